@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using static System.FormattableString;
 
 namespace BfgsAdmm;
@@ -52,6 +53,9 @@ public sealed class Rows
     internal ReadOnlyMemory<int> Columns { get; private init; }
 
     internal bool IsColumnMajor { get; private init; }
+
+    /// <summary>Whether the rows are sparse and every stored value is 1.</summary>
+    internal bool AllOnes { get; private set; }
 
     internal bool IsSparse => !RowStarts.IsEmpty;
 
@@ -118,6 +122,7 @@ public sealed class Rows
             throw NonFiniteValue(starts.IndexOfAnyInRange(at + 1, int.MaxValue) - 1, columns.Span[at], values.Span[at]);
         }
 
+        rows.AllOnes = !MemoryMarshal.Cast<double, long>(values.Span).ContainsAnyExcept(BitConverter.DoubleToInt64Bits(1));
         return rows;
     }
 

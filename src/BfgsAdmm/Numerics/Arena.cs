@@ -1,0 +1,37 @@
+namespace BfgsAdmm.Numerics;
+
+/// <summary>Owns pooled buffers and returns them together.</summary>
+internal sealed class Arena : IDisposable
+{
+    private readonly List<IDisposable> buffers = [];
+
+    ~Arena() => ReturnAll();
+
+    /// <summary>A buffer of zeros.</summary>
+    public Pooled<T> New<T>(long length = 0)
+        where T : unmanaged
+    {
+        var buffer = new Pooled<T>();
+        lock (buffers)
+        {
+            buffers.Add(buffer);
+        }
+
+        buffer.Zero(length);
+        return buffer;
+    }
+
+    public void Dispose()
+    {
+        ReturnAll();
+        GC.SuppressFinalize(this);
+    }
+
+    private void ReturnAll()
+    {
+        foreach (IDisposable buffer in buffers)
+        {
+            buffer.Dispose();
+        }
+    }
+}

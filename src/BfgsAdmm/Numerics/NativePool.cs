@@ -1,0 +1,75 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace BfgsAdmm.Numerics;
+
+/// <summary>Cache-line aligned native memory. Returned blocks are kept for reuse, which saves their page faults.</summary>
+internal static unsafe class NativePool
+{
+    private const int Alignment = 64;
+    private const long MostIdleBytes = 512L << 20;
+    private const int ClassesPerDoubling = 4;
+
+    private static readonly Lock Gate = new();
+
+    // Each idle block holds the address of the next one of its size.
+    private static readonly nint[] IdleHeads = new nint[64 * ClassesPerDoubling];
+    private static long idleBytes;
+
+    public static long RentedBytes { get; private set; }
+
+    /// <summary>The largest <see cref="RentedBytes"/> since this was last set.</summary>
+    public static long PeakBytes { get; set; }
+
+    /// <summary>Rents an uninitialised block and rounds <paramref name="bytes"/> up to its size.</summary>
+    public static void* Rent(ref long bytes)
+    {
+        int sizeClass = SizeClass(ref bytes);
+        void* block;
+        lock (Gate)
+        {
+            block = (void*)IdleHeads[sizeClass];
+            if (block == null)
+            {
+                block = NativeMemory.AlignedAlloc((nuint)bytes, Alignment);
+            }
+            else
+            {
+                IdleHeads[sizeClass] = *(nint*)block;
+                idleBytes -= bytes;
+            }
+
+            RentedBytes += bytes;
+            PeakBytes = Math.Max(PeakBytes, RentedBytes);
+        }
+
+        return block;
+    }
+
+    public static void Return(void* block, long bytes)
+    {
+        int sizeClass = SizeClass(ref bytes);
+        lock (Gate)
+        {
+            RentedBytes -= bytes;
+            if (idleBytes + bytes <= MostIdleBytes)
+            {
+                *(nint*)block = IdleHeads[sizeClass];
+                IdleHeads[sizeClass] = (nint)block;
+                idleBytes += bytes;
+                return;
+            }
+        }
+
+        NativeMemory.AlignedFree(block);
+    }
+
+    private static int SizeClass(ref long bytes)
+    {
+        long last = Math.Max(bytes, 4 * Alignment) - 1;
+        int shift = BitOperations.Log2((ulong)last) - 2;
+        long quarters = last >> shift;
+        bytes = (quarters + 1) << shift;
+        return (shift * ClassesPerDoubling) + (int)(quarters - ClassesPerDoubling);
+    }
+}

@@ -1,0 +1,69 @@
+using System.Runtime.InteropServices;
+
+namespace BfgsAdmm.Numerics;
+
+/// <summary>A square row-major matrix in memory owned elsewhere, padded so that kernels need no edge cases.</summary>
+internal readonly unsafe struct SquareView(double* values, int order)
+{
+    /// <summary>Rows and columns are both padded to a multiple of this.</summary>
+    public const int Padding = 16;
+
+    public double* Values { get; } = values;
+
+    public int Order { get; } = order;
+
+    public int Stride { get; } = StrideOf(order);
+
+    public ref double this[int row, int column] => ref Row(row)[column];
+
+    public static long SizeOf(int order) => (long)Simd.RoundUp(order, Padding) * StrideOf(order);
+
+    public double* Row(int row) => Values + ((long)row * Stride);
+
+    public void Clear() => NativeMemory.Clear(Values, (nuint)SizeOf(Order) * sizeof(double));
+
+    public void CopyTo(SquareView target) => NativeMemory.Copy(Values, target.Values, (nuint)SizeOf(Order) * sizeof(double));
+
+    public void AddLower(double factor, SquareView other)
+    {
+        for (int row = 0; row < Order; row++)
+        {
+            Vectors.AddScaled(Row(row), factor, other.Row(row), Simd.RoundUp(row + 1));
+        }
+    }
+
+    public void MirrorLower()
+    {
+        for (int first = 0; first < Order; first += Simd.Padding)
+        {
+            for (int row = first + 1; row < Order; row++)
+            {
+                double* source = Row(row);
+                double* target = Row(first) + row;
+                for (int column = first; column < Math.Min(row, first + Simd.Padding); column++, target += Stride)
+                {
+                    *target = source[column];
+                }
+            }
+        }
+    }
+
+    /// <summary>The product with a symmetric matrix. Zeros in x cost nothing.</summary>
+    public void Multiply(ReadOnlySpan<double> x, Span<double> product)
+    {
+        product[..Order].Clear();
+        fixed (double* target = product)
+        {
+            for (int row = 0; row < Order; row++)
+            {
+                if (x[row] != 0)
+                {
+                    Vectors.AddScaled(target, x[row], Row(row), Order);
+                }
+            }
+        }
+    }
+
+    // A stride of many whole pages would map a column onto a few cache sets.
+    private static int StrideOf(int order) => Simd.RoundUp(order, Padding) | Padding;
+}

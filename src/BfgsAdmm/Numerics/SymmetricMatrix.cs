@@ -1,0 +1,69 @@
+namespace BfgsAdmm.Numerics;
+
+/// <summary>
+/// A symmetric matrix under a stream of rank-two updates. An update waits for the next products, so that both share
+/// one pass over the matrix.
+/// </summary>
+internal abstract unsafe class SymmetricMatrix(Arena arena)
+{
+    /// <summary>How many vectors one pass multiplies.</summary>
+    public const int Products = 3;
+
+    private const int FirstInput = 2;
+    private const int FirstOutput = FirstInput + Products;
+
+    private readonly VectorBank vectors = new(arena, FirstOutput + Products);
+
+    public int Order => vectors.Length;
+
+    /// <summary>p of the pending update ppᵀ − mmᵀ.</summary>
+    public Span<double> Plus => vectors[0];
+
+    /// <summary>m of the pending update ppᵀ − mmᵀ.</summary>
+    public Span<double> Minus => vectors[1];
+
+    protected Pooled<double> Entries { get; } = arena.New<double>();
+
+    public Span<double> Input(int index) => vectors[FirstInput + index];
+
+    public Span<double> Output(int index) => vectors[FirstOutput + index];
+
+    public void SetDiagonal(int order, double value)
+    {
+        Zero(order);
+        for (int i = 0; i < order; i++)
+        {
+            SetEntry(i, i, value);
+        }
+    }
+
+    /// <summary>Copies a multiple of a lower triangle.</summary>
+    public void SetLower(SquareView source, double factor)
+    {
+        Zero(source.Order);
+        CopyLower(source, factor);
+    }
+
+    /// <summary>Applies and clears the pending update, then multiplies each input into its output.</summary>
+    public void UpdateAndMultiply()
+    {
+        new Span<double>(vectors.Pointer(FirstOutput), Products * vectors.Stride).Clear();
+        Pass(vectors.Pointer(0), vectors.Pointer(FirstInput), vectors.Pointer(FirstOutput), vectors.Stride);
+        new Span<double>(vectors.Pointer(0), FirstInput * vectors.Stride).Clear();
+    }
+
+    protected abstract long SizeOf(int order);
+
+    protected abstract void SetEntry(int row, int column, double value);
+
+    protected abstract void CopyLower(SquareView source, double factor);
+
+    /// <summary>Each pointer is to adjacent zero-padded vectors; the outputs start as zeros.</summary>
+    protected abstract void Pass(double* update, double* inputs, double* outputs, int stride);
+
+    private void Zero(int order)
+    {
+        vectors.Zero(order);
+        Entries.Zero(SizeOf(order));
+    }
+}

@@ -1,0 +1,180 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
+
+namespace BfgsAdmm.Numerics;
+
+/// <summary>
+/// Persistent threads that share out numbered items with the calling thread. What an item computes never depends on
+/// who runs it, so results are the same for any number of threads.
+/// </summary>
+internal sealed class WorkerTeam(int threads) : IDisposable
+{
+    // Long enough to bridge the serial part of a round, short enough not to burn a core between solves.
+    private static readonly long SpinTicks = Stopwatch.Frequency / 1000;
+
+    private readonly object wakeUp = new();
+    private readonly List<Thread> workers = [];
+    private Counters counters;
+    private Action<int>? job;
+    private ExceptionDispatchInfo? failure;
+    private int failedItem;
+    private int sleepers;
+    private bool running;
+    private volatile bool disposed;
+
+    private bool HasWork => Volatile.Read(ref counters.Unclaimed) is long range && (int)range < (int)(range >> 32);
+
+    /// <summary>
+    /// Runs items 0 to count − 1 and rethrows the exception of the first that failed. A single item leaves the team
+    /// free for the loops inside it; loops inside several items run in place.
+    /// </summary>
+    public void For(int count, Action<int> item)
+    {
+        if (count <= 1 || threads == 1 || running)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                item(i);
+            }
+
+            return;
+        }
+
+        Hire(Math.Min(threads, count) - 1);
+        (running, job, counters.Unfinished) = (true, item, count);
+        Interlocked.Exchange(ref counters.Unclaimed, (long)count << 32);
+        if (Volatile.Read(ref sleepers) > 0)
+        {
+            WakeAll();
+        }
+
+        Drain(fromFront: true);
+        for (int spins = 1; Volatile.Read(ref counters.Unfinished) > 0; spins++)
+        {
+            Pause(spins);
+        }
+
+        (running, job) = (false, null);
+        Interlocked.Exchange(ref failure, null)?.Throw();
+    }
+
+    public void Dispose()
+    {
+        disposed = true;
+        WakeAll();
+    }
+
+    private static void Pause(int spins)
+    {
+        if (spins % 64 == 0)
+        {
+            Thread.Yield();
+        }
+        else
+        {
+            Thread.SpinWait(1);
+        }
+    }
+
+    private void Hire(int wanted)
+    {
+        while (workers.Count < wanted)
+        {
+            var worker = new Thread(Serve) { IsBackground = true, Name = "BfgsAdmm worker" };
+            workers.Add(worker);
+            worker.UnsafeStart();
+        }
+    }
+
+    private void WakeAll()
+    {
+        lock (wakeUp)
+        {
+            Monitor.PulseAll(wakeUp);
+        }
+    }
+
+    private void Serve()
+    {
+        while (!disposed)
+        {
+            Drain(fromFront: false);
+            long sleepAt = Stopwatch.GetTimestamp() + SpinTicks;
+            for (int spins = 1; !HasWork && !disposed; spins++)
+            {
+                Pause(spins);
+                if (Stopwatch.GetTimestamp() > sleepAt)
+                {
+                    Sleep();
+                    break;
+                }
+            }
+        }
+    }
+
+    private void Sleep()
+    {
+        lock (wakeUp)
+        {
+            Interlocked.Increment(ref sleepers);
+            if (!HasWork && !disposed)
+            {
+                Monitor.Wait(wakeUp);
+            }
+
+            Interlocked.Decrement(ref sleepers);
+        }
+    }
+
+    // Claiming from opposite ends tends to give a thread the same items each time, still in its cache.
+    private void Drain(bool fromFront)
+    {
+        while (true)
+        {
+            long range = Volatile.Read(ref counters.Unclaimed);
+            (int first, int end) = ((int)range, (int)(range >> 32));
+            if (first >= end)
+            {
+                return;
+            }
+
+            if (Interlocked.CompareExchange(ref counters.Unclaimed, fromFront ? range + 1 : range - (1L << 32), range) == range)
+            {
+                Run(fromFront ? first : end - 1);
+            }
+        }
+    }
+
+    private void Run(int item)
+    {
+        try
+        {
+            job!(item);
+        }
+        catch (Exception exception)
+        {
+            lock (wakeUp)
+            {
+                if (failure is null || item < failedItem)
+                {
+                    (failure, failedItem) = (ExceptionDispatchInfo.Capture(exception), item);
+                }
+            }
+        }
+
+        Interlocked.Decrement(ref counters.Unfinished);
+    }
+
+    // Each counter has a cache line to itself.
+    [StructLayout(LayoutKind.Explicit, Size = 192)]
+    private struct Counters
+    {
+        // The first unclaimed item in the low half, the end of the range in the high half.
+        [FieldOffset(64)]
+        public long Unclaimed;
+
+        [FieldOffset(128)]
+        public int Unfinished;
+    }
+}

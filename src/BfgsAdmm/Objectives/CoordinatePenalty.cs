@@ -1,0 +1,31 @@
+namespace BfgsAdmm.Objectives;
+
+/// <summary>L1·|x| + (L2/2)·x² on Lower ≤ x ≤ Upper: one coordinate's share of a separable penalty.</summary>
+internal readonly record struct CoordinatePenalty(double L1, double L2, double Lower, double Upper)
+{
+    public static CoordinatePenalty None => new(0, 0, double.NegativeInfinity, double.PositiveInfinity);
+
+    public CoordinatePenalty Times(double weight) => this with { L1 = weight * L1, L2 = weight * L2 };
+
+    public double Value(double x) => (L1 * Math.Abs(x)) + (L2 / 2 * x * x);
+
+    /// <summary>Whether the penalty has no derivative at x.</summary>
+    public bool HasKinkAt(double x) => (x == 0 && L1 > 0) || x <= Lower || x >= Upper;
+
+    /// <summary>The u that minimises the penalty plus slope·(u − x) + (curvature/2)·(u − x)².</summary>
+    public double Minimise(double x, double slope, double curvature)
+    {
+        double pull = (curvature * x) - slope;
+        double free = pull > L1 ? (pull - L1) / (curvature + L2) : pull < -L1 ? (pull + L1) / (curvature + L2) : 0;
+        return free < Lower ? Lower : free > Upper ? Upper : free;
+    }
+
+    /// <summary>The element of slope + ∂penalty(x) nearest to zero.</summary>
+    public double Violation(double x, double slope)
+    {
+        double smooth = slope + (L2 * x);
+        double least = x <= Lower ? double.NegativeInfinity : smooth + (x > 0 ? L1 : -L1);
+        double most = x >= Upper ? double.PositiveInfinity : smooth + (x < 0 ? -L1 : L1);
+        return least > 0 ? least : most < 0 ? most : 0;
+    }
+}

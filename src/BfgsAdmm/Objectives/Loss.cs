@@ -1,0 +1,66 @@
+using System.Runtime.CompilerServices;
+using BfgsAdmm.Numerics;
+
+namespace BfgsAdmm;
+
+/// <summary>A built-in loss ℓ(y, z) of a row's label y and its linear prediction z.</summary>
+public abstract class Loss
+{
+    private protected Loss(string name, LabelKind labels, double typicalCurvature) =>
+        (Name, Labels, TypicalCurvature) = (name, labels, typicalCurvature);
+
+    /// <summary>ln(1 + eᶻ) − y·z, with y = 1 for the larger of two labels and 0 for the other.</summary>
+    public static Loss Logistic { get; } = new Loss<Objectives.LogisticLoss>(default, "logistic", LabelKind.TwoClasses, 0.25);
+
+    /// <summary>(z − y)²/2.</summary>
+    public static Loss Squared { get; } = new Loss<Objectives.SquaredLoss>(default, "squared", LabelKind.Numbers, 1);
+
+    /// <summary>The loss's name on the command line and in model files.</summary>
+    public string Name { get; }
+
+    internal LabelKind Labels { get; }
+
+    /// <summary>∂²ℓ/∂z² where it is largest, or at z = 0 if it has no bound.</summary>
+    internal double TypicalCurvature { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Name;
+
+    /// <summary>
+    /// Returns Σ w·ℓ, overwrites each z with w·ℓ′ and writes w·ℓ″. Classes are coded ±1, and the count is a multiple of
+    /// <see cref="Simd.Padding"/>.
+    /// </summary>
+    internal abstract unsafe double Apply(double* z, double* labels, double* weights, double* curvatures, int count);
+}
+
+internal enum LabelKind
+{
+    Numbers,
+    Counts,
+    TwoClasses,
+}
+
+internal sealed unsafe class Loss<TLoss>(TLoss loss, string name, LabelKind kind, double typicalCurvature) : Loss(name, kind, typicalCurvature)
+    where TLoss : struct, Objectives.IPointLoss
+{
+    internal override double Apply(double* z, double* labels, double* weights, double* curvatures, int count) =>
+        Simd.IsWide ? Apply<Wide>(loss, z, labels, weights, curvatures, count)
+        : Simd.IsPortable ? Apply<Portable>(loss, z, labels, weights, curvatures, count)
+        : Apply<Scalar>(loss, z, labels, weights, curvatures, count);
+
+    [MethodImpl(Simd.Kernel)]
+    private static double Apply<TV>(TLoss loss, double* z, double* labels, double* weights, double* curvatures, int count)
+        where TV : struct, ISimd<TV>
+    {
+        TV sum = default;
+        for (nint i = 0; i < count; i += TV.Width)
+        {
+            TV weight = TV.Load(weights + i);
+            sum = TV.Fma(weight, loss.Evaluate(TV.Load(z + i), TV.Load(labels + i), out TV slope, out TV curvature), sum);
+            TV.Store(weight * slope, z + i);
+            TV.Store(weight * curvature, curvatures + i);
+        }
+
+        return TV.Sum(sum);
+    }
+}

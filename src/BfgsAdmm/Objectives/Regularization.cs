@@ -1,0 +1,115 @@
+using System.Numerics.Tensors;
+using BfgsAdmm.Numerics;
+
+namespace BfgsAdmm.Objectives;
+
+/// <summary>
+/// One agent's share of the regulariser, on the working set. Coordinates past the features (the intercept) are free.
+/// Only a separable penalty ever has a working set short of all coordinates.
+/// </summary>
+internal sealed class Regularization(Arena arena, int features, int dimension, double weight)
+{
+    private readonly Pooled<CoordinatePenalty> wholeTerms = arena.New<CoordinatePenalty>();
+    private readonly Pooled<CoordinatePenalty> terms = arena.New<CoordinatePenalty>();
+    private IRegularizer regularizer = new Penalty();
+
+    public bool IsSeparable => regularizer is Penalty;
+
+    /// <summary>The terms of a separable penalty, for all coordinates.</summary>
+    public ReadOnlySpan<CoordinatePenalty> WholeTerms => wholeTerms.Span;
+
+    /// <summary>The terms of a separable penalty, for the working set.</summary>
+    public ReadOnlySpan<CoordinatePenalty> Terms => terms.Span;
+
+    /// <summary>Takes a new regulariser. <see cref="Restrict"/> must follow.</summary>
+    public void Use(IRegularizer? replacement)
+    {
+        (replacement as Penalty)?.Check(features);
+        regularizer = replacement ?? new Penalty();
+        if (regularizer is Penalty penalty)
+        {
+            wholeTerms.Resize(dimension);
+            Span<CoordinatePenalty> all = wholeTerms.Span;
+            for (int j = 0; j < dimension; j++)
+            {
+                all[j] = j < features ? penalty.At(j).Times(weight) : CoordinatePenalty.None;
+            }
+        }
+    }
+
+    public void Restrict(ReadOnlySpan<int> coordinates)
+    {
+        terms.Resize(IsSeparable ? coordinates.Length : 0);
+        Span<CoordinatePenalty> chosen = terms.Span;
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            chosen[i] = WholeTerms[coordinates[i]];
+        }
+    }
+
+    public double Value(ReadOnlySpan<double> x)
+    {
+        if (!IsSeparable)
+        {
+            return weight * regularizer.Value(x[..features]);
+        }
+
+        double sum = 0;
+        ReadOnlySpan<CoordinatePenalty> chosen = Terms;
+        for (int i = 0; i < x.Length; i++)
+        {
+            sum += chosen[i].Value(x[i]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The Euclidean prox of a point that has all coordinates.</summary>
+    public void Prox(Span<double> x, double stepSize) => regularizer.Prox(x[..features], weight * stepSize);
+
+    /// <summary>Raises curvatures to a shape that <see cref="ProxStep"/> can take: a user's prox knows only one step size.</summary>
+    public void Conform(Span<double> curvatures)
+    {
+        if (!IsSeparable && features > 0)
+        {
+            curvatures[..features].Fill(TensorPrimitives.Max<double>(curvatures[..features]));
+        }
+    }
+
+    /// <summary>Minimises g(u) + slopeᵀ(u − x) + (factor/2)·Σ curvatureⱼ(uⱼ − xⱼ)², for conforming curvatures.</summary>
+    public void ProxStep(ReadOnlySpan<double> x, ReadOnlySpan<double> slope, ReadOnlySpan<double> curvatures, double factor, Span<double> u)
+    {
+        if (IsSeparable)
+        {
+            ReadOnlySpan<CoordinatePenalty> chosen = Terms;
+            for (int i = 0; i < u.Length; i++)
+            {
+                u[i] = chosen[i].Minimise(x[i], slope[i], factor * curvatures[i]);
+            }
+
+            return;
+        }
+
+        for (int i = 0; i < u.Length; i++)
+        {
+            u[i] = x[i] - (slope[i] / (factor * curvatures[i]));
+        }
+
+        if (features > 0)
+        {
+            Prox(u, 1 / (factor * curvatures[0]));
+        }
+    }
+
+    /// <summary>Whether g stays at its least value however far a point with all coordinates is scaled up.</summary>
+    public bool IsFlatAlong(ReadOnlySpan<double> x)
+    {
+        const double Far = 1e30;
+        using var scratch = new Scratch(2L * dimension);
+        Span<double> far = scratch.Span[..dimension], moved = scratch.Span[dimension..];
+        Vectors.Combine(far, Far, x, 0, x);
+        far.CopyTo(moved);
+        Prox(moved, Far * Far);
+        return moved.SequenceEqual(far);
+    }
+}

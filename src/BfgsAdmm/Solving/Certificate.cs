@@ -1,0 +1,115 @@
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
+
+namespace BfgsAdmm.Solving;
+
+/// <summary>
+/// Judges the anchor on the whole objective, whatever method found it. A "gap" estimates how far the objective is above
+/// its minimum, and the residual is the root of the gap over the objective's own scale.
+/// </summary>
+internal sealed class Certificate(Arena arena, WholeObjective objective, double tolerance, double separatingLoss)
+{
+    // About a hundred units in the last place.
+    public const double Rounding = 2e-14;
+
+    private readonly Pooled<double> scales = arena.New<double>(objective.Dimension);
+    private double startValue;
+
+    public double Residual { get; private set; }
+
+    /// <summary>The size of the numbers that the objective is made of.</summary>
+    public double Magnitude { get; private set; }
+
+    /// <summary>A positive curvature for each coordinate, which takes its units out of the gradient.</summary>
+    public ReadOnlySpan<double> Scales => scales.Span;
+
+    /// <summary>The gap if the Hessian were <see cref="Scales"/>.</summary>
+    public double FirstOrderGap { get; private set; }
+
+    /// <summary>What a gap is relative to: the drop since the start or what is left of the objective, whichever is less.</summary>
+    public double Yardstick
+    {
+        get
+        {
+            double drop = Math.Max(startValue - objective.AnchorValue, 0);
+            return Math.Max(Math.Clamp(Math.Abs(objective.AnchorValue), 1e-8 * drop, drop), 1e-12 * Magnitude);
+        }
+    }
+
+    /// <summary>Takes the anchor as the starting point that all later ones are measured against.</summary>
+    public void Calibrate()
+    {
+        Span<double> values = scales.Span;
+        objective.MeanScales(values);
+        double least = double.PositiveInfinity;
+        for (int j = 0; j < values.Length; j++)
+        {
+            least = !double.IsFinite(values[j]) ? throw new BadInputException($"The curvature of coordinate {j} is not finite; its values are too large to square.")
+                : values[j] > 0 ? Math.Min(least, values[j])
+                : least;
+        }
+
+        startValue = objective.AnchorValue;
+        Magnitude = Math.Abs(startValue) + 1e-200;
+        for (int j = 0; j < values.Length; j++)
+        {
+            values[j] = values[j] > 0 ? values[j] : double.IsFinite(least) ? least : 1;
+            Magnitude = Math.Max(Magnitude, objective.AnchorGradient[j] * objective.AnchorGradient[j] / (2 * values[j]));
+        }
+    }
+
+    /// <summary>Sets the residual of the anchor, and says whether it ends the solve.</summary>
+    public SolveStatus? Assess()
+    {
+        FirstOrderGap = objective.Regularization.IsSeparable ? SeparableGap() : ProxGap();
+        Residual = Math.Sqrt(FirstOrderGap / Yardstick);
+        if (tolerance == 0)
+        {
+            return null;
+        }
+
+        if (objective.AnchorLoss < separatingLoss && objective.Regularization.IsFlatAlong(objective.AnchorPoint))
+        {
+            return SolveStatus.NoFiniteOptimum;
+        }
+
+        return Residual <= tolerance ? SolveStatus.Converged : null;
+    }
+
+    private double SeparableGap()
+    {
+        ReadOnlySpan<CoordinatePenalty> terms = objective.Regularization.WholeTerms;
+        ReadOnlySpan<double> x = objective.AnchorPoint, gradient = objective.AnchorGradient, units = Scales;
+        double sum = 0;
+        for (int j = 0; j < x.Length; j++)
+        {
+            double violation = terms[j].Violation(x[j], gradient[j]);
+            sum += violation == 0 ? 0 : violation * violation / (units[j] + terms[j].L2);
+        }
+
+        return sum / 2;
+    }
+
+    // A prox step yields a subgradient u of g at a point p near x. The gap is that of ∇f + u, plus how far u is from
+    // being a subgradient at x itself.
+    private double ProxGap()
+    {
+        Regularization g = objective.Regularization;
+        ReadOnlySpan<double> x = objective.AnchorPoint, gradient = objective.AnchorGradient;
+        using var scratch = new Scratch(2L * x.Length);
+        Span<double> curvatures = scratch.Span[..x.Length], p = scratch.Span[x.Length..];
+        Scales.CopyTo(curvatures);
+        g.Conform(curvatures);
+        g.ProxStep(x, gradient, curvatures, 1, p);
+        double here = g.Value(x), sum = 0, slack = here - g.Value(p);
+        for (int j = 0; j < x.Length; j++)
+        {
+            // Taken from the rounded input of the prox, so that a step lost to rounding cannot pass for a zero residual.
+            double u = curvatures[j] * (x[j] - (gradient[j] / curvatures[j]) - p[j]);
+            sum += (gradient[j] + u) * (gradient[j] + u) / Scales[j];
+            slack -= u * (x[j] - p[j]);
+        }
+
+        return (sum / 2) + Math.Max(slack - (Rounding * Math.Abs(here)), 0);
+    }
+}

@@ -1,0 +1,16 @@
+namespace BfgsAdmm.Solving;
+
+/// <summary>Looks at the whole objective now and then, to decide whether to stop and how to go on.</summary>
+internal interface ISupervisor
+{
+    /// <summary>What the next round runs.</summary>
+    RoundMethod Method { get; }
+
+    /// <summary>Starts a solve from an anchor that has just been assessed.</summary>
+    void Begin();
+
+    bool IsDue(int round);
+
+    /// <summary>Checks the method's proposal, anchors it if it is sound, and says whether the solve has ended.</summary>
+    SolveStatus? Review(int round, ReadOnlySpan<double> proposal);
+}

@@ -1,0 +1,81 @@
+namespace BfgsAdmm;
+
+/// <summary>How a solve ended.</summary>
+public enum SolveStatus
+{
+    /// <summary>The residual of the returned point is within the tolerance.</summary>
+    Converged,
+
+    /// <summary>The round limit came first.</summary>
+    MaxRounds,
+
+    /// <summary>The caller asked it to stop.</summary>
+    Cancelled,
+
+    /// <summary>No more progress could be made, usually because of rounding error.</summary>
+    Stalled,
+
+    /// <summary>The iterates blew up; the last sound one is returned. <see cref="Method.Auto"/> never ends so.</summary>
+    Diverged,
+
+    /// <summary>The returned point separates the classes and nothing penalises its growth.</summary>
+    NoFiniteOptimum,
+}
+
+/// <summary>The point that a solve reached, how good it is, and what it cost. Counts are for this solve alone.</summary>
+public sealed class SolveResult
+{
+    internal SolveResult()
+    {
+    }
+
+    /// <summary>How the solve ended.</summary>
+    public SolveStatus Status { get; internal init; }
+
+    /// <summary>What to do about an ending other than <see cref="SolveStatus.Converged"/>; otherwise null.</summary>
+    public string? Hint => Status switch
+    {
+        SolveStatus.MaxRounds => "The round limit came before the tolerance. Allow more rounds; the auto method usually needs the fewest.",
+        SolveStatus.Cancelled => "The solve was stopped on request. The result is the point reached so far.",
+        SolveStatus.Stalled => "Progress stopped short of the tolerance. Loosen it, or centre and rescale the features; with a loss of your own, check its gradient.",
+        SolveStatus.Diverged => "The steps were too long. Use the auto method, or raise epsilon or lower the step size.",
+        SolveStatus.NoFiniteOptimum => "The classes are separable, so the coefficients could grow for ever. Add an l1 or l2 penalty.",
+        _ => null,
+    };
+
+    /// <summary>x, without the intercept. Coefficients that the regulariser sets to zero are exactly zero.</summary>
+    public ReadOnlyMemory<double> Coefficients { get; internal init; }
+
+    /// <summary>The intercept, or 0 if there is none.</summary>
+    public double Intercept { get; internal init; }
+
+    /// <summary>The whole objective at the returned point.</summary>
+    public double Objective { get; internal init; }
+
+    /// <summary>The scale-free optimality residual of the returned point. Its square estimates the objective's relative error.</summary>
+    public double Residual { get; internal init; }
+
+    /// <summary>The largest distance of an agent's own x from the returned point, over the larger of their lengths.</summary>
+    public double ConsensusResidual { get; internal init; }
+
+    /// <summary>Exchanges with the neighbours, or all-reduces where there is no graph.</summary>
+    public int Rounds { get; internal init; }
+
+    /// <summary>The most gradients that any agent evaluated. A Hessian-vector product counts as one.</summary>
+    public long GradientEvaluations { get; internal init; }
+
+    /// <summary>How often every agent evaluated its Hessian or the diagonal of it.</summary>
+    public long HessianEvaluations { get; internal init; }
+
+    /// <summary>Reductions over all agents, other than the rounds themselves.</summary>
+    public long GlobalReductions { get; internal init; }
+
+    /// <summary>What all agents sent, as if each ran alone: a vector to each neighbour in an exchange, and one into each reduction.</summary>
+    public long BytesSent { get; internal init; }
+
+    /// <summary>The time that the solver's constructor took, paid once for all its solves.</summary>
+    public TimeSpan SetupTime { get; internal init; }
+
+    /// <summary>The time of this solve.</summary>
+    public TimeSpan SolveTime { get; internal init; }
+}

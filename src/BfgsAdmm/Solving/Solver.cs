@@ -1,0 +1,175 @@
+using System.Diagnostics;
+using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
+using BfgsAdmm.Solving;
+
+namespace BfgsAdmm;
+
+/// <summary>
+/// Holds a problem's agents, their memory and their threads. Each solve starts where the last one ended. One thread
+/// uses a solver at a time.
+/// </summary>
+public sealed class Solver : IDisposable
+{
+    private readonly Arena arena = new();
+    private readonly WorkerTeam team;
+    private readonly Communicator communicator;
+    private readonly int features;
+    private readonly TimeSpan setupTime;
+    private State state;
+
+    /// <summary>Checks the problem against the settings and copies its rows to the agents.</summary>
+    /// <exception cref="BadInputException">The problem or the settings cannot be used.</exception>
+    public Solver(Problem problem, SolverSettings? settings = null)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        long start = Stopwatch.GetTimestamp();
+        settings ??= new SolverSettings();
+        (communicator, features) = (settings.Communicator ?? Communicator.Alone, problem.Features);
+        team = new WorkerTeam(settings.Threads ?? Environment.ProcessorCount);
+        try
+        {
+            settings.Check();
+            Loop = SetUp(problem, settings);
+        }
+        catch (Exception exception)
+        {
+            communicator.Fail(exception);
+            Dispose();
+            throw;
+        }
+
+        setupTime = Stopwatch.GetElapsedTime(start);
+    }
+
+    /// <summary>Ends the threads of a solver that was never disposed.</summary>
+    ~Solver() => team?.Dispose();
+
+    private enum State
+    {
+        Ready,
+        Solving,
+        Broken,
+        Disposed,
+    }
+
+    internal RoundLoop Loop { get; }
+
+    /// <summary>Solves, warm if it has solved before. An exception from a loss or regulariser comes out here and spoils the solver.</summary>
+    /// <param name="onRound">Called on this thread after each round.</param>
+    /// <param name="cancellation">Ends the solve with <see cref="SolveStatus.Cancelled"/> and the point reached.</param>
+    public SolveResult Solve(Action<RoundProgress>? onRound = null, CancellationToken cancellation = default)
+    {
+        RequireReady();
+        long start = Stopwatch.GetTimestamp();
+        state = State.Solving;
+        try
+        {
+            SolveResult result = Summarise(Loop.Run(onRound, cancellation), start);
+            state = State.Ready;
+            return result;
+        }
+        catch (Exception exception)
+        {
+            state = State.Broken;
+            communicator.Fail(exception);
+            throw;
+        }
+    }
+
+    /// <summary>Replaces the regulariser for the solves that follow, as along a penalty path.</summary>
+    public void SetRegularizer(IRegularizer? regularizer)
+    {
+        RequireReady();
+        Loop.Objective.Regularization.Use(regularizer);
+    }
+
+    /// <summary>Returns the memory to the pool and ends the threads.</summary>
+    public void Dispose()
+    {
+        if (state == State.Solving)
+        {
+            throw new InvalidOperationException("The solver is solving; cancel the solve and let it return before disposing.");
+        }
+
+        state = State.Disposed;
+        team.Dispose();
+        arena.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    private RoundLoop SetUp(Problem problem, SolverSettings settings)
+    {
+        if (communicator.Gather(problem.Dimension) is double[] dimensions && Array.FindIndex(dimensions, d => d != dimensions[0]) is int odd and >= 0)
+        {
+            throw new BadInputException($"The problem has {dimensions[odd]} coordinates on rank {odd}, but {dimensions[0]} on rank 0.");
+        }
+
+        var network = new AgentNetwork(arena, team, communicator, settings.Graph, AgentSetup.LocalAgents(problem, settings, communicator));
+        if (settings.Agents is int agents && agents != network.Total)
+        {
+            throw new BadInputException($"{agents} agents were asked for, but there are {network.Total} shards or losses, one for each agent.");
+        }
+
+        if (settings.Leader < 0 || settings.Leader >= network.Total)
+        {
+            throw new BadInputException($"The leader must be an agent from 0 to {network.Total - 1}, but is {settings.Leader}.");
+        }
+
+        AgentLoss[] losses = AgentSetup.Losses(arena, network, problem, settings, out double separatingLoss);
+        var objective = new WholeObjective(arena, network, problem, losses);
+        return new RoundLoop(arena, network, objective, new Certificate(arena, objective, settings.Tolerance, separatingLoss), settings);
+    }
+
+    private void RequireReady()
+    {
+        ObjectDisposedException.ThrowIf(state == State.Disposed, this);
+        if (state != State.Ready)
+        {
+            throw new InvalidOperationException(
+                state == State.Solving ? "The solver is already solving." : "An exception interrupted the last solve; create a new solver.");
+        }
+    }
+
+    private SolveResult Summarise(SolveStatus status, long start)
+    {
+        WholeObjective objective = Loop.Objective;
+        double[] point = objective.AnchorPoint.ToArray();
+        Span<double> most = [objective.Losses.Max(loss => loss.GradientEvaluations), Loop.Round == 0 ? 0 : Disagreement()];
+        communicator.Max(most);
+        return new SolveResult
+        {
+            Status = status,
+            Coefficients = point.AsMemory(0, features),
+            Intercept = point.Length > features ? point[features] : 0,
+            Objective = objective.Reported(objective.AnchorValue),
+            Residual = Loop.Certificate.Residual,
+            ConsensusResidual = most[1],
+            Rounds = Loop.Round,
+            GradientEvaluations = (long)most[0],
+            HessianEvaluations = objective.HessianEvaluations,
+            GlobalReductions = Loop.Network.Traffic.Reductions,
+            BytesSent = Loop.Network.Traffic.Bytes,
+            SetupTime = setupTime,
+            SolveTime = Stopwatch.GetElapsedTime(start),
+        };
+    }
+
+    private double Disagreement()
+    {
+        using var scratch = new Scratch(Loop.Objective.Dimension);
+        ReadOnlySpan<double> result = Loop.Objective.AnchorPoint;
+        Span<double> own = scratch.Span;
+        double largest = 0;
+        for (int agent = 0; agent < Loop.Network.Count; agent++)
+        {
+            Loop.Objective.Expand(Loop.Method.AgentPoint(agent), own);
+            double size = Math.Max(Vectors.Dot(own, own), Vectors.Dot(result, result));
+            Vectors.AddScaled(own, -1, result);
+            largest = Math.Max(largest, size == 0 ? 0 : double.IsFinite(size) ? Math.Sqrt(Vectors.Dot(own, own) / size) : 1);
+        }
+
+        return largest;
+    }
+}
