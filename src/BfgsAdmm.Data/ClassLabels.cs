@@ -1,0 +1,88 @@
+using BfgsAdmm.Data.Reading;
+
+namespace BfgsAdmm.Data;
+
+/// <summary>The two labels of a classification problem. Numbers compare as numbers, and words without regard to case.</summary>
+/// <param name="Negative">The label of class 0.</param>
+/// <param name="Positive">The label of class 1.</param>
+public sealed record ClassLabels(string Negative, string Positive)
+{
+    private static readonly string[] PositiveWords = ["yes", "y", "true", "t", "positive", "pos", "+", "on", "ja", "oui", "si", "sí", "wahr", "vrai"];
+    private static readonly string[] NegativeWords = ["no", "n", "false", "f", "negative", "neg", "-", "off", "nein", "non", "falsch", "faux", "none"];
+
+    /// <summary>Finds the two classes of a data set.</summary>
+    /// <param name="data">The rows.</param>
+    /// <param name="positive">The positive label. By default the larger number, a word such as yes or true, or the later word in ordinal order.</param>
+    /// <exception cref="BadInputException">There are not exactly two classes, or <paramref name="positive"/> is neither.</exception>
+    public static ClassLabels Find(DataSet data, string? positive = null) => Find([data], positive);
+
+    /// <summary>Finds the two classes of several data sets, each of which may hold only one.</summary>
+    /// <param name="shards">The data sets.</param>
+    /// <param name="positive">The positive label. By default the larger number, a word such as yes or true, or the later word in ordinal order.</param>
+    /// <exception cref="BadInputException">There are not exactly two classes, or <paramref name="positive"/> is neither.</exception>
+    public static ClassLabels Find(IEnumerable<DataSet> shards, string? positive = null)
+    {
+        ArgumentNullException.ThrowIfNull(shards);
+        var seen = new List<SeenLabel>();
+        foreach (DataSet shard in shards)
+        {
+            SeenLabel.AddDistinct(seen, shard.SeenLabels);
+        }
+
+        return Choose(seen, positive);
+    }
+
+    internal static ClassLabels Find(ShardSummary merged, string? positive = null) => Choose(merged.Labels, positive);
+
+    private static ClassLabels Choose(IReadOnlyList<SeenLabel> seen, string? positive)
+    {
+        switch (seen.Count)
+        {
+            case 0:
+                throw new BadInputException("There are no labelled rows to find the classes in.");
+            case 1:
+                throw seen[0].Error($"every row from here on has the label {seen[0].Label}, but classification needs two classes.");
+            case > 2:
+                throw seen[2].Error(
+                    $"the label {seen[2].Label} is a third class, after {seen[0].Label} and {seen[1].Label}. " +
+                    "Classification needs exactly two: check the label column (--label), or use a regression loss.");
+        }
+
+        (Label first, Label second) = (seen[0].Label, seen[1].Label);
+        bool firstIsPositive = Outranks(first, second);
+        if (positive is not null)
+        {
+            var chosen = Label.Parse(positive);
+            firstIsPositive = chosen.Matches(first);
+            if (!firstIsPositive && !chosen.Matches(second))
+            {
+                throw new BadInputException($"--positive is {chosen}, but the labels are {first} and {second}.");
+            }
+        }
+
+        return firstIsPositive ? new(second.Text, first.Text) : new(first.Text, second.Text);
+    }
+
+    private static bool Outranks(Label a, Label b)
+    {
+        if (a.Word is null && b.Word is null)
+        {
+            return a.Number > b.Number;
+        }
+
+        int lead = Polarity(a.Text, b.Text) - Polarity(b.Text, a.Text);
+        return (lead != 0 ? lead : string.Compare(a.Text, b.Text, StringComparison.OrdinalIgnoreCase)) > 0;
+    }
+
+    private static int Polarity(string word, string other)
+    {
+        if (PositiveWords.Contains(word, StringComparer.OrdinalIgnoreCase))
+        {
+            return 1;
+        }
+
+        bool negatesOther = word.EndsWith(other, StringComparison.OrdinalIgnoreCase)
+            && word[..^other.Length].TrimEnd(' ', '-', '_').ToUpperInvariant() is "NO" or "NON" or "NOT";
+        return negatesOther || NegativeWords.Contains(word, StringComparer.OrdinalIgnoreCase) ? -1 : 0;
+    }
+}

@@ -1,0 +1,108 @@
+using System.Numerics.Tensors;
+using BfgsAdmm.Data.Reading;
+
+namespace BfgsAdmm.Data;
+
+/// <summary>The rows of a data file, with what was found out about it.</summary>
+public sealed class DataSet
+{
+    private readonly RowLabels labels;
+
+    internal DataSet(Source source, DataFormat format, RowLabels labels) => (Source, Format, this.labels) = (source, format, labels);
+
+    /// <summary>The path, or the name given with the stream.</summary>
+    public string Name => Source.Name;
+
+    /// <summary>The layout of the file; never <see cref="DataFormat.Auto"/>.</summary>
+    public DataFormat Format { get; private set; }
+
+    /// <summary>The number of rows.</summary>
+    public int Count => labels.Count;
+
+    /// <summary>The number of features.</summary>
+    public int Features { get; internal set; }
+
+    /// <summary>One name for each feature, or null for LIBSVM text and for a table with no header.</summary>
+    public IReadOnlyList<string>? FeatureNames { get; internal set; }
+
+    /// <summary>The name of the label column, or null when the file gives none.</summary>
+    public string? LabelName { get; internal set; }
+
+    /// <summary>The LIBSVM index of the first feature, 0 or 1. It is 1 for a table.</summary>
+    public int IndexBase { get; internal set; } = 1;
+
+    /// <summary>Whether the rows have labels.</summary>
+    public bool HasLabels => !labels.AreAbsent;
+
+    /// <summary>What the reader skipped or assumed, in sentences to show to the user.</summary>
+    public IReadOnlyList<string> Notes => Source.Notes;
+
+    internal Source Source { get; }
+
+    /// <summary>The data rows in the file, with those that a row filter left out.</summary>
+    internal long TotalRows { get; init; }
+
+    /// <summary>How many of a table's features precede its label column; null for LIBSVM text.</summary>
+    internal int? LabelPosition { get; set; }
+
+    /// <summary>In prediction, the table columns that the model does not use.</summary>
+    internal IReadOnlyList<string> ExtraColumns { get; init; } = [];
+
+    /// <summary>In prediction, the model's features that the table lacks. They are read as zero.</summary>
+    internal IReadOnlyList<string> MissingFeatures { get; init; } = [];
+
+    /// <summary>In prediction, the LIBSVM values dropped because their index is beyond the model's features.</summary>
+    internal long DroppedValues { get; init; }
+
+    /// <summary>The first three distinct labels.</summary>
+    internal IReadOnlyList<SeenLabel> SeenLabels => labels.Seen;
+
+    internal ReadOnlyMemory<double> Values { get; init; }
+
+    /// <summary>Empty for a table.</summary>
+    internal ReadOnlyMemory<int> RowStarts { get; init; }
+
+    internal ReadOnlyMemory<int> Columns { get; set; }
+
+    internal ReadOnlyMemory<double> Weights { get; init; }
+
+    /// <summary>Views the rows with their labels as numbers, for regression. Absent labels are zero.</summary>
+    /// <exception cref="BadInputException">The labels are words.</exception>
+    public Rows ToRows() => View(labels.AsNumbers());
+
+    /// <summary>Views the rows with label 1 for the positive class and 0 for the negative. Absent labels are zero.</summary>
+    /// <exception cref="BadInputException">A label is neither of the classes.</exception>
+    public Rows ToRows(ClassLabels classes)
+    {
+        ArgumentNullException.ThrowIfNull(classes);
+        return View(labels.AsClasses(classes));
+    }
+
+    /// <summary>The line, from 1, on which a row starts.</summary>
+    internal long LineOf(int row) => labels.LineOf(row);
+
+    /// <summary>The same rows, with the features and index base that all shards agreed on.</summary>
+    internal DataSet ConformTo(ShardSummary merged)
+    {
+        var conformed = (DataSet)MemberwiseClone();
+        conformed.Format = merged.Format == DataFormat.Auto ? Format : merged.Format;
+        conformed.Features = merged.Features;
+        conformed.FeatureNames = merged.FeatureNames;
+        conformed.LabelName = merged.LabelName;
+        conformed.LabelPosition = merged.LabelPosition;
+        conformed.IndexBase = merged.IndexBase;
+        if (merged.IndexBase != IndexBase && !Columns.IsEmpty)
+        {
+            // A copy, because views that were already handed out share the old indices.
+            int[] shifted = GC.AllocateUninitializedArray<int>(Columns.Length);
+            TensorPrimitives.Add(Columns.Span, IndexBase - merged.IndexBase, shifted);
+            conformed.Columns = shifted;
+        }
+
+        return conformed;
+    }
+
+    private Rows View(ReadOnlyMemory<double> rowLabels) => Format == DataFormat.Table
+        ? Rows.Dense(Values, Features, rowLabels, Weights)
+        : Rows.Sparse(RowStarts.IsEmpty ? new int[1] : RowStarts, Columns, Values, Features, rowLabels, Weights);
+}

@@ -1,0 +1,81 @@
+namespace BfgsAdmm.Data;
+
+/// <summary>The layout of a data file.</summary>
+public enum DataFormat
+{
+    /// <summary>Recognised from the content.</summary>
+    Auto,
+
+    /// <summary>LIBSVM or svmlight text: a label, then <c>index:value</c> pairs.</summary>
+    Libsvm,
+
+    /// <summary>Delimited columns, such as CSV or TSV.</summary>
+    Table,
+}
+
+/// <summary>Settles what a file leaves open. Whatever is left null is detected from the content.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>The default of <see cref="MaxFeatures"/>.</summary>
+    public const int DefaultMaxFeatures = 1 << 24;
+
+    /// <summary>The layout of the file.</summary>
+    public DataFormat Format { get; init; }
+
+    /// <summary>The character between a table's columns. A space stands for any run of spaces and tabs.</summary>
+    public char? Delimiter { get; init; }
+
+    /// <summary>Whether a table has a line of column names.</summary>
+    public bool? Header { get; init; }
+
+    /// <summary>Whether the decimal mark is a comma. In a table, the other mark may then group thousands.</summary>
+    public bool? DecimalComma { get; init; }
+
+    /// <summary>The name or code page of the text encoding, such as <c>shift_jis</c>. A byte-order mark overrides it.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary>The LIBSVM index of the first feature, 0 or 1. Detected as 0 only when the file uses index 0.</summary>
+    public int? IndexBase { get; init; }
+
+    /// <summary>A table's label column, by name or by position from 1. The default is the last column in use.</summary>
+    public string? LabelColumn { get; init; }
+
+    /// <summary>A table's column of row weights, by name or by position from 1.</summary>
+    public string? WeightColumn { get; init; }
+
+    /// <summary>Table columns to leave out, by name or by position from 1.</summary>
+    public IReadOnlyList<string> IgnoreColumns { get; init; } = [];
+
+    /// <summary>A file with more features is refused, so that one stray index cannot exhaust memory.</summary>
+    public int MaxFeatures { get; init; } = DefaultMaxFeatures;
+
+    /// <summary>The most threads that parse a large LIBSVM file; 0 means one for each processor.</summary>
+    public int Threads { get; init; }
+
+    /// <summary>Keeps the rows whose ordinal, from 0, passes. The others are counted, but neither parsed nor checked.</summary>
+    internal Func<long, bool>? RowFilter { get; init; }
+
+    /// <summary>Accepts a file with no rows.</summary>
+    internal bool AllowEmpty { get; init; }
+
+    /// <summary>Reads for prediction: the features are laid out as this model's, and labels may be absent.</summary>
+    internal ModelColumns? Model { get; init; }
+
+    internal void Validate()
+    {
+        string? fault = this switch
+        {
+            { Format: < DataFormat.Auto or > DataFormat.Table } => "--format must be auto, libsvm or table.",
+            { IndexBase: not (null or 0 or 1) } => "--index-base must be 0 or 1.",
+            { MaxFeatures: < 1 or int.MaxValue } => "--max-features must be from 1 to 2,147,483,646.",
+            { Threads: < 0 } => "--threads must not be negative.",
+            { Delimiter: char c } when !char.IsAscii(c) || char.IsAsciiLetterOrDigit(c) || "\"\r\n.+-".Contains(c) =>
+                "--delimiter must be a tab, a space, or ASCII punctuation that is neither a quote nor part of a number.",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new BadInputException(fault);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+namespace BfgsAdmm.Data.Reading;
+
+/// <summary>Tells LIBSVM text from a table. It goes by the majority, so that a bad line is reported by the right reader.</summary>
+internal static class FormatDetector
+{
+    private const int MostTokens = 2000;
+
+    public static DataFormat Detect(ReadOnlySpan<byte> head, ReadOptions options)
+    {
+        int pairs = 0, others = 0;
+        while (!head.IsEmpty && pairs + others < MostTokens)
+        {
+            int next = LineBuffer.NextLine(head, 0);
+            ReadOnlySpan<byte> line = head[..next];
+            head = head[next..];
+            bool first = true;
+            foreach (Range range in line.SplitAny(" \t\r\n"u8))
+            {
+                ReadOnlySpan<byte> token = line[range];
+                if (token.StartsWith("#"u8) || pairs + others >= MostTokens)
+                {
+                    break;
+                }
+
+                if (IsPair(token))
+                {
+                    pairs++;
+                }
+                else if (!token.IsEmpty && (!first || token.ContainsAny(",;|"u8)))
+                {
+                    others++;
+                }
+
+                first &= token.IsEmpty;
+            }
+        }
+
+        if (pairs + others > 0)
+        {
+            return pairs >= others ? DataFormat.Libsvm : DataFormat.Table;
+        }
+
+        // One word a line: labels alone, unless the options or the model call for a table.
+        bool expectsTable = options is { Delimiter: not null } or { Header: true } or { LabelColumn: not null } or { WeightColumn: not null }
+            or { IgnoreColumns.Count: > 0 } or { Model.FeatureNames: not null } or { Model.Features: 1 };
+        return expectsTable ? DataFormat.Table : DataFormat.Libsvm;
+    }
+
+    private static bool IsPair(ReadOnlySpan<byte> token)
+    {
+        int colon = token.IndexOf((byte)':');
+        if (colon <= 0 || token[(colon + 1)..].ContainsAny(":;|\""u8) || token.Count((byte)',') > 1)
+        {
+            return false;
+        }
+
+        return token.StartsWith("qid:"u8) || !token[..colon].TrimStart("+-"u8).ContainsAnyExceptInRange((byte)'0', (byte)'9');
+    }
+}

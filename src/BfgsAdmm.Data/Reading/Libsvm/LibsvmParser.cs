@@ -1,0 +1,219 @@
+namespace BfgsAdmm.Data.Reading;
+
+/// <summary>Parses runs of LIBSVM lines on one thread. While the index base is unknown, index 0 becomes column -1.</summary>
+internal sealed class LibsvmParser(ReadOptions options)
+{
+    private readonly int? statedBase = options.IndexBase ?? options.Model?.IndexBase;
+    private readonly int maxFeatures = Math.Max(options.MaxFeatures, options.Model?.Features ?? 0);
+    private readonly byte decimalMark = (byte)(options.DecimalComma == true ? ',' : '.');
+
+    public LibsvmBlock Block { get; } = new();
+
+    /// <summary>The data rows met so far, kept or not.</summary>
+    public long RowsMet { get; private set; }
+
+    public int LowestColumn { get; private set; }
+
+    public int HighestColumn { get; private set; } = -2;
+
+    public long DroppedValues { get; private set; }
+
+    public bool SawQueryIds { get; private set; }
+
+    public void Parse(ReadOnlySpan<byte> text)
+    {
+        Block.Clear();
+        for (int at = 0; at < text.Length; at = LineBuffer.NextLine(text, at), Block.Lines++)
+        {
+            at = SkipBlanks(text, at);
+            if (EndsRow(text[at]))
+            {
+                continue;
+            }
+
+            long ordinal = RowsMet++;
+            if (options.RowFilter?.Invoke(ordinal) != false)
+            {
+                at = ParseRow(text, at);
+                if (Block.Fault is not null)
+                {
+                    return;
+                }
+            }
+        }
+    }
+
+    private static bool EndsRow(byte b) => b is (byte)'\n' or (byte)'\r' or (byte)'#';
+
+    private static bool EndsToken(byte b) => b is (byte)' ' or (byte)'\t' || EndsRow(b);
+
+    private static int TokenEnd(ReadOnlySpan<byte> text, int at)
+    {
+        while (!EndsToken(text[at]) && WideBlankLength(text, at) == 0)
+        {
+            at++;
+        }
+
+        return at;
+    }
+
+    private static int SkipBlanks(ReadOnlySpan<byte> text, int at)
+    {
+        while ((text[at] is (byte)' ' or (byte)'\t' ? 1 : WideBlankLength(text, at)) is int length and > 0)
+        {
+            at += length;
+        }
+
+        return at;
+    }
+
+    // Pasted text brings no-break spaces, and joined files bring byte-order marks.
+    private static int WideBlankLength(ReadOnlySpan<byte> text, int at) =>
+        text[at] < 0x80 ? 0 : text[at..] switch { [0xC2, 0xA0, ..] => 2, [0xEF, 0xBB, 0xBF, ..] => 3, _ => 0 };
+
+    private int ParseRow(ReadOnlySpan<byte> text, int labelStart)
+    {
+        int labelEnd = NumberParser.Scan(text, labelStart, decimalMark, out double label);
+        if (labelEnd < 0 || !EndsToken(text[labelEnd]))
+        {
+            (labelEnd, label) = (TokenEnd(text, labelStart), double.NaN);
+            labelEnd = text[labelStart..labelEnd].Contains((byte)':') ? labelStart : labelEnd;
+        }
+
+        int first = Block.Columns.Count;
+        int at = ParseEntries(text, labelEnd, out bool increasing);
+        if (Block.Fault is null && Block.Columns.Count > first)
+        {
+            FinishEntries(first, increasing);
+        }
+
+        if (Block.Fault is null)
+        {
+            Block.Rows.Add(new LibsvmBlock.Row(Block.Lines, label, labelStart, labelEnd, Block.Columns.Count));
+        }
+
+        return at;
+    }
+
+    private int ParseEntries(ReadOnlySpan<byte> text, int at, out bool increasing)
+    {
+        const int MostIndexDigits = 9;
+        (GrowingArray<int> columns, GrowingArray<double> values) = (Block.Columns, Block.Values);
+        int indexBase = statedBase ?? 1, previous = int.MinValue;
+        increasing = true;
+        while (true)
+        {
+            while (text[at] is (byte)' ' or (byte)'\t')
+            {
+                at++;
+            }
+
+            int start = at, index = 0;
+            for (uint digit; (digit = (uint)(text[at] - '0')) <= 9; at++)
+            {
+                index = (10 * index) + (int)digit;
+            }
+
+            int column = index - indexBase;
+            if (text[at] == ':' && (uint)(at - start - 1) < MostIndexDigits && (uint)column < (uint)maxFeatures
+                && (at = NumberParser.Scan(text, at + 1, decimalMark, out double value)) >= 0 && EndsToken(text[at]))
+            {
+                increasing &= column > previous;
+                previous = column;
+                columns.Add(column);
+                values.Add(value);
+                continue;
+            }
+
+            start = SkipBlanks(text, start);
+            if (EndsRow(text[start]))
+            {
+                return start;
+            }
+
+            at = TokenEnd(text, start);
+            increasing = false;
+            if ((Block.Fault = ParseUnusualEntry(text[start..at])) is not null)
+            {
+                return at;
+            }
+        }
+    }
+
+    /// <summary>Takes what the fast loop passed over, or says what is wrong with it.</summary>
+    private string? ParseUnusualEntry(ReadOnlySpan<byte> token)
+    {
+        int colon = token.IndexOf((byte)':');
+        if (colon <= 0)
+        {
+            return $"expected index:value, but found {PlainText.Quote(token)}." + (HighestColumn < -1 ? " If this is a table, pass --format table." : "");
+        }
+
+        ReadOnlySpan<byte> digits = token[..colon], number = token[(colon + 1)..];
+        if (digits.SequenceEqual("qid"u8))
+        {
+            SawQueryIds = true;
+            return null;
+        }
+
+        if (digits.ContainsAnyExceptInRange((byte)'0', (byte)'9'))
+        {
+            return $"the index of {PlainText.Quote(token)} is not a whole number from 0 up.";
+        }
+
+        if (!int.TryParse(digits, out int index) || index - (statedBase ?? 1) >= maxFeatures)
+        {
+            return FormattableString.Invariant(
+                $"the index {PlainText.Quote(digits)} is beyond the limit of {maxFeatures:N0} features. If it is meant, raise --max-features.");
+        }
+
+        if (index < statedBase)
+        {
+            return options.IndexBase is null
+                ? "there is an index 0, but the model's indices start at 1. If this file counts the same features from 0, pass --index-base 0."
+                : "there is an index 0, but --index-base is 1.";
+        }
+
+        if (!NumberParser.TryParse(number, decimalMark, out double value))
+        {
+            string advice = NumberParser.TryParse(number, (byte)',', out _) ? " For decimal commas, pass --decimal comma." : "";
+            return $"the value of index {index} {Tokens.DescribeGap(number) ?? $"is {PlainText.Quote(number)}, not a number"}.{advice}";
+        }
+
+        Block.Columns.Add(index - (statedBase ?? 1));
+        Block.Values.Add(value);
+        return null;
+    }
+
+    private void FinishEntries(int first, bool increasing)
+    {
+        Span<int> columns = Block.Columns.Span[first..];
+        if (!increasing)
+        {
+            SortEntries(columns, Block.Values.Span[first..]);
+        }
+
+        LowestColumn = Math.Min(LowestColumn, columns[0]);
+        HighestColumn = Math.Max(HighestColumn, columns[^1]);
+        if (options.Model is { } model && columns[^1] >= model.Features)
+        {
+            int kept = columns.IndexOfAnyInRange(model.Features, int.MaxValue);
+            DroppedValues += columns.Length - kept;
+            Block.Columns.Truncate(first + kept);
+            Block.Values.Truncate(first + kept);
+        }
+    }
+
+    private void SortEntries(Span<int> columns, Span<double> values)
+    {
+        columns.Sort(values);
+        for (int i = 1; i < columns.Length; i++)
+        {
+            if (columns[i] == columns[i - 1])
+            {
+                Block.Fault = $"the index {columns[i] + (statedBase ?? 1)} appears twice.";
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+namespace BfgsAdmm.Data;
+
+/// <summary>The columns that a model was trained on, as its <see cref="DataSet"/> reported them.</summary>
+/// <param name="Features">The number of features.</param>
+/// <param name="FeatureNames">Their names, or null to match columns by position.</param>
+/// <param name="LabelName">The name of the label column, if it had one.</param>
+/// <param name="IndexBase">The LIBSVM index of the first feature.</param>
+/// <param name="LabelPosition">How many features preceded the label column; null for all of them.</param>
+internal sealed record ModelColumns(
+    int Features,
+    IReadOnlyList<string>? FeatureNames = null,
+    string? LabelName = null,
+    int IndexBase = 1,
+    int? LabelPosition = null);

@@ -1,0 +1,116 @@
+namespace BfgsAdmm.Data.Reading;
+
+/// <summary>
+/// Reads a table's numbers under one decimal mark, which the user states or a cell such as 0,5 proves.
+/// A cell such as 1,234 proves nothing, since its comma may group thousands.
+/// </summary>
+internal sealed class CellNumbers(bool? decimalComma, byte delimiter)
+{
+    private const byte Point = (byte)'.';
+    private const byte Comma = (byte)',';
+    private const int LongestGrouped = 64;
+
+    private byte? mark = decimalComma switch { true => Comma, false => Point, null => null };
+    private bool otherMarkGroups = decimalComma is not null;
+
+    /// <summary>Whether the cell is a number under either decimal mark.</summary>
+    public static bool IsNumber(ReadOnlySpan<byte> cell) => Fits(cell, Point) || Fits(cell, Comma);
+
+    /// <summary>Learns from a cell that fits only one decimal mark.</summary>
+    public void Observe(ReadOnlySpan<byte> cell)
+    {
+        if (!cell.ContainsAny(Point, Comma))
+        {
+            return;
+        }
+
+        bool fitsPoint = Fits(cell, Point);
+        if (fitsPoint != Fits(cell, Comma))
+        {
+            byte proven = fitsPoint ? Point : Comma;
+            mark ??= proven;
+            otherMarkGroups |= mark == proven && cell.Contains(Other(proven));
+        }
+    }
+
+    public bool TryParse(ReadOnlySpan<byte> cell, out double value)
+    {
+        if (mark is null && cell.ContainsAny(Point, Comma))
+        {
+            Observe(cell);
+
+            // A point is the usual decimal mark, except where semicolons point to a locale that groups with it.
+            if (mark is null && (delimiter == ';' || !NumberParser.TryParse(cell, Point, out _)))
+            {
+                value = 0;
+                return false;
+            }
+
+            mark ??= Point;
+        }
+
+        byte decimalMark = mark ?? Point;
+        if (NumberParser.TryParse(cell, decimalMark, out value))
+        {
+            return true;
+        }
+
+        // Plain spaces beside tabs may be delimiters too.
+        bool doubtful = (cell.Contains(Other(decimalMark)) && !cell.Contains(decimalMark)) || (delimiter == '\t' && cell.Contains((byte)' '));
+        return (otherMarkGroups || !doubtful) && TryParseGrouped(cell, decimalMark, out value);
+    }
+
+    /// <summary>Why a cell that <see cref="IsNumber"/> accepts was not read.</summary>
+    public string DescribeDoubt(ReadOnlySpan<byte> cell)
+    {
+        string quoted = PlainText.Quote(cell);
+        return mark is not byte known || Fits(cell, known)
+            ? $"is {quoted}, which may or may not group thousands. Pass --decimal point or --decimal comma"
+            : $"is {quoted}, but the decimal mark {(decimalComma is null ? "of other cells" : "given by --decimal")} is a {(known == Point ? "point" : "comma")}. " +
+                "Use one mark throughout, and name it with --decimal point|comma";
+    }
+
+    private static byte Other(byte decimalMark) => decimalMark == Point ? Comma : Point;
+
+    private static bool Fits(ReadOnlySpan<byte> cell, byte decimalMark) =>
+        NumberParser.TryParse(cell, decimalMark, out _) || TryParseGrouped(cell, decimalMark, out _);
+
+    private static bool TryParseGrouped(ReadOnlySpan<byte> cell, byte decimalMark, out double value)
+    {
+        value = 0;
+        int first = cell.IndexOfAnyInRange((byte)'0', (byte)'9');
+        if (cell.Length > LongestGrouped || first < 0 || cell[first] == '0' || cell[..first].Contains(decimalMark))
+        {
+            return false;
+        }
+
+        int at = first + DigitsAt(cell, first), length = at;
+        if (at - first > 3)
+        {
+            return false;
+        }
+
+        Span<byte> plain = stackalloc byte[LongestGrouped];
+        cell[..at].CopyTo(plain);
+        ReadOnlySpan<byte> separator = cell.Slice(at, SeparatorLength(cell[at..], decimalMark));
+        while (!separator.IsEmpty && cell[at..].StartsWith(separator) && DigitsAt(cell, at + separator.Length) == 3)
+        {
+            cell.Slice(at + separator.Length, 3).CopyTo(plain[length..]);
+            (at, length) = (at + separator.Length + 3, length + 3);
+        }
+
+        cell[at..].CopyTo(plain[length..]);
+        return (at == cell.Length || cell[at] == decimalMark) && NumberParser.TryParse(plain[..(length + cell.Length - at)], decimalMark, out value);
+    }
+
+    private static int DigitsAt(ReadOnlySpan<byte> cell, int at) =>
+        cell[at..].IndexOfAnyExceptInRange((byte)'0', (byte)'9') is int count and >= 0 ? count : cell.Length - at;
+
+    private static int SeparatorLength(ReadOnlySpan<byte> rest, byte decimalMark) => rest switch
+    {
+        [byte b, ..] when b == Other(decimalMark) || b is (byte)' ' or (byte)'\'' => 1,
+        _ when rest.StartsWith("\u00A0"u8) => 2,
+        _ when rest.StartsWith("\u202F"u8) || rest.StartsWith("\u2009"u8) || rest.StartsWith("\u2019"u8) => 3,
+        _ => 0,
+    };
+}

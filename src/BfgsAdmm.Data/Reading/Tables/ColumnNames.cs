@@ -1,0 +1,87 @@
+using System.Globalization;
+
+namespace BfgsAdmm.Data.Reading;
+
+/// <summary>A table's column names, made distinct so that a model can find its columns again.</summary>
+internal sealed class ColumnNames
+{
+    private readonly Source source;
+    private readonly int width;
+    private readonly string[]? names;
+    private readonly bool[] unnamed;
+    private readonly Dictionary<string, int> exact = [];
+
+    // -1 marks a name that several columns share but for case.
+    private readonly Dictionary<string, int> anyCase = new(StringComparer.OrdinalIgnoreCase);
+
+    public ColumnNames(TableHead head, Source source)
+    {
+        (this.source, width, unnamed) = (source, head.Width, new bool[head.Width]);
+        if (head.Header is not SampleRow header)
+        {
+            return;
+        }
+
+        names = new string[width];
+        int shift = head.NamesSkipFirstColumn ? 1 : 0;
+        if (header.Width + shift < width)
+        {
+            throw source.Error(
+                head.LineOf(header),
+                $"there are {header.Width} column names, but the rows have {width} cells. If this line is a title, pass --header no.");
+        }
+
+        var repeats = new Dictionary<string, int>();
+        for (int column = 0; column < width; column++)
+        {
+            ReadOnlySpan<byte> cell = column < shift ? [] : header[column - shift];
+            string written = Tidy(source.Decode(header.IsComment && column == 0 ? cell[1..] : cell));
+            unnamed[column] = written.Length == 0;
+            string stem = unnamed[column] ? $"column{column + 1}" : written, name = stem;
+            while (!exact.TryAdd(name, column))
+            {
+                name = $"{stem}.{repeats[stem] = repeats.GetValueOrDefault(stem) + 1}";
+            }
+
+            names[column] = name;
+            anyCase[name] = anyCase.ContainsKey(name) ? -1 : column;
+        }
+
+        if (repeats.Count > 0)
+        {
+            source.Note($"numbered the repeats of the column names {PlainText.List([.. repeats.Keys])} with .1, .2 and so on.");
+        }
+    }
+
+    public bool Exist => names is not null;
+
+    public string this[int column] => names?[column] ?? $"column{column + 1}";
+
+    public bool IsUnnamed(int column) => names is null || unnamed[column];
+
+    public string Describe(int column) => IsUnnamed(column) ? $"column {column + 1}" : $"column {column + 1} ({PlainText.Quote(this[column])})";
+
+    /// <summary>The column of that name, in another case if need be, or -1.</summary>
+    public int Find(string name) => exact.TryGetValue(name, out int column) ? column : anyCase.GetValueOrDefault(Tidy(name), -1);
+
+    /// <summary>The column that a flag means: a name or, failing that, a position from 1.</summary>
+    public int Resolve(string nameOrPosition, string flag)
+    {
+        if (Find(nameOrPosition) is int column and >= 0)
+        {
+            return column;
+        }
+
+        if (int.TryParse(nameOrPosition, NumberStyles.Integer, CultureInfo.InvariantCulture, out int position) && position >= 1 && position <= width)
+        {
+            return position - 1;
+        }
+
+        string known = names is null ? "The table has no header" : $"The names are {PlainText.List(names)}";
+        throw source.Error($"{flag} {PlainText.Quote(nameOrPosition)} is not a column. {known}; positions run from 1 to {width}.");
+    }
+
+    /// <summary>Undoes doubled quotes, and line breaks or runs of spaces inside a name.</summary>
+    private static string Tidy(string name) =>
+        string.Join(' ', name.Replace("\"\"", "\"", StringComparison.Ordinal).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+}

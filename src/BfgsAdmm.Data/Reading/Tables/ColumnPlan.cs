@@ -1,0 +1,190 @@
+namespace BfgsAdmm.Data.Reading;
+
+/// <summary>Decides what each column of a table is for.</summary>
+internal sealed class ColumnPlan
+{
+    public const int Label = -1;
+    public const int Weight = -2;
+    public const int Ignored = -3;
+
+    /// <summary>A margin or spacer, which must stay empty.</summary>
+    public const int Blank = -4;
+
+    private const int Undecided = -5;
+
+    private readonly ColumnNames names;
+    private readonly Source source;
+
+    public ColumnPlan(TableHead head, ColumnNames names, Source source, ReadOptions options)
+    {
+        (this.names, this.source) = (names, source);
+        Roles = new int[head.Width];
+        Array.Fill(Roles, Undecided);
+        foreach (string column in options.IgnoreColumns)
+        {
+            Assign(column, Ignored, "--ignore");
+        }
+
+        Assign(options.WeightColumn, Weight, "--weight");
+        Assign(options.LabelColumn, Label, "--label");
+        LeaveOutUnnamedColumns(head);
+        if (options.Model is { FeatureNames: { } wanted } model && names.Exist)
+        {
+            MatchByName(wanted, model.LabelName);
+        }
+        else
+        {
+            MatchByPosition(options.Model);
+        }
+
+        if (options.Model is null && Features > options.MaxFeatures)
+        {
+            throw source.Error($"there are {Features} features, beyond the limit of {options.MaxFeatures}. If they are meant, raise --max-features.");
+        }
+    }
+
+    /// <summary>For each column, its feature from 0 or one of the constants.</summary>
+    public int[] Roles { get; }
+
+    public int Features { get; private set; }
+
+    public IReadOnlyList<string>? FeatureNames { get; private set; }
+
+    public int LabelColumn => Array.IndexOf(Roles, Label);
+
+    public int? LabelPosition => LabelColumn < 0 ? null : Array.FindAll(Roles[..LabelColumn], role => role >= 0).Length;
+
+    public List<string> ExtraColumns { get; } = [];
+
+    public List<string> MissingFeatures { get; } = [];
+
+    private void Assign(string? nameOrPosition, int role, string flag)
+    {
+        if (nameOrPosition is null)
+        {
+            return;
+        }
+
+        int column = names.Resolve(nameOrPosition, flag);
+        if (Roles[column] != Undecided && Roles[column] != role)
+        {
+            throw source.Error($"{flag} and {(Roles[column] == Weight ? "--weight" : "--ignore")} both name {names.Describe(column)}.");
+        }
+
+        Roles[column] = role;
+    }
+
+    private void LeaveOutUnnamedColumns(TableHead head)
+    {
+        foreach (int column in UndecidedColumns())
+        {
+            if (!names.IsUnnamed(column))
+            {
+                continue;
+            }
+
+            if ((names.Exist || head.Data.Count > 1) && head.Data.TrueForAll(row => row[column].IsEmpty))
+            {
+                Roles[column] = head.Data.Count == 0 && column == 0 ? Ignored : Blank;
+                source.Note("left out the empty columns.");
+            }
+            else if (column == 0 && names.Exist && head.FirstColumnNamesRows())
+            {
+                Roles[column] = Ignored;
+                source.Note("left out column 1, which has no name and looks like a row index. To use it, give it a name.");
+            }
+        }
+    }
+
+    private void MatchByName(IReadOnlyList<string> wanted, string? labelName)
+    {
+        (Features, FeatureNames) = (wanted.Count, wanted);
+        int[] found = [.. wanted.Select(names.Find)];
+
+        // Exact names go first, so that a feature the file lacks cannot take another's column by case alone.
+        foreach (int feature in Enumerable.Range(0, found.Length).OrderBy(i => found[i] >= 0 && names[found[i]] != wanted[i]))
+        {
+            if (found[feature] >= 0 && Roles[found[feature]] == Undecided)
+            {
+                Roles[found[feature]] = feature;
+            }
+            else
+            {
+                MissingFeatures.Add(wanted[feature]);
+            }
+        }
+
+        if (wanted.Count > 0 && MissingFeatures.Count == wanted.Count)
+        {
+            throw source.Error($"no column is named like any of the model's features: {PlainText.List(wanted)}.");
+        }
+
+        AssignLabelByName(labelName);
+        foreach (int column in UndecidedColumns())
+        {
+            Roles[column] = Ignored;
+            ExtraColumns.Add(names[column]);
+        }
+    }
+
+    private void AssignLabelByName(string? labelName)
+    {
+        if (LabelColumn < 0 && labelName is not null && names.Find(labelName) is int column and >= 0 && Roles[column] == Undecided)
+        {
+            Roles[column] = Label;
+        }
+    }
+
+    private void MatchByPosition(ModelColumns? model)
+    {
+        List<int> columns = UndecidedColumns();
+        if (LabelColumn < 0 && (model is null || columns.Count == model.Features + 1))
+        {
+            if (columns.Count == 0)
+            {
+                throw source.Error("no column is left to be the label.");
+            }
+
+            int label = Math.Clamp(model?.LabelPosition ?? int.MaxValue, 0, columns.Count - 1);
+            Roles[columns[label]] = Label;
+            columns.RemoveAt(label);
+        }
+
+        if (model is not null && columns.Count != model.Features)
+        {
+            throw source.Error(
+                $"the model has {model.Features} features, but {columns.Count} columns are left for them, and there are no names to match. " +
+                "Use --label and --ignore to say which columns are not features.");
+        }
+
+        if (columns.Count == 0 && model is null)
+        {
+            throw source.Error("no column is left to be a feature. If the columns were not told apart, pass --delimiter.");
+        }
+
+        foreach (int column in columns)
+        {
+            Roles[column] = Features++;
+        }
+
+        FeatureNames = names.Exist ? columns.ConvertAll(column => names[column]) : null;
+        if (model?.FeatureNames is not null)
+        {
+            source.Note("there is no header, so the columns were taken in the order of the model's features.");
+        }
+    }
+
+    private List<int> UndecidedColumns()
+    {
+        var columns = new List<int>();
+        for (int column = 0; column < Roles.Length; column++)
+        {
+            if (Roles[column] == Undecided)
+            {
+                columns.Add(column);
+            }
+        }
+
+        return columns;
+    }
+}

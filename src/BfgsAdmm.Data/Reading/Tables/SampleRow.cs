@@ -1,0 +1,97 @@
+namespace BfgsAdmm.Data.Reading;
+
+internal enum CellKind
+{
+    Empty,
+    Number,
+
+    /// <summary>A marker such as NA or NaN: data, though unusable.</summary>
+    Gap,
+    Text,
+}
+
+/// <summary>One of the first rows of a table, from which its layout is detected. Empty cells at its end are dropped.</summary>
+internal sealed class SampleRow
+{
+    private const int MostRows = 200;
+    private const int LeastRows = 8;
+    private const int MostCells = 20_000;
+
+    private readonly byte[][] cells;
+    private readonly CellKind[] kinds;
+
+    private SampleRow(ReadOnlySpan<byte> text, CellSplitter splitter, int offset, int linesBefore)
+    {
+        int width = splitter.FilledCount(text);
+        (cells, kinds) = (new byte[width][], new CellKind[width]);
+        for (int column = 0; column < width; column++)
+        {
+            cells[column] = splitter.Cell(text, column).ToArray();
+            kinds[column] = KindOf(cells[column]);
+            Numbers += kinds[column] == CellKind.Number ? 1 : 0;
+            Texts += kinds[column] == CellKind.Text ? 1 : 0;
+        }
+
+        (Offset, LinesBefore, IsComment) = (offset, linesBefore, IsCommentLine(text));
+        Quoted = width == 0 ? "" : PlainText.Quote(text[..text.IndexOfAny("\r\n"u8)]);
+    }
+
+    public int Width => cells.Length;
+
+    public int Numbers { get; }
+
+    public int Texts { get; }
+
+    public int Offset { get; }
+
+    public int LinesBefore { get; }
+
+    public bool IsComment { get; }
+
+    /// <summary>The start of the row, for messages.</summary>
+    public string Quoted { get; }
+
+    public ReadOnlySpan<byte> this[int column] => column < Width ? cells[column] : [];
+
+    /// <summary>A bare # is not enough: it also starts spreadsheet errors, identifiers and a column's name.</summary>
+    public static bool IsCommentLine(ReadOnlySpan<byte> line) => line is [(byte)'#', (byte)' ' or (byte)'\r' or (byte)'\n', ..];
+
+    /// <summary>The first rows that are not blank.</summary>
+    public static List<SampleRow> Take(ReadOnlySpan<byte> head, byte delimiter, out int bytes, out int lines)
+    {
+        var splitter = new CellSplitter(delimiter);
+        var rows = new List<SampleRow>();
+        (int at, lines, int counted, int cellCount) = (0, 0, 0, 0);
+        while (at < head.Length && counted < MostRows && (counted < LeastRows || cellCount < MostCells) && cellCount <= 4 * CellSplitter.MaxColumns)
+        {
+            // A quote in a comment opens nothing.
+            ReadOnlySpan<byte> text = IsCommentLine(head[at..]) ? head[at..LineBuffer.NextLine(head, at)] : head[at..];
+            int length = splitter.Split(text);
+            if (length == CellSplitter.OpenQuote && !IsCommentLine(text))
+            {
+                break;
+            }
+
+            if (length != CellSplitter.OpenQuote && new SampleRow(text, splitter, at, lines) is { Width: > 0 } row)
+            {
+                rows.Add(row);
+                counted += row.IsComment ? 0 : 1;
+                cellCount += row.Width;
+            }
+
+            at += length == CellSplitter.OpenQuote ? text.Length : length;
+            lines += splitter.Lines;
+        }
+
+        bytes = at;
+        return rows;
+    }
+
+    public CellKind Kind(int column) => column < Width ? kinds[column] : CellKind.Empty;
+
+    private static CellKind KindOf(ReadOnlySpan<byte> cell) =>
+        cell.IsEmpty ? CellKind.Empty
+        : CellNumbers.IsNumber(cell) ? CellKind.Number
+        : Tokens.DescribeGap(cell) is null ? CellKind.Text
+        : CellKind.Gap;
+}
