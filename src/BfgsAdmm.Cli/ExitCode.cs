@@ -1,0 +1,28 @@
+using BfgsAdmm.Cli.Output;
+
+namespace BfgsAdmm.Cli;
+
+internal static class ExitCode
+{
+    public const int Success = 0;
+    public const int Failure = 1;
+    public const int BadInput = 2;
+    public const int StoppedShort = 3;
+
+    /// <summary>Prints what went wrong and returns its code. Only a fault of the program shows a stack trace.</summary>
+    public static int Report(Exception exception)
+    {
+        Messages.Error(exception switch
+        {
+            BadInputException or IOException or UnauthorizedAccessException => exception.Message,
+            OutOfMemoryException => "out of memory. Use fewer agents in this process, or --curvature limited.",
+            _ => $"internal error: {exception.Message}",
+        });
+        if (exception is not (BadInputException or IOException or UnauthorizedAccessException or OutOfMemoryException))
+        {
+            Console.Error.WriteLine(exception);
+        }
+
+        return exception is BadInputException ? BadInput : Failure;
+    }
+}

@@ -1,0 +1,47 @@
+using System.CommandLine;
+using BfgsAdmm.Data;
+
+namespace BfgsAdmm.Cli.Options;
+
+/// <summary>What a data file may leave open.</summary>
+internal sealed class DataFileOptions(Command command)
+{
+    private readonly Option<string?> label = command.Text("--label", "COLUMN", "A table's label column, by name or position from 1. Default: the last.");
+    private readonly Option<string?> weight = command.Text("--weight", "COLUMN", "A table's column of row weights.");
+
+    private readonly Option<string[]> ignore = command.Texts("--ignore", "COLUMNS", "Table columns to leave out, separated by commas.");
+
+    private readonly Option<DataFormat?> format = command.Choice(
+        "--format", "Default: by content.", ("auto", DataFormat.Auto), ("libsvm", DataFormat.Libsvm), ("table", DataFormat.Table));
+
+    private readonly Option<string?> delimiter = command.Text("--delimiter", "CHARACTER|tab|space", "What separates a table's columns. Default: by content.");
+    private readonly Option<bool?> header = command.Choice("--header", "Whether a table has column names. Default: by content.", ("yes", true), ("no", false));
+    private readonly Option<bool?> decimalComma = command.Choice("--decimal", "The decimal mark. Default: by content.", ("point", false), ("comma", true));
+    private readonly Option<string?> encoding = command.Text("--encoding", "NAME", "The text encoding, such as windows-1250. Default: by content.");
+    private readonly Option<int?> indexBase = command.Choice("--index-base", "The first LIBSVM index. Default: 0 if it occurs, else 1.", ("0", 0), ("1", 1));
+    private readonly Option<int?> maxFeatures = command.Integer("--max-features", $"Refuse files with more features. Default: {ReadOptions.DefaultMaxFeatures}.");
+
+    public ReadOptions Read(ParseResult parsed, int? threads = null) => new()
+    {
+        Format = parsed.GetValue(format) ?? DataFormat.Auto,
+        Delimiter = parsed.GetValue(delimiter) switch
+        {
+            null => null,
+            "tab" or "\\t" => '\t',
+            "space" => ' ',
+            "comma" => ',',
+            "semicolon" => ';',
+            [char single] => single,
+            string other => throw new BadInputException($"--delimiter takes one character, tab or space, not '{other}'."),
+        },
+        Header = parsed.GetValue(header),
+        DecimalComma = parsed.GetValue(decimalComma),
+        Encoding = parsed.GetValue(encoding),
+        IndexBase = parsed.GetValue(indexBase),
+        LabelColumn = parsed.GetValue(label),
+        WeightColumn = parsed.GetValue(weight),
+        IgnoreColumns = [.. (parsed.GetValue(ignore) ?? []).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))],
+        MaxFeatures = parsed.GetValue(maxFeatures) ?? ReadOptions.DefaultMaxFeatures,
+        Threads = threads ?? 0,
+    };
+}

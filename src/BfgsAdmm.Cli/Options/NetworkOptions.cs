@@ -1,0 +1,50 @@
+using System.CommandLine;
+using BfgsAdmm.Data;
+
+namespace BfgsAdmm.Cli.Options;
+
+/// <summary>The agents, their graph and their threads.</summary>
+internal sealed class NetworkOptions(Command command)
+{
+    private const int AgentsOfNamedGraph = 8;
+
+    private readonly Option<int?> agents = command.Integer(
+        "--agents", $"Number of agents. Default: one for each file or rank, the graph file's, or {AgentsOfNamedGraph} on a named graph.");
+
+    private readonly Option<string?> graph = command.Text(
+        "--graph", "ring|star|grid|complete|er:P|FILE", "Who talks to whom. FILE has one edge \"i j\" a line, from 0. Default: all-reduce.");
+
+    private readonly Option<Partition?> partition = command.Choice(
+        "--partition", "How one file is split over the agents. Default: shuffle.", ("shuffle", Partition.Shuffle), ("contiguous", Partition.Contiguous));
+
+    private readonly Option<int?> seed = command.Integer("--seed", "Seed of the shuffle and of er:P. Default: 0.");
+    private readonly Option<int?> threads = command.Integer("--threads", "Threads to use; results do not depend on it. Default: all processors.");
+
+    /// <summary>Reads the options, for data that comes in a number of shards.</summary>
+    public SolverSettings Read(ParseResult parsed, int shards)
+    {
+        int? count = parsed.GetValue(agents);
+        int randomSeed = parsed.GetValue(seed) ?? 0, size = count ?? (shards > 1 ? shards : AgentsOfNamedGraph);
+        return new SolverSettings
+        {
+            Agents = count,
+            Partition = parsed.GetValue(partition) ?? default,
+            Seed = randomSeed,
+            Threads = parsed.GetValue(threads),
+            Graph = parsed.GetValue(graph) switch
+            {
+                null => null,
+                "ring" => Graph.Ring(size),
+                "star" => Graph.Star(size),
+                "grid" => Graph.Grid(size),
+                "complete" => Graph.Complete(size),
+                ['e', 'r', ':', .. string probability] => Flags.TryNumber(probability, out double p)
+                    ? Graph.Bernoulli(size, p, randomSeed)
+                    : throw new BadInputException($"--graph er:P takes a probability such as er:0.2, not '{probability}'."),
+                string path when !Path.Exists(path) =>
+                    throw new BadInputException($"--graph takes ring, star, grid, complete, er:P or an edge file, and there is no file '{path}'."),
+                string path => GraphFile.Read(path, count),
+            },
+        };
+    }
+}

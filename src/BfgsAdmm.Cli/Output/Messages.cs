@@ -1,0 +1,15 @@
+using BfgsAdmm.Data;
+
+namespace BfgsAdmm.Cli.Output;
+
+/// <summary>Lines for a person, on standard error. They may quote a user's file, so they are made plain text.</summary>
+internal static class Messages
+{
+    public static void Error(string message) => Write("error", message);
+
+    public static void Warning(string message) => Write("warning", message);
+
+    public static void Note(string message) => Write("note", message);
+
+    private static void Write(string kind, string message) => Console.Error.WriteLine($"bfgs-admm: {kind}: {PlainText.Clean(message)}");
+}
