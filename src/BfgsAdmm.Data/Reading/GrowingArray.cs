@@ -43,7 +43,7 @@ internal sealed class GrowingArray<T>
     public void ReserveFor(double shareRead)
     {
         // The start of a file may be denser than the rest, so a guess must not be what exhausts memory.
-        const double Margin = 1.1, MostItemsOnAGuess = 1 << 27;
+        const double Margin = 1.25, MostItemsOnAGuess = 1 << 27;
         int expected = (int)Math.Min(Margin * Count / shareRead, MostItemsOnAGuess);
         if (expected > items.Length)
         {

@@ -12,6 +12,9 @@ internal sealed class LibsvmBlock
     /// <summary>The lines parsed; after a fault, those before it.</summary>
     public int Lines { get; set; }
 
+    /// <summary>Where the block's entries go in the whole matrix.</summary>
+    public int FirstEntry { get; set; }
+
     public string? Fault { get; set; }
 
     public void Clear()

@@ -8,6 +8,8 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
     /// <summary>Below this, starting threads costs more than they save.</summary>
     internal const int BytesBeforeThreads = 8 << 20;
 
+    // A block this small stays in the cache, and touches few fresh pages.
+    private const int BytesPerBlock = 32 << 10;
     private const int BytesPerThread = 2 << 20;
     private const int MostThreads = 16;
 
@@ -21,8 +23,9 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
     {
         CheckOptions();
         rowStarts.Add(0);
-        ParseAlone();
+        ParseOneBlock();
         ReserveForWholeFile();
+        ParseAlone();
 
         // A row filter needs each row's ordinal, which only a single parser knows.
         int threads = options.RowFilter is not null ? 1 : Math.Min(options.Threads > 0 ? options.Threads : Environment.ProcessorCount, MostThreads);
@@ -51,8 +54,20 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
 
     private void ParseAlone()
     {
-        parsers[0].Parse(text.Lines);
-        Append(parsers[0].Block, text.Lines.Length);
+        while (!text.Lines.IsEmpty)
+        {
+            ParseOneBlock();
+        }
+    }
+
+    private void ParseOneBlock()
+    {
+        ReadOnlySpan<byte> lines = text.Lines;
+        int length = lines.Length > BytesPerBlock ? LineBuffer.NextLine(lines, BytesPerBlock) : lines.Length;
+        LibsvmBlock block = parsers[0].Block;
+        parsers[0].Parse(lines[..length]);
+        Place(block, length);
+        CopyEntries(block);
     }
 
     private void ParseTogether(int threads)
@@ -80,18 +95,28 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
 
         for (int i = 0; i < threads; i++)
         {
-            Append(parsers[i].Block, cuts[i + 1] - cuts[i]);
+            Place(parsers[i].Block, cuts[i + 1] - cuts[i]);
         }
+
+        // The first touch of the matrix's pages costs more than the parsing, so it is shared out too.
+        Parallel.For(0, threads, i => CopyEntries(parsers[i].Block));
     }
 
-    private void Append(LibsvmBlock block, int bytes)
+    private void CopyEntries(LibsvmBlock block)
     {
-        int offset = values.Count;
-        block.Columns.Span.CopyTo(columns.Extend(block.Columns.Count));
-        block.Values.Span.CopyTo(values.Extend(block.Values.Count));
+        block.Columns.Span.CopyTo(columns.Span[block.FirstEntry..]);
+        block.Values.Span.CopyTo(values.Span[block.FirstEntry..]);
+    }
+
+    /// <summary>Adds the block's rows and makes room for its entries.</summary>
+    private void Place(LibsvmBlock block, int bytes)
+    {
+        block.FirstEntry = values.Count;
+        columns.Extend(block.Columns.Count);
+        values.Extend(block.Values.Count);
         foreach (ref readonly LibsvmBlock.Row row in block.Rows.Span)
         {
-            rowStarts.Add(offset + row.EntriesEnd);
+            rowStarts.Add(block.FirstEntry + row.EntriesEnd);
             if (double.IsNaN(row.Label))
             {
                 AddUnusualLabel(text.Lines[row.LabelStart..row.LabelEnd], text.LineNumber + row.Line);
@@ -165,7 +190,10 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         if (usesIndexZero)
         {
             CountColumnsFromIndexZero();
-            features++;
+            if (++features > options.MaxFeatures)
+            {
+                throw source.Error($"with index 0 there are {features} features, one beyond the limit. If they are meant, raise --max-features.");
+            }
         }
 
         return new DataSet(source, DataFormat.Libsvm, labels)

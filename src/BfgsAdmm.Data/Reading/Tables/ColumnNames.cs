@@ -23,7 +23,7 @@ internal sealed class ColumnNames
         }
 
         names = new string[width];
-        int shift = head.NamesSkipFirstColumn ? 1 : 0;
+        int shift = head.NameShift;
         if (header.Width + shift < width)
         {
             throw source.Error(
@@ -35,7 +35,7 @@ internal sealed class ColumnNames
         for (int column = 0; column < width; column++)
         {
             ReadOnlySpan<byte> cell = column < shift ? [] : header[column - shift];
-            string written = Tidy(source.Decode(header.IsComment && column == 0 ? cell[1..] : cell));
+            string written = Tidy(source.Decode(header.IsComment && column == shift ? cell[1..] : cell));
             unnamed[column] = written.Length == 0;
             string stem = unnamed[column] ? $"column{column + 1}" : written, name = stem;
             while (!exact.TryAdd(name, column))

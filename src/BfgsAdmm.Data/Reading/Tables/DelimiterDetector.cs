@@ -17,35 +17,54 @@ internal static class DelimiterDetector
 
     public static byte Detect(ReadOnlySpan<byte> head, bool? decimalComma)
     {
-        (byte best, int bestNumbers, int bestTexts) = (CellSplitter.Whitespace, -1, int.MaxValue);
+        Trial? best = null;
         foreach (byte candidate in "\t;|, "u8)
         {
             // Decimal commas can sit between commas only in quotes.
-            if (!head.Contains(candidate) || (candidate == ',' && decimalComma == true && !head.Contains((byte)'"')))
+            if (head.Contains(candidate) && (candidate != ',' || decimalComma != true || head.Contains((byte)'"')))
             {
-                continue;
-            }
-
-            (int numbers, int texts, bool splits) = (0, 0, false);
-            foreach (SampleRow row in SampleRow.Take(head, candidate, out _, out _))
-            {
-                if (!row.IsComment)
-                {
-                    numbers += row.Width > 1 ? row.Numbers : 0;
-                    texts += row.Texts;
-                    splits |= row.Width > 1;
-                }
-            }
-
-            // Spaces also occur inside text cells, where splitting them frees numbers but makes more text.
-            bool splitsText = candidate == CellSplitter.Whitespace && bestNumbers > 0 && texts > bestTexts;
-            if (splits && !splitsText && (numbers > bestNumbers || (numbers == bestNumbers && texts < bestTexts)))
-            {
-                (best, bestNumbers, bestTexts) = (candidate, numbers, texts);
+                var trial = new Trial(head, candidate);
+                best = trial.Splits && (best is null || trial.Beats(best)) ? trial : best;
             }
         }
 
-        // A single column: any delimiter that does not occur will do.
-        return bestNumbers < 0 ? (byte)'\t' : best;
+        // With a single column, any delimiter that splits nothing will do.
+        return best?.Delimiter ?? (byte)'\t';
+    }
+
+    private sealed class Trial
+    {
+        private readonly int numbers;
+        private readonly int texts;
+        private readonly bool ragged;
+
+        public Trial(ReadOnlySpan<byte> head, byte delimiter)
+        {
+            Delimiter = delimiter;
+            List<SampleRow> rows = SampleRow.Take(head, delimiter, out _, out _).FindAll(row => !row.IsComment);
+            List<SampleRow> data = rows.FindAll(row => row.Numbers > 0);
+            ragged = 2 * data.Count <= rows.Count || data.Exists(row => row.Width != data[0].Width);
+            foreach (SampleRow row in rows)
+            {
+                numbers += row.Width > 1 ? row.Numbers : 0;
+                texts += row.Texts;
+                Splits |= row.Width > 1;
+            }
+        }
+
+        public byte Delimiter { get; }
+
+        public bool Splits { get; }
+
+        public bool Beats(Trial other)
+        {
+            // Spaces also occur inside cells, so they cannot displace a delimiter that gives even rows or less text.
+            if (Delimiter == CellSplitter.Whitespace && other.numbers > 0 && (texts > other.texts || (!other.ragged && other.Delimiter != ',')))
+            {
+                return false;
+            }
+
+            return numbers > other.numbers || (numbers == other.numbers && texts < other.texts);
+        }
     }
 }

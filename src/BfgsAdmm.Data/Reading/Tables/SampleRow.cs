@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace BfgsAdmm.Data.Reading;
 
 internal enum CellKind
@@ -29,10 +31,11 @@ internal sealed class SampleRow
             cells[column] = splitter.Cell(text, column).ToArray();
             kinds[column] = KindOf(cells[column]);
             Numbers += kinds[column] == CellKind.Number ? 1 : 0;
+            Gaps += kinds[column] == CellKind.Gap ? 1 : 0;
             Texts += kinds[column] == CellKind.Text ? 1 : 0;
         }
 
-        (Offset, LinesBefore, IsComment) = (offset, linesBefore, IsCommentLine(text));
+        (Offset, LinesBefore, EndsEmpty, IsComment) = (offset, linesBefore, splitter.Count > width, IsCommentLine(text));
         Quoted = width == 0 ? "" : PlainText.Quote(text[..text.IndexOfAny("\r\n"u8)]);
     }
 
@@ -40,11 +43,15 @@ internal sealed class SampleRow
 
     public int Numbers { get; }
 
+    public int Gaps { get; }
+
     public int Texts { get; }
 
     public int Offset { get; }
 
     public int LinesBefore { get; }
+
+    public bool EndsEmpty { get; }
 
     public bool IsComment { get; }
 
@@ -88,6 +95,8 @@ internal sealed class SampleRow
     }
 
     public CellKind Kind(int column) => column < Width ? kinds[column] : CellKind.Empty;
+
+    public long? WholeNumber(int column) => long.TryParse(this[column], NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : null;
 
     private static CellKind KindOf(ReadOnlySpan<byte> cell) =>
         cell.IsEmpty ? CellKind.Empty

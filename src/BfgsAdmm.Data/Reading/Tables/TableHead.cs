@@ -5,53 +5,34 @@ internal sealed class TableHead
 {
     private readonly Source source;
     private readonly long firstLine;
-    private readonly bool[] numericColumns;
-    private readonly int dataWidth;
+    private readonly List<SampleRow> rows;
+    private readonly TableShape shape;
 
     public TableHead(List<SampleRow> sample, long firstLine, Source source, bool? hasHeader)
     {
         (this.source, this.firstLine) = (source, firstLine);
-        List<SampleRow> rows = sample.FindAll(row => !row.IsComment);
-        List<SampleRow> withNumbers = rows.FindAll(row => row.Numbers > 0);
-        dataWidth = UsualWidth(withNumbers.Count > 0 ? withNumbers : rows);
-        numericColumns = new bool[dataWidth];
-        for (int column = 0; column < dataWidth; column++)
-        {
-            int lead = 0;
-            foreach (SampleRow row in withNumbers)
-            {
-                lead += row.Kind(column) switch { CellKind.Number => 1, CellKind.Text => -1, _ => 0 };
-            }
+        rows = sample.FindAll(row => !row.IsComment);
+        shape = new TableShape(rows);
 
-            // With no numbers in view, a lone row is the header of an empty table.
-            numericColumns[column] = withNumbers.Count > 0 ? lead >= 0 : rows.Count == 1;
+        int first = FirstRowAfter(-1, row => !shape.IsNotData(row));
+        if (hasHeader == false)
+        {
+            first = Math.Min(first, FirstRowAfter(-1, row => row.Width == shape.Width));
         }
-
-        int first = 0;
-        while (first < rows.Count && IsAboveData(rows[first]))
+        else if (HeaderAbove(first) is int header and >= 0)
         {
-            first++;
+            Header = rows[header];
+            first = Math.Min(first, FirstRowAfter(header, row => row.Numbers > 0 || row.Gaps > 0));
         }
-
-        Header = hasHeader == false ? null : FindHeader(rows, ref first, stated: hasHeader == true);
-        if (hasHeader == false && rows.FindIndex(0, first, row => row.Width == dataWidth) is int full and >= 0)
+        else if (first < rows.Count && (Header = CommentedHeader(sample, rows[first])) is null && IsHeaderAfterAll(rows[first], hasHeader))
         {
-            first = full;
+            Header = rows[first++];
         }
 
         Data = rows[first..];
-        Header ??= hasHeader is null && Data.Count > 0 ? CommentedHeader(sample) : null;
-        foreach (SampleRow title in rows[..first])
-        {
-            if (title != Header)
-            {
-                source.Note($"skipped line {LineOf(title)} as a title: {title.Quoted}.");
-            }
-        }
-
-        // R writes no name above its row names.
-        NamesSkipFirstColumn = Header?.Width == dataWidth - 1 && Data.Count > 0 && FirstColumnNamesRows();
-        Width = Math.Max(dataWidth, Header?.Width ?? 0);
+        Width = Header is null or { IsComment: true } ? shape.Width : Math.Max(shape.Width, Header.Width);
+        NameShift = Header is { IsComment: true } || (Header?.Width == Width - 1 && FirstColumnCountsRows()) ? Width - Header.Width : 0;
+        NoteWhatWasSkipped(rows[..first].FindAll(row => row != Header));
     }
 
     public SampleRow? Header { get; }
@@ -61,7 +42,8 @@ internal sealed class TableHead
 
     public int Width { get; }
 
-    public bool NamesSkipFirstColumn { get; }
+    /// <summary>1 when the first column has no name, as R writes row names; -1 when the header's first cell is a #.</summary>
+    public int NameShift { get; }
 
     public long LineOf(SampleRow row) => firstLine + row.LinesBefore;
 
@@ -69,24 +51,7 @@ internal sealed class TableHead
     public bool FirstColumnNamesRows()
     {
         var distinct = new HashSet<string>();
-        return Data.TrueForAll(row =>
-            (row.Kind(0) == CellKind.Text || (row.Kind(0) == CellKind.Number && !row[0].ContainsAnyExceptInRange((byte)'0', (byte)'9')))
-            && distinct.Add(Convert.ToHexString(row[0])));
-    }
-
-    private static int UsualWidth(List<SampleRow> rows)
-    {
-        (int usual, int most) = (0, 0);
-        foreach (SampleRow row in rows)
-        {
-            int count = rows.FindAll(other => other.Width == row.Width).Count;
-            if (count > most || (count == most && row.Width > usual))
-            {
-                (usual, most) = (row.Width, count);
-            }
-        }
-
-        return usual;
+        return Data.TrueForAll(row => (row.Kind(0) == CellKind.Text || row.WholeNumber(0) is not null) && distinct.Add(Convert.ToHexString(row[0])));
     }
 
     /// <summary>Whether the row is 0, 1, 2 and so on, which pandas writes for unnamed columns.</summary>
@@ -95,7 +60,7 @@ internal sealed class TableHead
         int skipped = row.Kind(0) == CellKind.Empty ? 1 : 0;
         for (int column = skipped; column < row.Width; column++)
         {
-            if (!int.TryParse(row[column], out int number) || number != column - skipped || row[column].Contains((byte)'.'))
+            if (row.WholeNumber(column) != column - skipped)
             {
                 return false;
             }
@@ -104,63 +69,81 @@ internal sealed class TableHead
         return row.Width >= 3;
     }
 
-    private int CountInNumericColumns(SampleRow row, CellKind kind)
+    private static bool LooksLikeUnits(SampleRow row)
     {
-        int count = 0;
-        for (int column = 0; column < dataWidth; column++)
+        var distinct = new HashSet<string>();
+        for (int column = 0; column < row.Width; column++)
         {
-            count += numericColumns[column] && row.Kind(column) == kind ? 1 : 0;
+            if (row[column] is [] or [(byte)'-' or (byte)'%'] or [(byte)'(' or (byte)'[', ..] || !distinct.Add(Convert.ToHexString(row[column])))
+            {
+                return true;
+            }
         }
 
-        return count;
+        return false;
     }
 
-    private bool IsAboveData(SampleRow row)
+    private int FirstRowAfter(int row, Predicate<SampleRow> matches) => rows.FindIndex(row + 1, matches) is int found and >= 0 ? found : rows.Count;
+
+    private bool FirstColumnCountsRows() =>
+        Data.Count > 0 && FirstColumnNamesRows() && (Data[0].Kind(0) == CellKind.Text || (Data[0].WholeNumber(0) == 1 && Data[^1].WholeNumber(0) == Data.Count));
+
+    private int HeaderAbove(int firstData)
     {
-        int texts = CountInNumericColumns(row, CellKind.Text), numbers = CountInNumericColumns(row, CellKind.Number);
-        if (row.Width == dataWidth)
+        int last = firstData - 1;
+        if (last < 0)
         {
-            return texts > 0 && numbers == 0;
+            return -1;
         }
 
-        // A line of another width is a title if it starts with a word and is mostly words.
-        return row.Texts > 0 && row.Kind(0) != CellKind.Number && (numbers == 0 || (texts > 0 && row.Texts >= row.Numbers));
-    }
-
-    private SampleRow? FindHeader(List<SampleRow> rows, ref int first, bool stated)
-    {
-        SampleRow? above = first > 0 ? rows[first - 1] : null, next = first < rows.Count ? rows[first] : null;
-        if (above?.Width >= dataWidth && (above.Numbers == 0 || above.Width == dataWidth))
+        bool followsFullRow = last > 0 && rows[last - 1].Width == shape.Width && rows[last - 1].LinesBefore + 1 == rows[last].LinesBefore;
+        if (followsFullRow && !LooksLikeUnits(rows[last - 1]) && (rows[last].Width != shape.Width || LooksLikeUnits(rows[last])))
         {
-            // A wider line is a header only if the data rows leave its last columns empty; the reader then says so.
-            return above;
+            return last - 1;
         }
 
-        if (above is { Width: > 1, Numbers: 0 } && above.Width == dataWidth - 1 && (next is null || CountInNumericColumns(next, CellKind.Text) == 0))
-        {
-            return above;
-        }
-
-        if (stated && next is not null)
-        {
-            first++;
-            return next;
-        }
-
-        if (next?.Width == dataWidth && (CountInNumericColumns(next, CellKind.Text) > 0 || CountsColumns(next)))
-        {
-            throw source.Error(LineOf(next), $"{next.Quoted} could be column names or a row of data. Pass --header yes or --header no.");
-        }
-
-        return null;
+        // A line of words that is too long, or one short, counts as a header so that the mismatch is reported.
+        SampleRow row = rows[last];
+        bool nearlyFits = row is { Numbers: 0, Width: > 1 } && row.Width >= shape.Width - 1 && (firstData == rows.Count || !shape.HasTextForNumbers(rows[firstData]));
+        return row.Width == shape.Width || nearlyFits ? last : -1;
     }
 
     /// <summary>NumPy writes the column names as a comment.</summary>
-    private SampleRow? CommentedHeader(List<SampleRow> sample)
+    private SampleRow? CommentedHeader(List<SampleRow> sample, SampleRow firstData)
     {
-        int at = sample.IndexOf(Data[0]);
-        return at > 0 && sample[at - 1] is { IsComment: true, Numbers: 0 } comment && comment.Width == dataWidth && dataWidth > 1 && comment[0].Length > 1
+        int at = sample.IndexOf(firstData);
+        return at > 0 && sample[at - 1] is { IsComment: true, Numbers: 0 } comment && shape.Width > 1 && !shape.HasTextForNumbers(firstData)
+            && comment.Width == shape.Width + (comment[0].Length == 1 ? 1 : 0)
             ? comment
             : null;
+    }
+
+    private bool IsHeaderAfterAll(SampleRow row, bool? hasHeader)
+    {
+        if (hasHeader is null && row.Width == shape.Width && (shape.HasTextForNumbers(row) || CountsColumns(row)))
+        {
+            throw source.Error(LineOf(row), $"{row.Quoted} could be column names or a row of data. Pass --header yes or --header no.");
+        }
+
+        return hasHeader == true;
+    }
+
+    private void NoteWhatWasSkipped(List<SampleRow> skipped)
+    {
+        if (skipped.Count > 0)
+        {
+            string more = skipped.Count > 1 ? $", and {skipped.Count - 1} more" : "";
+            source.Note($"skipped a title line above the data (line {LineOf(skipped[0])}, {skipped[0].Quoted}){more}.");
+        }
+
+        if (Header is { IsComment: true })
+        {
+            source.Note($"took the column names from the comment on line {LineOf(Header)}.");
+        }
+
+        if (Header is null && Data.Count > 0 && Data.TrueForAll(row => row.EndsEmpty))
+        {
+            source.Note($"every row ends in an empty cell, so column {Width} counts as the last.");
+        }
     }
 }

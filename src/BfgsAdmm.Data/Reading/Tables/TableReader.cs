@@ -136,7 +136,7 @@ internal sealed class TableReader
             throw source.Error(
                 text.LineNumber,
                 $"expected {roles.Length} cells, but found {width} in {PlainText.Quote(row[..row.IndexOfAny("\r\n"u8)])}. " +
-                "If the columns are split wrongly, pass --delimiter.");
+                $"If the columns are split wrongly, pass --delimiter{(names.Exist && labels.Count == 0 ? "; if the line above is a title, --header no" : "")}.");
         }
 
         Span<double> features = values.Extend(plan.Features);
@@ -150,7 +150,7 @@ internal sealed class TableReader
                 case >= 0:
                     features[roles[column]] = Number(cell, column);
                     break;
-                case ColumnPlan.Label when !cell.IsEmpty || options.Model is null:
+                case ColumnPlan.Label when options.Model is null || !(cell.IsEmpty || cell.SequenceEqual("?"u8) || cell.SequenceEqual("NA"u8)):
                     labels.Add(numbers.TryParse(cell, out double label) ? new Label(label) : Word(cell, column), text.LineNumber);
                     break;
                 case ColumnPlan.Weight:
@@ -188,6 +188,11 @@ internal sealed class TableReader
         if (names.Exist && names.Find(source.Decode(cell)) == column)
         {
             return source.Error(text.LineNumber, "the header appears again. Remove it, or pass the joined files separately.");
+        }
+
+        if (cell.IndexOfAny(" \t"u8) is int blank and > 0 && CellNumbers.IsNumber(cell[..blank]))
+        {
+            return Fault(column, $"is {PlainText.Quote(cell)}, not a number. If spaces separate the columns, pass --delimiter ' '");
         }
 
         string advice = labels.Count > 1 ? "" : $". To leave the column out, pass --ignore {column + 1}; if it holds the classes, --label {column + 1}";

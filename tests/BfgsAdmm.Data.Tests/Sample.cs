@@ -1,0 +1,52 @@
+using System.IO.Compression;
+using System.Text;
+using ICSharpCode.SharpZipLib.BZip2;
+
+namespace BfgsAdmm.Data.Tests;
+
+/// <summary>Reads test files from memory.</summary>
+internal static class Sample
+{
+    public static DataSet Read(string text, ReadOptions? options = null, string name = "sample") => Read(Encoding.UTF8.GetBytes(text), options, name);
+
+    public static DataSet Read(byte[] bytes, ReadOptions? options = null, string name = "sample") => DataFile.Read(new MemoryStream(bytes), name, options);
+
+    public static string Refusal(string text, ReadOptions? options = null) => Refusal(() => Read(text, options));
+
+    public static string Refusal(Func<object> action) => Assert.Throws<BadInputException>(action).Message;
+
+    /// <summary>The matrix row after row, with its zeros.</summary>
+    public static double[] Matrix(this DataSet data)
+    {
+        if (data.Format == DataFormat.Table)
+        {
+            return data.Values.ToArray();
+        }
+
+        double[] matrix = new double[data.Count * data.Features];
+        for (int row = 0; row < data.Count; row++)
+        {
+            for (int at = data.RowStarts.Span[row]; at < data.RowStarts.Span[row + 1]; at++)
+            {
+                matrix[(row * data.Features) + data.Columns.Span[at]] = data.Values.Span[at];
+            }
+        }
+
+        return matrix;
+    }
+
+    public static double[] Labels(this DataSet data) => data.ToRows().Labels.ToArray();
+
+    public static double[] Classes(this DataSet data, ClassLabels? classes = null) => data.ToRows(classes ?? ClassLabels.Find(data)).Labels.ToArray();
+
+    public static byte[] Compress(string kind, string text)
+    {
+        var bytes = new MemoryStream();
+        using (Stream packer = kind == "gzip" ? new GZipStream(bytes, CompressionLevel.Optimal) : new BZip2OutputStream(bytes, 1))
+        {
+            packer.Write(Encoding.UTF8.GetBytes(text));
+        }
+
+        return bytes.ToArray();
+    }
+}
