@@ -65,6 +65,7 @@ internal sealed class GrowingArray<T>
     private void Resize(int capacity)
     {
         T[] larger = GC.AllocateUninitializedArray<T>(capacity);
+        HugePages.Request(larger);
         Span.CopyTo(larger);
         items = larger;
     }
