@@ -1,0 +1,11 @@
+namespace BfgsAdmm.Tests;
+
+/// <summary>The methods that must keep the library's promises.</summary>
+public sealed class EveryMethod : TheoryData<Method>
+{
+    public EveryMethod()
+    {
+        Add(Method.Paper);
+        Add(Method.FirstOrder);
+    }
+}
