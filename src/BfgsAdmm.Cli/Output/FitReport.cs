@@ -24,6 +24,7 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Los
         json.WriteString("negative_label", Data.Classes?.Negative);
         json.WriteNumber("agents", Agents);
         json.WriteNumber("rounds", Result.Rounds);
+        json.WriteNumber("safe_steps", Result.SafeSteps);
         json.WriteNumber("gradient_evaluations", Result.GradientEvaluations);
         json.WriteNumber("hessian_evaluations", Result.HessianEvaluations);
         json.WriteNumber("global_reductions", Result.GlobalReductions);

@@ -21,6 +21,19 @@ internal sealed class Arena : IDisposable
         return buffer;
     }
 
+    /// <summary>A buffer of 0, 1, 2 and so on.</summary>
+    public Pooled<int> Indices(int count)
+    {
+        Pooled<int> buffer = New<int>(count);
+        Span<int> indices = buffer.Span;
+        for (int i = 0; i < count; i++)
+        {
+            indices[i] = i;
+        }
+
+        return buffer;
+    }
+
     public void Dispose()
     {
         ReturnAll();

@@ -10,7 +10,7 @@ internal readonly unsafe struct SquareView(double* values, int order)
 
     public double* Values { get; } = values;
 
-    public int Order { get; } = order;
+    public int Order { get; private init; } = order;
 
     public int Stride { get; } = StrideOf(order);
 
@@ -20,9 +20,18 @@ internal readonly unsafe struct SquareView(double* values, int order)
 
     public double* Row(int row) => Values + ((long)row * Stride);
 
-    public void Clear() => NativeMemory.Clear(Values, (nuint)SizeOf(Order) * sizeof(double));
+    /// <summary>The upper left block, in the same memory.</summary>
+    public SquareView Leading(int count) => this with { Order = count };
 
-    public void CopyTo(SquareView target) => NativeMemory.Copy(Values, target.Values, (nuint)SizeOf(Order) * sizeof(double));
+    public void Clear() => NativeMemory.Clear(Values, (nuint)Simd.RoundUp(Order, Padding) * (nuint)Stride * sizeof(double));
+
+    public void ScaleDiagonal(double factor)
+    {
+        for (int row = 0; row < Order; row++)
+        {
+            this[row, row] *= factor;
+        }
+    }
 
     public void AddLower(double factor, SquareView other)
     {

@@ -12,6 +12,10 @@ internal readonly record struct CoordinatePenalty(double L1, double L2, double L
     /// <summary>Whether the penalty has no derivative at x.</summary>
     public bool HasKinkAt(double x) => (x == 0 && L1 > 0) || x <= Lower || x >= Upper;
 
+    /// <summary>The first kink beyond x in a direction, or an infinity.</summary>
+    public double NextKink(double x, double direction) =>
+        direction > 0 ? (L1 > 0 && x < 0 && Upper > 0 ? 0 : Upper) : (L1 > 0 && x > 0 && Lower < 0 ? 0 : Lower);
+
     /// <summary>The u that minimises the penalty plus slope·(u − x) + (curvature/2)·(u − x)².</summary>
     public double Minimise(double x, double slope, double curvature)
     {

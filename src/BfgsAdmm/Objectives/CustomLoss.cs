@@ -13,9 +13,11 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
     private const double RelativeStep = 1e-7;
     private const int MostStepTrials = 5;
 
-    private const int SurveyedPoint = 0, SurveyedGradient = 1, AnchorPoint = 2, AnchorGradient = 3, Probe = 4, Column = 5, Steps = 6;
+    // The user's function always sees all coordinates, so these vectors have them all.
+    private const int SurveyedPoint = 0, SurveyedGradient = 1, AnchorPoint = 2, AnchorGradient = 3, Probe = 4, Direction = 5, Result = 6, Steps = 7;
 
     private readonly VectorBank vectors = new(arena, Steps + 1, dimension);
+    private readonly Pooled<int> coordinates = arena.Indices(dimension);
     private double surveyedValue;
     private double anchorValue;
     private double productStep;
@@ -25,17 +27,17 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
 
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
-        GradientEvaluations++;
-        gradient.Clear();
-        double value = loss.Evaluate(x, gradient);
-        return TensorPrimitives.IsFiniteAll<double>(gradient) ? value : double.NaN;
+        Vectors.Scatter(x, coordinates.Span, vectors[Probe]);
+        double value = Call(vectors[Probe], vectors[Result]);
+        Vectors.Gather(vectors[Result], coordinates.Span, gradient);
+        return value;
     }
 
     public override double Survey(ReadOnlySpan<double> x, Span<double> wholeGradient)
     {
-        surveyedValue = Evaluate(x, wholeGradient);
-        x.CopyTo(vectors[SurveyedPoint]);
-        wholeGradient.CopyTo(vectors[SurveyedGradient]);
+        Vectors.Scatter(x, coordinates.Span, vectors[SurveyedPoint]);
+        surveyedValue = Call(vectors[SurveyedPoint], vectors[SurveyedGradient]);
+        vectors[SurveyedGradient].CopyTo(wholeGradient);
         return surveyedValue;
     }
 
@@ -46,98 +48,100 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
         vectors[SurveyedGradient].CopyTo(vectors[AnchorGradient]);
     }
 
-    public override void Restrict(ReadOnlySpan<int> coordinates) =>
-        ArgumentOutOfRangeException.ThrowIfNotEqual(coordinates.Length, dimension);
+    public override void Restrict(ReadOnlySpan<int> chosen) => coordinates.CopyFrom(chosen);
 
     public override void Scales(Span<double> scales) => HessianDiagonal(scales);
 
     public override void Hessian(SquareView hessian)
     {
         hessian.Clear();
-        if (loss is ILocalHessian exact)
+        ReadOnlySpan<int> chosen = coordinates.Span;
+        using var square = new Scratch(loss is ILocalHessian ? (long)dimension * dimension : 0);
+        square.Span.Clear();
+        (loss as ILocalHessian)?.Hessian(vectors[AnchorPoint], square.Span);
+        for (int i = 0; i < chosen.Length; i++)
         {
-            using var square = new Scratch((long)dimension * dimension);
-            square.Span.Clear();
-            exact.Hessian(vectors[AnchorPoint], square.Span);
-            for (int i = 0; i < dimension; i++)
+            if (loss is ILocalHessian)
             {
-                square.Span.Slice(i * dimension, i + 1).CopyTo(new Span<double>(hessian.Row(i), dimension));
+                Vectors.Gather(square.Span.Slice(chosen[i] * dimension, dimension), chosen[..(i + 1)], new Span<double>(hessian.Row(i), i + 1));
+                continue;
             }
 
-            return;
-        }
-
-        for (int j = 0; j < dimension; j++)
-        {
-            ReadOnlySpan<double> column = DifferencedColumn(j);
-            for (int i = 0; i < dimension; i++)
+            ReadOnlySpan<double> column = DifferencedColumn(chosen[i]);
+            for (int j = 0; j < chosen.Length; j++)
             {
-                hessian[Math.Max(i, j), Math.Min(i, j)] += i == j ? column[i] : column[i] / 2;
+                hessian[Math.Max(i, j), Math.Min(i, j)] += column[chosen[j]] / (i == j ? 1 : 2);
             }
         }
     }
 
     public override void HessianDiagonal(Span<double> diagonal)
     {
-        if (dimension > MostDifferencedCoordinates)
+        if (diagonal.Length > MostDifferencedCoordinates)
         {
             // The mean of the diagonal, estimated along a vector of random signs.
             var random = new SplitMix(1);
-            foreach (ref double sign in diagonal)
+            using var signs = new Scratch(diagonal.Length);
+            foreach (ref double sign in signs.Span)
             {
                 sign = (2 * random.NextBelow(2)) - 1;
             }
 
-            HessianProduct(diagonal, vectors[Column]);
-            diagonal.Fill(Math.Max(Vectors.Dot(diagonal, vectors[Column]) / dimension, 0));
+            HessianProduct(signs.Span, diagonal);
+            diagonal.Fill(Math.Max(Vectors.Dot(diagonal, signs.Span) / diagonal.Length, 0));
+            return;
         }
-        else if (loss is ILocalHessian)
+
+        using var square = new Scratch(SquareView.SizeOf(diagonal.Length));
+        var hessian = new SquareView(square.Pointer, diagonal.Length);
+        Hessian(hessian);
+        for (int j = 0; j < diagonal.Length; j++)
         {
-            using var square = new Scratch(SquareView.SizeOf(dimension));
-            var hessian = new SquareView(square.Pointer, dimension);
-            Hessian(hessian);
-            for (int j = 0; j < dimension; j++)
-            {
-                diagonal[j] = hessian[j, j];
-            }
-        }
-        else
-        {
-            for (int j = 0; j < dimension; j++)
-            {
-                diagonal[j] = Math.Max(DifferencedColumn(j)[j], 0);
-            }
+            diagonal[j] = Math.Max(hessian[j, j], 0);
         }
     }
 
     public override void HessianProduct(ReadOnlySpan<double> direction, Span<double> product)
     {
         double length = Math.Sqrt(Vectors.Dot(direction, direction));
-        if (!(length > 0))
+        product.Clear();
+        if (length > 0)
         {
-            product.Clear();
-            return;
+            Vectors.Scatter(direction, coordinates.Span, vectors[Direction]);
+            TensorPrimitives.Divide(vectors[Direction], length, vectors[Direction]);
+            Vectors.Gather(Difference(ref productStep), coordinates.Span, product);
+            TensorPrimitives.Multiply(product, length, product);
+        }
+    }
+
+    private double Call(ReadOnlySpan<double> x, Span<double> gradient)
+    {
+        gradient.Clear();
+
+        // A step that overflowed is the solver's doing, and must not reach the user's code.
+        if (!TensorPrimitives.IsFiniteAll(x))
+        {
+            return double.NaN;
         }
 
-        using var scaled = new Scratch(dimension);
-        TensorPrimitives.Divide(direction, length, scaled.Span);
-        Difference(scaled.Span, ref productStep, product);
-        TensorPrimitives.Multiply(product, length, product);
+        GradientEvaluations++;
+        double value = loss.Evaluate(x, gradient);
+        return TensorPrimitives.IsFiniteAll<double>(gradient) ? value : double.NaN;
     }
 
-    private Span<double> DifferencedColumn(int j)
+    private Span<double> DifferencedColumn(int coordinate)
     {
-        using var unit = new Scratch(dimension);
-        unit.Span.Clear();
-        unit.Span[j] = 1;
-        Difference(unit.Span, ref vectors[Steps][j], vectors[Column]);
-        return vectors[Column];
+        vectors[Direction].Clear();
+        vectors[Direction][coordinate] = 1;
+        return Difference(ref vectors[Steps][coordinate]);
     }
 
-    // The units of x are unknown, so the step is tried until it suits the curvature that it finds.
-    private void Difference(ReadOnlySpan<double> unit, ref double step, Span<double> product)
+    // The Hessian times the unit Direction. The units of x are unknown, so steps are tried until one suits the
+    // curvature that it finds.
+    private Span<double> Difference(ref double step)
     {
-        ReadOnlySpan<double> x = vectors[AnchorPoint], gradient = vectors[AnchorGradient];
+        ReadOnlySpan<double> x = vectors[AnchorPoint], gradient = vectors[AnchorGradient], unit = vectors[Direction];
+        Span<double> product = vectors[Result];
         double position = 0;
         for (int j = 0; j < dimension; j++)
         {
@@ -148,7 +152,7 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
         for (int attempt = 0; attempt < MostStepTrials; attempt++)
         {
             Vectors.Combine(vectors[Probe], 1, x, trial, unit);
-            bool finite = double.IsFinite(Evaluate(vectors[Probe], product));
+            bool finite = double.IsFinite(Call(vectors[Probe], product));
             TensorPrimitives.Subtract(product, gradient, product);
             TensorPrimitives.Divide(product, trial, product);
             double curvature = Vectors.Dot(unit, product);
@@ -160,14 +164,15 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
             }
 
             double reach = Math.Max(Math.Abs(Vectors.Dot(unit, gradient)) / curvature, Math.Sqrt(Math.Abs(anchorValue) / curvature));
-            double suitable = RelativeStep * Math.Max(position, reach);
-            step = suitable;
-            if (suitable == 0 || (trial < 30 * suitable && suitable < 30 * trial))
+            step = RelativeStep * Math.Max(position, reach);
+            if (step == 0 || (trial < 30 * step && step < 30 * trial))
             {
-                return;
+                break;
             }
 
-            trial = suitable;
+            trial = step;
         }
+
+        return product;
     }
 }

@@ -12,6 +12,7 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
     private readonly Pooled<CoordinatePenalty> wholeTerms = arena.New<CoordinatePenalty>();
     private readonly Pooled<CoordinatePenalty> terms = arena.New<CoordinatePenalty>();
     private IRegularizer regularizer = new Penalty();
+    private bool proxIsCoordinatewise;
 
     public bool IsSeparable => regularizer is Penalty;
 
@@ -36,6 +37,10 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
             }
         }
     }
+
+    /// <summary>Learns what it can about a user's prox, given each coordinate's typical curvature and the objective's size.</summary>
+    public void Examine(ReadOnlySpan<double> scales, double magnitude) =>
+        proxIsCoordinatewise = !IsSeparable && SeparabilityProbe.Passes(regularizer, weight, scales[..features], magnitude);
 
     public void Restrict(ReadOnlySpan<int> coordinates)
     {
@@ -67,10 +72,17 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
     /// <summary>The Euclidean prox of a point that has all coordinates.</summary>
     public void Prox(Span<double> x, double stepSize) => regularizer.Prox(x[..features], weight * stepSize);
 
-    /// <summary>Raises curvatures to a shape that <see cref="ProxStep"/> can take: a user's prox knows only one step size.</summary>
+    /// <summary>Raises curvatures to a shape that <see cref="ProxStep"/> can take: a user's prox takes one step size a call.</summary>
     public void Conform(Span<double> curvatures)
     {
-        if (!IsSeparable && features > 0)
+        if (proxIsCoordinatewise)
+        {
+            foreach (ref double curvature in curvatures[..features])
+            {
+                curvature = Math.Pow(4, Math.Ceiling(Math.Log2(curvature) / 2));
+            }
+        }
+        else if (!IsSeparable && features > 0)
         {
             curvatures[..features].Fill(TensorPrimitives.Max<double>(curvatures[..features]));
         }
@@ -95,7 +107,11 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
             u[i] = x[i] - (slope[i] / (factor * curvatures[i]));
         }
 
-        if (features > 0)
+        if (proxIsCoordinatewise)
+        {
+            ProxByLevel(u[..features], curvatures[..features], factor);
+        }
+        else if (features > 0)
         {
             Prox(u, 1 / (factor * curvatures[0]));
         }
@@ -104,12 +120,30 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
     /// <summary>Whether g stays at its least value however far a point with all coordinates is scaled up.</summary>
     public bool IsFlatAlong(ReadOnlySpan<double> x)
     {
-        const double Far = 1e30;
+        const double Far = 1e12;
         using var scratch = new Scratch(2L * dimension);
         Span<double> far = scratch.Span[..dimension], moved = scratch.Span[dimension..];
         Vectors.Combine(far, Far, x, 0, x);
         far.CopyTo(moved);
-        Prox(moved, Far * Far);
+        Prox(moved, Far * Far * Far);
         return moved.SequenceEqual(far);
+    }
+
+    // One call for each distinct curvature, of which only the coordinates with that curvature are kept.
+    private void ProxByLevel(Span<double> u, ReadOnlySpan<double> curvatures, double factor)
+    {
+        using var scratch = new Scratch(u.Length);
+        Span<double> trial = scratch.Span;
+        for (double level = TensorPrimitives.Min(curvatures), next; double.IsFinite(level); level = next)
+        {
+            u.CopyTo(trial);
+            Prox(trial, 1 / (factor * level));
+            next = double.PositiveInfinity;
+            for (int j = 0; j < u.Length; j++)
+            {
+                u[j] = curvatures[j] == level ? trial[j] : u[j];
+                next = curvatures[j] > level && curvatures[j] < next ? curvatures[j] : next;
+            }
+        }
     }
 }

@@ -7,13 +7,27 @@ namespace BfgsAdmm.Solving;
 /// Judges the anchor on the whole objective, whatever method found it. A "gap" estimates how far the objective is above
 /// its minimum, and the residual is the root of the gap over the objective's own scale.
 /// </summary>
-internal sealed class Certificate(Arena arena, WholeObjective objective, double tolerance, double separatingLoss)
+internal sealed class Certificate(Arena arena, WholeObjective objective, QuadraticModel model, double tolerance, double separatingLoss)
 {
     // About a hundred units in the last place.
     public const double Rounding = 2e-14;
 
     private readonly Pooled<double> scales = arena.New<double>(objective.Dimension);
     private double startValue;
+
+    public QuadraticModel Model => model;
+
+    /// <summary>Whether the objective has hardly moved since the model's curvature was taken.</summary>
+    public bool ModelIsRecent => Math.Abs(model.BuiltAt - objective.AnchorValue) <= 1e-3 * Yardstick;
+
+    /// <summary>False when every round is to be run.</summary>
+    public bool CanEnd => tolerance > 0;
+
+    /// <summary>The gap at which the solve would end.</summary>
+    public double FinalGap => tolerance * tolerance * Yardstick;
+
+    /// <summary>How much of a change in the objective may be rounding error.</summary>
+    public double Noise => Rounding * (Math.Abs(objective.AnchorValue) + Math.Abs(objective.AnchorLoss) + Math.Sqrt(Math.Abs(objective.AnchorLoss) * Magnitude));
 
     public double Residual { get; private set; }
 
@@ -25,6 +39,9 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, double 
 
     /// <summary>The gap if the Hessian were <see cref="Scales"/>.</summary>
     public double FirstOrderGap { get; private set; }
+
+    /// <summary>The part of <see cref="FirstOrderGap"/> that lies outside the working set.</summary>
+    public double OutsideGap => objective.Size == objective.Dimension ? 0 : SeparableGap(skipped: objective.Coordinates);
 
     /// <summary>What a gap is relative to: the drop since the start or what is left of the objective, whichever is less.</summary>
     public double Yardstick
@@ -61,9 +78,9 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, double 
     /// <summary>Sets the residual of the anchor, and says whether it ends the solve.</summary>
     public SolveStatus? Assess()
     {
-        FirstOrderGap = objective.Regularization.IsSeparable ? SeparableGap() : ProxGap();
+        FirstOrderGap = objective.Regularization.IsSeparable ? SeparableGap(skipped: default) : ProxGap();
         Residual = Math.Sqrt(FirstOrderGap / Yardstick);
-        if (tolerance == 0)
+        if (!CanEnd)
         {
             return null;
         }
@@ -73,16 +90,42 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, double 
             return SolveStatus.NoFiniteOptimum;
         }
 
+        // A small gradient proves little when columns are correlated, so the model has to agree, unless the gradient
+        // is down to rounding error, which the model would only amplify.
+        if (Residual <= tolerance && FirstOrderGap > Rounding * Rounding * Magnitude / 100)
+        {
+            double gap = ModelGap();
+            Residual = Math.Sqrt(Math.Max(FirstOrderGap, double.IsFinite(gap) ? gap : Math.Max(model.Decrease, 4 * FinalGap)) / Yardstick);
+        }
+
         return Residual <= tolerance ? SolveStatus.Converged : null;
     }
 
-    private double SeparableGap()
+    private double ModelGap()
+    {
+        if (!ModelIsRecent || OutsideGap > 0)
+        {
+            model.Refresh(Scales);
+        }
+
+        model.Damp(0);
+        model.Minimise(precision: 1e-4 * FinalGap);
+        return model.Gap;
+    }
+
+    private double SeparableGap(ReadOnlySpan<int> skipped)
     {
         ReadOnlySpan<CoordinatePenalty> terms = objective.Regularization.WholeTerms;
         ReadOnlySpan<double> x = objective.AnchorPoint, gradient = objective.AnchorGradient, units = Scales;
         double sum = 0;
-        for (int j = 0; j < x.Length; j++)
+        for (int j = 0, next = 0; j < x.Length; j++)
         {
+            if (next < skipped.Length && skipped[next] == j)
+            {
+                next++;
+                continue;
+            }
+
             double violation = terms[j].Violation(x[j], gradient[j]);
             sum += violation == 0 ? 0 : violation * violation / (units[j] + terms[j].L2);
         }

@@ -12,5 +12,5 @@ internal interface ISupervisor
     bool IsDue(int round);
 
     /// <summary>Checks the method's proposal, anchors it if it is sound, and says whether the solve has ended.</summary>
-    SolveStatus? Review(int round, ReadOnlySpan<double> proposal);
+    SolveStatus? Review(int round, ReadOnlySpan<double> proposal, bool isLast);
 }

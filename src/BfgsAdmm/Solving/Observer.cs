@@ -15,7 +15,7 @@ internal sealed class Observer(RoundMethod method, WholeObjective objective, Cer
 
     public bool IsDue(int round) => round >= nextReview;
 
-    public SolveStatus? Review(int round, ReadOnlySpan<double> proposal)
+    public SolveStatus? Review(int round, ReadOnlySpan<double> proposal, bool isLast)
     {
         nextReview = round + Math.Clamp(round / 20, LeastInterval, MostInterval);
         if (!(objective.Survey(proposal) <= BlowUp * certificate.Magnitude))

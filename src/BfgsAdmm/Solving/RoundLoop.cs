@@ -4,18 +4,23 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Solving;
 
 /// <summary>The one round loop. Methods, curvature and transport plug into it.</summary>
-internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjective objective, Certificate certificate, SolverSettings settings)
+internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjective objective, Certificate certificate, Methods methods, SolverSettings settings)
 {
     private readonly Pooled<double> point = arena.New<double>();
     private ISupervisor? supervisor;
 
     public int Round { get; private set; }
 
+    /// <summary>The largest relative distance of a local agent's x from the point that was reviewed last.</summary>
+    public double Disagreement { get; private set; }
+
     public AgentNetwork Network => network;
 
     public WholeObjective Objective => objective;
 
     public Certificate Certificate => certificate;
+
+    public int SafeSteps => Round > 0 && supervisor is Auto.Pilot pilot ? pilot.SafeSteps : 0;
 
     public RoundMethod Method => supervisor!.Method;
 
@@ -30,7 +35,7 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
                 : null;
             if (due || limit is not null)
             {
-                ending = Review() ?? limit;
+                ending = Review(isLast: limit is not null) ?? limit;
             }
 
             if (ending is null)
@@ -59,9 +64,10 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
     private SolveStatus? Begin()
     {
         const double VanishingStep = 1e-30;
-        (Round, network.Traffic, objective.HessianEvaluations) = (0, default, 0);
+        (Round, Disagreement, network.Traffic, objective.HessianEvaluations) = (0, 0, default, 0);
         Array.ForEach(objective.Losses, loss => loss.GradientEvaluations = 0);
         objective.UseAllCoordinates();
+        certificate.Model.BuiltAt = double.NaN;
         point.CopyFrom(objective.AnchorPoint);
         objective.Regularization.Prox(point.Span, VanishingStep);
         if (double.IsNaN(objective.Survey(point.Span)))
@@ -74,15 +80,20 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
         if (supervisor is null)
         {
             certificate.Calibrate();
-            supervisor = Methods.Create(arena, network, objective, certificate, settings);
+            supervisor = methods.Create();
         }
 
+        objective.Regularization.Examine(certificate.Scales, certificate.Magnitude);
         SolveStatus? ending = certificate.Assess();
-        supervisor.Begin();
+        if (ending is null)
+        {
+            supervisor.Begin();
+        }
+
         return ending;
     }
 
-    private SolveStatus? Review()
+    private SolveStatus? Review(bool isLast)
     {
         if (Round == 0)
         {
@@ -91,7 +102,23 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
 
         point.Resize(objective.Size);
         Method.Propose(point.Span);
-        return supervisor!.Review(Round, point.Span);
+        Disagreement = DistanceFrom(point.Span);
+        return supervisor!.Review(Round, point.Span, isLast);
+    }
+
+    private double DistanceFrom(ReadOnlySpan<double> proposal)
+    {
+        using var difference = new Scratch(proposal.Length);
+        double largest = 0;
+        for (int agent = 0; agent < network.Count; agent++)
+        {
+            ReadOnlySpan<double> own = Method.AgentPoint(agent);
+            Vectors.Combine(difference.Span, 1, own, -1, proposal);
+            double size = Math.Max(Vectors.Dot(own, own), Vectors.Dot(proposal, proposal));
+            largest = Math.Max(largest, size == 0 ? 0 : double.IsFinite(size) ? Math.Sqrt(Vectors.Dot(difference.Span, difference.Span) / size) : 1);
+        }
+
+        return largest;
     }
 
     // Processes must stop in the same round, and over a graph they all meet only at reviews.

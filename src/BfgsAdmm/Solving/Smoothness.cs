@@ -3,33 +3,33 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Solving;
 
-/// <summary>The top eigenvalue of each agent's Hessian at the anchor: the mean and the largest over the agents.</summary>
-internal readonly record struct Smoothness(double Mean, double Largest)
+/// <summary>What the agents' own Hessians at the anchor say about step sizes.</summary>
+/// <param name="Middle">The geometric mean of an agent's extreme eigenvalues, averaged over the agents.</param>
+/// <param name="Largest">The largest eigenvalue at any agent.</param>
+internal readonly record struct Smoothness(double Middle, double Largest)
 {
-    private const int PowerSteps = 12;
+    private const int LanczosSteps = 12;
+
+    // Smaller eigenvalues are mostly those of collinear columns, along which nothing has to converge.
+    private const double MostCondition = 200;
 
     public static Smoothness Measure(AgentNetwork network, WholeObjective objective)
     {
-        double[] eigenvalues = new double[network.Count];
+        var spectra = new (double Least, double Largest)[network.Count];
         network.Team.For(network.Count, agent =>
+            spectra[agent] = Lanczos.Extremes(objective.Size, LanczosSteps, (x, product) => objective.Losses[agent].HessianProduct(x, product)));
+
+        // Gathered and then added in the agents' order, so that the defaults do not depend on the number of processes.
+        double[] middles = new double[network.Total];
+        for (int agent = 0; agent < network.Count; agent++)
         {
-            var random = new SplitMix(1);
-            double[] direction = [.. Enumerable.Range(0, objective.Size).Select(_ => random.NextDouble() + 0.5)], image = new double[objective.Size];
-            double length = Math.Sqrt(Vectors.Dot(direction, direction));
-            for (int step = 0; step < PowerSteps && length > 0; step++)
-            {
-                Vectors.Combine(direction, 1 / length, direction, 0, direction);
-                objective.Losses[agent].HessianProduct(direction, image);
-                (direction, image) = (image, direction);
-                length = Math.Sqrt(Vectors.Dot(direction, direction));
-            }
+            (double least, double top) = spectra[agent];
+            middles[network.First + agent] = Math.Sqrt(Math.Max(least, top / MostCondition) * top);
+        }
 
-            eigenvalues[agent] = length;
-        });
-
-        Span<double> sum = [eigenvalues.Sum()], largest = [eigenvalues.Max()];
-        network.Sum(sum);
+        Span<double> largest = [spectra.Max(spectrum => spectrum.Largest)];
+        network.Sum(middles);
         network.Max(largest);
-        return largest[0] > 0 ? new Smoothness(sum[0] / network.Total, largest[0]) : new Smoothness(1, 1);
+        return largest[0] > 0 ? new Smoothness(middles.Average(), largest[0]) : new Smoothness(1, 1);
     }
 }

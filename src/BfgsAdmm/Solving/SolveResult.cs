@@ -55,11 +55,14 @@ public sealed class SolveResult
     /// <summary>The scale-free optimality residual of the returned point. Its square estimates the objective's relative error.</summary>
     public double Residual { get; internal init; }
 
-    /// <summary>The largest distance of an agent's own x from the returned point, over the larger of their lengths.</summary>
+    /// <summary>The largest distance of an agent's own x from the last point checked, over the larger of their lengths.</summary>
     public double ConsensusResidual { get; internal init; }
 
     /// <summary>Exchanges with the neighbours, or all-reduces where there is no graph.</summary>
     public int Rounds { get; internal init; }
+
+    /// <summary>How many of the rounds were safe steps of <see cref="Method.Auto"/>, which are global even over a graph.</summary>
+    public int SafeSteps { get; internal init; }
 
     /// <summary>The most gradients that any agent evaluated. A Hessian-vector product counts as one.</summary>
     public long GradientEvaluations { get; internal init; }

@@ -119,7 +119,10 @@ public sealed class Solver : IDisposable
 
         AgentLoss[] losses = AgentSetup.Losses(arena, network, problem, settings, out double separatingLoss);
         var objective = new WholeObjective(arena, network, problem, losses);
-        return new RoundLoop(arena, network, objective, new Certificate(arena, objective, settings.Tolerance, separatingLoss), settings);
+        var budget = new CurvatureBudget(network, problem, losses, settings);
+        var model = new QuadraticModel(arena, objective, budget, selectsFeatures: settings.Method == Method.Auto);
+        var certificate = new Certificate(arena, objective, model, settings.Tolerance, separatingLoss);
+        return new RoundLoop(arena, network, objective, certificate, new Methods(arena, network, objective, certificate, budget, settings), settings);
     }
 
     private void RequireReady()
@@ -136,7 +139,7 @@ public sealed class Solver : IDisposable
     {
         WholeObjective objective = Loop.Objective;
         double[] point = objective.AnchorPoint.ToArray();
-        Span<double> most = [objective.Losses.Max(loss => loss.GradientEvaluations), Loop.Round == 0 ? 0 : Disagreement()];
+        Span<double> most = [objective.Losses.Max(loss => loss.GradientEvaluations), Loop.Disagreement];
         communicator.Max(most);
         return new SolveResult
         {
@@ -147,6 +150,7 @@ public sealed class Solver : IDisposable
             Residual = Loop.Certificate.Residual,
             ConsensusResidual = most[1],
             Rounds = Loop.Round,
+            SafeSteps = Loop.SafeSteps,
             GradientEvaluations = (long)most[0],
             HessianEvaluations = objective.HessianEvaluations,
             GlobalReductions = Loop.Network.Traffic.Reductions,
@@ -154,22 +158,5 @@ public sealed class Solver : IDisposable
             SetupTime = setupTime,
             SolveTime = Stopwatch.GetElapsedTime(start),
         };
-    }
-
-    private double Disagreement()
-    {
-        using var scratch = new Scratch(Loop.Objective.Dimension);
-        ReadOnlySpan<double> result = Loop.Objective.AnchorPoint;
-        Span<double> own = scratch.Span;
-        double largest = 0;
-        for (int agent = 0; agent < Loop.Network.Count; agent++)
-        {
-            Loop.Objective.Expand(Loop.Method.AgentPoint(agent), own);
-            double size = Math.Max(Vectors.Dot(own, own), Vectors.Dot(result, result));
-            Vectors.AddScaled(own, -1, result);
-            largest = Math.Max(largest, size == 0 ? 0 : double.IsFinite(size) ? Math.Sqrt(Vectors.Dot(own, own) / size) : 1);
-        }
-
-        return largest;
     }
 }

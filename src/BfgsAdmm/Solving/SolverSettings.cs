@@ -80,6 +80,9 @@ public sealed record SolverSettings
     /// <summary>The paper's ν, a bound on the eigenvalues of B; by default none.</summary>
     public double? CurvatureCap { get; init; }
 
+    /// <summary>False makes <see cref="Method.Auto"/> keep each B as it was at its restart, to show what the updates are worth.</summary>
+    internal bool BfgsUpdates { get; init; } = true;
+
     internal void Check()
     {
         if (!Enum.IsDefined(Method) || !Enum.IsDefined(Partition) || !Enum.IsDefined(Curvature))

@@ -14,6 +14,7 @@ internal sealed unsafe class WholeObjective
 {
     private readonly AgentNetwork network;
     private readonly double reportedScale;
+    private readonly Pooled<int> allCoordinates;
     private readonly Pooled<int> coordinates;
     private readonly VectorBank surveyed;
     private readonly VectorBank partials;
@@ -35,7 +36,7 @@ internal sealed unsafe class WholeObjective
         Regularization.Use(problem.Regularizer);
         (surveyed, partials) = (new VectorBank(arena, network.Count, Dimension + 1), new VectorBank(arena, network.Count));
         (mean, anchorPoint, anchorGradient) = (arena.New<double>(Dimension + 1), arena.New<double>(Dimension), arena.New<double>(Dimension));
-        (coordinates, input, localHessians) = (arena.New<int>(), arena.New<double>(), arena.New<double>());
+        (allCoordinates, coordinates, input, localHessians) = (arena.Indices(Dimension), arena.New<int>(), arena.New<double>(), arena.New<double>());
 
         survey = agent => surveyed[agent][^1] = Losses[agent].Survey(input.Span, surveyed[agent][..^1]);
         evaluate = agent => partials[agent][^1] = Losses[agent].Evaluate(input.Span, partials[agent][..^1]);
@@ -77,16 +78,7 @@ internal sealed unsafe class WholeObjective
 
     public void Compress(ReadOnlySpan<double> whole, Span<double> point) => Vectors.Gather(whole, Coordinates, point);
 
-    public void UseAllCoordinates()
-    {
-        coordinates.Resize(Dimension);
-        for (int j = 0; j < Dimension; j++)
-        {
-            coordinates.Pointer[j] = j;
-        }
-
-        Restrict(Coordinates);
-    }
+    public void UseAllCoordinates() => Restrict(allCoordinates.Span);
 
     /// <summary>Sets the working set. It must hold the anchor's non-zeros.</summary>
     public void Restrict(ReadOnlySpan<int> chosen)
