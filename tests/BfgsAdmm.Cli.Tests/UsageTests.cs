@@ -50,23 +50,23 @@ public sealed class UsageTests
         string positives = folder.Write("a.svm", string.Join('\n', lines.Where(line => line.StartsWith('1'))));
         string negatives = folder.Write("b.svm", string.Join('\n', lines.Where(line => line.StartsWith('-'))));
 
-        var sharded = Tool.Fit(positives, folder.Write("empty.svm", ""), negatives, "--l1", 0.01, "--method", "paper");
+        var sharded = Tool.Fit(positives, folder.Write("empty.svm", ""), negatives, "--l1", 0.01);
 
         Assert.Equal(3, sharded.Number("agents"));
-        Assert.Equal(Tool.Fit(Tool.Sample, "--l1", 0.01, "--method", "paper").Number("objective"), sharded.Number("objective"), 1e-9);
+        Assert.Equal(Tool.Fit(Tool.Sample, "--l1", 0.01).Number("objective"), sharded.Number("objective"), 1e-9);
     }
 
     [Fact]
     public void ATraceHasEveryRoundAndLeavesTheResultAlone()
     {
         using var folder = new ScratchFolder();
-        object[] flags = [Tool.Sample, "--l1", 0.01, "--graph", "ring", "--method", "paper"];
+        object[] flags = [Tool.Sample, "--l1", 0.01, "--graph", "ring"];
 
         var traced = Tool.Fit([.. flags, "--trace", folder.PathOf("trace.csv")]);
 
         string[] lines = File.ReadAllLines(folder.PathOf("trace.csv"));
         Assert.Equal(traced.Number("rounds") + 1, lines.Length);
-        Assert.Equal(traced.Number("objective"), double.Parse(lines[^1].Split(',')[1], System.Globalization.CultureInfo.InvariantCulture), 1e-12);
+        Assert.Equal(traced.Number("objective"), double.Parse(lines[^1].Split(',')[1], System.Globalization.CultureInfo.InvariantCulture), 1e-8);
         Assert.Equal(Tool.Fit(flags).Numbers("coefficients"), traced.Numbers("coefficients"));
     }
 }

@@ -82,8 +82,7 @@ public sealed unsafe class SquareKernelTests
         {
             using var arena = new Arena();
             double[][] a = random.Table(order, order), b = random.Table(order, order);
-            SquareView sum = arena.Square(order);
-            arena.Square(a).CopyTo(sum);
+            SquareView sum = arena.Square(a);
             sum.AddLower(0.5, arena.Square(b));
             sum.MirrorLower();
             for (int i = 0; i < order; i++)

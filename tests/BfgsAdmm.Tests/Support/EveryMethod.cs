@@ -5,6 +5,7 @@ public sealed class EveryMethod : TheoryData<Method>
 {
     public EveryMethod()
     {
+        Add(Method.Auto);
         Add(Method.Paper);
         Add(Method.FirstOrder);
     }

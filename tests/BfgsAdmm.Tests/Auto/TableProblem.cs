@@ -1,0 +1,59 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace BfgsAdmm.Tests.Auto;
+
+/// <summary>A data problem in plain arrays, with its objective written out apart from the product's.</summary>
+internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss, Penalty Penalty, bool Intercept)
+{
+    public double[] Weights { get; init; } = [];
+
+    public int Features => Rows[0].Length;
+
+    public int Dimension => Features + (Intercept ? 1 : 0);
+
+    public Matrix<double> Design() => Matrix<double>.Build.Dense(Rows.Length, Dimension, (i, j) => j < Features ? Rows[i][j] : 1);
+
+    public double Share(int row) => Weights.Length == 0 ? 1.0 / Rows.Length : Weights[row] / Weights.Sum();
+
+    /// <summary>A row's loss and its two derivatives in z. Classes are 0 and 1.</summary>
+    public (double Value, double Slope, double Curvature) RowLoss(double y, double z)
+    {
+        if (Loss == Loss.Squared)
+        {
+            return ((z - y) * (z - y) / 2, z - y, 1);
+        }
+
+        double sign = (2 * y) - 1, margin = sign * z, e = Math.Exp(-Math.Abs(margin));
+        return (Math.Max(-margin, 0) + (e < 1e-8 ? e : Math.Log(1 + e)), -sign * (margin < 0 ? 1 : e) / (1 + e), e / ((1 + e) * (1 + e)));
+    }
+
+    public double Prediction(int row, IList<double> x)
+    {
+        double z = Intercept ? x[Features] : 0;
+        for (int j = 0; j < Features; j++)
+        {
+            z += Rows[row][j] * x[j];
+        }
+
+        return z;
+    }
+
+    public double MeanLoss(IList<double> x) => Enumerable.Range(0, Rows.Length).Sum(row => Share(row) * RowLoss(Labels[row], Prediction(row, x)).Value);
+
+    public double Objective(IList<double> x) =>
+        MeanLoss(x) + Enumerable.Range(0, Features).Sum(j => (Penalty.L1 * Math.Abs(x[j])) + (Penalty.L2 * x[j] * x[j] / 2));
+
+    public double[] PointOf(SolveResult result) => [.. result.Coefficients.Span, .. Intercept ? [result.Intercept] : Array.Empty<double>()];
+
+    /// <summary>The result's error relative to the drop from zero, against <see cref="BarrierSolver"/>.</summary>
+    public double RelativeError(SolveResult result)
+    {
+        double start = Objective(new double[Dimension]), reached = Objective(PointOf(result)), best = Objective(BarrierSolver.Solve(this));
+        return (reached - best) / Math.Max(start - best, 1e-8 * Math.Abs(start));
+    }
+
+    public Rows View(IEnumerable<int> picked, bool sparse) =>
+        new Sample(Loss, Features, Rows, Labels, Weights.Length > 0 ? Weights : [.. Labels.Select(_ => 1.0)]).Take([.. picked]).ToRows(sparse ? Layout.Csr : Layout.RowMajor);
+
+    public Problem ToProblem() => Problem.FromRows(View(Enumerable.Range(0, Rows.Length), sparse: false), Loss, Penalty, Intercept);
+}
