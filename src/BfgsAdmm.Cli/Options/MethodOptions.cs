@@ -28,6 +28,9 @@ internal sealed class MethodOptions(Command command)
 
     private readonly Option<int?> memoryBudget = command.Integer("--memory-budget", $"MiB that a process may spend on dense curvature. Default: {Defaults.MemoryBudget >> 20}.");
 
+    private readonly Option<BlasMode?> blas = command.Choice(
+        "--blas", "Whether to use MKL or OpenBLAS. Default: auto, where it is faster.", ("auto", BlasMode.Auto), ("off", BlasMode.Off), ("on", BlasMode.On));
+
     public SolverSettings Apply(ParseResult parsed, SolverSettings settings) => settings with
     {
         Method = parsed.GetValue(method) ?? Defaults.Method,
@@ -40,6 +43,7 @@ internal sealed class MethodOptions(Command command)
         Leader = parsed.GetValue(leader),
         CurvatureCap = parsed.GetValue(curvatureCap),
         Curvature = parsed.GetValue(curvature) ?? Defaults.Curvature,
+        Blas = parsed.GetValue(blas) ?? Defaults.Blas,
         MemoryBudget = ((long?)parsed.GetValue(memoryBudget) << 20) ?? Defaults.MemoryBudget,
     };
 }

@@ -20,9 +20,9 @@ internal sealed unsafe class DenseBfgs(Metric metric, SymmetricMatrix inverse) :
             sum.AddLower(shift, Metric.Matrix);
             sum.MirrorLower();
             sum.ScaleDiagonal(1 + ridge);
-            if (Cholesky.Factor(sum))
+            if (Metric.Algebra.Factor(sum))
             {
-                Cholesky.InvertNegated(sum);
+                Metric.Algebra.InvertNegated(sum);
                 inverse.SetLower(sum, -1);
                 return;
             }

@@ -143,7 +143,7 @@ internal sealed unsafe class FaceFactor(Arena arena, Metric metric, Regularizati
                 Upper[position, position] = (1 + ridge) * DiagonalOf(members.Pointer[position]);
             }
 
-            if (Cholesky.Factor(Upper.Leading(count)))
+            if (metric.Algebra.Factor(Upper.Leading(count)))
             {
                 return;
             }

@@ -13,10 +13,13 @@ internal interface ILinearOperator
 }
 
 /// <summary>The metric M that all agents share: their mean Hessian, or its diagonal, with some added to the diagonal.</summary>
-internal sealed unsafe class Metric(Arena arena) : ILinearOperator
+internal sealed unsafe class Metric(Arena arena, DenseAlgebra algebra) : ILinearOperator
 {
     private readonly Pooled<double> matrix = arena.New<double>();
     private readonly VectorBank diagonals = new(arena, 3);
+
+    /// <summary>What factorises matrices of this order.</summary>
+    public DenseAlgebra Algebra => algebra;
 
     public bool IsDense => matrix.Length > 0;
 

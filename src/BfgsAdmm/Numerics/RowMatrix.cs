@@ -34,7 +34,7 @@ internal abstract unsafe class RowMatrix(int rows, int blockRows)
     public abstract void Finish(double* accumulator);
 
     /// <summary>Adds Σ weightᵢ·rowᵢrowᵢᵀ over a range of blocks to the lower triangle. Weights start at row 0.</summary>
-    public abstract void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram);
+    public abstract void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra);
 
     /// <summary>The same rows with only the given increasing columns, valid until the next call.</summary>
     public abstract RowMatrix Select(ReadOnlySpan<int> columns);

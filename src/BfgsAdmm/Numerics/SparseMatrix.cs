@@ -120,7 +120,7 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
     }
 
     [MethodImpl(Simd.Kernel)]
-    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram)
+    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra)
     {
         TIndex* index = Indices;
         double* value = Values;

@@ -127,7 +127,7 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         }
     }
 
-    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram)
+    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra)
     {
         // The extra cache line keeps the panel's columns out of each other's cache sets.
         const int PanelRows = 256, Stride = PanelRows + Simd.Padding;
@@ -141,7 +141,7 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
                 CopyWeighted(Tile(first + row), weights + first + row, panel.Pointer + row, Stride);
             }
 
-            Products.AddGram(gram, panel.Pointer, length, Stride);
+            algebra.AddGram(gram, panel.Pointer, length, Stride);
         }
     }
 

@@ -18,6 +18,7 @@ internal sealed unsafe class RowsLoss : AgentLoss
     private readonly Loss loss;
     private readonly Shard shard;
     private readonly WorkerTeam team;
+    private readonly DenseAlgebra algebra;
     private readonly Pooled<double> partSums;
     private readonly Action<int> passPart;
     private readonly Action<int> gramPart;
@@ -33,9 +34,9 @@ internal sealed unsafe class RowsLoss : AgentLoss
     private long partStride;
     private int parts;
 
-    public RowsLoss(Arena arena, WorkerTeam team, Loss loss, Shard shard)
+    public RowsLoss(Arena arena, WorkerTeam team, Loss loss, Shard shard, DenseAlgebra algebra)
     {
-        (this.loss, this.shard, this.team, passPart, gramPart) = (loss, shard, team, PassPart, GramPart);
+        (this.loss, this.shard, this.team, this.algebra, passPart, gramPart) = (loss, shard, team, algebra, PassPart, GramPart);
         active = transposed = shard.Matrix;
         (surveyedCurvatures, anchorCurvatures, partSums) = (arena.New<double>(), arena.New<double>(), arena.New<double>(MostParts));
         surveyedCurvatures.Resize(shard.Labels.Length);
@@ -174,6 +175,6 @@ internal sealed unsafe class RowsLoss : AgentLoss
     private void GramPart(int part)
     {
         GramOf(part).Clear();
-        active.AddGram(FirstBlock(part), FirstBlock(part + 1), anchorCurvatures.Pointer, GramOf(part));
+        active.AddGram(FirstBlock(part), FirstBlock(part + 1), anchorCurvatures.Pointer, GramOf(part), algebra);
     }
 }

@@ -25,7 +25,8 @@ internal static class AgentSetup
     }
 
     /// <summary>Builds the agents' losses, and finds the mean loss below which every row is on its own class's side.</summary>
-    public static AgentLoss[] Losses(Arena arena, Network.AgentNetwork network, Problem problem, SolverSettings settings, out double separatingLoss)
+    public static AgentLoss[] Losses(
+        Arena arena, DenseAlgebra algebra, Network.AgentNetwork network, Problem problem, SolverSettings settings, out double separatingLoss)
     {
         separatingLoss = double.NegativeInfinity;
         if (problem.Loss is not Loss loss)
@@ -45,7 +46,7 @@ internal static class AgentSetup
         network.Team.For(losses.Length, agent =>
         {
             var shard = new Shard(arena, network.Team, problem.Shards[problem.IsSplit ? 0 : agent], picked?[agent], coding);
-            losses[agent] = new RowsLoss(arena, network.Team, loss, shard);
+            losses[agent] = new RowsLoss(arena, network.Team, loss, shard, algebra);
         });
         return losses;
     }

@@ -18,12 +18,12 @@ internal sealed class Methods(Arena arena, AgentNetwork network, WholeObjective 
 
         QuadraticModel model = certificate.Model;
         MetricAdmm admm = network.Graph is null
-            ? new AllReduceAdmm(arena, network, objective, model, NewMatrix, settings.BfgsUpdates)
-            : new GraphAdmm(arena, network, objective, model, NewMatrix, settings.BfgsUpdates);
+            ? new AllReduceAdmm(arena, network, objective, model, settings.BfgsUpdates)
+            : new GraphAdmm(arena, network, objective, model, settings.BfgsUpdates);
         return new Pilot(network, objective, certificate, model, admm);
     }
 
-    private PackedSymmetric NewMatrix() => new(arena);
+    private SymmetricMatrix NewMatrix() => certificate.Model.Metric.Algebra.NewSymmetric(arena);
 
     private PaperAdmm CreatePaper()
     {
@@ -40,7 +40,7 @@ internal sealed class Methods(Arena arena, AgentNetwork network, WholeObjective 
                 arena, network, objective, parameters, shift => new ShiftedBfgs(NewMatrix, objective.Dimension, shift, parameters.B0Inverse, settings.CurvatureCap));
         }
 
-        var identity = new Metric(arena);
+        var identity = new Metric(arena, DenseAlgebra.Managed);
         identity.Reset(objective.Dimension, dense: false);
         identity.Diagonal.Fill(1);
         return new PaperAdmm(arena, network, objective, parameters, shift =>

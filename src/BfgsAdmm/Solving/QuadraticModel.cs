@@ -17,10 +17,10 @@ internal sealed class QuadraticModel : ILinearOperator
     private readonly bool selectsFeatures;
     private readonly VectorBank vectors;
 
-    public QuadraticModel(Arena arena, WholeObjective objective, CurvatureBudget budget, bool selectsFeatures)
+    public QuadraticModel(Arena arena, DenseAlgebra algebra, WholeObjective objective, CurvatureBudget budget, bool selectsFeatures)
     {
         (this.objective, this.budget, this.selectsFeatures) = (objective, budget, selectsFeatures);
-        (Metric, vectors) = (new Metric(arena), new VectorBank(arena, 6));
+        (Metric, vectors) = (new Metric(arena, algebra), new VectorBank(arena, 6));
         Prox = new MetricProx(arena, Metric, objective.Regularization);
     }
 

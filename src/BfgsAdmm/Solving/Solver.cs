@@ -117,10 +117,11 @@ public sealed class Solver : IDisposable
             throw new BadInputException($"The leader must be an agent from 0 to {network.Total - 1}, but is {settings.Leader}.");
         }
 
-        AgentLoss[] losses = AgentSetup.Losses(arena, network, problem, settings, out double separatingLoss);
+        var algebra = new DenseAlgebra(settings.Blas);
+        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, network, problem, settings, out double separatingLoss);
         var objective = new WholeObjective(arena, network, problem, losses);
         var budget = new CurvatureBudget(network, problem, losses, settings);
-        var model = new QuadraticModel(arena, objective, budget, selectsFeatures: settings.Method == Method.Auto);
+        var model = new QuadraticModel(arena, algebra, objective, budget, selectsFeatures: settings.Method == Method.Auto);
         var certificate = new Certificate(arena, objective, model, settings.Tolerance, separatingLoss);
         return new RoundLoop(arena, network, objective, certificate, new Methods(arena, network, objective, certificate, budget, settings), settings);
     }

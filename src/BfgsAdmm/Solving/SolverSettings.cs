@@ -62,6 +62,9 @@ public sealed record SolverSettings
     /// <summary>The most bytes that one process may spend on dense curvature before <see cref="CurvatureKind.Auto"/> gives it up.</summary>
     public long MemoryBudget { get; init; } = 1L << 30;
 
+    /// <summary>Whether dense algebra goes through MKL or OpenBLAS.</summary>
+    public BlasMode Blas { get; init; }
+
     /// <summary>The paper's μ₁: disagreement along an edge is penalised by 1/μ₁. By default set from the data.</summary>
     public double? Mu1 { get; init; }
 
@@ -85,9 +88,9 @@ public sealed record SolverSettings
 
     internal void Check()
     {
-        if (!Enum.IsDefined(Method) || !Enum.IsDefined(Partition) || !Enum.IsDefined(Curvature))
+        if (!Enum.IsDefined(Method) || !Enum.IsDefined(Partition) || !Enum.IsDefined(Curvature) || !Enum.IsDefined(Blas))
         {
-            throw new BadInputException($"The method ({Method}), partition ({Partition}) or curvature ({Curvature}) is not a known one.");
+            throw new BadInputException($"The method ({Method}), partition ({Partition}), curvature ({Curvature}) or BLAS mode ({Blas}) is not a known one.");
         }
 
         BadInputException.ThrowIfNegative(Tolerance, "The tolerance");

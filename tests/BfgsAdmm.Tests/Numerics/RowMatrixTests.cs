@@ -62,8 +62,8 @@ public sealed unsafe class RowMatrixTests
         }
 
         SquareView gram = arena.Square(columns);
-        matrix.AddGram(0, matrix.Blocks / 2, factors, gram);
-        matrix.AddGram(matrix.Blocks / 2, matrix.Blocks, factors, gram);
+        matrix.AddGram(0, matrix.Blocks / 2, factors, gram, DenseAlgebra.Managed);
+        matrix.AddGram(matrix.Blocks / 2, matrix.Blocks, factors, gram, DenseAlgebra.Managed);
         Loops.AssertLower(Loops.Gram(table, weights, columns), gram, 1e-13, $"AddGram at {size}");
     }
 

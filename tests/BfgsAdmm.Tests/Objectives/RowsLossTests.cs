@@ -122,6 +122,6 @@ public sealed class RowsLossTests : IDisposable
     private RowsLoss Build(Arena memory, Sample sample, Layout layout, bool intercept, int[]? picked = null)
     {
         var coding = new RowCoding(intercept, Scale, sample.Loss == Loss.Logistic ? 1 : null);
-        return new RowsLoss(memory, team, sample.Loss, new Shard(memory, team, sample.ToRows(layout), picked, coding));
+        return new RowsLoss(memory, team, sample.Loss, new Shard(memory, team, sample.ToRows(layout), picked, coding), DenseAlgebra.Managed);
     }
 }

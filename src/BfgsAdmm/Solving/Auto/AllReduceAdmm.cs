@@ -17,8 +17,8 @@ internal sealed class AllReduceAdmm : MetricAdmm
     private double value, movement, previousMovement;
     private bool rose;
 
-    public AllReduceAdmm(Arena arena, AgentNetwork network, WholeObjective objective, QuadraticModel model, Func<SymmetricMatrix> newMatrix, bool learns)
-        : base(arena, network, objective, model, newMatrix, learns) =>
+    public AllReduceAdmm(Arena arena, AgentNetwork network, WholeObjective objective, QuadraticModel model, bool learns)
+        : base(arena, network, objective, model, learns) =>
         (shared, messages, mean) = (new VectorBank(arena, 5), new VectorBank(arena, network.Count), arena.New<double>());
 
     protected override ReadOnlySpan<double> LeaderPoint => Theta;

@@ -13,8 +13,8 @@ internal sealed class GraphAdmm : MetricAdmm
     private readonly MetricProx[] proxes;
     private readonly VectorBank midpoints, theta, lambda, lastStep, gradientChange, values, proposals;
 
-    public GraphAdmm(Arena arena, AgentNetwork network, WholeObjective objective, QuadraticModel model, Func<SymmetricMatrix> newMatrix, bool learns)
-        : base(arena, network, objective, model, newMatrix, learns)
+    public GraphAdmm(Arena arena, AgentNetwork network, WholeObjective objective, QuadraticModel model, bool learns)
+        : base(arena, network, objective, model, learns)
     {
         balancedPenalty = network.BalancedPenalty();
         proxes = [.. Enumerable.Range(0, network.Count).Select(_ => new MetricProx(arena, model.Metric, objective.Regularization))];

@@ -15,11 +15,11 @@ internal abstract class MetricAdmm : RoundMethod
     private readonly Action<int> restartCurvature;
     private double stiffness = 1;
 
-    protected MetricAdmm(Arena arena, AgentNetwork network, WholeObjective objective, QuadraticModel model, Func<SymmetricMatrix> newMatrix, bool learns)
+    protected MetricAdmm(Arena arena, AgentNetwork network, WholeObjective objective, QuadraticModel model, bool learns)
         : base(network, leader: 0)
     {
         (Objective, Model, this.learns, restartCurvature) = (objective, model, learns, RestartCurvature);
-        dense = [.. Enumerable.Range(0, network.Count).Select(_ => new DenseBfgs(model.Metric, newMatrix()))];
+        dense = [.. Enumerable.Range(0, network.Count).Select(_ => new DenseBfgs(model.Metric, model.Metric.Algebra.NewSymmetric(arena)))];
         limited = [.. Enumerable.Range(0, network.Count).Select(_ => new LimitedBfgs(arena, model.Metric))];
         (X, Phi, Gradient) = (new VectorBank(arena, network.Count), new VectorBank(arena, network.Count), new VectorBank(arena, network.Count));
     }
