@@ -5,7 +5,8 @@ namespace BfgsAdmm.Numerics;
 
 /// <summary>
 /// Compressed sparse rows with 16- or 32-bit column indices, and no values when all are 1. Each block has its own
-/// list of row starts, so blocks can be written independently.
+/// list of row starts, so blocks can be written independently, and visits its rows by length, so that the processor
+/// can foretell where each loop ends.
 /// </summary>
 internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
     where TIndex : unmanaged, IBinaryInteger<TIndex>
@@ -13,6 +14,7 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
     private const int StartsPerBlock = MostBlockRows + 1;
 
     private readonly Pooled<long> starts;
+    private readonly Pooled<byte> orders;
     private readonly Pooled<TIndex> indices;
     private readonly Pooled<double> values;
     private readonly Pooled<int> renumbering;
@@ -25,7 +27,7 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
     public SparseMatrix(Arena arena, WorkerTeam team, int rows, int columns, bool isSelection = false)
         : base(rows, MostBlockRows)
     {
-        (this.team, Columns, selectBlock) = (team, columns, SelectBlock);
+        (this.team, Columns, selectBlock, orders) = (team, columns, SelectBlock, arena.New<byte>());
         (starts, indices, values, renumbering) = (arena.New<long>(), arena.New<TIndex>(), arena.New<double>(), arena.New<int>());
         selection = isSelection ? null : new SparseMatrix<TIndex>(arena, team, rows, columns, isSelection: true);
     }
@@ -44,11 +46,37 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
     public void Reserve(long capacity, bool allOnes)
     {
         starts.Resize((long)Blocks * StartsPerBlock);
+        orders.Resize((long)Blocks * MostBlockRows);
         indices.Resize(capacity);
         values.Resize(allOnes ? 0 : capacity);
     }
 
     public long* Starts(int block) => starts.Pointer + ((long)block * StartsPerBlock);
+
+    /// <summary>Orders the rows of a block that has been written.</summary>
+    [MethodImpl(Simd.Kernel)]
+    public void Seal(int block)
+    {
+        const int Longest = 255;
+        long* start = Starts(block);
+        byte* order = Order(block);
+        Span<int> places = stackalloc int[Longest + 2];
+        places.Clear();
+        for (int row = 0; row < MostBlockRows; row++)
+        {
+            places[(int)Math.Min(start[row + 1] - start[row], Longest) + 1]++;
+        }
+
+        for (int length = 1; length <= Longest; length++)
+        {
+            places[length] += places[length - 1];
+        }
+
+        for (int row = 0; row < MostBlockRows; row++)
+        {
+            order[places[(int)Math.Min(start[row + 1] - start[row], Longest)]++] = (byte)row;
+        }
+    }
 
     public void CountEntries()
     {
@@ -65,7 +93,7 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
         long* start = Starts(block);
         TIndex* index = Indices;
         double* value = Values;
-        for (nint row = 0; row < MostBlockRows; row++)
+        foreach (nint row in new Span<byte>(Order(block), MostBlockRows))
         {
             double sum = 0;
             long at = start[row], end = start[row + 1];
@@ -99,7 +127,7 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
         long* start = Starts(block);
         TIndex* index = Indices;
         double* value = Values;
-        for (nint row = 0; row < MostBlockRows; row++)
+        foreach (nint row in new Span<byte>(Order(block), MostBlockRows))
         {
             if (value == null || !squared)
             {
@@ -127,12 +155,12 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
         for (int block = firstBlock; block < endBlock; block++)
         {
             long* start = Starts(block);
-            for (nint row = 0; row < MostBlockRows; row++)
+            foreach (nint row in new Span<byte>(Order(block), MostBlockRows))
             {
                 double weight = weights[((nint)block * MostBlockRows) + row];
-                for (long first = start[row], at = first, end = weight == 0 ? first : start[row + 1]; at < end; at++)
+                if (weight != 0)
                 {
-                    AddRow(gram.Row((int)Column(index, at)), value == null ? weight : weight * value[at], index, value, first, at + 1);
+                    AddOuter(gram.Values, gram.Stride, weight, index + start[row], value == null ? null : value + start[row], (nint)(start[row + 1] - start[row]));
                 }
             }
         }
@@ -162,7 +190,13 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
     {
         if (value == null)
         {
-            for (; at < end; at++)
+            for (; at + 2 <= end; at += 2)
+            {
+                target[Column(index, at)] += factor;
+                target[Column(index, at + 1)] += factor;
+            }
+
+            if (at < end)
             {
                 target[Column(index, at)] += factor;
             }
@@ -175,6 +209,43 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
             }
         }
     }
+
+    // Two rows of the triangle at a time share their column indices. One entry lands above the diagonal, where nothing reads it.
+    [MethodImpl(Simd.Inline)]
+    private static void AddOuter(double* gram, nint stride, double weight, TIndex* index, double* value, nint count)
+    {
+        nint odd = count & 1;
+        if (odd != 0)
+        {
+            gram[Column(index, 0) * (stride + 1)] += value == null ? weight : weight * value[0] * value[0];
+        }
+
+        for (nint a = odd; a < count; a += 2)
+        {
+            double* upper = gram + (Column(index, a) * stride), lower = gram + (Column(index, a + 1) * stride);
+            if (value == null)
+            {
+                for (nint b = 0; b < a + 2; b++)
+                {
+                    nint column = Column(index, b);
+                    upper[column] += weight;
+                    lower[column] += weight;
+                }
+            }
+            else
+            {
+                double upperFactor = weight * value[a], lowerFactor = weight * value[a + 1];
+                for (nint b = 0; b < a + 2; b++)
+                {
+                    nint column = Column(index, b);
+                    upper[column] += upperFactor * value[b];
+                    lower[column] += lowerFactor * value[b];
+                }
+            }
+        }
+    }
+
+    private byte* Order(int block) => orders.Pointer + ((long)block * MostBlockRows);
 
     // Every entry is written and only the kept ones advance, which avoids a branch that cannot be predicted.
     [MethodImpl(Simd.Kernel)]
@@ -202,5 +273,6 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
         }
 
         newStart[MostBlockRows] = kept;
+        selection.Seal(block);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace BfgsAdmm.Numerics;
@@ -41,6 +42,7 @@ internal readonly unsafe struct SquareView(double* values, int order)
         }
     }
 
+    [MethodImpl(Simd.Kernel)]
     public void MirrorLower()
     {
         for (int first = 0; first < Order; first += Simd.Padding)
@@ -58,6 +60,7 @@ internal readonly unsafe struct SquareView(double* values, int order)
     }
 
     /// <summary>The product with a symmetric matrix. Zeros in x cost nothing.</summary>
+    [MethodImpl(Simd.Kernel)]
     public void Multiply(ReadOnlySpan<double> x, Span<double> product)
     {
         product[..Order].Clear();

@@ -47,7 +47,8 @@ internal abstract unsafe class TiledMatrix : RowMatrix
     }
 
     /// <summary>The tile that starts at a row. Row r, column c of it is at c·32 + r.</summary>
-    public double* Tile(int firstRow) => Values.Pointer + (firstRow / TileRows * TileSize);
+    [MethodImpl(Simd.Inline)]
+    public double* Tile(int firstRow) => Values.Pointer + ((nint)((uint)firstRow / TileRows) * TileSize);
 
     protected void UseColumns(ReadOnlySpan<int> columns)
     {

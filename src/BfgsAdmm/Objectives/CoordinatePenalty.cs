@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Objectives;
 
 /// <summary>L1·|x| + (L2/2)·x² on Lower ≤ x ≤ Upper: one coordinate's share of a separable penalty.</summary>
@@ -10,13 +13,16 @@ internal readonly record struct CoordinatePenalty(double L1, double L2, double L
     public double Value(double x) => (L1 * Math.Abs(x)) + (L2 / 2 * x * x);
 
     /// <summary>Whether the penalty has no derivative at x.</summary>
+    [MethodImpl(Simd.Inline)]
     public bool HasKinkAt(double x) => (x == 0 && L1 > 0) || x <= Lower || x >= Upper;
 
     /// <summary>The first kink beyond x in a direction, or an infinity.</summary>
+    [MethodImpl(Simd.Inline)]
     public double NextKink(double x, double direction) =>
         direction > 0 ? (L1 > 0 && x < 0 && Upper > 0 ? 0 : Upper) : (L1 > 0 && x > 0 && Lower < 0 ? 0 : Lower);
 
     /// <summary>The u that minimises the penalty plus slope·(u − x) + (curvature/2)·(u − x)².</summary>
+    [MethodImpl(Simd.Inline)]
     public double Minimise(double x, double slope, double curvature)
     {
         double pull = (curvature * x) - slope;
@@ -25,6 +31,7 @@ internal readonly record struct CoordinatePenalty(double L1, double L2, double L
     }
 
     /// <summary>The element of slope + ∂penalty(x) nearest to zero.</summary>
+    [MethodImpl(Simd.Inline)]
     public double Violation(double x, double slope)
     {
         double smooth = slope + (L2 * x);

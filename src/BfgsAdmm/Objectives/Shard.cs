@@ -152,7 +152,11 @@ internal sealed unsafe class Shard
         }
 
         matrix.Reserve(entries, source.AllOnes);
-        ForEachBlock(block => CopySparseBlock(matrix, block, blockStarts[block]));
+        ForEachBlock(block =>
+        {
+            CopySparseBlock(matrix, block, blockStarts[block]);
+            matrix.Seal(block);
+        });
         matrix.CountEntries();
     }
 

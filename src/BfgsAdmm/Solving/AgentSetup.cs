@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 using static System.FormattableString;
@@ -129,10 +130,10 @@ internal static class AgentSetup
         for (int shard = 0; shard < shards.Count; shard++)
         {
             ReadOnlySpan<double> labels = shards[shard].Labels.Span;
-            for (int row = 0; row < labels.Length; row++)
+            bool plainlyFine = !inBetween && !MemoryMarshal.Cast<double, long>(labels).ContainsAnyExcept(BitConverter.DoubleToInt64Bits(low), BitConverter.DoubleToInt64Bits(high));
+            for (int row = 0; !plainlyFine && row < labels.Length; row++)
             {
-                // One test, not a short circuit: which class comes next cannot be predicted.
-                if (inBetween ? labels[row] < low : (labels[row] > low) & (labels[row] < high))
+                if (inBetween ? labels[row] < low : labels[row] > low && labels[row] < high)
                 {
                     throw new BadInputException(Invariant($"Row {row}{(shards.Count > 1 ? $" of shard {shard}" : "")} has label {labels[row]}, but {rule}."));
                 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 
@@ -40,8 +41,8 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
     /// <summary>The gap if the Hessian were <see cref="Scales"/>.</summary>
     public double FirstOrderGap { get; private set; }
 
-    /// <summary>The part of <see cref="FirstOrderGap"/> that lies outside the working set.</summary>
-    public double OutsideGap => objective.Size == objective.Dimension ? 0 : SeparableGap(skipped: objective.Coordinates);
+    /// <summary>The part of <see cref="FirstOrderGap"/> that lay outside the working set when it was assessed.</summary>
+    public double OutsideGap { get; private set; }
 
     /// <summary>What a gap is relative to: the drop since the start or what is left of the objective, whichever is less.</summary>
     public double Yardstick
@@ -78,7 +79,7 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
     /// <summary>Sets the residual of the anchor, and says whether it ends the solve.</summary>
     public SolveStatus? Assess()
     {
-        FirstOrderGap = objective.Regularization.IsSeparable ? SeparableGap(skipped: default) : ProxGap();
+        (FirstOrderGap, OutsideGap) = objective.Regularization.IsSeparable ? SeparableGaps() : (ProxGap(), 0);
         Residual = Math.Sqrt(FirstOrderGap / Yardstick);
         if (!CanEnd)
         {
@@ -113,24 +114,25 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
         return model.Gap;
     }
 
-    private double SeparableGap(ReadOnlySpan<int> skipped)
+    [MethodImpl(Simd.Kernel)]
+    private (double Whole, double Outside) SeparableGaps()
     {
         ReadOnlySpan<CoordinatePenalty> terms = objective.Regularization.WholeTerms;
         ReadOnlySpan<double> x = objective.AnchorPoint, gradient = objective.AnchorGradient, units = Scales;
-        double sum = 0;
+        ReadOnlySpan<int> workingSet = objective.Coordinates;
+        double whole = 0, outside = 0;
         for (int j = 0, next = 0; j < x.Length; j++)
         {
-            if (next < skipped.Length && skipped[next] == j)
+            bool inside = next < workingSet.Length && workingSet[next] == j;
+            next += inside ? 1 : 0;
+            if (terms[j].Violation(x[j], gradient[j]) is double violation and not 0)
             {
-                next++;
-                continue;
+                double gap = violation * violation / (2 * (units[j] + terms[j].L2));
+                (whole, outside) = (whole + gap, outside + (inside ? 0 : gap));
             }
-
-            double violation = terms[j].Violation(x[j], gradient[j]);
-            sum += violation == 0 ? 0 : violation * violation / (units[j] + terms[j].L2);
         }
 
-        return sum / 2;
+        return (whole, outside);
     }
 
     // A prox step yields a subgradient u of g at a point p near x. The gap is that of ∇f + u, plus how far u is from

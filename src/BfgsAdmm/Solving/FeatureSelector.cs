@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 
@@ -14,6 +15,7 @@ internal static class FeatureSelector
     private const double NearlyMoving = 0.9;
 
     /// <summary>Sets the working set for the anchor.</summary>
+    [MethodImpl(Simd.Kernel)]
     public static unsafe void Select(WholeObjective objective, ReadOnlySpan<double> scales)
     {
         int dimension = objective.Dimension;

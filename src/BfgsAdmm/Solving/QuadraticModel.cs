@@ -16,6 +16,7 @@ internal sealed class QuadraticModel : ILinearOperator
     private readonly CurvatureBudget budget;
     private readonly bool selectsFeatures;
     private readonly VectorBank vectors;
+    private long anchorNumber;
 
     public QuadraticModel(Arena arena, DenseAlgebra algebra, WholeObjective objective, CurvatureBudget budget, bool selectsFeatures)
     {
@@ -30,6 +31,9 @@ internal sealed class QuadraticModel : ILinearOperator
 
     /// <summary>The objective where the curvature was taken; NaN when there is none.</summary>
     public double BuiltAt { get; set; } = double.NaN;
+
+    /// <summary>Whether the curvature and the working set were chosen at the present anchor.</summary>
+    public bool IsAtAnchor => !double.IsNaN(BuiltAt) && anchorNumber == objective.Anchors;
 
     public Span<double> Minimiser => vectors[0];
 
@@ -70,7 +74,7 @@ internal sealed class QuadraticModel : ILinearOperator
             objective.MeanHessianDiagonal(Metric.Undamped);
         }
 
-        BuiltAt = objective.AnchorValue;
+        (BuiltAt, anchorNumber) = (objective.AnchorValue, objective.Anchors);
     }
 
     /// <summary>Adds a multiple of the typical curvatures, and always enough to outweigh the Hessian's own error.</summary>

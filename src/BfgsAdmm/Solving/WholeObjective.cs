@@ -60,6 +60,9 @@ internal sealed unsafe class WholeObjective
 
     public long HessianEvaluations { get; set; }
 
+    /// <summary>How many points have been anchored.</summary>
+    public long Anchors { get; private set; }
+
     public double AnchorValue { get; private set; }
 
     /// <summary>The smooth part of <see cref="AnchorValue"/>.</summary>
@@ -101,6 +104,7 @@ internal sealed unsafe class WholeObjective
     /// <summary>Keeps the point that was just surveyed.</summary>
     public void Anchor()
     {
+        Anchors++;
         (AnchorValue, AnchorLoss) = (surveyedValue, mean.Span[^1]);
         Expand(input.Span, anchorPoint.Span);
         mean.Span[..^1].CopyTo(anchorGradient.Span);

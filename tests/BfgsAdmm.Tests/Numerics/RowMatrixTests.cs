@@ -104,6 +104,11 @@ public sealed unsafe class RowMatrixTests
             start[1] = next;
         }
 
+        for (int block = 0; block < matrix.Blocks; block++)
+        {
+            matrix.Seal(block);
+        }
+
         matrix.CountEntries();
         return matrix;
     }

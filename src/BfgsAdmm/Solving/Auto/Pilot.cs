@@ -116,7 +116,7 @@ internal sealed class Pilot(AgentNetwork network, WholeObjective objective, Cert
 
     private void PlanSafeStep(int round)
     {
-        if (model.BuiltAt != objective.AnchorValue || certificate.OutsideGap > 0)
+        if (!model.IsAtAnchor)
         {
             model.Refresh(certificate.Scales);
         }
