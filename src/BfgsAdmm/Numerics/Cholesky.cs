@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
@@ -6,37 +5,28 @@ namespace BfgsAdmm.Numerics;
 /// <summary>A = UᵀU for a symmetric positive definite A, with U upper triangular.</summary>
 internal static unsafe class Cholesky
 {
-    private const int Panel = 32;
-    private const int Strip = 4;
+    private const int Panel = 32, Band = 8, Strip = 4;
+    private const int Block = SquareView.Padding;
 
-    /// <summary>Overwrites the upper triangle with U. False when A is not positive definite to working precision.</summary>
+    /// <summary>
+    /// Overwrites the upper triangle with U, and leaves the rest undefined. False when A is not positive definite to
+    /// working precision.
+    /// </summary>
     [MethodImpl(Simd.Kernel)]
     public static bool Factor(SquareView a)
     {
         int order = a.Order;
-        for (int i = 0; i < order; i++)
+        for (int i = 0; i < order; i += Strip)
         {
-            int panel = i / Panel * Panel, strip = i / Strip * Strip, left = i / SquareView.Padding * SquareView.Padding;
-            if (i == strip)
-            {
-                (int from, int rows) = i == panel ? (0, Math.Min(Panel, order - i)) : (panel, Strip);
-                Products.SubtractTransposed(a.Row(i) + left, a.Row(from) + i, a.Row(from) + left, rows, order - left, i - from, a.Stride);
-            }
-
-            double* row = a.Row(i);
-            int count = Simd.RoundUp(order) - left;
-            for (int p = strip; p < i; p++)
-            {
-                Vectors.AddScaled(row + left, -a[p, i], a.Row(p) + left, count);
-            }
-
-            if (!(row[i] > 0 && double.IsFinite(row[i])))
+            (int from, int rows) = DueAt(i, order);
+            int left = i & -Block, right = Simd.RoundUp(order);
+            Products.SubtractTransposed(a.Row(i) + left, a.Row(from) + i, a.Row(from) + left, rows, order - left, i - from, a.Stride);
+            if (!StripTriangle.TryFactor(a.Row(i) + i, a.Stride, order - i, out StripTriangle triangle))
             {
                 return false;
             }
 
-            Scale(row + left, count, 1 / Math.Sqrt(row[i]));
-            new Span<double>(row + left, i - left).Clear();
+            triangle.SolveTransposed(a.Row(i), i & -Simd.Padding, right, a.Stride);
         }
 
         return true;
@@ -70,38 +60,47 @@ internal static unsafe class Cholesky
     [MethodImpl(Simd.Kernel)]
     public static void InvertNegated(SquareView u)
     {
-        const int Block = SquareView.Padding;
         int order = u.Order;
         using var scratch = new Scratch(SquareView.SizeOf(order));
         var x = new SquareView(scratch.Pointer, order);
-        x.Clear();
+        ClearLowerPanels(x);
 
-        // X = U⁻ᵀ is lower triangular, so a block of columns starts at its own row.
-        for (int i = 0; i < order; i++)
+        // X = U⁻ᵀ is lower triangular, so a panel of its rows ends with its own columns.
+        for (int i = 0; i < order; i += Strip)
         {
-            int strip = i / Strip * Strip;
-            for (int j = 0; i == strip && j < i; j += Block)
+            (int from, int rows) = DueAt(i, order);
+            for (int first = from; first < i; first += Panel)
             {
-                Products.SubtractTransposed(x.Row(i) + j, u.Row(j) + i, x.Row(j) + j, Strip, Block, i - j, u.Stride);
+                int depth = Math.Min(Panel, i - first);
+                Products.SubtractTransposed(x.Row(i), u.Row(first) + i, x.Row(first), rows, first + depth, depth, u.Stride);
             }
 
-            int count = Simd.RoundUp(i + 1);
-            x[i, i] = 1;
-            for (int p = strip; p < i; p++)
-            {
-                Vectors.AddScaled(x.Row(i), -u[p, i], x.Row(p), count);
-            }
-
-            Scale(x.Row(i), count, 1 / u[i, i]);
+            x[i, i] = x[i + 1, i + 1] = x[i + 2, i + 2] = x[i + 3, i + 3] = 1;
+            StripTriangle.Read(u.Row(i) + i, u.Stride, order - i).SolveTransposed(x.Row(i), 0, i + Strip, u.Stride);
         }
 
-        u.Clear();
+        ClearLowerPanels(u);
         for (int i = 0; i < order; i += Block)
         {
             Products.SubtractTransposed(u.Row(i), x.Row(i) + i, x.Row(i), Math.Min(Block, order - i), i + Block, order - i, u.Stride);
         }
     }
 
-    private static void Scale(double* values, int count, double factor) =>
-        TensorPrimitives.Multiply(new Span<double>(values, count), factor, new Span<double>(values, count));
+    /// <summary>
+    /// The rows to bring up to date at this strip, and the first finished row that they still lack. A panel takes all
+    /// before it at once, a band the rest of its panel, and a strip the rest of its band.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    private static (int From, int Rows) DueAt(int row, int order) =>
+        row % Panel == 0 ? (0, Math.Min(Panel, order - row))
+        : row % Band == 0 ? (row & -Panel, Math.Min(Band, order - row))
+        : (row - Strip, Strip);
+
+    private static void ClearLowerPanels(SquareView a)
+    {
+        for (int row = 0; row < Simd.RoundUp(a.Order, Strip); row++)
+        {
+            new Span<double>(a.Row(row), Math.Min((row & -Panel) + Panel, Simd.RoundUp(a.Order, Block))).Clear();
+        }
+    }
 }

@@ -6,33 +6,30 @@ namespace BfgsAdmm.Numerics;
 /// The lower triangle in strips of four rows, each a run of 4×8 tiles in the order that the pass reads them. The 8×8
 /// blocks on the diagonal are stored whole.
 /// </summary>
-internal sealed unsafe class PackedSymmetric(Arena arena) : SymmetricMatrix(arena)
+internal unsafe class PackedSymmetric(Arena arena) : SymmetricMatrix(arena)
 {
     private const int TileRows = 4;
     private const int TileColumns = Simd.Padding;
     private const int TileSize = TileRows * TileColumns;
 
-    protected override long SizeOf(int order) => StripStart(Simd.RoundUp(order, TileRows));
+    protected override long LayOut(int order) => StripStart(Simd.RoundUp(order, TileRows));
 
-    protected override void SetEntry(int row, int column, double value) =>
-        RowStart(row)[(column / TileColumns * TileSize) + (column % TileColumns)] = value;
+    protected override void SetDiagonalEntry(int index, double value) =>
+        RowStart(index)[(index / TileColumns * TileSize) + (index % TileColumns)] = value;
 
-    [MethodImpl(Simd.Kernel)]
     protected override void CopyLower(SquareView source, double factor)
     {
-        for (int row = 0; row < Order; row++)
+        if (Simd.IsWide)
         {
-            int diagonal = row / TileColumns * TileColumns;
-            double* target = RowStart(row);
-            for (int column = 0; column < diagonal; column += TileColumns, target += TileSize)
-            {
-                Vectors.AddScaled(target, factor, source.Row(row) + column, TileColumns);
-            }
-
-            for (int column = diagonal; column < Math.Min(diagonal + TileColumns, Order); column++)
-            {
-                target[column - diagonal] = factor * source[Math.Max(row, column), Math.Min(row, column)];
-            }
+            CopyLower<Wide>(source, factor);
+        }
+        else if (Simd.IsPortable)
+        {
+            CopyLower<Portable>(source, factor);
+        }
+        else
+        {
+            CopyLower<Scalar>(source, factor);
         }
     }
 
@@ -67,28 +64,23 @@ internal sealed unsafe class PackedSymmetric(Arena arena) : SymmetricMatrix(aren
         for (nint row = 0; row < order; row += TileRows)
         {
             Quad<TV> dotsA = default, dotsB = default, dotsC = default;
-            nint diagonal = row / TileColumns * TileColumns;
-            Quad<TV> p = Spread<TV>(plus + row, 1), m = Spread<TV>(minus + row, -1);
-            for (nint column = 0; column < diagonal + TileColumns; column += TV.Width)
+            nint diagonal = row & -TileColumns, end = diagonal + TileColumns;
+            Quad<TV> p = Quad<TV>.Spread(plus + row);
+            Quad<TV> m = new() { A = TV.Of(-minus[row]), B = TV.Of(-minus[row + 1]), C = TV.Of(-minus[row + 2]), D = TV.Of(-minus[row + 3]) };
+            for (nint column = 0; column < end; column += TV.Width)
             {
-                double* at = tile + (column / TileColumns * TileSize) + (column % TileColumns);
-                Quad<TV> g = new()
+                double* at = InStrip(tile, column);
+                Quad<TV> g = Quad<TV>.Load(at, TileColumns);
+                g.AddScaled(TV.Load(plus + column), p);
+                g.AddScaled(TV.Load(minus + column), m);
+                g.Store(at, TileColumns);
+                if (Quad<TV>.ManyFit)
                 {
-                    A = TV.Load(at),
-                    B = TV.Load(at + TileColumns),
-                    C = TV.Load(at + (2 * TileColumns)),
-                    D = TV.Load(at + (3 * TileColumns)),
-                };
-                g.AddScaled(TV.Load(plus + column), p.A, p.B, p.C, p.D);
-                g.AddScaled(TV.Load(minus + column), m.A, m.B, m.C, m.D);
-                TV.Store(g.A, at);
-                TV.Store(g.B, at + TileColumns);
-                TV.Store(g.C, at + (2 * TileColumns));
-                TV.Store(g.D, at + (3 * TileColumns));
+                    dotsA.AddScaled(TV.Load(a + column), g);
+                    dotsB.AddScaled(TV.Load(b + column), g);
+                    dotsC.AddScaled(TV.Load(c + column), g);
+                }
 
-                dotsA.AddScaled(TV.Load(a + column), g.A, g.B, g.C, g.D);
-                dotsB.AddScaled(TV.Load(b + column), g.A, g.B, g.C, g.D);
-                dotsC.AddScaled(TV.Load(c + column), g.A, g.B, g.C, g.D);
                 if (column < diagonal)
                 {
                     AddMirrored(outputs + column, a + row, g);
@@ -97,17 +89,48 @@ internal sealed unsafe class PackedSymmetric(Arena arena) : SymmetricMatrix(aren
                 }
             }
 
-            dotsA.AddSumsTo(outputs + row);
-            dotsB.AddSumsTo(outputs + stride + row);
-            dotsC.AddSumsTo(outputs + (2 * stride) + row);
-            tile += (diagonal + TileColumns) * TileRows;
+            if (Quad<TV>.ManyFit)
+            {
+                dotsA.AddSumsTo(outputs + row);
+                dotsB.AddSumsTo(outputs + stride + row);
+                dotsC.AddSumsTo(outputs + (2 * stride) + row);
+            }
+            else
+            {
+                AddDots<TV>(tile, end, inputs, outputs + row, stride);
+            }
+
+            tile += end * TileRows;
         }
     }
 
+    // With few registers the dot products get a sweep of their own, while the strip is still in cache.
+    [MethodImpl(Simd.Kernel)]
+    private static void AddDots<TV>(double* strip, nint columns, double* inputs, double* outputs, nint stride)
+        where TV : struct, ISimd<TV>
+    {
+        Quad<TV> dotsA = default, dotsB = default, dotsC = default;
+        for (nint column = 0; column < columns; column += TV.Width, inputs += TV.Width)
+        {
+            double* at = InStrip(strip, column);
+            TV a = TV.Load(inputs), b = TV.Load(inputs + stride), c = TV.Load(inputs + (2 * stride));
+            TV g = TV.Load(at);
+            (dotsA.A, dotsB.A, dotsC.A) = (TV.Fma(g, a, dotsA.A), TV.Fma(g, b, dotsB.A), TV.Fma(g, c, dotsC.A));
+            g = TV.Load(at + TileColumns);
+            (dotsA.B, dotsB.B, dotsC.B) = (TV.Fma(g, a, dotsA.B), TV.Fma(g, b, dotsB.B), TV.Fma(g, c, dotsC.B));
+            g = TV.Load(at + (2 * TileColumns));
+            (dotsA.C, dotsB.C, dotsC.C) = (TV.Fma(g, a, dotsA.C), TV.Fma(g, b, dotsB.C), TV.Fma(g, c, dotsC.C));
+            g = TV.Load(at + (3 * TileColumns));
+            (dotsA.D, dotsB.D, dotsC.D) = (TV.Fma(g, a, dotsA.D), TV.Fma(g, b, dotsB.D), TV.Fma(g, c, dotsC.D));
+        }
+
+        dotsA.AddSumsTo(outputs);
+        dotsB.AddSumsTo(outputs + stride);
+        dotsC.AddSumsTo(outputs + (2 * stride));
+    }
+
     [MethodImpl(Simd.Inline)]
-    private static Quad<TV> Spread<TV>(double* values, double sign)
-        where TV : struct, ISimd<TV> =>
-        new() { A = TV.Of(sign * values[0]), B = TV.Of(sign * values[1]), C = TV.Of(sign * values[2]), D = TV.Of(sign * values[3]) };
+    private static double* InStrip(double* strip, nint column) => strip + ((column & -TileColumns) * TileRows) + (column & (TileColumns - 1));
 
     // The share of the upper triangle, which is not stored.
     [MethodImpl(Simd.Inline)]
@@ -116,6 +139,33 @@ internal sealed unsafe class PackedSymmetric(Arena arena) : SymmetricMatrix(aren
     {
         TV sum = TV.Fma(g.B, TV.Of(input[1]), TV.Fma(g.A, TV.Of(input[0]), TV.Load(output)));
         TV.Store(TV.Fma(g.D, TV.Of(input[3]), TV.Fma(g.C, TV.Of(input[2]), sum)), output);
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private void CopyLower<TV>(SquareView source, double factor)
+        where TV : struct, ISimd<TV>
+    {
+        int order = source.Order;
+        TV scale = TV.Of(factor);
+        for (int row = 0; row < Simd.RoundUp(order, TileRows); row++)
+        {
+            int diagonal = row / TileColumns * TileColumns;
+            double* target = RowStart(row), values = source.Row(row);
+            for (int column = 0; column <= diagonal; column += TileColumns, target += TileSize)
+            {
+                for (int lane = 0; lane < TileColumns; lane += TV.Width)
+                {
+                    TV.Store(row < order ? scale * TV.Load(values + column + lane) : default, target + lane);
+                }
+            }
+
+            // The source has nothing right of its diagonal.
+            target -= TileSize;
+            for (int column = row + 1; column < diagonal + TileColumns; column++)
+            {
+                target[column - diagonal] = column < order ? factor * source[column, row] : 0;
+            }
+        }
     }
 
     private double* RowStart(int row) => Entries.Pointer + StripStart(row) + (row % TileRows * TileColumns);

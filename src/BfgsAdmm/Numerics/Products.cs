@@ -49,44 +49,64 @@ internal static unsafe class Products
     private static void SubtractTransposed<TV>(double* c, double* a, double* b, int rows, int columns, int depth, nint stride)
         where TV : struct, ISimd<TV>
     {
-        for (int j = 0; j < columns; j += 2 * TV.Width)
+        // A slab of A, and a few columns of B's, stay in the first-level cache.
+        const int Slab = 64;
+        for (; depth > 0; depth -= Slab, a += Slab * stride, b += Slab * stride)
         {
-            for (int i = 0; i < rows; i += 4)
+            for (int j = 0; j < columns; j += 2 * TV.Width)
             {
-                TV left0 = default, left1 = default, left2 = default, left3 = default;
-                TV right0 = default, right1 = default, right2 = default, right3 = default;
-                double* factors = a + i, row = b + j;
-                for (int p = 0; p < depth; p++, factors += stride, row += stride)
+                int i = 0;
+                for (; Quad<TV>.ManyFit && i + 4 < rows; i += 8)
                 {
-                    TV left = TV.Load(row), right = TV.Load(row + TV.Width);
-                    TV f0 = TV.Of(factors[0]), f1 = TV.Of(factors[1]), f2 = TV.Of(factors[2]), f3 = TV.Of(factors[3]);
-                    left0 = TV.Fma(f0, left, left0);
-                    right0 = TV.Fma(f0, right, right0);
-                    left1 = TV.Fma(f1, left, left1);
-                    right1 = TV.Fma(f1, right, right1);
-                    left2 = TV.Fma(f2, left, left2);
-                    right2 = TV.Fma(f2, right, right2);
-                    left3 = TV.Fma(f3, left, left3);
-                    right3 = TV.Fma(f3, right, right3);
+                    SubtractEightRows<TV>(c + (i * stride) + j, a + i, b + j, Math.Min(depth, Slab), stride);
                 }
 
-                double* target = c + (i * stride) + j;
-                SubtractPair(target, left0, right0);
-                SubtractPair(target + stride, left1, right1);
-                SubtractPair(target + (2 * stride), left2, right2);
-                SubtractPair(target + (3 * stride), left3, right3);
+                for (; i < rows; i += 4)
+                {
+                    SubtractFourRows<TV>(c + (i * stride) + j, a + i, b + j, Math.Min(depth, Slab), stride);
+                }
             }
         }
     }
 
-    [MethodImpl(Simd.Inline)]
-    private static void SubtractPair<TV>(double* target, TV left, TV right)
+    [MethodImpl(Simd.Kernel)]
+    private static void SubtractEightRows<TV>(double* c, double* a, double* b, int depth, nint stride)
         where TV : struct, ISimd<TV>
     {
-        TV.Store(TV.Load(target) - left, target);
-        TV.Store(TV.Load(target + TV.Width) - right, target + TV.Width);
+        Quad<TV> upperLeft = default, upperRight = default, lowerLeft = default, lowerRight = default;
+        for (; depth > 0; depth--, a += stride, b += stride)
+        {
+            TV left = TV.Load(b), right = TV.Load(b + TV.Width);
+            Quad<TV> upper = Quad<TV>.Spread(a), lower = Quad<TV>.Spread(a + 4);
+            upperLeft.AddScaled(left, upper);
+            upperRight.AddScaled(right, upper);
+            lowerLeft.AddScaled(left, lower);
+            lowerRight.AddScaled(right, lower);
+        }
+
+        upperLeft.SubtractFrom(c, stride);
+        upperRight.SubtractFrom(c + TV.Width, stride);
+        lowerLeft.SubtractFrom(c + (4 * stride), stride);
+        lowerRight.SubtractFrom(c + (4 * stride) + TV.Width, stride);
     }
 
+    [MethodImpl(Simd.Kernel)]
+    private static void SubtractFourRows<TV>(double* c, double* a, double* b, int depth, nint stride)
+        where TV : struct, ISimd<TV>
+    {
+        Quad<TV> left = default, right = default;
+        for (; depth > 0; depth--, a += stride, b += stride)
+        {
+            Quad<TV> factors = Quad<TV>.Spread(a);
+            left.AddScaled(TV.Load(b), factors);
+            right.AddScaled(TV.Load(b + TV.Width), factors);
+        }
+
+        left.SubtractFrom(c, stride);
+        right.SubtractFrom(c + TV.Width, stride);
+    }
+
+    [MethodImpl(Simd.Kernel)]
     private static void AddGram<TV>(SquareView gram, double* panel, int length, int stride)
         where TV : struct, ISimd<TV>
     {
@@ -99,29 +119,57 @@ internal static unsafe class Products
             {
                 for (int i = Math.Max(band, j); i < end; i += 4)
                 {
-                    AddDots<TV>(gram.Row(i) + j, gram.Stride, panel + (i * stride), panel + (j * stride), length, stride);
+                    double* target = gram.Row(i) + j, rows = panel + ((nint)i * stride), columns = panel + ((nint)j * stride);
+                    if (Quad<TV>.ManyFit && i + 2 < end)
+                    {
+                        AddFourRowsOfDots<TV>(target, gram.Stride, rows, columns, length, stride);
+                        continue;
+                    }
+
+                    AddTwoRowsOfDots<TV>(target, gram.Stride, rows, columns, length, stride);
+                    if (i + 2 < end)
+                    {
+                        AddTwoRowsOfDots<TV>(target + (2 * gram.Stride), gram.Stride, rows + (2 * stride), columns, length, stride);
+                    }
                 }
             }
         }
     }
 
     [MethodImpl(Simd.Kernel)]
-    private static void AddDots<TV>(double* target, nint targetStride, double* a, double* b, int length, nint stride)
+    private static void AddFourRowsOfDots<TV>(double* target, nint targetStride, double* a, double* b, int length, nint stride)
         where TV : struct, ISimd<TV>
     {
         Quad<TV> row0 = default, row1 = default, row2 = default, row3 = default;
+        nint thrice = 3 * stride;
         for (double* end = a + length; a < end; a += TV.Width, b += TV.Width)
         {
-            TV b0 = TV.Load(b), b1 = TV.Load(b + stride), b2 = TV.Load(b + (2 * stride)), b3 = TV.Load(b + (3 * stride));
+            TV b0 = TV.Load(b), b1 = TV.Load(b + stride), b2 = TV.Load(b + (2 * stride)), b3 = TV.Load(b + thrice);
             row0.AddScaled(TV.Load(a), b0, b1, b2, b3);
             row1.AddScaled(TV.Load(a + stride), b0, b1, b2, b3);
             row2.AddScaled(TV.Load(a + (2 * stride)), b0, b1, b2, b3);
-            row3.AddScaled(TV.Load(a + (3 * stride)), b0, b1, b2, b3);
+            row3.AddScaled(TV.Load(a + thrice), b0, b1, b2, b3);
         }
 
         row0.AddSumsTo(target);
         row1.AddSumsTo(target + targetStride);
         row2.AddSumsTo(target + (2 * targetStride));
         row3.AddSumsTo(target + (3 * targetStride));
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private static void AddTwoRowsOfDots<TV>(double* target, nint targetStride, double* a, double* b, int length, nint stride)
+        where TV : struct, ISimd<TV>
+    {
+        Quad<TV> row0 = default, row1 = default;
+        for (double* end = a + length; a < end; a += TV.Width, b += TV.Width)
+        {
+            Quad<TV> columns = Quad<TV>.Load(b, stride);
+            row0.AddScaled(TV.Load(a), columns);
+            row1.AddScaled(TV.Load(a + stride), columns);
+        }
+
+        row0.AddSumsTo(target);
+        row1.AddSumsTo(target + targetStride);
     }
 }

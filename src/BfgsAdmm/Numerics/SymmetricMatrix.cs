@@ -30,17 +30,19 @@ internal abstract unsafe class SymmetricMatrix(Arena arena)
 
     public void SetDiagonal(int order, double value)
     {
-        Zero(order);
+        vectors.Zero(order);
+        Entries.Zero(LayOut(order));
         for (int i = 0; i < order; i++)
         {
-            SetEntry(i, i, value);
+            SetDiagonalEntry(i, value);
         }
     }
 
     /// <summary>Copies a multiple of a lower triangle.</summary>
     public void SetLower(SquareView source, double factor)
     {
-        Zero(source.Order);
+        vectors.Zero(source.Order);
+        Entries.Resize(LayOut(source.Order));
         CopyLower(source, factor);
     }
 
@@ -52,18 +54,14 @@ internal abstract unsafe class SymmetricMatrix(Arena arena)
         new Span<double>(vectors.Pointer(0), FirstInput * vectors.Stride).Clear();
     }
 
-    protected abstract long SizeOf(int order);
+    /// <summary>Chooses how to store a matrix of this order, and returns the number of entries that takes.</summary>
+    protected abstract long LayOut(int order);
 
-    protected abstract void SetEntry(int row, int column, double value);
+    protected abstract void SetDiagonalEntry(int index, double value);
 
+    /// <summary>The entries are undefined before.</summary>
     protected abstract void CopyLower(SquareView source, double factor);
 
     /// <summary>Each pointer is to adjacent zero-padded vectors; the outputs start as zeros.</summary>
     protected abstract void Pass(double* update, double* inputs, double* outputs, int stride);
-
-    private void Zero(int order)
-    {
-        vectors.Zero(order);
-        Entries.Zero(SizeOf(order));
-    }
 }
