@@ -84,7 +84,7 @@ public sealed class ShiftedBfgsTests
         public Walk(CurvatureCase drawn)
         {
             random = new Random(drawn.Seed);
-            bfgs = new ShiftedBfgs(() => new PackedSymmetric(arena), drawn.Dimension, drawn.Shift, drawn.InitialInverse, drawn.Cap);
+            bfgs = new ShiftedBfgs(() => TestBlas.Algebra.NewSymmetric(arena), drawn.Dimension, drawn.Shift, drawn.InitialInverse, drawn.Cap);
             hessians = [.. Enumerable.Range(0, 5).Select(_ => random.PositiveDefinite(drawn.Dimension))];
             Residual = random.Vector(drawn.Dimension);
             Step = StepWithoutLearning(Residual);

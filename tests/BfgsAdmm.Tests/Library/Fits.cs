@@ -8,7 +8,7 @@ internal static class Fits
     public static Penalty ElasticNet { get; } = new() { L1 = 0.02, L2 = 0.01 };
 
     public static SolverSettings Settings(Method method) =>
-        new() { Method = method, Graph = Graph.Ring(Agents), Tolerance = 1e-7, MaxRounds = 20_000, Threads = 1 };
+        new() { Method = method, Graph = Graph.Ring(Agents), Tolerance = 1e-7, MaxRounds = 20_000, Threads = 1, Blas = TestBlas.Mode };
 
     public static Sample Sample(Loss? loss = null) => Tests.Sample.Draw(new Random(1), loss ?? Loss.Logistic, 300, 9);
 
@@ -28,9 +28,13 @@ internal static class Fits
         Problem.FromLosses(11, Bowls(11), new NonNegative()),
     ];
 
+    /// <summary>A solver on this run's BLAS, unless the settings choose a mode of their own.</summary>
+    public static Solver NewSolver(Problem problem, SolverSettings settings) =>
+        new(problem, settings.Blas == BlasMode.Auto ? settings with { Blas = TestBlas.Mode } : settings);
+
     public static SolveResult Solve(Problem problem, SolverSettings settings, Action<RoundProgress>? onRound = null)
     {
-        using var solver = new Solver(problem, settings);
+        using Solver solver = NewSolver(problem, settings);
         return solver.Solve(onRound);
     }
 

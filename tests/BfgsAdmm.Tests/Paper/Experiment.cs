@@ -19,7 +19,7 @@ internal sealed record Experiment(Scenario Scenario, Problem Problem, PlainProbl
     /// <summary>The library's iterates, from round 0 on.</summary>
     public List<Iterate> Run(int rounds, bool withGraph = true)
     {
-        using var solver = new Solver(Problem, new SolverSettings
+        using Solver solver = Fits.NewSolver(Problem, new SolverSettings
         {
             Method = Scenario.Method,
             Graph = withGraph ? Scenario.Topology.ToGraph() : null,
