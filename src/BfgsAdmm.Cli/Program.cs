@@ -3,7 +3,7 @@ using BfgsAdmm.Cli;
 using BfgsAdmm.Cli.Commands;
 using BfgsAdmm.Cli.Output;
 
-var root = new RootCommand("Fits regularised linear models over many agents by BFGS-ADMM.") { new FitCommand() };
+var root = new RootCommand("Fits regularised linear models over many agents by BFGS-ADMM.") { new FitCommand(), new InfoCommand() };
 Examples.AddTo(root);
 ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 if (parsed.Errors.Count > 0)

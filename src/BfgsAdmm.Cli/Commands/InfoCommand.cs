@@ -1,0 +1,75 @@
+using System.CommandLine;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using BfgsAdmm.Cli.Options;
+using BfgsAdmm.Cli.Output;
+using BfgsAdmm.Data;
+using BfgsAdmm.Numerics;
+
+namespace BfgsAdmm.Cli.Commands;
+
+internal sealed class InfoCommand : Command, IHasExamples
+{
+    private readonly Option<bool> json;
+
+    public InfoCommand()
+        : base("info", "Show the version, the vector width and the BLAS that was found.")
+    {
+        json = this.Switch("--json", "Print it as one JSON object.");
+        SetAction(Run);
+    }
+
+    public IEnumerable<string> Examples => ["bfgs-admm info", "bfgs-admm info --json"];
+
+    private static List<Fact> Facts()
+    {
+        string version = typeof(Solver).Assembly.GetName().Version!.ToString(3);
+        string runtime = $"{RuntimeInformation.FrameworkDescription} on {RuntimeInformation.RuntimeIdentifier}";
+        int processors = Environment.ProcessorCount, bits = 64 * Simd.Width;
+        return
+        [
+            new("version", version, json => json.WriteString("version", version)),
+            new("runtime", runtime, json => json.WriteString("runtime", runtime)),
+            new("processors", $"{processors}", json => json.WriteNumber("processors", processors)),
+            new("vector width", Simd.Width == 1 ? "64 bits (no vector instructions)" : $"{bits} bits", json => json.WriteNumber("vector_bits", bits)),
+            Blas(BlasSearch.Default),
+        ];
+    }
+
+    private static Fact Blas(BlasSearch search) => new("BLAS", search.Library is { } found ? $"{found}, {found.File}" : search.Failure!, json =>
+    {
+        json.WriteStartObject("blas");
+        json.WriteBoolean("found", search.Library is not null);
+        json.WriteString("name", search.Library?.Name);
+        json.WriteString("version", search.Library?.Version);
+        json.WriteString("core", search.Library?.Core);
+        json.WriteString("file", search.Library?.File);
+        json.WriteString("error", search.Failure);
+        json.WriteStartArray("looked_for");
+        foreach (string name in search.Names)
+        {
+            json.WriteStringValue(name);
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+    });
+
+    private int Run(ParseResult parsed)
+    {
+        List<Fact> facts = Facts();
+        if (parsed.GetValue(json))
+        {
+            JsonOutput.Print(writer => facts.ForEach(fact => fact.WriteJson(writer)));
+        }
+        else
+        {
+            facts.ForEach(fact => Console.WriteLine($"{fact.Label,-13} {PlainText.Clean(fact.Text)}"));
+        }
+
+        return ExitCode.Success;
+    }
+
+    /// <summary>One line for a person, and the same for a program.</summary>
+    private sealed record Fact(string Label, string Text, Action<Utf8JsonWriter> WriteJson);
+}
