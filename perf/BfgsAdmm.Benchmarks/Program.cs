@@ -3,6 +3,15 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using BfgsAdmm.Benchmarks;
+
+switch (args)
+{
+    case ["plain-blas", .. string[] orders]:
+        return PlainBlasComparison.Run(Array.ConvertAll(orders, int.Parse));
+    case ["crossovers", .. string[] orders]:
+        return CrossoverSweep.Run(Array.ConvertAll(orders, int.Parse));
+}
 
 // In process, because building a project for each benchmark takes longer than measuring it.
 Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(3).WithIterationCount(12).AsDefault();
