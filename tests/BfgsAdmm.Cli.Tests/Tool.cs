@@ -27,16 +27,31 @@ internal static class Tool
     public static Outcome Execute(object[] command, string input = "", int limitSeconds = 120, params (string Name, string Value)[] environment)
     {
         using Process process = Start(command, environment);
+        return Finish(process, limitSeconds, input);
+    }
+
+    public static Outcome Finish(Process process, int limitSeconds, string input = "")
+    {
         Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
         process.StandardInput.Write(input);
         process.StandardInput.Close();
         if (!process.WaitForExit(TimeSpan.FromSeconds(limitSeconds)))
         {
             process.Kill(entireProcessTree: true);
-            Assert.Fail($"Still running after {limitSeconds} s: {string.Join(' ', command)}");
+            Assert.Fail($"Still running after {limitSeconds} s: {process.StartInfo.FileName} {string.Join(' ', process.StartInfo.ArgumentList)}");
         }
 
         return new Outcome(process.ExitCode, output.Result, error.Result);
+    }
+
+    /// <summary>Waits for something that a running process brings about, and ends the process if that never happens.</summary>
+    public static void WaitUntil(Process process, Func<bool> condition)
+    {
+        if (!SpinWait.SpinUntil(() => condition() || process.HasExited, TimeSpan.FromSeconds(60)) || process.HasExited)
+        {
+            process.Kill(entireProcessTree: true);
+            Assert.Fail($"It never happened: {process.StandardError.ReadToEnd()}");
+        }
     }
 
     public static Process Start(object[] command, params (string Name, string Value)[] environment)

@@ -12,6 +12,7 @@ internal sealed class FitCommand : Command, IHasExamples
     private readonly ObjectiveOptions objective;
     private readonly NetworkOptions network;
     private readonly MethodOptions method;
+    private readonly CheckpointOptions checkpoint;
     private readonly DataFileOptions dataFile;
     private readonly Option<bool> json;
     private readonly Option<string?> trace;
@@ -27,6 +28,7 @@ internal sealed class FitCommand : Command, IHasExamples
         repeat = this.Integer("--repeat", "Solve N times from cold state and report the best time.");
         network = new NetworkOptions(this);
         method = new MethodOptions(this);
+        checkpoint = new CheckpointOptions(this);
         dataFile = new DataFileOptions(this);
         SetAction(Run);
     }
@@ -40,11 +42,16 @@ internal sealed class FitCommand : Command, IHasExamples
     private int Run(ParseResult parsed)
     {
         string[] paths = parsed.GetRequiredValue(files);
-        SolverSettings settings = method.Apply(parsed, network.Read(parsed, paths.Length));
+        SolverSettings settings = method.Apply(parsed, network.Read(parsed, paths.Length)) with { Checkpoint = checkpoint.Read(parsed) };
         (Loss loss, Penalty penalty) = (objective.ReadLoss(parsed), objective.ReadPenalty(parsed));
         settings.Check();
         int repeats = parsed.GetValue(repeat) ?? 1;
         BadInputException.ThrowUnlessPositive(repeats, "--repeat");
+        if (repeats > 1 && settings.Checkpoint is not null)
+        {
+            throw new BadInputException("--repeat solves from cold state, so it cannot be combined with --checkpoint.");
+        }
+
         string? tracePath = parsed.GetValue(trace);
         if (tracePath is not null)
         {
@@ -54,13 +61,14 @@ internal sealed class FitCommand : Command, IHasExamples
         var data = TrainingData.Read(paths, dataFile.Read(parsed, settings.Threads), loss, objective.PositiveLabel(parsed));
         FitReport? best = null;
         TraceRecorder? recorder = null;
-        for (int run = 0; run < repeats; run++)
+        using var interruption = new Interruption();
+        for (int run = 0; run == 0 || (run < repeats && best!.Result.Status != SolveStatus.Cancelled); run++)
         {
             recorder = tracePath is null ? null : new TraceRecorder();
             var clock = Stopwatch.StartNew();
             using var solver = new Solver(data.ToProblem(loss, penalty, objective.Intercept(parsed)), settings);
-            SolveResult result = solver.Solve(recorder is null ? null : progress => recorder.Record(progress, clock));
-            best = best?.SolveTime < clock.Elapsed ? best : new FitReport(data, settings, loss, penalty, solver.Loop.Network.Total, result, clock.Elapsed);
+            SolveResult result = solver.Solve(recorder is null ? null : progress => recorder.Record(progress, clock), interruption.Token);
+            best = best?.SolveTime < clock.Elapsed && result.Status != SolveStatus.Cancelled ? best : new FitReport(data, settings, loss, penalty, solver.Loop.Network.Total, result, clock.Elapsed);
         }
 
         recorder?.Write(tracePath!);

@@ -24,6 +24,7 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Los
         json.WriteString("negative_label", Data.Classes?.Negative);
         json.WriteNumber("agents", Agents);
         json.WriteNumber("rounds", Result.Rounds);
+        json.WriteNumberOrNull("resumed_at_round", Result.ResumedAtRound ?? double.NaN);
         json.WriteNumber("safe_steps", Result.SafeSteps);
         json.WriteNumber("gradient_evaluations", Result.GradientEvaluations);
         json.WriteNumber("hessian_evaluations", Result.HessianEvaluations);
@@ -47,7 +48,8 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Los
 
     public void PrintSummary()
     {
-        Line("status", $"{Names.Of(Result.Status)} after {Result.Rounds} rounds (residual {Result.Residual:0.0e0}, tolerance {Settings.Tolerance:0.#e0})");
+        Line("status", $"{Names.Of(Result.Status)} after {Result.Rounds} rounds (residual {Result.Residual:0.0e0}, tolerance {Settings.Tolerance:0.#e0})" +
+            (Result.ResumedAtRound is int round ? $"; resumed at round {round}" : ""));
         Line("data", $"{Data.Summary.Count} rows, {Data.Summary.Features} features" +
             (Data.Classes is { } classes ? $"; positive class {PlainText.Quote(classes.Positive)}, negative {PlainText.Quote(classes.Negative)}" : ""));
         Line("objective", $"{Result.Objective:G10} ({Loss} loss, l1 {Penalty.L1:G6}, l2 {Penalty.L2:G6})");

@@ -47,6 +47,8 @@ internal sealed unsafe class ActiveSetProx(Arena arena, Metric metric, Regulariz
         return false;
     }
 
+    public void Persist(StateArchive archive) => face.Persist(archive);
+
     [MethodImpl(Simd.Kernel)]
     private bool Sweep(Span<double> theta, Span<double> gradient, double rho, ref double gain)
     {

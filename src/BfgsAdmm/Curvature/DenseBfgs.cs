@@ -49,4 +49,10 @@ internal sealed unsafe class DenseBfgs(Metric metric, SymmetricMatrix inverse) :
 
         Vectors.Combine(step, -1, solved, 0, solved);
     }
+
+    public override void Persist(StateArchive archive)
+    {
+        base.Persist(archive);
+        inverse.Persist(archive);
+    }
 }

@@ -87,6 +87,16 @@ internal sealed unsafe class FaceFactor(Arena arena, Metric metric, Regularizati
         }
     }
 
+    public void Persist(StateArchive archive)
+    {
+        version = archive.Value("face version", version);
+        rho = archive.Value("face penalty", rho);
+        count = archive.Value("face size", count);
+        archive.Buffer("face members", members);
+        archive.Buffer("face flags", isMember);
+        archive.Buffer("face factor", factor);
+    }
+
     private double DiagonalOf(int j) => (rho * metric.Diagonal[j]) + regularization.Terms[j].L2;
 
     private void Append(int j)
@@ -122,7 +132,7 @@ internal sealed unsafe class FaceFactor(Arena arena, Metric metric, Regularizati
     private void Refactor(ReadOnlySpan<double> x)
     {
         factor.Resize(SquareView.SizeOf(x.Length));
-        members.Resize(x.Length);
+        members.Zero(x.Length);
         isMember.Resize(x.Length);
         count = 0;
         for (int j = 0; j < x.Length; j++)

@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Curvature;
 
 /// <summary>An agent's estimate H of the Hessian of its augmented Lagrangian.</summary>
@@ -9,11 +11,17 @@ internal interface ICurvature
     /// <param name="gradientChange">What that did to the gradient of the agent's loss.</param>
     /// <param name="step">The result. It may be the memory of <paramref name="lastStep"/>.</param>
     void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step);
+
+    void Persist(StateArchive archive);
 }
 
 /// <summary>H = c·I: the first-order variant.</summary>
 internal sealed class NoCurvature(double shift) : ICurvature
 {
     public void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step) =>
-        Numerics.Vectors.Combine(step, -1 / shift, h, 0, h);
+        Vectors.Combine(step, -1 / shift, h, 0, h);
+
+    public void Persist(StateArchive archive)
+    {
+    }
 }

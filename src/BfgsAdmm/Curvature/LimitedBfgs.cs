@@ -55,4 +55,14 @@ internal sealed class LimitedBfgs(Arena arena, Metric metric) : MetricBfgs(metri
             Vectors.AddScaled(step, shares[slot] - (Vectors.Dot(changes[slot], step) / curvatures.Span[slot]), steps[slot]);
         }
     }
+
+    public override void Persist(StateArchive archive)
+    {
+        base.Persist(archive);
+        learned = archive.Value("pairs", learned);
+        initialInverse = archive.Value("initial inverse", initialInverse);
+        archive.Bank("pair steps", steps);
+        archive.Bank("pair changes", changes);
+        archive.Buffer("pair curvatures", curvatures);
+    }
 }

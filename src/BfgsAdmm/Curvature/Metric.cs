@@ -77,4 +77,11 @@ internal sealed unsafe class Metric(Arena arena, DenseAlgebra algebra) : ILinear
             TensorPrimitives.Multiply(x, Diagonal, product);
         }
     }
+
+    public void Persist(StateArchive archive)
+    {
+        Version = archive.Value("metric version", Version);
+        archive.Buffer("metric", matrix);
+        archive.Bank("metric diagonals", diagonals);
+    }
 }

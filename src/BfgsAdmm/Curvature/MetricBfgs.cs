@@ -14,6 +14,8 @@ internal abstract class MetricBfgs(Metric metric) : ICurvature
 
     public abstract void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step);
 
+    public virtual void Persist(StateArchive archive) => Shift = archive.Value("shift", Shift);
+
     /// <summary>Writes y = q + cMs and returns yᵀs, or 0 if the pair is missing or mere rounding error.</summary>
     protected double Pair(ReadOnlySpan<double> s, ReadOnlySpan<double> q, Span<double> y)
     {

@@ -32,4 +32,6 @@ internal sealed class MetricProx(Arena arena, Metric metric, Regularization regu
             ? activeSet.Minimise(theta, gradient, rho)
             : AcceleratedProx.Minimise(metric, regularization, theta, gradient, rho, accuracy);
     }
+
+    public void Persist(StateArchive archive) => activeSet.Persist(archive);
 }

@@ -60,6 +60,12 @@ internal sealed class ShiftedBfgs : ICurvature
         }
     }
 
+    public void Persist(StateArchive archive)
+    {
+        inverse.Persist(archive);
+        uncapped?.Persist(archive);
+    }
+
     // B gains qqᵀ/qᵀs and loses rrᵀ/rᵀs, with r = Bs: two Sherman–Morrison steps on the inverse.
     private bool Learn(ReadOnlySpan<double> s)
     {

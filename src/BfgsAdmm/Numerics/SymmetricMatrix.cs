@@ -24,6 +24,8 @@ internal abstract unsafe class SymmetricMatrix(Arena arena)
 
     protected Pooled<double> Entries { get; } = arena.New<double>();
 
+    protected virtual MatrixStorage Storage => MatrixStorage.Packed;
+
     public Span<double> Input(int index) => vectors[FirstInput + index];
 
     public Span<double> Output(int index) => vectors[FirstOutput + index];
@@ -54,6 +56,18 @@ internal abstract unsafe class SymmetricMatrix(Arena arena)
         new Span<double>(vectors.Pointer(0), FirstInput * vectors.Stride).Clear();
     }
 
+    public void Persist(StateArchive archive)
+    {
+        archive.Bank("matrix vectors", vectors);
+        LayOut(Order);
+        if (archive.Value("matrix storage", (int)Storage) != (int)Storage)
+        {
+            throw archive.Refusal("it belongs to other settings: its curvature is laid out for another blas mode or library.");
+        }
+
+        archive.Buffer("matrix entries", Entries);
+    }
+
     /// <summary>Chooses how to store a matrix of this order, and returns the number of entries that takes.</summary>
     protected abstract long LayOut(int order);
 
@@ -64,4 +78,12 @@ internal abstract unsafe class SymmetricMatrix(Arena arena)
 
     /// <summary>Each pointer is to adjacent zero-padded vectors; the outputs start as zeros.</summary>
     protected abstract void Pass(double* update, double* inputs, double* outputs, int stride);
+}
+
+/// <summary>The numbers are part of the checkpoint format.</summary>
+internal enum MatrixStorage
+{
+    Packed = 0,
+    UpperTriangle = 1,
+    Square = 2,
 }

@@ -34,4 +34,6 @@ internal abstract class AgentLoss
     public abstract void HessianDiagonal(Span<double> diagonal);
 
     public abstract void HessianProduct(ReadOnlySpan<double> direction, Span<double> product);
+
+    public virtual void Persist(StateArchive archive) => GradientEvaluations = archive.Value("gradient evaluations", GradientEvaluations);
 }

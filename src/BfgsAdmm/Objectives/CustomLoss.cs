@@ -14,9 +14,10 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
     private const int MostStepTrials = 5;
 
     // The user's function always sees all coordinates, so these vectors have them all.
-    private const int SurveyedPoint = 0, SurveyedGradient = 1, AnchorPoint = 2, AnchorGradient = 3, Probe = 4, Direction = 5, Result = 6, Steps = 7;
+    private const int SurveyedPoint = 0, SurveyedGradient = 1, AnchorPoint = 2, AnchorGradient = 3, Probe = 4, Direction = 5, Result = 6;
 
-    private readonly VectorBank vectors = new(arena, Steps + 1, dimension);
+    private readonly VectorBank vectors = new(arena, Result + 1, dimension);
+    private readonly Pooled<double> columnSteps = arena.New<double>(dimension);
     private readonly Pooled<int> coordinates = arena.Indices(dimension);
     private double surveyedValue;
     private double anchorValue;
@@ -114,6 +115,13 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
         }
     }
 
+    public override void Persist(StateArchive archive)
+    {
+        base.Persist(archive);
+        archive.Buffer("difference steps", columnSteps);
+        productStep = archive.Value("product step", productStep);
+    }
+
     private double Call(ReadOnlySpan<double> x, Span<double> gradient)
     {
         gradient.Clear();
@@ -133,7 +141,7 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
     {
         vectors[Direction].Clear();
         vectors[Direction][coordinate] = 1;
-        return Difference(ref vectors[Steps][coordinate]);
+        return Difference(ref columnSteps.Span[coordinate]);
     }
 
     // The Hessian times the unit Direction. The units of x are unknown, so steps are tried until one suits the

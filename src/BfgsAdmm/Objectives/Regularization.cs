@@ -14,6 +14,8 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
     private IRegularizer regularizer = new Penalty();
     private bool proxIsCoordinatewise;
 
+    public IRegularizer Regularizer => regularizer;
+
     public bool IsSeparable => regularizer is Penalty;
 
     /// <summary>The terms of a separable penalty, for all coordinates.</summary>

@@ -102,6 +102,14 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
         return Residual <= tolerance ? SolveStatus.Converged : null;
     }
 
+    public void Persist(StateArchive archive)
+    {
+        Residual = archive.Value("residual", Residual);
+        FirstOrderGap = archive.Value("first-order gap", FirstOrderGap);
+        OutsideGap = archive.Value("outside gap", OutsideGap);
+        model.Persist(archive);
+    }
+
     private double ModelGap()
     {
         if (!ModelIsRecent || OutsideGap > 0)

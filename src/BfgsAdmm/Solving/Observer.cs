@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Solving;
 
 /// <summary>For methods with fixed parameters: it watches and never steers.</summary>
@@ -11,7 +13,7 @@ internal sealed class Observer(RoundMethod method, WholeObjective objective, Cer
 
     public RoundMethod Method => method;
 
-    public void Begin() => nextReview = LeastInterval;
+    public void Begin(int round) => nextReview = round + LeastInterval;
 
     public bool IsDue(int round) => round >= nextReview;
 
@@ -25,5 +27,11 @@ internal sealed class Observer(RoundMethod method, WholeObjective objective, Cer
 
         objective.Anchor();
         return certificate.Assess();
+    }
+
+    public void Persist(StateArchive archive)
+    {
+        nextReview = archive.Value("next review", nextReview);
+        method.Persist(archive);
     }
 }

@@ -46,6 +46,18 @@ internal sealed class PaperAdmm : RoundMethod
         started = true;
     }
 
+    public override void Persist(StateArchive archive)
+    {
+        started = archive.Value("started", started);
+        archive.Bank("x", x);
+        archive.Bank("phi", phi);
+        archive.Bank("disagreement", disagreement);
+        archive.Bank("gradient", gradient);
+        archive.Bank("step", step);
+        archive.Bank("theta and lambda", leader);
+        Array.ForEach(curvatures, curvature => curvature.Persist(archive));
+    }
+
     protected override void Step(int agent)
     {
         Span<double> h = work[agent], s = step[agent], q = gradientChange[agent];

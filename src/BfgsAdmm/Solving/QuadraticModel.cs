@@ -127,6 +127,17 @@ internal sealed class QuadraticModel : ILinearOperator
         DoublingDamping = quadratic > 0 && double.IsFinite(quadratic / length) ? quadratic / length : 0;
     }
 
+    public void Persist(StateArchive archive)
+    {
+        BuiltAt = archive.Value("model built at", BuiltAt);
+        anchorNumber = archive.Value("model anchor", anchorNumber);
+        Decrease = archive.Value("model decrease", Decrease);
+        DoublingDamping = archive.Value("doubling damping", DoublingDamping);
+        archive.Bank("model vectors", vectors);
+        Metric.Persist(archive);
+        Prox.Persist(archive);
+    }
+
     void ILinearOperator.Multiply(ReadOnlySpan<double> x, Span<double> product)
     {
         objective.MeanHessianProduct(x, product);

@@ -4,12 +4,18 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Solving;
 
 /// <summary>The one round loop. Methods, curvature and transport plug into it.</summary>
-internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjective objective, Certificate certificate, Methods methods, SolverSettings settings)
+internal sealed class RoundLoop(
+    Arena arena, AgentNetwork network, WholeObjective objective, Certificate certificate, Methods methods, SolverSettings settings, Trait[] identity)
 {
     private readonly Pooled<double> point = arena.New<double>();
     private ISupervisor? supervisor;
+    private SolveStatus? ending;
+    private double judgedTolerance;
 
     public int Round { get; private set; }
+
+    /// <summary>The round of the checkpoint that this solve started from, if it did.</summary>
+    public int? ResumedAt { get; private set; }
 
     /// <summary>The largest relative distance of a local agent's x from the point that was reviewed last.</summary>
     public double Disagreement { get; private set; }
@@ -24,20 +30,29 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
 
     public RoundMethod Method => supervisor!.Method;
 
+    private Trait[] Identity => [.. identity, .. SolveIdentity.Of(objective.Regularization.Regularizer)];
+
     public SolveStatus Run(Action<RoundProgress>? onRound, CancellationToken cancellation)
     {
-        SolveStatus? ending = Begin();
+        Begin();
         while (ending is null)
         {
-            bool due = supervisor!.IsDue(Round);
-            SolveStatus? limit = Round >= settings.MaxRounds ? SolveStatus.MaxRounds
-                : IsCancelled(due, cancellation) ? SolveStatus.Cancelled
-                : null;
-            if (due || limit is not null)
+            bool reviewDue = supervisor!.IsDue(Round);
+            (bool cancelled, bool saveDue) = AgreeOnRequests(reviewDue, cancellation);
+            SolveStatus? limit = Round >= settings.MaxRounds ? SolveStatus.MaxRounds : cancelled ? SolveStatus.Cancelled : null;
+
+            // Saved before the closing review, which an unbroken run would not have had.
+            if (saveDue || limit is not null)
             {
-                ending = Review(isLast: limit is not null) ?? limit;
+                Save();
             }
 
+            if (limit is not null)
+            {
+                return Review(isLast: true) ?? limit.Value;
+            }
+
+            ending = reviewDue ? Review(isLast: false) : null;
             if (ending is null)
             {
                 RoundMethod method = supervisor.Method;
@@ -49,6 +64,7 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
             }
         }
 
+        Save();
         return ending.Value;
     }
 
@@ -60,11 +76,11 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
         return objective.Reported(objective.Observe(point.Span));
     }
 
-    /// <summary>Starts from the last solve's result, or from the feasible point nearest to zero.</summary>
-    private SolveStatus? Begin()
+    /// <summary>Starts from a checkpoint, the last solve's result, or the feasible point nearest to zero.</summary>
+    private void Begin()
     {
         const double VanishingStep = 1e-30;
-        (Round, Disagreement, network.Traffic, objective.HessianEvaluations) = (0, 0, default, 0);
+        (Round, ResumedAt, Disagreement, network.Traffic, objective.HessianEvaluations) = (0, null, 0, default, 0);
         Array.ForEach(objective.Losses, loss => loss.GradientEvaluations = 0);
         objective.UseAllCoordinates();
         certificate.Model.BuiltAt = double.NaN;
@@ -77,20 +93,30 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
         }
 
         objective.Anchor();
-        if (supervisor is null)
+        bool isFirst = supervisor is null;
+        if (isFirst)
         {
             certificate.Calibrate();
             supervisor = methods.Create();
         }
 
         objective.Regularization.Examine(certificate.Scales, certificate.Magnitude);
-        SolveStatus? ending = certificate.Assess();
-        if (ending is null)
+        if (isFirst && settings.Checkpoint?.Open(network.Communicator, Identity, Persist) == true)
         {
-            supervisor.Begin();
+            ResumedAt = Round;
+
+            // A solve that had ended is judged again only by another tolerance.
+            if (ending is null || judgedTolerance == settings.Tolerance)
+            {
+                return;
+            }
         }
 
-        return ending;
+        ending = certificate.Assess();
+        if (ending is null)
+        {
+            supervisor!.Begin(Round);
+        }
     }
 
     private SolveStatus? Review(bool isLast)
@@ -102,39 +128,34 @@ internal sealed class RoundLoop(Arena arena, AgentNetwork network, WholeObjectiv
 
         point.Resize(objective.Size);
         Method.Propose(point.Span);
-        Disagreement = DistanceFrom(point.Span);
+        Disagreement = Method.DistanceFrom(point.Span);
         return supervisor!.Review(Round, point.Span, isLast);
     }
 
-    private double DistanceFrom(ReadOnlySpan<double> proposal)
+    // Processes must stop and save in the same round, and over a graph they all meet only at reviews.
+    private (bool Cancelled, bool SaveDue) AgreeOnRequests(bool reviewDue, CancellationToken cancellation)
     {
-        using var difference = new Scratch(proposal.Length);
-        double largest = 0;
-        for (int agent = 0; agent < network.Count; agent++)
+        if (network.Communicator.Size > 1 && !reviewDue)
         {
-            ReadOnlySpan<double> own = Method.AgentPoint(agent);
-            Vectors.Combine(difference.Span, 1, own, -1, proposal);
-            double size = Math.Max(Vectors.Dot(own, own), Vectors.Dot(proposal, proposal));
-            largest = Math.Max(largest, size == 0 ? 0 : double.IsFinite(size) ? Math.Sqrt(Vectors.Dot(difference.Span, difference.Span) / size) : 1);
+            return default;
         }
 
-        return largest;
+        Span<double> requests = [cancellation.IsCancellationRequested ? 1 : 0, settings.Checkpoint?.IsDue == true ? 1 : 0];
+        network.Communicator.Max(requests);
+        return (requests[0] > 0, requests[1] > 0);
     }
 
-    // Processes must stop in the same round, and over a graph they all meet only at reviews.
-    private bool IsCancelled(bool reviewing, CancellationToken cancellation)
+    private void Save() => settings.Checkpoint?.Save(network.Communicator, Identity, Persist);
+
+    private void Persist(StateArchive archive)
     {
-        Span<double> requested = [cancellation.IsCancellationRequested ? 1 : 0];
-        if (network.Communicator.Size == 1)
-        {
-            return requested[0] > 0;
-        }
-
-        if (reviewing)
-        {
-            network.Communicator.Max(requested);
-        }
-
-        return reviewing && requested[0] > 0;
+        objective.Persist(archive, certificate.Magnitude);
+        Round = archive.Value("round", Round);
+        Disagreement = archive.Value("disagreement", Disagreement);
+        network.Traffic = new Traffic(archive.Value("reductions", network.Traffic.Reductions), archive.Value("bytes", network.Traffic.Bytes));
+        ending = archive.Value("ending", (int?)ending ?? -1) is int stored and >= 0 ? (SolveStatus)stored : null;
+        judgedTolerance = archive.Value("tolerance", settings.Tolerance);
+        certificate.Persist(archive);
+        supervisor!.Persist(archive);
     }
 }

@@ -1,4 +1,5 @@
 using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Solving;
 
@@ -43,6 +44,25 @@ internal abstract class RoundMethod
             LeaderPoint.CopyTo(point);
         }
     }
+
+    /// <summary>The largest relative distance of a local agent's x from a point.</summary>
+    public double DistanceFrom(ReadOnlySpan<double> point)
+    {
+        using var difference = new Scratch(point.Length);
+        double largest = 0;
+        for (int agent = 0; agent < Network.Count; agent++)
+        {
+            ReadOnlySpan<double> own = AgentPoint(agent);
+            Vectors.Combine(difference.Span, 1, own, -1, point);
+            double size = Math.Max(Vectors.Dot(own, own), Vectors.Dot(point, point));
+            largest = Math.Max(largest, size == 0 ? 0 : double.IsFinite(size) ? Math.Sqrt(Vectors.Dot(difference.Span, difference.Span) / size) : 1);
+        }
+
+        return largest;
+    }
+
+    /// <summary>Saves or restores all that the next round depends on.</summary>
+    public abstract void Persist(StateArchive archive);
 
     /// <summary>Touches only the agent's own state.</summary>
     protected abstract void Step(int agent);

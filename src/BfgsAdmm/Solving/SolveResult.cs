@@ -61,6 +61,9 @@ public sealed class SolveResult
     /// <summary>Exchanges with the neighbours, or all-reduces where there is no graph.</summary>
     public int Rounds { get; internal init; }
 
+    /// <summary>The round of the checkpoint that the solve resumed from, if any. Counts then include the rounds before it.</summary>
+    public int? ResumedAtRound { get; internal init; }
+
     /// <summary>How many of the rounds were safe steps of <see cref="Method.Auto"/>, which are global even over a graph.</summary>
     public int SafeSteps { get; internal init; }
 

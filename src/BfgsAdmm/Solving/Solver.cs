@@ -123,7 +123,9 @@ public sealed class Solver : IDisposable
         var budget = new CurvatureBudget(network, problem, losses, settings);
         var model = new QuadraticModel(arena, algebra, objective, budget, selectsFeatures: settings.Method == Method.Auto);
         var certificate = new Certificate(arena, objective, model, settings.Tolerance, separatingLoss);
-        return new RoundLoop(arena, network, objective, certificate, new Methods(arena, network, objective, certificate, budget, settings), settings);
+        var methods = new Methods(arena, network, objective, certificate, budget, settings);
+        Trait[] identity = settings.Checkpoint is null ? [] : SolveIdentity.Of(problem, settings, network);
+        return new RoundLoop(arena, network, objective, certificate, methods, settings, identity);
     }
 
     private void RequireReady()
@@ -151,6 +153,7 @@ public sealed class Solver : IDisposable
             Residual = Loop.Certificate.Residual,
             ConsensusResidual = most[1],
             Rounds = Loop.Round,
+            ResumedAtRound = Loop.ResumedAt,
             SafeSteps = Loop.SafeSteps,
             GradientEvaluations = (long)most[0],
             HessianEvaluations = objective.HessianEvaluations,

@@ -50,6 +50,9 @@ public sealed record SolverSettings
     /// <summary>The processes that share the solve; by default this one alone.</summary>
     public Communicator? Communicator { get; init; }
 
+    /// <summary>Where to save the solver's state periodically and when a solve ends, and perhaps resume from; by default nowhere.</summary>
+    public CheckpointStore? Checkpoint { get; init; }
+
     /// <summary>The largest <see cref="SolveResult.Residual"/> that counts as converged. 0 runs all <see cref="MaxRounds"/>.</summary>
     public double Tolerance { get; init; } = 1e-5;
 

@@ -16,6 +16,7 @@ internal sealed unsafe class WholeObjective
     private readonly double reportedScale;
     private readonly Pooled<int> allCoordinates;
     private readonly Pooled<int> coordinates;
+    private readonly Pooled<int> anchorCoordinates;
     private readonly VectorBank surveyed;
     private readonly VectorBank partials;
     private readonly Pooled<double> mean;
@@ -36,7 +37,8 @@ internal sealed unsafe class WholeObjective
         Regularization.Use(problem.Regularizer);
         (surveyed, partials) = (new VectorBank(arena, network.Count, Dimension + 1), new VectorBank(arena, network.Count));
         (mean, anchorPoint, anchorGradient) = (arena.New<double>(Dimension + 1), arena.New<double>(Dimension), arena.New<double>(Dimension));
-        (allCoordinates, coordinates, input, localHessians) = (arena.Indices(Dimension), arena.New<int>(), arena.New<double>(), arena.New<double>());
+        (allCoordinates, coordinates, anchorCoordinates) = (arena.Indices(Dimension), arena.New<int>(), arena.New<int>());
+        (input, localHessians) = (arena.New<double>(), arena.New<double>());
 
         survey = agent => surveyed[agent][^1] = Losses[agent].Survey(input.Span, surveyed[agent][..^1]);
         evaluate = agent => partials[agent][^1] = Losses[agent].Evaluate(input.Span, partials[agent][..^1]);
@@ -106,6 +108,7 @@ internal sealed unsafe class WholeObjective
     {
         Anchors++;
         (AnchorValue, AnchorLoss) = (surveyedValue, mean.Span[^1]);
+        anchorCoordinates.CopyFrom(Coordinates);
         Expand(input.Span, anchorPoint.Span);
         mean.Span[..^1].CopyTo(anchorGradient.Span);
         foreach (AgentLoss loss in Losses)
@@ -179,6 +182,40 @@ internal sealed unsafe class WholeObjective
     }
 
     public SquareView LocalHessian(int agent) => new(localHessians.Pointer + (agent * SquareView.SizeOf(Size)), Size);
+
+    /// <summary>
+    /// What the rows say about the anchor is not stored but computed again. Its value must then differ by no more
+    /// than another processor's rounding could explain.
+    /// </summary>
+    public void Persist(StateArchive archive, double magnitude)
+    {
+        double storedValue = archive.Value("objective", AnchorValue);
+        archive.Buffer("point", anchorPoint);
+        archive.Buffer("anchor working set", anchorCoordinates);
+        if (archive.IsReading)
+        {
+            Restrict(anchorCoordinates.Span);
+            using var point = new Scratch(Size);
+            Compress(AnchorPoint, point.Span);
+            if (!(Math.Abs(Survey(point.Span) - storedValue) <= 1e-10 * (Math.Abs(storedValue) + magnitude)))
+            {
+                throw archive.Refusal("it belongs to another objective: the loss or the regulariser has another value at its point.");
+            }
+
+            Anchor();
+        }
+
+        archive.Buffer("working set", coordinates);
+        if (archive.IsReading)
+        {
+            Restrict(Coordinates);
+        }
+
+        Anchors = archive.Value("anchors", Anchors);
+        HessianEvaluations = archive.Value("hessian evaluations", HessianEvaluations);
+        archive.Buffer("local hessians", localHessians);
+        Array.ForEach(Losses, loss => loss.Persist(archive));
+    }
 
     private void Reduce(Action<int> local, Span<double> result)
     {

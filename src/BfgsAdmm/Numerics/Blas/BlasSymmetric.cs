@@ -5,6 +5,9 @@ internal sealed unsafe class BlasSymmetric(Arena arena, DenseAlgebra algebra) : 
 {
     private BlasLibrary? library;
 
+    protected override MatrixStorage Storage =>
+        library is null ? MatrixStorage.Packed : library.Routines.HasSymmetric ? MatrixStorage.UpperTriangle : MatrixStorage.Square;
+
     private SquareView Square => new(Entries.Pointer, Order);
 
     protected override long LayOut(int order)

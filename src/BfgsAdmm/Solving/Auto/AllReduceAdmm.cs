@@ -71,6 +71,18 @@ internal sealed class AllReduceAdmm : MetricAdmm
         Age++;
     }
 
+    public override void Persist(StateArchive archive)
+    {
+        base.Persist(archive);
+        archive.Bank("shared vectors", shared);
+        archive.Bank("messages", messages);
+        archive.Buffer("mean message", mean);
+        value = archive.Value("value", value);
+        movement = archive.Value("movement", movement);
+        previousMovement = archive.Value("previous movement", previousMovement);
+        rose = archive.Value("rose", rose);
+    }
+
     protected override double Shift(int agent) => Rho;
 
     protected override void RecentreConsensus()

@@ -54,6 +54,18 @@ internal sealed class GraphAdmm : MetricAdmm
         Model.Prox.Solve(mean.Span[..size], mean.Span[size..], ProxRho, point);
     }
 
+    public override void Persist(StateArchive archive)
+    {
+        base.Persist(archive);
+        archive.Bank("midpoints", midpoints);
+        archive.Bank("theta", theta);
+        archive.Bank("lambda", lambda);
+        archive.Bank("step", lastStep);
+        archive.Bank("gradient change", gradientChange);
+        archive.Bank("values", values);
+        Array.ForEach(proxes, prox => prox.Persist(archive));
+    }
+
     protected override double Shift(int agent) => (EdgeRho * Network.Degree(agent)) + ProxRho;
 
     protected override void RecentreConsensus()

@@ -75,6 +75,17 @@ internal abstract class MetricAdmm : RoundMethod
         Network.Team.For(Network.Count, restartCurvature);
     }
 
+    public override void Persist(StateArchive archive)
+    {
+        Age = archive.Value("age", Age);
+        stiffness = archive.Value("stiffness", stiffness);
+        archive.Bank("x", X);
+        archive.Bank("phi", Phi);
+        archive.Bank("gradient", Gradient);
+        Array.ForEach(dense, curvature => curvature.Persist(archive));
+        Array.ForEach(limited, curvature => curvature.Persist(archive));
+    }
+
     protected abstract void RecentreConsensus();
 
     /// <summary>The c of the agent's H = B + cM.</summary>

@@ -1,4 +1,5 @@
 using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Solving.Auto;
 
@@ -29,10 +30,10 @@ internal sealed class Pilot(AgentNetwork network, WholeObjective objective, Cert
 
     public int SafeSteps => course.SafeSteps;
 
-    public void Begin()
+    public void Begin(int round)
     {
-        course = new Course { Stiffness = 1, Interval = FirstInterval, BestGap = double.PositiveInfinity };
-        PlanSafeStep(0);
+        course = new Course { SafeSteps = round > 0 ? course.SafeSteps : 0, Stiffness = 1, Interval = FirstInterval, BestGap = double.PositiveInfinity };
+        PlanSafeStep(round);
     }
 
     public bool IsDue(int round) => round >= course.NextReview || (!course.InSafeStep && admm.WantsReview(certificate.FinalGap));
@@ -67,6 +68,20 @@ internal sealed class Pilot(AgentNetwork network, WholeObjective objective, Cert
         }
 
         return null;
+    }
+
+    public void Persist(StateArchive archive)
+    {
+        course.InSafeStep = archive.Value("in safe step", course.InSafeStep);
+        course.NextReview = archive.Value("next review", course.NextReview);
+        course.Interval = archive.Value("interval", course.Interval);
+        course.SafeSteps = archive.Value("safe steps", course.SafeSteps);
+        course.Failures = archive.Value("failures", course.Failures);
+        course.FruitlessReviews = archive.Value("fruitless reviews", course.FruitlessReviews);
+        course.Damping = archive.Value("damping", course.Damping);
+        course.Stiffness = archive.Value("next stiffness", course.Stiffness);
+        course.BestGap = archive.Value("best gap", course.BestGap);
+        admm.Persist(archive);
     }
 
     private void Plan(int round, bool sound, double previousGap)

@@ -1,4 +1,5 @@
 using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Solving.Auto;
 
@@ -15,6 +16,10 @@ internal sealed class SafeStep(AgentNetwork network, QuadraticModel model) : Rou
     public override void Propose(Span<double> point) => model.Minimiser.CopyTo(point);
 
     public override void Communicate()
+    {
+    }
+
+    public override void Persist(StateArchive archive)
     {
     }
 

@@ -1,0 +1,37 @@
+using BfgsAdmm.Numerics;
+
+namespace BfgsAdmm.Data.Checkpoints;
+
+/// <summary>Carries chunks of bytes from one rank to another, each as its length and then its contents.</summary>
+internal static unsafe class RankChunks
+{
+    public static void Send(Communicator communicator, int rank, ReadOnlySpan<byte> chunk)
+    {
+        using var buffer = new Scratch(1 + Doubles(chunk.Length));
+        buffer.Span[0] = chunk.Length;
+        chunk.CopyTo(new Span<byte>(buffer.Pointer + 1, chunk.Length));
+        communicator.Exchange([new Transfer(rank, buffer.Pointer, 1, null, 0)]);
+        communicator.Exchange([new Transfer(rank, buffer.Pointer + 1, Doubles(chunk.Length), null, 0)]);
+    }
+
+    /// <summary>The chunks before the first empty one.</summary>
+    public static IEnumerable<byte[]> Receive(Communicator communicator, int rank)
+    {
+        while (ReceiveOne(communicator, rank) is { Length: > 0 } chunk)
+        {
+            yield return chunk;
+        }
+    }
+
+    private static byte[] ReceiveOne(Communicator communicator, int rank)
+    {
+        using var header = new Scratch(1);
+        communicator.Exchange([new Transfer(rank, null, 0, header.Pointer, 1)]);
+        int length = (int)header.Span[0];
+        using var buffer = new Scratch(Doubles(length));
+        communicator.Exchange([new Transfer(rank, null, 0, buffer.Pointer, Doubles(length))]);
+        return new Span<byte>(buffer.Pointer, length).ToArray();
+    }
+
+    private static int Doubles(int bytes) => (bytes + sizeof(double) - 1) / sizeof(double);
+}
