@@ -2,7 +2,7 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Regression;
 
-/// <summary>What a solve on the calling thread allocates, and the most native memory that it holds.</summary>
+/// <summary>What a solve allocates on the calling thread, and the most native memory that it holds.</summary>
 internal readonly record struct Footprint(SolveResult Result, long ManagedBytes, long NativePeakBytes)
 {
     public static Footprint Of(Func<SolveResult> solve)

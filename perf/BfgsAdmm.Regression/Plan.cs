@@ -8,9 +8,10 @@ internal sealed record Plan(IReadOnlyList<string> Sections, IReadOnlyList<string
 {
     public IEnumerable<string> Among(params string[] cases) => cases.Where(Cases.Contains);
 
-    /// <summary>A subject that starts with the name of a case belongs to that case.</summary>
-    public bool Covers(Reading reading) =>
-        Sections.Contains(reading.Section) && !Catalogue.All.Except(Cases).Contains(reading.Subject.Split(' ')[0]);
+    /// <summary>The case whose name the subject starts with, if any.</summary>
+    public static string? CaseOf(Reading reading) => Array.Find(Catalogue.All, name => name == reading.Subject.Split(' ')[0]);
+
+    public bool Covers(Reading reading) => Sections.Contains(reading.Section) && (CaseOf(reading) is not string name || Cases.Contains(name));
 
     /// <summary>A contestant that times our side's work.</summary>
     public Func<double> Ours(Action work) => () => Race.Seconds(() =>

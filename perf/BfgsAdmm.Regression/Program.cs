@@ -10,7 +10,8 @@ var slowdown = new Option<bool>("--slowdown") { Description = "Do our side of ev
 var baseline = new Option<string>("--baseline") { Description = "The baseline file, instead of perf/baseline.json." };
 var save = new Option<bool>("--save-baseline") { Description = "Replace the baseline's readings by those of this run." };
 var updateDocs = new Option<bool>("--update-docs") { Description = "Rewrite the figures in docs/performance.md." };
-var root = new RootCommand("Measures the solver beside its peers, and fails if it has regressed.") { only, cases, countsOnly, slowdown, baseline, save, updateDocs };
+var child = new Option<bool>(Suite.ChildFlag) { Hidden = true };
+var root = new RootCommand("Measures the solver beside its peers, and fails if it has regressed.") { only, cases, countsOnly, slowdown, baseline, save, updateDocs, child };
 root.SetAction(given =>
 {
     bool counts = given.GetValue(countsOnly), slow = given.GetValue(slowdown), saves = given.GetValue(save), updates = given.GetValue(updateDocs);
@@ -26,6 +27,12 @@ root.SetAction(given =>
     }
 
     var plan = new Plan(counts ? [CountsSection.Name] : Chosen(only) ?? [.. Suite.Sections.Keys], Chosen(cases) ?? (counts ? Catalogue.Seven : Catalogue.All), slow ? 2 : 1);
+    if (given.GetValue(child))
+    {
+        Suite.PrintFindings(plan);
+        return 0;
+    }
+
     return Suite.Run(plan, string.Join(' ', ["perf/run", .. args]), given.GetValue(baseline) ?? Locations.Baseline, saves, updates) ? 0 : Failed;
 });
 

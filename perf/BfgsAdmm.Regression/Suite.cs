@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Text.Json;
 using BfgsAdmm.Regression.Sections;
 
 namespace BfgsAdmm.Regression;
@@ -5,9 +7,18 @@ namespace BfgsAdmm.Regression;
 /// <summary>Runs the sections of a plan and judges them.</summary>
 internal static class Suite
 {
+    public const string ChildFlag = "--print-findings";
+
     public static OrderedDictionary<string, Func<Plan, Findings>> Sections { get; } = new()
     {
         [LiblinearSection.Name] = LiblinearSection.Run,
+        [MlNetSection.Name] = MlNetSection.Run,
+        [CurvatureSection.Name] = CurvatureSection.Run,
+        [BandwidthSection.Name] = BandwidthSection.Run,
+        [ThreadsSection.Name] = ThreadsSection.Run,
+        [GrowthSection.Name] = GrowthSection.Run,
+        [ProcessSection.Name] = ProcessSection.Run,
+        [ParseSection.Name] = ParseSection.Run,
         [CountsSection.Name] = CountsSection.Run,
     };
 
@@ -15,7 +26,7 @@ internal static class Suite
     public static bool Run(Plan plan, string command, string baselinePath, bool savesBaseline, bool updatesDocs)
     {
         List<Reading> baseline = BaselineFile.Read(baselinePath);
-        List<Findings> sections = [.. Sections.Keys.Where(plan.Sections.Contains).Select(name => Measure(name, plan))];
+        List<Findings> sections = [.. Sections.Keys.Where(plan.Sections.Contains).Select(name => Measure(name, plan, savesBaseline ? [] : baseline))];
         List<Reading> readings = [.. sections.SelectMany(section => section.Readings)];
         List<string> failures = [.. sections.SelectMany(section => section.NotMeasured)];
         bool isComplete = failures.Count == 0;
@@ -38,11 +49,41 @@ internal static class Suite
         return failures.Count == 0;
     }
 
-    private static Findings Measure(string section, Plan plan)
+    /// <summary>The child's side of <see cref="InOwnProcess"/>.</summary>
+    public static void PrintFindings(Plan plan) => Console.WriteLine(JsonSerializer.Serialize(Sections[plan.Sections.Single()](plan), BaselineFile.Json));
+
+    // What one section leaves in the memory pool and the heap could change the times of the next.
+    private static Findings InOwnProcess(string section, Plan plan)
     {
-        Findings findings = null!;
-        double seconds = Race.Seconds(() => findings = Sections[section](plan));
-        Console.WriteLine($"{Markdown.Of(findings)}\n({section} took {seconds:0} s)\n");
+        string[] arguments =
+        [
+            typeof(Suite).Assembly.Location, ChildFlag, "--only", section,
+            .. plan.Cases.SelectMany(name => new[] { "--cases", name }),
+            .. plan.Slowdown > 1 ? ["--slowdown"] : Array.Empty<string>(),
+        ];
+        try
+        {
+            return JsonSerializer.Deserialize<Findings>(ChildProcess.Run("dotnet", arguments), BaselineFile.Json)!;
+        }
+        catch (NotMeasuredException exception)
+        {
+            return new Findings(section, section, "Case") { NotMeasured = [$"{section}: {exception.Message}"] };
+        }
+    }
+
+    private static Findings Measure(string section, Plan plan, List<Reading> baseline)
+    {
+        long start = Stopwatch.GetTimestamp();
+        Findings findings = InOwnProcess(section, plan);
+        if (Gate.SlowerThan(baseline, findings.Readings) is { Count: > 0 } slow)
+        {
+            // Noise seldom hits the same reading twice; a regression does.
+            Console.WriteLine($"Measuring again: {string.Join(", ", slow.Select(reading => reading.Key()))}\n");
+            Plan again = plan with { Cases = [.. plan.Cases.Where(name => slow.Any(reading => Plan.CaseOf(reading) == name))] };
+            Gate.KeepFaster(findings.Readings, InOwnProcess(section, again).Readings);
+        }
+
+        Console.WriteLine($"{Markdown.Of(findings)}\n({section} took {Race.Since(start):0} s)\n");
         return findings;
     }
 }

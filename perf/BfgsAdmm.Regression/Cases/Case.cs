@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace BfgsAdmm.Regression.Cases;
 
 /// <summary>A problem and its optimal objective. Where none is given, a tight solve finds it.</summary>
@@ -18,7 +20,7 @@ internal sealed class Case(string name, LogisticData data, bool intercept, doubl
 
     public Case WithIntercept() => new(name, data, intercept: true, knownOptimum: null);
 
-    public Problem Pose() => Problem.FromRows(data.Rows, Loss.Logistic, new Penalty { L1 = data.L1 }, intercept);
+    public Case Repeated(int times) => new(name, data.Repeated(times), intercept, optimum);
 
     /// <summary>Everything from rows in memory to the result.</summary>
     public SolveResult Solve(SolverSettings settings, Action<RoundProgress>? onRound = null)
@@ -38,10 +40,12 @@ internal sealed class Case(string name, LogisticData data, bool intercept, doubl
     public double RequireAccurate(Fit fit) =>
         RelativeError(fit) is double error and <= WantedError ? error : throw new NotMeasuredException($"our fit has relative error {RelativeError(fit):0.0e0}");
 
+    private Problem Pose() => Problem.FromRows(data.Rows, Loss.Logistic, new Penalty { L1 = data.L1 }, intercept);
+
     private double FindOptimum()
     {
         var fit = Fit.Of(Solve(new SolverSettings { Tolerance = TightTolerance }));
-        double violation = data.Violation(fit, intercept) / Math.Max(1, System.Numerics.Tensors.TensorPrimitives.Max(data.Rows.Values.Span));
+        double violation = data.Violation(fit, intercept) / Math.Max(1, TensorPrimitives.Max(data.Rows.Values.Span));
         return violation <= MostViolation
             ? data.Objective(fit)
             : throw new NotMeasuredException($"the tight solve violates the optimality conditions by {violation:0.0e0}");

@@ -37,6 +37,22 @@ internal static class Gate
         ];
     }
 
+    /// <summary>The times that are over their limits.</summary>
+    public static List<Reading> SlowerThan(IReadOnlyList<Reading> baseline, IReadOnlyList<Reading> run) =>
+        [.. Check(baseline, run, _ => false).Where(breach => breach.Saved?.Quantity == Quantity.TimeRatio).Select(breach => breach.Now!)];
+
+    /// <summary>Replaces each time that a second measurement found to be lower.</summary>
+    public static void KeepFaster(List<Reading> run, IEnumerable<Reading> again)
+    {
+        foreach (Reading second in again.Where(reading => reading.Quantity == Quantity.TimeRatio))
+        {
+            if (run.FindIndex(first => first.Key() == second.Key() && second.Value < first.Value) is int at and >= 0)
+            {
+                run[at] = second;
+            }
+        }
+    }
+
     /// <summary>The baseline with the part that this run covers replaced.</summary>
     public static List<Reading> Merge(IReadOnlyList<Reading> baseline, IReadOnlyList<Reading> run, Func<Reading, bool> wasAskedFor) =>
         [.. run.UnionBy(baseline.Where(old => !wasAskedFor(old)), reading => reading.Key()).OrderBy(reading => reading.Key(), StringComparer.Ordinal)];

@@ -12,27 +12,21 @@ internal sealed record Target(string Name, double Bound, double Value, double? O
 }
 
 /// <summary>All that one section found.</summary>
-internal sealed class Findings(string section, string title, params string[] columns)
+internal sealed record Findings(string Section, string Title, params string[] Columns)
 {
-    public string Section => section;
+    public List<string[]> Rows { get; init; } = [];
 
-    public string Title => title;
+    public List<string> Notes { get; init; } = [];
 
-    public string[] Columns => columns;
+    public List<Target> Targets { get; init; } = [];
 
-    public List<string[]> Rows { get; } = [];
+    public List<Reading> Readings { get; init; } = [];
 
-    public List<string> Notes { get; } = [];
-
-    public List<Target> Targets { get; } = [];
-
-    public List<Reading> Readings { get; } = [];
-
-    public List<string> NotMeasured { get; } = [];
+    public List<string> NotMeasured { get; init; } = [];
 
     public void AddRow(params string[] cells) => Rows.Add(cells);
 
-    public void Record(string subject, string name, Quantity quantity, double value) => Readings.Add(new Reading(section, subject, name, quantity, value));
+    public void Record(string subject, string name, Quantity quantity, double value) => Readings.Add(new Reading(Section, subject, name, quantity, value));
 
     /// <summary>Measures each subject, and notes those that cannot be measured.</summary>
     public void ForEach<T>(IEnumerable<T> subjects, Action<T> measure)
@@ -45,7 +39,7 @@ internal sealed class Findings(string section, string title, params string[] col
             }
             catch (NotMeasuredException exception)
             {
-                NotMeasured.Add($"{section}/{subject}: {exception.Message}");
+                NotMeasured.Add($"{Section}/{subject}: {exception.Message}");
             }
         }
     }

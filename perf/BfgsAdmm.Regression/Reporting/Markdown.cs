@@ -12,6 +12,7 @@ internal static class Markdown
         >= 99.95 => $"{value:N0}",
         >= 9.995 => $"{value:0.0}",
         >= 0.9995 or 0 => $"{value:0.00}",
+        >= 0.1 => $"{value:0.000}",
         _ => $"{value:G3}",
     };
 

@@ -37,8 +37,8 @@ internal static class LiblinearSection
         return findings;
     }
 
-    public static Attempt LoosestTolerance(Liblinear peer, Case problem) =>
-        ToleranceSearch.Loosest(1, 9, tolerance => problem.RelativeError(peer.Train(tolerance).Fit)) is { Reached: true } attempt
+    public static Attempt LoosestTolerance(Case problem, Func<double, Fit> train) =>
+        ToleranceSearch.Loosest(1, 9, tolerance => problem.RelativeError(train(tolerance))) is { Reached: true } attempt
             ? attempt
             : throw new NotMeasuredException("LIBLINEAR reaches the wanted error at no tolerance");
 
@@ -53,8 +53,8 @@ internal static class LiblinearSection
                 : throw new NotMeasuredException($"LIBLINEAR's optimum is {gap:0.0e0} above ours"));
         }
 
-        Attempt attempt = LoosestTolerance(peer, problem);
-        double[] best = Race.Best(5, 1.5, plan.Solving(problem, threads: 1), plan.Solving(problem, threads: 2), () => peer.Train(attempt.Tolerance).Seconds);
+        Attempt attempt = LoosestTolerance(problem, tolerance => peer.Train(tolerance).Fit);
+        double[] best = Race.Best(5, 1, plan.Solving(problem, threads: 1), plan.Solving(problem, threads: 2), () => peer.Train(attempt.Tolerance).Seconds);
         (double one, double two, double theirs) = (best[0], best[1], best[2]);
         SolveResult result = problem.Solve(new SolverSettings { Threads = 2 });
         findings.AddRow(

@@ -1,0 +1,77 @@
+using System.Globalization;
+using System.Numerics.Tensors;
+using System.Text.Json;
+using BfgsAdmm.Regression.Peers;
+using static BfgsAdmm.Regression.Reporting.Markdown;
+
+namespace BfgsAdmm.Regression.Sections;
+
+/// <summary>The whole fit command, start-up and parsing included, against liblinear-train.</summary>
+internal static class ProcessSection
+{
+    public const string Name = "process";
+
+    private const string Project = "src/BfgsAdmm.Cli";
+    private const double MostBuildDifference = 1e-9;
+
+    public static Findings Run(Plan plan)
+    {
+        var findings = new Findings(Name, "The whole process on ijcnn1", "Build", "2 threads, ms", "1 thread, ms", "liblinear-train, ms", "Speed, 2", "Speed, 1");
+        findings.ForEach(plan.Among("ijcnn1"), name => Compare(plan, Catalogue.Load(name), Catalogue.PlainFile(name), findings));
+        return findings;
+    }
+
+    private static void Compare(Plan plan, Case problem, string file, Findings findings)
+    {
+        string model = Locations.Artifact("liblinear.model");
+        void Train(double tolerance) =>
+            ChildProcess.Run("liblinear-train", "-q", "-s", "6", "-c", $"{Liblinear.CostFor(problem.Data)}", "-e", $"{tolerance}", file, model);
+        string Solve(string program, int threads) =>
+            ChildProcess.Run(program, "fit", file, "--l1", $"{problem.Data.L1}", "--no-intercept", "--threads", $"{threads}", "--json");
+        Attempt attempt = LiblinearSection.LoosestTolerance(problem, tolerance =>
+        {
+            Train(tolerance);
+            return ReadModel(model);
+        });
+
+        // Built here, so that neither can be stale.
+        string aot = Build("aot", "publish", "-p:PublishProfile=Aot"), jit = Build("jit", "build");
+        Fit aotFit = ReadJson(Solve(aot, 2)), jitFit = ReadJson(Solve(jit, 2));
+        problem.RequireAccurate(aotFit);
+        double difference = TensorPrimitives.Distance<double>(aotFit.Coefficients, jitFit.Coefficients) / TensorPrimitives.Norm<double>(jitFit.Coefficients);
+        if (!(difference <= MostBuildDifference))
+        {
+            throw new NotMeasuredException($"the coefficients of the two builds differ by {difference:0.0e0}");
+        }
+
+        Func<double> Ours(string program, int threads) => plan.Ours(() => Solve(program, threads));
+        double[] best = Race.Best(5, 2, Ours(aot, 2), Ours(aot, 1), Ours(jit, 2), Ours(jit, 1), () => Race.Seconds(() => Train(attempt.Tolerance)));
+        double theirs = best[^1];
+        foreach ((string build, double two, double one) in new[] { ("Native AOT", best[0], best[1]), ("dotnet build", best[2], best[3]) })
+        {
+            findings.AddRow(build, Milliseconds(two), Milliseconds(one), Milliseconds(theirs), Times(theirs / two), Times(theirs / one));
+            findings.Record($"{problem.Name} {build}", "one thread over liblinear-train", Quantity.TimeRatio, one / theirs);
+        }
+
+        findings.Targets.Add(new Target("Whole process over liblinear-train, Native AOT", 1, theirs / best[0], theirs / best[1]));
+        findings.Notes.Add(
+            $"liblinear-train runs at tolerance {attempt.Tolerance:0e0}. The two builds' coefficients {(difference == 0 ? "are identical" : $"differ by {difference:0e0} of their length")}.");
+    }
+
+    private static string Build(string name, params string[] verb)
+    {
+        string folder = Locations.Artifact(name);
+        ChildProcess.Run("dotnet", [.. verb, Project, "-c", "Release", "-o", folder, "--disable-build-servers"]);
+        return Path.Combine(folder, "bfgs-admm");
+    }
+
+    private static Fit ReadJson(string output) => new([.. JsonElement.Parse(output).GetProperty("coefficients").EnumerateArray().Select(value => value.GetDouble())]);
+
+    // The weights follow a line "w", and are those of the first label listed.
+    private static Fit ReadModel(string path)
+    {
+        string[] lines = File.ReadAllLines(path);
+        int sign = lines.Contains("label 1 -1") ? 1 : -1;
+        return new Fit([.. lines.SkipWhile(line => line != "w").Skip(1).Select(line => sign * double.Parse(line, CultureInfo.InvariantCulture))]);
+    }
+}
