@@ -36,6 +36,8 @@ internal sealed class LiteralCurvature : ICurvature
         }
     }
 
+    public void Persist(StateArchive archive) => throw new NotSupportedException("A benchmark is never checkpointed.");
+
     // (I − sqᵀ/qᵀs)·B⁻¹·(I − qsᵀ/qᵀs) + ssᵀ/qᵀs, multiplied out with u = B⁻¹q.
     private void UpdateInverse(ReadOnlySpan<double> s, ReadOnlySpan<double> q)
     {

@@ -56,6 +56,8 @@ internal sealed unsafe class PlainBlasStep : ICurvature
         Vectors.Combine(r, -1, h, -shift, step);
     }
 
+    public void Persist(StateArchive archive) => throw new NotSupportedException("A benchmark is never checkpointed.");
+
     private static nint Load()
     {
         if (NativeLibrary.TryLoad("libopenblas.so.0", out nint library))
