@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
 
@@ -20,6 +21,33 @@ internal static class SolveIdentity
         new("loss", problem.Loss?.Name ?? "custom"),
         new("partition", problem.IsSplit && network.Total > 1 ? (settings.Partition == Partition.Shuffle ? $"shuffle with seed {Text(settings.Seed)}" : "contiguous") : "none"),
         new("data", DataHash(problem, network.Communicator)),
+        .. OfMethod(settings),
+    ];
+
+    /// <summary>What all processes of one solve must have in common.</summary>
+    public static Trait[] SharedByRanks(Problem problem, SolverSettings settings, DenseAlgebra algebra) =>
+    [
+        new("the version", typeof(Solver).Assembly.GetName().Version!.ToString(3)),
+        new("the vector width", $"{64 * Simd.Width} bits on {RuntimeInformation.ProcessArchitecture}{(Fma.IsSupported ? " with FMA" : "")}"),
+        new("features", Text(problem.Features)),
+        new("intercept", problem.HasIntercept ? "yes" : "no"),
+        new("loss", problem.Loss?.Name ?? "custom"),
+        new("agents", Text(settings.Agents)),
+        new("partition", $"{settings.Partition} with seed {Text(settings.Seed)}"),
+        new("the tolerance", Text(settings.Tolerance)),
+        new("the round limit", Text(settings.MaxRounds)),
+        new("checkpoints", settings.Checkpoint is null ? "none" : "a store"),
+        new("the BLAS mode", settings.Blas.ToString()),
+        new("BLAS", Enum.GetValues<DenseOperation>().Select(operation => algebra.LibraryFor(operation, problem.Dimension)).FirstOrDefault(library => library is not null)?.ToString() ?? "none"),
+        .. OfMethod(settings),
+    ];
+
+    public static Trait[] Of(IRegularizer regularizer) => regularizer is Penalty penalty
+        ? [new("l1", Text(penalty.L1)), new("l2", Text(penalty.L2))]
+        : [new("regulariser", "custom")];
+
+    private static Trait[] OfMethod(SolverSettings settings) =>
+    [
         new("graph", GraphHash(settings.Graph)),
         new("method", Names.Of(settings.Method)),
         new("mu1", Text(settings.Mu1)),
@@ -30,10 +58,6 @@ internal static class SolveIdentity
         new("curvature-cap", Text(settings.CurvatureCap)),
         new("curvature", settings.Curvature switch { CurvatureKind.Dense => "dense", CurvatureKind.Limited => "limited", _ => $"auto within {Text(settings.MemoryBudget)} bytes" }),
     ];
-
-    public static Trait[] Of(IRegularizer regularizer) => regularizer is Penalty penalty
-        ? [new("l1", Text(penalty.L1)), new("l2", Text(penalty.L2))]
-        : [new("regulariser", "custom")];
 
     private static string Text(double? value) => value?.ToString("R", CultureInfo.InvariantCulture) ?? "default";
 

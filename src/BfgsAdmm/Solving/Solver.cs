@@ -27,7 +27,7 @@ public sealed class Solver : IDisposable
         long start = Stopwatch.GetTimestamp();
         settings ??= new SolverSettings();
         (communicator, features) = (settings.Communicator ?? Communicator.Alone, problem.Features);
-        team = new WorkerTeam(settings.Threads ?? Environment.ProcessorCount);
+        team = new WorkerTeam(settings.Threads ?? communicator.Processors);
         try
         {
             settings.Check();
@@ -66,6 +66,11 @@ public sealed class Solver : IDisposable
         state = State.Solving;
         try
         {
+            if (communicator.Size > 1)
+            {
+                RankAgreement.Require(communicator, SolveIdentity.Of(Loop.Objective.Regularization.Regularizer));
+            }
+
             SolveResult result = Summarise(Loop.Run(onRound, cancellation), start);
             state = State.Ready;
             return result;
@@ -101,9 +106,10 @@ public sealed class Solver : IDisposable
 
     private RoundLoop SetUp(Problem problem, SolverSettings settings)
     {
-        if (communicator.Gather(problem.Dimension) is double[] dimensions && Array.FindIndex(dimensions, d => d != dimensions[0]) is int odd and >= 0)
+        var algebra = new DenseAlgebra(settings.Blas);
+        if (communicator.Size > 1)
         {
-            throw new BadInputException($"The problem has {dimensions[odd]} coordinates on rank {odd}, but {dimensions[0]} on rank 0.");
+            RankAgreement.Require(communicator, SolveIdentity.SharedByRanks(problem, settings, algebra));
         }
 
         var network = new AgentNetwork(arena, team, communicator, settings.Graph, AgentSetup.LocalAgents(problem, settings, communicator));
@@ -117,7 +123,6 @@ public sealed class Solver : IDisposable
             throw new BadInputException($"The leader must be an agent from 0 to {network.Total - 1}, but is {settings.Leader}.");
         }
 
-        var algebra = new DenseAlgebra(settings.Blas);
         AgentLoss[] losses = AgentSetup.Losses(arena, algebra, network, problem, settings, out double separatingLoss);
         var objective = new WholeObjective(arena, network, problem, losses);
         var budget = new CurvatureBudget(network, problem, losses, settings);

@@ -44,7 +44,7 @@ public sealed record SolverSettings
     /// <summary>The seed of <see cref="Partition.Shuffle"/>.</summary>
     public int Seed { get; init; }
 
-    /// <summary>Threads in this process; by default one for each processor. Results do not depend on it.</summary>
+    /// <summary>Threads in this process; by default one for each processor, shared among the ranks of a machine. Results do not depend on it.</summary>
     public int? Threads { get; init; }
 
     /// <summary>The processes that share the solve; by default this one alone.</summary>
