@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data.Reading;
 

@@ -32,6 +32,7 @@ internal static unsafe class NativePool
             if (block == null)
             {
                 block = NativeMemory.AlignedAlloc((nuint)bytes, Alignment);
+                HugePages.Request(block, bytes);
             }
             else
             {

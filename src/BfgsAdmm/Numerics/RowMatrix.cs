@@ -30,6 +30,13 @@ internal abstract unsafe class RowMatrix(int rows, int blockRows)
     /// <summary>Adds Σ factorᵢ·rowᵢ over the block, with each entry squared first if asked.</summary>
     public abstract void AddTransposed(int block, double* factors, double* accumulator, bool squared);
 
+    /// <summary><see cref="AddTransposed"/> on a block, then <see cref="Multiply"/> on the next, whose products replace the factors.</summary>
+    public virtual void Advance(int block, double* factors, double* accumulator, double* x)
+    {
+        AddTransposed(block, factors, accumulator, squared: false);
+        Multiply(block + 1, x, factors);
+    }
+
     /// <summary>Turns an accumulator into its first <see cref="Columns"/> entries.</summary>
     public abstract void Finish(double* accumulator);
 

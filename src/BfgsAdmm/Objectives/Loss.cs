@@ -52,11 +52,16 @@ internal sealed unsafe class Loss<TLoss>(TLoss loss, string name, LabelKind kind
     private static double Apply<TV>(TLoss loss, double* z, double* labels, double* weights, double* curvatures, int count)
         where TV : struct, ISimd<TV>
     {
+        for (nint i = 0; TLoss.NeedsExponential && i < count; i += TV.Width)
+        {
+            TV.Store(SimdMath.Exp(TLoss.Exponent(TV.Load(z + i))), curvatures + i);
+        }
+
         TV sum = default;
         for (nint i = 0; i < count; i += TV.Width)
         {
             TV weight = TV.Load(weights + i);
-            sum = TV.Fma(weight, loss.Evaluate(TV.Load(z + i), TV.Load(labels + i), out TV slope, out TV curvature), sum);
+            sum = TV.Fma(weight, loss.Evaluate(TV.Load(z + i), TV.Load(labels + i), TV.Load(curvatures + i), out TV slope, out TV curvature), sum);
             TV.Store(weight * slope, z + i);
             TV.Store(weight * curvature, curvatures + i);
         }

@@ -143,6 +143,7 @@ internal sealed unsafe class RowsLoss : AgentLoss
         NativeMemory.Clear(accumulator, (nuint)partStride * sizeof(double));
         double value = 0;
         int rows = active.BlockRows;
+        bool haveProducts = false;
         for (int block = FirstBlock(part), end = FirstBlock(part + 1); block < end; block++)
         {
             nint first = (nint)block * rows;
@@ -153,7 +154,11 @@ internal sealed unsafe class RowsLoss : AgentLoss
                 continue;
             }
 
-            active.Multiply(block, input, factors);
+            if (!haveProducts)
+            {
+                active.Multiply(block, input, factors);
+            }
+
             if (pass == Pass.Product)
             {
                 TensorPrimitives.Multiply(new Span<double>(factors, rows), new Span<double>(curvatures, rows), new Span<double>(factors, rows));
@@ -163,7 +168,15 @@ internal sealed unsafe class RowsLoss : AgentLoss
                 value += loss.Apply(factors, shard.Labels.Pointer + first, weights, pass == Pass.Survey ? surveyedCurvatures.Pointer + first : unused, rows);
             }
 
-            transposed.AddTransposed(block, factors, accumulator, squared: false);
+            haveProducts = transposed == active && block + 1 < end;
+            if (haveProducts)
+            {
+                active.Advance(block, factors, accumulator, input);
+            }
+            else
+            {
+                transposed.AddTransposed(block, factors, accumulator, squared: false);
+            }
         }
 
         transposed.Finish(accumulator);

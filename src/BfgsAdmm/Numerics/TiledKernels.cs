@@ -1,0 +1,185 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace BfgsAdmm.Numerics;
+
+/// <summary>The passes over a <see cref="TiledMatrix"/> at one vector width.</summary>
+internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
+    where TV : struct, ISimd<TV>
+{
+    // Far enough ahead to cover the latency of memory, near enough not to crowd the first-level cache.
+    private const int LeadColumns = 12;
+
+    private readonly TiledMatrix<TV>? selection;
+
+    public TiledMatrix(Arena arena, int rows, int columns, Pooled<double> values, bool isSelection = false)
+        : base(arena, rows, columns, values) =>
+        selection = isSelection ? null : new TiledMatrix<TV>(arena, rows, columns, values, isSelection: true);
+
+    // One partial sum for each lane, so that lanes are added once a pass and not once a tile.
+    public override long AccumulatorLength => (long)Columns * TV.Width;
+
+    [MethodImpl(Simd.Kernel)]
+    public override void Multiply(int block, double* x, double* products)
+    {
+        int* offsets = Offsets;
+        nint columns = Columns;
+        for (int row = 0; row < BlockRows; row += 4 * TV.Width)
+        {
+            double* rows = Tile((block * BlockRows) + row) + (row % TileRows);
+            Quad<TV> sums = default;
+            for (nint j = 0; j < columns; j++)
+            {
+                double* at = rows + offsets[j];
+                sums.AddScaled(TV.Of(x[j]), TV.Load(at), TV.Load(at + TV.Width), TV.Load(at + (2 * TV.Width)), TV.Load(at + (3 * TV.Width)));
+            }
+
+            Store(sums, products + row);
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    public override void AddTransposed(int block, double* factors, double* accumulator, bool squared)
+    {
+        int* offsets = Offsets;
+        nint columns = Columns, nextBlock = BlockRows / TileRows * TileSize;
+        for (int row = 0; row < BlockRows; row += 4 * TV.Width)
+        {
+            double* rows = Tile((block * BlockRows) + row) + (row % TileRows);
+            TV f0 = TV.Load(factors + row), f1 = TV.Load(factors + row + TV.Width);
+            TV f2 = TV.Load(factors + row + (2 * TV.Width)), f3 = TV.Load(factors + row + (3 * TV.Width));
+            for (nint j = 0; j < columns; j++)
+            {
+                double* at = rows + offsets[j];
+                Prefetch(at + nextBlock);
+                TV a = TV.Load(at), b = TV.Load(at + TV.Width), c = TV.Load(at + (2 * TV.Width)), d = TV.Load(at + (3 * TV.Width));
+                if (squared)
+                {
+                    (a, b, c, d) = (a * a, b * b, c * c, d * d);
+                }
+
+                double* sum = accumulator + (j * TV.Width);
+                TV.Store(TV.Fma(b, f1, TV.Fma(a, f0, TV.Load(sum))) + TV.Fma(d, f3, c * f2), sum);
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    public override void Advance(int block, double* factors, double* accumulator, double* x)
+    {
+        if (Columns * TileRows != TileSize)
+        {
+            base.Advance(block, factors, accumulator, x);
+            return;
+        }
+
+        for (int row = 0; row < BlockRows; row += 4 * TV.Width)
+        {
+            double* rows = Tile((block * BlockRows) + row) + (row % TileRows);
+            AdvanceRows(rows, rows + (BlockRows / TileRows * TileSize), factors + row, accumulator, x, x + Columns);
+        }
+    }
+
+    public override void Finish(double* accumulator)
+    {
+        for (nint j = 0; j < Columns; j++)
+        {
+            accumulator[j] = TV.Sum(TV.Load(accumulator + (j * TV.Width)));
+        }
+    }
+
+    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra)
+    {
+        // The extra cache line keeps the panel's columns out of each other's cache sets.
+        const int PanelRows = 256, Stride = PanelRows + Simd.Padding;
+        using var panel = new Scratch((long)Simd.RoundUp(Columns, 4) * Stride);
+        panel.Span[(Columns * Stride)..].Clear();
+        for (int first = firstBlock * BlockRows, end = endBlock * BlockRows; first < end; first += PanelRows)
+        {
+            int length = Math.Min(PanelRows, end - first);
+            for (int row = 0; row < length; row += TileRows)
+            {
+                CopyWeighted(Tile(first + row), weights + first + row, panel.Pointer + row, Stride);
+            }
+
+            algebra.AddGram(gram, panel.Pointer, length, Stride);
+        }
+    }
+
+    public override RowMatrix Select(ReadOnlySpan<int> columns)
+    {
+        selection!.UseColumns(columns);
+        return selection;
+    }
+
+    // One loop over both blocks keeps memory streaming in while the cached block is summed.
+    [MethodImpl(Simd.Kernel | MethodImplOptions.NoInlining)]
+    private static void AdvanceRows(double* at, double* next, double* factors, double* sum, double* x, double* end)
+    {
+        TV f0 = TV.Load(factors), f1 = TV.Load(factors + TV.Width), f2 = TV.Load(factors + (2 * TV.Width)), f3 = TV.Load(factors + (3 * TV.Width));
+        Quad<TV> products = default;
+        for (; x < end; x++, at += TileRows, next += TileRows, sum += TV.Width)
+        {
+            Prefetch(next + (LeadColumns * TileRows));
+            products.AddScaled(TV.Of(*x), TV.Load(next), TV.Load(next + TV.Width), TV.Load(next + (2 * TV.Width)), TV.Load(next + (3 * TV.Width)));
+            TV first = TV.Fma(TV.Load(at + TV.Width), f1, TV.Fma(TV.Load(at), f0, TV.Load(sum)));
+            TV.Store(first + TV.Fma(TV.Load(at + (3 * TV.Width)), f3, TV.Load(at + (2 * TV.Width)) * f2), sum);
+        }
+
+        Store(products, factors);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static void Store(Quad<TV> values, double* target)
+    {
+        TV.Store(values.A, target);
+        TV.Store(values.B, target + TV.Width);
+        TV.Store(values.C, target + (2 * TV.Width));
+        TV.Store(values.D, target + (3 * TV.Width));
+    }
+
+    // The cache lines of four vectors.
+    [MethodImpl(Simd.Inline)]
+    private static void Prefetch(double* at)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(at);
+        }
+
+        if (Sse.IsSupported && TV.Width >= 4)
+        {
+            Sse.Prefetch0(at + Simd.Padding);
+        }
+
+        if (Sse.IsSupported && TV.Width >= 8)
+        {
+            Sse.Prefetch0(at + (2 * Simd.Padding));
+            Sse.Prefetch0(at + (3 * Simd.Padding));
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private void CopyWeighted(double* tile, double* weights, double* panel, nint stride)
+    {
+        int* offsets = Offsets;
+        nint columns = Columns;
+        for (int row = 0; row < TileRows; row += 4 * TV.Width)
+        {
+            TV w0 = Root(weights + row), w1 = Root(weights + row + TV.Width);
+            TV w2 = Root(weights + row + (2 * TV.Width)), w3 = Root(weights + row + (3 * TV.Width));
+            for (nint j = 0; j < columns; j++)
+            {
+                double* source = tile + offsets[j] + row, target = panel + (j * stride) + row;
+                Prefetch(source + TileSize);
+                TV.Store(TV.Load(source) * w0, target);
+                TV.Store(TV.Load(source + TV.Width) * w1, target + TV.Width);
+                TV.Store(TV.Load(source + (2 * TV.Width)) * w2, target + (2 * TV.Width));
+                TV.Store(TV.Load(source + (3 * TV.Width)) * w3, target + (3 * TV.Width));
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static TV Root(double* weights) => TV.Sqrt(TV.Load(weights));
+}
