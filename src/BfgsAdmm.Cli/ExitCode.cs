@@ -9,7 +9,7 @@ internal static class ExitCode
     public const int BadInput = 2;
     public const int StoppedShort = 3;
 
-    /// <summary>Prints what went wrong and returns its code. Only a fault of the program shows a stack trace.</summary>
+    /// <summary>Prints what went wrong and returns its code.</summary>
     public static int Report(Exception exception)
     {
         Messages.Error(exception switch
@@ -18,11 +18,16 @@ internal static class ExitCode
             OutOfMemoryException => "out of memory. Use fewer agents in this process, or --curvature limited.",
             _ => $"internal error: {exception.Message}",
         });
+        ShowTraceOfFault(exception);
+        return exception is BadInputException ? BadInput : Failure;
+    }
+
+    /// <summary>Only a fault of the program shows a stack trace.</summary>
+    public static void ShowTraceOfFault(Exception exception)
+    {
         if (exception is not (BadInputException or IOException or UnauthorizedAccessException or OutOfMemoryException))
         {
             Console.Error.WriteLine(exception);
         }
-
-        return exception is BadInputException ? BadInput : Failure;
     }
 }

@@ -4,6 +4,7 @@ using System.Text.Json;
 using BfgsAdmm.Cli.Options;
 using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Data;
+using BfgsAdmm.Mpi;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Cli.Commands;
@@ -13,7 +14,7 @@ internal sealed class InfoCommand : Command, IHasExamples
     private readonly Option<bool> json;
 
     public InfoCommand()
-        : base("info", "Show the version, the vector width and the BLAS that was found.")
+        : base("info", "Show the version, the vector width, and the BLAS and MPI that were found.")
     {
         json = this.Switch("--json", "Print it as one JSON object.");
         SetAction(Run);
@@ -33,6 +34,7 @@ internal sealed class InfoCommand : Command, IHasExamples
             new("processors", $"{processors}", json => json.WriteNumber("processors", processors)),
             new("vector width", Simd.Width == 1 ? "64 bits (no vector instructions)" : $"{bits} bits", json => json.WriteNumber("vector_bits", bits)),
             Blas(BlasSearch.Default),
+            Mpi(),
         ];
     }
 
@@ -54,6 +56,30 @@ internal sealed class InfoCommand : Command, IHasExamples
         json.WriteEndArray();
         json.WriteEndObject();
     });
+
+    private static Fact Mpi()
+    {
+        MpiLibrary? library = null;
+        string? failure = null;
+        try
+        {
+            library = MpiSearch.Find();
+        }
+        catch (BadInputException exception)
+        {
+            failure = exception.Message;
+        }
+
+        return new("MPI", library is null ? failure! : $"{library.Name}, {library.File}", json =>
+        {
+            json.WriteStartObject("mpi");
+            json.WriteBoolean("found", library is not null);
+            json.WriteString("name", library?.Name);
+            json.WriteString("file", library?.File);
+            json.WriteString("error", failure);
+            json.WriteEndObject();
+        });
+    }
 
     private int Run(ParseResult parsed)
     {

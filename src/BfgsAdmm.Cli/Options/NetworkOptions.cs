@@ -1,4 +1,5 @@
 using System.CommandLine;
+using BfgsAdmm.Cli.Ranks;
 using BfgsAdmm.Data;
 
 namespace BfgsAdmm.Cli.Options;
@@ -18,15 +19,15 @@ internal sealed class NetworkOptions(Command command)
         "--partition", "How one file is split over the agents. Default: shuffle.", ("shuffle", Partition.Shuffle), ("contiguous", Partition.Contiguous));
 
     private readonly Option<int?> seed = command.Integer("--seed", "Seed of the shuffle and of er:P. Default: 0.");
-    private readonly Option<int?> threads = command.Integer("--threads", "Threads to use; results do not depend on it. Default: all processors.");
+    private readonly Option<int?> threads = command.Integer("--threads", "Threads to use; results do not depend on it. Default: all processors, shared among a machine's ranks.");
 
-    /// <summary>Reads the options, for data that comes in a number of shards.</summary>
-    public SolverSettings Read(ParseResult parsed, int shards)
+    public SolverSettings Read(ParseResult parsed, InputFiles input, Job job)
     {
         int? count = parsed.GetValue(agents);
-        int randomSeed = parsed.GetValue(seed) ?? 0, size = count ?? (shards > 1 ? shards : AgentsOfNamedGraph);
+        int randomSeed = parsed.GetValue(seed) ?? 0, size = count ?? (input.AreShards ? input.Count : job.UsesMpi ? job.Communicator.Size : AgentsOfNamedGraph);
         return new SolverSettings
         {
+            Communicator = job.Communicator,
             Agents = count,
             Partition = parsed.GetValue(partition) ?? default,
             Seed = randomSeed,

@@ -8,6 +8,8 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Los
 {
     private const int ShownCoefficients = 10;
 
+    private int Ranks => Settings.Communicator?.Size ?? 1;
+
     private int NonZeros => Result.Coefficients.Length - Result.Coefficients.Span.Count(0.0);
 
     public void WriteJson(Utf8JsonWriter json)
@@ -23,6 +25,7 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Los
         json.WriteString("positive_label", Data.Classes?.Positive);
         json.WriteString("negative_label", Data.Classes?.Negative);
         json.WriteNumber("agents", Agents);
+        json.WriteNumber("ranks", Ranks);
         json.WriteNumber("rounds", Result.Rounds);
         json.WriteNumberOrNull("resumed_at_round", Result.ResumedAtRound ?? double.NaN);
         json.WriteNumber("safe_steps", Result.SafeSteps);
@@ -53,7 +56,8 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Los
         Line("data", $"{Data.Summary.Count} rows, {Data.Summary.Features} features" +
             (Data.Classes is { } classes ? $"; positive class {PlainText.Quote(classes.Positive)}, negative {PlainText.Quote(classes.Negative)}" : ""));
         Line("objective", $"{Result.Objective:G10} ({Loss} loss, l1 {Penalty.L1:G6}, l2 {Penalty.L2:G6})");
-        Line("method", $"{Names.Of(Settings.Method)}, " + (Agents == 1 ? "1 agent" : $"{Agents} agents {(Settings.Graph is null ? "by all-reduce" : "over a graph")}"));
+        Line("method", $"{Names.Of(Settings.Method)}, " + (Agents == 1 ? "1 agent" : $"{Agents} agents {(Settings.Graph is null ? "by all-reduce" : "over a graph")}") +
+            (Ranks > 1 ? $", on {Ranks} ranks" : ""));
         Line("work", $"{Result.GradientEvaluations} gradients, {Result.HessianEvaluations} Hessians, {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent");
         Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
         Line("intercept", $"{Result.Intercept:G6}");

@@ -12,6 +12,13 @@ internal static class AgentSetup
     /// <summary>The first agent of a rank when agents are shared out evenly.</summary>
     public static int FirstAgent(int agents, int rank, int ranks) => (int)((long)agents * rank / ranks);
 
+    /// <summary>The number of agents that rows are split over, in all processes together.</summary>
+    public static int TotalAgents(SolverSettings settings, Communicator communicator)
+    {
+        int agents = settings.Agents ?? settings.Graph?.Agents ?? communicator.Size;
+        return agents >= communicator.Size ? agents : throw new BadInputException($"{communicator.Size} processes need at least as many agents, but there are {agents}.");
+    }
+
     public static int LocalAgents(Problem problem, SolverSettings settings, Communicator communicator)
     {
         if (!problem.IsSplit)
@@ -19,10 +26,8 @@ internal static class AgentSetup
             return problem.Shards.Count + problem.Losses.Count;
         }
 
-        int agents = settings.Agents ?? settings.Graph?.Agents ?? communicator.Size;
-        return agents >= communicator.Size
-            ? FirstAgent(agents, communicator.Rank + 1, communicator.Size) - FirstAgent(agents, communicator.Rank, communicator.Size)
-            : throw new BadInputException($"{communicator.Size} processes need at least as many agents, but there are {agents}.");
+        int agents = TotalAgents(settings, communicator);
+        return FirstAgent(agents, communicator.Rank + 1, communicator.Size) - FirstAgent(agents, communicator.Rank, communicator.Size);
     }
 
     /// <summary>Builds the agents' losses, and finds the mean loss below which every row is on its own class's side.</summary>

@@ -1,0 +1,90 @@
+using BfgsAdmm.Data;
+using BfgsAdmm.Data.Reading;
+using BfgsAdmm.Solving;
+
+namespace BfgsAdmm.Cli.Ranks;
+
+/// <summary>Decides which of the named files, or which rows of a shared one, this process reads.</summary>
+internal sealed class InputFiles
+{
+    private const string RankField = "{rank}";
+
+    private readonly string[] paths;
+    private readonly Communicator communicator;
+    private readonly bool arePerRank;
+
+    public InputFiles(string[] paths, Job job)
+    {
+        (this.paths, communicator) = (paths, job.Communicator);
+        string? pattern = Array.Find(paths, HasRankField);
+        arePerRank = job.UsesMpi && pattern is not null;
+        string? fault = pattern is not null && !job.UsesMpi && !Path.Exists(pattern) ? $"{pattern}: {RankField} in a file name needs --mpi."
+            : arePerRank && !Array.TrueForAll(paths, HasRankField) ? $"Either all file names hold {RankField} or none does; otherwise every rank would add the same rows."
+            : communicator.Size > 1 && paths.Contains("-") ? "Standard input reaches only one rank. Save it as a file."
+            : !arePerRank && paths.Length > 1 && paths.Length < communicator.Size ? $"{communicator.Size} ranks need at least as many shards, but there are {paths.Length} files."
+            : null;
+        if (fault is not null)
+        {
+            throw new BadInputException(fault);
+        }
+    }
+
+    /// <summary>Whether each file is one agent's shard, and not split further.</summary>
+    public bool AreShards => paths.Length > 1;
+
+    /// <summary>The number of files that all processes read together.</summary>
+    public int Count => arePerRank ? paths.Length * communicator.Size : paths.Length;
+
+    /// <summary>This process's data and, for its part of a shared file, the local agent of each row.</summary>
+    public (DataSet[] Files, int[]? RowOwners) Read(ReadOptions options, SolverSettings settings)
+    {
+        if (Count == 1 && communicator.Size > 1)
+        {
+            return ReadOwnRows(paths[0], options, settings);
+        }
+
+        string[] own = arePerRank
+            ? Array.ConvertAll(paths, path => path.Replace(RankField, $"{communicator.Rank}", StringComparison.Ordinal))
+            : paths[OwnShare(paths.Length)];
+        return (Array.ConvertAll(own, path => DataFile.Read(path, options with { AllowEmpty = Count > 1 })), null);
+    }
+
+    private static bool HasRankField(string path) => path.Contains(RankField, StringComparison.Ordinal);
+
+    private Range OwnShare(int items) =>
+        AgentSetup.FirstAgent(items, communicator.Rank, communicator.Size)..AgentSetup.FirstAgent(items, communicator.Rank + 1, communicator.Size);
+
+    private (DataSet[] Files, int[] RowOwners) ReadOwnRows(string path, ReadOptions options, SolverSettings settings)
+    {
+        using (Stream stream = InputFile.Open(path))
+        {
+            if (!stream.CanSeek)
+            {
+                throw new BadInputException($"{path}: every rank reads a shared file, but a pipe can be read only once. Save it as a file.");
+            }
+        }
+
+        int agents = AgentSetup.TotalAgents(settings, communicator);
+        (int first, int count) = OwnShare(agents).GetOffsetAndLength(agents);
+        var dealer = new RowDealer(settings.Partition, agents, settings.Seed, settings.Partition == Partition.Contiguous ? DataFile.CountRows(path, options) : 0);
+        bool IsOwn(long row) => (uint)(dealer.AgentOf(row) - first) < (uint)count;
+        DataSet data = DataFile.Read(path, options with { RowFilter = IsOwn });
+
+        double[] totals = communicator.Gather(data.TotalRows);
+        if (Array.FindIndex(totals, total => total != totals[0]) is int odd and >= 0)
+        {
+            throw new BadInputException($"{path}: has {totals[odd]} rows on rank {odd}, but {totals[0]} on rank 0. For a file of its own on each rank, put {RankField} in the name.");
+        }
+
+        int[] owners = new int[data.Count];
+        for (long row = 0, kept = 0; kept < owners.Length; row++)
+        {
+            if (IsOwn(row))
+            {
+                owners[kept++] = dealer.AgentOf(row) - first;
+            }
+        }
+
+        return ([data], owners);
+    }
+}
