@@ -16,6 +16,7 @@ internal static class Suite
         [CurvatureSection.Name] = CurvatureSection.Run,
         [BandwidthSection.Name] = BandwidthSection.Run,
         [ThreadsSection.Name] = ThreadsSection.Run,
+        [MpiSection.Name] = MpiSection.Run,
         [GrowthSection.Name] = GrowthSection.Run,
         [ProcessSection.Name] = ProcessSection.Run,
         [ParseSection.Name] = ParseSection.Run,

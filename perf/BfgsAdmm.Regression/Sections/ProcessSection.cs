@@ -58,14 +58,14 @@ internal static class ProcessSection
             $"liblinear-train runs at tolerance {attempt.Tolerance:0e0}. The two builds' coefficients {(difference == 0 ? "are identical" : $"differ by {difference:0e0} of their length")}.");
     }
 
-    private static string Build(string name, params string[] verb)
+    public static string Build(string name, params string[] verb)
     {
         string folder = Locations.Artifact(name);
         ChildProcess.Run("dotnet", [.. verb, Project, "-c", "Release", "-o", folder, "--disable-build-servers"]);
         return Path.Combine(folder, "bfgs-admm");
     }
 
-    private static Fit ReadJson(string output) => new([.. JsonElement.Parse(output).GetProperty("coefficients").EnumerateArray().Select(value => value.GetDouble())]);
+    public static Fit ReadJson(string output) => new([.. JsonElement.Parse(output).GetProperty("coefficients").EnumerateArray().Select(value => value.GetDouble())]);
 
     // The weights follow a line "w", and are those of the first label listed.
     private static Fit ReadModel(string path)
