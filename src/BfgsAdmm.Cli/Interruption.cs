@@ -3,22 +3,23 @@ using System.Runtime.InteropServices;
 namespace BfgsAdmm.Cli;
 
 /// <summary>Turns SIGTERM and Ctrl-C into a request to stop cleanly. A second Ctrl-C ends the process at once.</summary>
-internal sealed class Interruption : IDisposable
+internal static class Interruption
 {
-    private readonly CancellationTokenSource source = new();
-    private readonly PosixSignalRegistration[] registrations;
+    private static readonly CancellationTokenSource Source = new();
 
-    public Interruption() => registrations = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM], signal => PosixSignalRegistration.Create(signal, Request));
+    // Kept until exit: a rank may get its own signal after another rank's has ended the solve, and must not die of it.
+    private static PosixSignalRegistration[]? registrations;
 
-    public CancellationToken Token => source.Token;
-
-    // The source has no timer, and a late signal may still be using it, so it is left to the collector.
-    public void Dispose() => Array.ForEach(registrations, registration => registration.Dispose());
+    public static CancellationToken Watch()
+    {
+        registrations ??= Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM], signal => PosixSignalRegistration.Create(signal, Request));
+        return Source.Token;
+    }
 
     // Schedulers and launchers may each send SIGTERM, and follow up with SIGKILL themselves.
-    private void Request(PosixSignalContext context)
+    private static void Request(PosixSignalContext context)
     {
-        context.Cancel = context.Signal == PosixSignal.SIGTERM || !source.IsCancellationRequested;
-        source.Cancel();
+        context.Cancel = context.Signal == PosixSignal.SIGTERM || !Source.IsCancellationRequested;
+        Source.Cancel();
     }
 }

@@ -50,8 +50,7 @@ internal sealed class FitCommand : Command, IHasExamples
         CheckOutputs(request, job);
         var data = TrainingData.Read(
             request.Input, dataFile.Read(parsed, request.Settings.Threads ?? job.Communicator.Processors), request.Settings, request.Loss, objective.PositiveLabel(parsed));
-        using var interruption = new Interruption();
-        (FitReport report, TraceRecorder? recorder) = SolveRepeatedly(request, data, interruption.Token);
+        (FitReport report, TraceRecorder? recorder) = SolveRepeatedly(request, data, Interruption.Watch());
         if (job.Reports)
         {
             recorder?.Write(request.TracePath!);

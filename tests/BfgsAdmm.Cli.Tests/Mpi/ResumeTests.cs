@@ -23,7 +23,9 @@ public sealed class ResumeTests : IDisposable
         Assert.Equal(3, launcher.Fit([.. fit, .. resume, "--max-rounds", 5]).ExitCode);
 
         Interrupt(launcher, "KILL", rank: 0, [.. fit, .. resume, "--checkpoint-every", 0]);
-        JsonElement stopped = Interrupt(launcher, "TERM", ranks - 1, [.. fit, .. resume, "--checkpoint-every", 0.02]).Json;
+        Outcome terminated = Interrupt(launcher, "TERM", ranks - 1, [.. fit, .. resume, "--checkpoint-every", 0.02]);
+        Assert.True(terminated.ExitCode == 3, $"exit code {terminated.ExitCode}: {terminated.Error}");
+        JsonElement stopped = terminated.Json;
 
         object[] limit = ["--max-rounds", stopped.Number("rounds") + 7];
         JsonElement resumed = launcher.Fit([.. fit, .. resume, .. limit]).Json, unbroken = launcher.Fit([.. fit, .. limit]).Json;
@@ -77,7 +79,9 @@ public sealed class ResumeTests : IDisposable
             Tool.WaitUntil(process, () => File.GetLastWriteTimeUtc(Checkpoint) != saved);
         }
 
-        Tool.Execute(["sh", "-c", $"kill -{signal} {(rank is null ? $"{process.Id}" : File.ReadAllText(folder.PathOf($"pid-{rank}")))}"]);
+        // A rank is signalled until it has gone, since a scheduler's signal may come at any point of its shutdown.
+        string pid = rank is null ? $"{process.Id}" : File.ReadAllText(folder.PathOf($"pid-{rank}")).Trim();
+        Tool.Execute(["sh", "-c", rank is null ? $"kill -{signal} {pid}" : $"while kill -{signal} {pid}; do sleep 0.005; done"], limitSeconds: LimitSeconds);
         return Tool.Finish(process, LimitSeconds);
     }
 }
