@@ -40,6 +40,7 @@ internal static class MpiSection
         }
 
         findings.Notes.Add($"Each file is repeated {Copies} times. Times are the command's `solve_seconds` with `--repeat`, and are not gated.");
+        findings.Notes.Add("Ranks pick their rows while they read, which is not timed; threads deal them out within the solve.");
         return findings;
     }
 
