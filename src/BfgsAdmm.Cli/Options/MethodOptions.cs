@@ -18,6 +18,7 @@ internal sealed class MethodOptions(Command command)
     private readonly Option<double?> b0Inverse = command.Number("--b0-inverse", "paper: scale of the first inverse curvature.");
     private readonly Option<int?> leader = command.Integer("--leader", "paper, first-order: the agent that applies the penalty. Default: 0.");
     private readonly Option<double?> curvatureCap = command.Number("--curvature-cap", "paper: bound on the eigenvalues of the curvature.");
+    private readonly Option<double?> stepSize = command.Number("--step-size", "pg-extra, p2d2: the gradient step.");
 
     private readonly Option<CurvatureKind?> curvature = command.Choice(
         "--curvature",
@@ -42,6 +43,7 @@ internal sealed class MethodOptions(Command command)
         B0Inverse = parsed.GetValue(b0Inverse),
         Leader = parsed.GetValue(leader),
         CurvatureCap = parsed.GetValue(curvatureCap),
+        StepSize = parsed.GetValue(stepSize),
         Curvature = parsed.GetValue(curvature) ?? Defaults.Curvature,
         Blas = parsed.GetValue(blas) ?? Defaults.Blas,
         MemoryBudget = ((long?)parsed.GetValue(memoryBudget) << 20) ?? Defaults.MemoryBudget,

@@ -14,6 +14,8 @@ public sealed class Graph
     /// <summary>The number of agents.</summary>
     public int Agents => neighbours.Length;
 
+    internal int LargestDegree => neighbours.Max(list => list.Length);
+
     /// <summary>Agent i is linked to i − 1 and i + 1, and the last to the first.</summary>
     public static Graph Ring(int agents) => FromEdges(agents, Range(agents, agents > 1 ? 0 : 1).Select(i => (i, (i + 1) % agents)));
 

@@ -11,8 +11,7 @@ internal static class GraphSpectrum
     public static double Connectivity(Graph graph)
     {
         // Lifting the constant vector's eigenvalue from 0 to the top leaves λ₂ as the least.
-        double lift = 2.0 * Enumerable.Range(0, graph.Agents).Max(agent => graph.Neighbours(agent).Length);
-        return Extremes(graph, adjacencySign: -1, lift).Least;
+        return Extremes(graph, adjacencySign: -1, lift: 2.0 * graph.LargestDegree).Least;
     }
 
     /// <summary>λ_max of the unsigned Laplacian.</summary>

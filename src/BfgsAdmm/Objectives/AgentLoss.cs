@@ -35,5 +35,8 @@ internal abstract class AgentLoss
 
     public abstract void HessianProduct(ReadOnlySpan<double> direction, Span<double> product);
 
+    /// <summary>The product with the largest Hessian to be expected on the way to the solution, as far as that is known.</summary>
+    public virtual void SteepestHessianProduct(ReadOnlySpan<double> direction, Span<double> product) => HessianProduct(direction, product);
+
     public virtual void Persist(StateArchive archive) => GradientEvaluations = archive.Value("gradient evaluations", GradientEvaluations);
 }

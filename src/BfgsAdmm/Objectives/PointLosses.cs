@@ -52,3 +52,49 @@ internal readonly struct SquaredLoss : IPointLoss
         return TV.Of(0.5) * slope * slope;
     }
 }
+
+internal readonly struct PoissonLoss : IPointLoss
+{
+    public static bool NeedsExponential => true;
+
+    [MethodImpl(Simd.Inline)]
+    public TV Evaluate<TV>(TV z, TV y, TV exponential, out TV slope, out TV curvature)
+        where TV : struct, ISimd<TV>
+    {
+        curvature = exponential;
+        slope = curvature - y;
+        return curvature - (y * z);
+    }
+}
+
+internal readonly struct HuberLoss(double delta) : IPointLoss
+{
+    /// <summary>
+    /// The loss has no curvature beyond delta. It reports this share of that of the parabola which touches it there,
+    /// so that a model has a minimum, at about the right distance, even when every row is an outlier.
+    /// </summary>
+    public const double OuterCurvature = 0.02;
+
+    [MethodImpl(Simd.Inline)]
+    public TV Evaluate<TV>(TV z, TV y, TV exponential, out TV slope, out TV curvature)
+        where TV : struct, ISimd<TV>
+    {
+        TV error = z - y, size = TV.Abs(error), limit = TV.Of(delta);
+        slope = TV.Min(TV.Max(error, TV.Of(-delta)), limit);
+        curvature = TV.IfNegative(limit - size, TV.Of(OuterCurvature * delta) / TV.Max(size, limit), TV.Of(1));
+        return slope * TV.Fma(slope, TV.Of(-0.5), error);
+    }
+}
+
+internal readonly struct SquaredHingeLoss : IPointLoss
+{
+    [MethodImpl(Simd.Inline)]
+    public TV Evaluate<TV>(TV z, TV y, TV exponential, out TV slope, out TV curvature)
+        where TV : struct, ISimd<TV>
+    {
+        TV room = TV.Of(1) - (y * z), shortfall = TV.IfNegative(room, default, room);
+        slope = TV.Of(-2) * y * shortfall;
+        curvature = TV.IfNegative(room, default, TV.Of(2));
+        return shortfall * shortfall;
+    }
+}

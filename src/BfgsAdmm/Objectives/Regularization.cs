@@ -16,7 +16,7 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
 
     public IRegularizer Regularizer => regularizer;
 
-    public bool IsSeparable => regularizer is Penalty;
+    public bool IsSeparable => regularizer is Penalty { IsSeparable: true };
 
     /// <summary>The terms of a separable penalty, for all coordinates.</summary>
     public ReadOnlySpan<CoordinatePenalty> WholeTerms => wholeTerms.Span;
@@ -29,7 +29,7 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
     {
         (replacement as Penalty)?.Check(features);
         regularizer = replacement ?? new Penalty();
-        if (regularizer is Penalty penalty)
+        if (regularizer is Penalty { IsSeparable: true } penalty)
         {
             wholeTerms.Resize(dimension);
             Span<CoordinatePenalty> all = wholeTerms.Span;
@@ -42,7 +42,7 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
 
     /// <summary>Learns what it can about a user's prox, given each coordinate's typical curvature and the objective's size.</summary>
     public void Examine(ReadOnlySpan<double> scales, double magnitude) =>
-        proxIsCoordinatewise = !IsSeparable && SeparabilityProbe.Passes(regularizer, weight, scales[..features], magnitude);
+        proxIsCoordinatewise = regularizer is not Penalty && SeparabilityProbe.Passes(regularizer, weight, scales[..features], magnitude);
 
     public void Restrict(ReadOnlySpan<int> coordinates)
     {
@@ -84,7 +84,7 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
                 curvature = Math.Pow(4, Math.Ceiling(Math.Log2(curvature) / 2));
             }
         }
-        else if (!IsSeparable && features > 0)
+        else if (regularizer is not Penalty && features > 0)
         {
             curvatures[..features].Fill(TensorPrimitives.Max<double>(curvatures[..features]));
         }
@@ -109,7 +109,11 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
             u[i] = x[i] - (slope[i] / (factor * curvatures[i]));
         }
 
-        if (proxIsCoordinatewise)
+        if (regularizer is Penalty penalty)
+        {
+            penalty.ScaledProx(u[..features], curvatures, weight / factor);
+        }
+        else if (proxIsCoordinatewise)
         {
             ProxByLevel(u[..features], curvatures[..features], factor);
         }

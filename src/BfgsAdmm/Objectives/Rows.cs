@@ -126,6 +126,25 @@ public sealed class Rows
         return rows;
     }
 
+    /// <summary>Calls the visitor with the row, the column and the position in <see cref="Values"/> of every stored entry.</summary>
+    internal void ForEachEntry(Action<int, int, int> visit)
+    {
+        ReadOnlySpan<int> starts = RowStarts.Span, columns = Columns.Span;
+        for (int row = 0; row < Count; row++)
+        {
+            for (int at = IsSparse ? starts[row] : 0, end = IsSparse ? starts[row + 1] : Features; at < end; at++)
+            {
+                visit(row, IsSparse ? columns[at] : at, IsSparse ? at : IsColumnMajor ? (at * Count) + row : (row * Features) + at);
+            }
+        }
+    }
+
+    internal double WeightOf(int row) => Weights.IsEmpty ? 1 : Weights.Span[row];
+
+    /// <summary>The same shape, labels and weights with other values.</summary>
+    internal Rows WithValues(ReadOnlyMemory<double> values) =>
+        IsSparse ? Sparse(RowStarts, Columns, values, Features, Labels, Weights) : Dense(values, Features, Labels, Weights, IsColumnMajor);
+
     private static void CheckIndices(ReadOnlySpan<int> starts, ReadOnlySpan<int> columns, int features)
     {
         for (int row = 0; row + 1 < starts.Length; row++)

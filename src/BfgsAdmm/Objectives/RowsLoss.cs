@@ -48,6 +48,7 @@ internal sealed unsafe class RowsLoss : AgentLoss
         Gradient,
         Survey,
         Product,
+        SteepestProduct,
         Diagonal,
         Scales,
     }
@@ -83,6 +84,12 @@ internal sealed unsafe class RowsLoss : AgentLoss
     {
         GradientEvaluations++;
         Run(Pass.Product, direction, active, product);
+    }
+
+    public override void SteepestHessianProduct(ReadOnlySpan<double> direction, Span<double> product)
+    {
+        GradientEvaluations++;
+        Run(Pass.SteepestProduct, direction, active, product);
     }
 
     public override void Hessian(SquareView hessian)
@@ -162,6 +169,13 @@ internal sealed unsafe class RowsLoss : AgentLoss
             if (pass == Pass.Product)
             {
                 TensorPrimitives.Multiply(new Span<double>(factors, rows), new Span<double>(curvatures, rows), new Span<double>(factors, rows));
+            }
+            else if (pass == Pass.SteepestProduct)
+            {
+                for (int row = 0; row < rows; row++)
+                {
+                    factors[row] *= weights[row] * loss.SteepestCurvature(shard.Labels.Pointer[first + row]);
+                }
             }
             else
             {

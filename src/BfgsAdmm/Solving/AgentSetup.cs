@@ -102,13 +102,8 @@ internal static class AgentSetup
 
     private static double? PositiveLabel(IReadOnlyList<Rows> shards, Loss loss, Communicator communicator)
     {
-        if (loss.Labels != LabelKind.TwoClasses)
+        if (loss.Labels == LabelKind.Numbers)
         {
-            if (loss.Labels == LabelKind.Counts)
-            {
-                RequireLabels(shards, 0, double.PositiveInfinity, inBetween: true, $"the {loss} loss needs labels of 0 or more");
-            }
-
             return null;
         }
 
@@ -121,24 +116,34 @@ internal static class AgentSetup
 
         communicator.Max(extremes);
         (double low, double high) = (-extremes[0], extremes[1]);
+        if (loss.Labels == LabelKind.Counts)
+        {
+            RequireLabels(shards, label => label >= 0, $"the {loss} loss needs labels of 0 or more");
+            return high > 0 ? null : throw new BadInputException($"The {loss} loss needs a label above 0, but all are 0.");
+        }
+
         if (low == high)
         {
             throw new BadInputException(Invariant($"The {loss} loss needs two classes, but every label is {high}."));
         }
 
-        RequireLabels(shards, low, high, inBetween: false, Invariant($"the {loss} loss needs two classes, and {low} and {high} occur too"));
+        // The vectorised search settles the usual case; the slow one tells −0 from a third class, and names the row.
+        if (shards.Any(shard => MemoryMarshal.Cast<double, long>(shard.Labels.Span).ContainsAnyExcept(BitConverter.DoubleToInt64Bits(low), BitConverter.DoubleToInt64Bits(high))))
+        {
+            RequireLabels(shards, label => label == low || label == high, Invariant($"the {loss} loss needs two classes, and {low} and {high} occur too"));
+        }
+
         return high;
     }
 
-    private static void RequireLabels(IReadOnlyList<Rows> shards, double low, double high, bool inBetween, string rule)
+    private static void RequireLabels(IReadOnlyList<Rows> shards, Func<double, bool> isAllowed, string rule)
     {
         for (int shard = 0; shard < shards.Count; shard++)
         {
             ReadOnlySpan<double> labels = shards[shard].Labels.Span;
-            bool plainlyFine = !inBetween && !MemoryMarshal.Cast<double, long>(labels).ContainsAnyExcept(BitConverter.DoubleToInt64Bits(low), BitConverter.DoubleToInt64Bits(high));
-            for (int row = 0; !plainlyFine && row < labels.Length; row++)
+            for (int row = 0; row < labels.Length; row++)
             {
-                if (inBetween ? labels[row] < low : labels[row] > low && labels[row] < high)
+                if (!isAllowed(labels[row]))
                 {
                     throw new BadInputException(Invariant($"Row {row}{(shards.Count > 1 ? $" of shard {shard}" : "")} has label {labels[row]}, but {rule}."));
                 }

@@ -11,6 +11,12 @@ internal sealed class Methods(Arena arena, AgentNetwork network, WholeObjective 
     /// <summary>The objective must be anchored at the starting point.</summary>
     public ISupervisor Create()
     {
+        if (settings.Method is Method.PgExtra or Method.P2d2)
+        {
+            double stepSize = settings.StepSize ?? ProximalGradientMethod.SafeStepSize(Smoothness.Measure(network, objective));
+            return new Observer(new ProximalGradientMethod(arena, network, objective, settings.Method, stepSize), objective, certificate);
+        }
+
         if (settings.Method != Method.Auto)
         {
             return new Observer(CreatePaper(), objective, certificate);

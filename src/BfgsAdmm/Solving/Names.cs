@@ -8,6 +8,8 @@ internal static class Names
         Method.Auto => "auto",
         Method.Paper => "paper",
         Method.FirstOrder => "first-order",
+        Method.PgExtra => "pg-extra",
+        Method.P2d2 => "p2d2",
         _ => throw new ArgumentOutOfRangeException(nameof(method)),
     };
 

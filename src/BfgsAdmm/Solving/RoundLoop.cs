@@ -20,6 +20,8 @@ internal sealed class RoundLoop(
     /// <summary>The largest relative distance of a local agent's x from the point that was reviewed last.</summary>
     public double Disagreement { get; private set; }
 
+    public SolverSettings Settings => settings;
+
     public AgentNetwork Network => network;
 
     public WholeObjective Objective => objective;

@@ -3,7 +3,7 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Solving;
 
-/// <summary>What the agents' own Hessians at the anchor say about step sizes.</summary>
+/// <summary>What the agents' own Hessians say about step sizes.</summary>
 /// <param name="Middle">The geometric mean of an agent's extreme eigenvalues, averaged over the agents.</param>
 /// <param name="Largest">The largest eigenvalue at any agent.</param>
 internal readonly record struct Smoothness(double Middle, double Largest)
@@ -17,7 +17,7 @@ internal readonly record struct Smoothness(double Middle, double Largest)
     {
         var spectra = new (double Least, double Largest)[network.Count];
         network.Team.For(network.Count, agent =>
-            spectra[agent] = Lanczos.Extremes(objective.Size, LanczosSteps, (x, product) => objective.Losses[agent].HessianProduct(x, product)));
+            spectra[agent] = Lanczos.Extremes(objective.Size, LanczosSteps, (x, product) => objective.Losses[agent].SteepestHessianProduct(x, product)));
 
         // Gathered and then added in the agents' order, so that the defaults do not depend on the number of processes.
         double[] middles = new double[network.Total];

@@ -19,6 +19,7 @@ internal static class SolveIdentity
         new("features", Text(problem.Features)),
         new("intercept", problem.HasIntercept ? "yes" : "no"),
         new("loss", problem.Loss?.Name ?? "custom"),
+        new("huber-delta", Text(problem.Loss?.Delta)),
         new("partition", problem.IsSplit && network.Total > 1 ? (settings.Partition == Partition.Shuffle ? $"shuffle with seed {Text(settings.Seed)}" : "contiguous") : "none"),
         new("data", DataHash(problem, network.Communicator)),
         .. OfMethod(settings),
@@ -32,6 +33,7 @@ internal static class SolveIdentity
         new("features", Text(problem.Features)),
         new("intercept", problem.HasIntercept ? "yes" : "no"),
         new("loss", problem.Loss?.Name ?? "custom"),
+        new("huber-delta", Text(problem.Loss?.Delta)),
         new("agents", Text(settings.Agents)),
         new("partition", $"{settings.Partition} with seed {Text(settings.Seed)}"),
         new("the tolerance", Text(settings.Tolerance)),
@@ -43,7 +45,12 @@ internal static class SolveIdentity
     ];
 
     public static Trait[] Of(IRegularizer regularizer) => regularizer is Penalty penalty
-        ? [new("l1", Text(penalty.L1)), new("l2", Text(penalty.L2))]
+        ? [
+            new("l1", Text(penalty.L1)),
+            new("l2", Text(penalty.L2)),
+            new("group-lasso", Text(penalty.GroupLasso)),
+            new("the hash of the l1 weights, groups and bounds", Text(Mix(Mix(Mix(Mix(0, penalty.L1Weights.Span), penalty.Groups.Span), penalty.Lower.Span), penalty.Upper.Span))),
+        ]
         : [new("regulariser", "custom")];
 
     private static Trait[] OfMethod(SolverSettings settings) =>
@@ -56,6 +63,7 @@ internal static class SolveIdentity
         new("b0-inverse", Text(settings.B0Inverse)),
         new("leader", Text(settings.Leader ?? 0)),
         new("curvature-cap", Text(settings.CurvatureCap)),
+        new("step-size", Text(settings.StepSize)),
         new("curvature", settings.Curvature switch { CurvatureKind.Dense => "dense", CurvatureKind.Limited => "limited", _ => $"auto within {Text(settings.MemoryBudget)} bytes" }),
     ];
 

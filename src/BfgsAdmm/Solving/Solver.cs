@@ -15,7 +15,6 @@ public sealed class Solver : IDisposable
     private readonly Arena arena = new();
     private readonly WorkerTeam team;
     private readonly Communicator communicator;
-    private readonly int features;
     private readonly TimeSpan setupTime;
     private State state;
 
@@ -26,7 +25,7 @@ public sealed class Solver : IDisposable
         ArgumentNullException.ThrowIfNull(problem);
         long start = Stopwatch.GetTimestamp();
         settings ??= new SolverSettings();
-        (communicator, features) = (settings.Communicator ?? Communicator.Alone, problem.Features);
+        (communicator, Features) = (settings.Communicator ?? Communicator.Alone, problem.Features);
         team = new WorkerTeam(settings.Threads ?? communicator.Processors);
         try
         {
@@ -55,6 +54,8 @@ public sealed class Solver : IDisposable
     }
 
     internal RoundLoop Loop { get; }
+
+    internal int Features { get; }
 
     /// <summary>Solves, warm if it has solved before. An exception from a loss or regulariser comes out here and spoils the solver.</summary>
     /// <param name="onRound">Called on this thread after each round.</param>
@@ -152,8 +153,8 @@ public sealed class Solver : IDisposable
         return new SolveResult
         {
             Status = status,
-            Coefficients = point.AsMemory(0, features),
-            Intercept = point.Length > features ? point[features] : 0,
+            Coefficients = point.AsMemory(0, Features),
+            Intercept = point.Length > Features ? point[Features] : 0,
             Objective = objective.Reported(objective.AnchorValue),
             Residual = Loop.Certificate.Residual,
             ConsensusResidual = most[1],

@@ -11,6 +11,12 @@ public enum Method
 
     /// <summary>The paper's variant without curvature.</summary>
     FirstOrder,
+
+    /// <summary>PG-EXTRA (Shi, Ling, Wu and Yin), a first-order baseline.</summary>
+    PgExtra,
+
+    /// <summary>P2D2 (Alghunaim, Yuan and Sayed), a first-order baseline.</summary>
+    P2d2,
 }
 
 /// <summary>How curvature is stored.</summary>
@@ -86,6 +92,9 @@ public sealed record SolverSettings
     /// <summary>The paper's ν, a bound on the eigenvalues of B; by default none.</summary>
     public double? CurvatureCap { get; init; }
 
+    /// <summary>The step size τ of PG-EXTRA and P2D2. By default set from the data.</summary>
+    public double? StepSize { get; init; }
+
     /// <summary>False makes <see cref="Method.Auto"/> keep each B as it was at its restart, to show what the updates are worth.</summary>
     internal bool BfgsUpdates { get; init; } = true;
 
@@ -109,6 +118,7 @@ public sealed record SolverSettings
         // The first-order variant takes the paper's whole set of values, so that one line of settings runs both.
         CheckTuning(B0Inverse, "b0-inverse", Method.Paper, Method.FirstOrder);
         CheckTuning(CurvatureCap, "curvature-cap", Method.Paper);
+        CheckTuning(StepSize, "step-size", Method.PgExtra, Method.P2d2);
         if (CurvatureCap is not null && Curvature == CurvatureKind.Limited)
         {
             throw new BadInputException("curvature-cap needs dense curvature.");

@@ -14,7 +14,7 @@ internal sealed class BarrierSolver(TableProblem problem)
     public static double[] Solve(TableProblem problem)
     {
         var solver = new BarrierSolver(problem);
-        Vector<double> x = Vector<double>.Build.Dense(problem.Dimension);
+        Vector<double> x = Vector<double>.Build.Dense(problem.Start(clearance: 1e-8));
         double scale = Math.Abs(problem.MeanLoss(x));
         for (double mu = scale / 100; mu > 1e-14 * scale; mu /= 20)
         {
@@ -62,12 +62,19 @@ internal sealed class BarrierSolver(TableProblem problem)
         double sum = 0;
         for (int j = 0; j < problem.Features; j++)
         {
-            sum += (problem.Penalty.L2 * x[j] * x[j] / 2) + SmoothedNorm(x, [j], problem.Penalty.L1, mu, gradient, hessian);
+            sum += (problem.Penalty.L2 * x[j] * x[j] / 2) + SmoothedNorm(x, [j], problem.L1Of(j), mu, gradient, hessian);
             gradient?[j] += problem.Penalty.L2 * x[j];
             hessian?[j, j] += problem.Penalty.L2;
+            (double lower, double upper) = problem.BoundsOf(j);
+            foreach ((double room, double sign) in new[] { (x[j] - lower, 1.0), (upper - x[j], -1.0) }.Where(side => double.IsFinite(side.Item1)))
+            {
+                sum -= mu * Math.Log(room);
+                gradient?[j] -= sign * mu / room;
+                hessian?[j, j] += mu / (room * room);
+            }
         }
 
-        return sum;
+        return sum + problem.Groups().Sum(members => SmoothedNorm(x, members, problem.Penalty.GroupLasso * Math.Sqrt(members.Length), mu, gradient, hessian));
     }
 
     // The minimum over u of weight·u − μ·ln(u² − ‖x‖²), up to a constant.

@@ -15,7 +15,7 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
 
     public double Share(int row) => Weights.Length == 0 ? 1.0 / Rows.Length : Weights[row] / Weights.Sum();
 
-    /// <summary>A row's loss and its two derivatives in z. Classes are 0 and 1.</summary>
+    /// <summary>A row's loss and its two derivatives in z. Classes are 0 and 1, and a flat piece has a trace of curvature for Newton's sake.</summary>
     public (double Value, double Slope, double Curvature) RowLoss(double y, double z)
     {
         if (Loss == Loss.Squared)
@@ -23,7 +23,23 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
             return ((z - y) * (z - y) / 2, z - y, 1);
         }
 
+        if (Loss == Loss.Poisson)
+        {
+            return (Math.Exp(z) - (y * z), Math.Exp(z) - y, Math.Exp(z));
+        }
+
+        if (Loss.Delta is double delta)
+        {
+            double size = Math.Abs(z - y);
+            return size <= delta ? (size * size / 2, z - y, 1) : (delta * (size - (delta / 2)), delta * Math.Sign(z - y), 1e-6 * delta / size);
+        }
+
         double sign = (2 * y) - 1, margin = sign * z, e = Math.Exp(-Math.Abs(margin));
+        if (Loss == Loss.SquaredHinge)
+        {
+            return margin < 1 ? ((1 - margin) * (1 - margin), -2 * sign * (1 - margin), 2) : (0, 0, 1e-12);
+        }
+
         return (Math.Max(-margin, 0) + (e < 1e-8 ? e : Math.Log(1 + e)), -sign * (margin < 0 ? 1 : e) / (1 + e), e / ((1 + e) * (1 + e)));
     }
 
@@ -41,14 +57,31 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
     public double MeanLoss(IList<double> x) => Enumerable.Range(0, Rows.Length).Sum(row => Share(row) * RowLoss(Labels[row], Prediction(row, x)).Value);
 
     public double Objective(IList<double> x) =>
-        MeanLoss(x) + Enumerable.Range(0, Features).Sum(j => (Penalty.L1 * Math.Abs(x[j])) + (Penalty.L2 * x[j] * x[j] / 2));
+        MeanLoss(x) + Enumerable.Range(0, Features).Sum(j => (L1Of(j) * Math.Abs(x[j])) + (Penalty.L2 * x[j] * x[j] / 2))
+        + Groups().Sum(members => Penalty.GroupLasso * Math.Sqrt(members.Length * members.Sum(j => x[j] * x[j])));
+
+    public double L1Of(int feature) => Penalty.L1 * (Penalty.L1Weights.IsEmpty ? 1 : Penalty.L1Weights.Span[feature]);
+
+    public IEnumerable<int[]> Groups() =>
+        Penalty.Groups.ToArray().Index().Where(each => each.Item >= 0).GroupBy(each => each.Item, each => each.Index).Select(members => members.ToArray());
+
+    public (double Lower, double Upper) BoundsOf(int feature) =>
+        (Penalty.Lower.IsEmpty ? double.NegativeInfinity : Penalty.Lower.Span[feature], Penalty.Upper.IsEmpty ? double.PositiveInfinity : Penalty.Upper.Span[feature]);
+
+    /// <summary>The point nearest to zero that keeps the given distance from the bounds, or lies midway between them.</summary>
+    public double[] Start(double clearance = 0) =>
+    [
+        .. Enumerable.Range(0, Features).Select(BoundsOf).Select(box =>
+            box.Upper - box.Lower < 2 * clearance ? (box.Lower + box.Upper) / 2 : Math.Clamp(0, box.Lower + clearance, box.Upper - clearance)),
+        .. new double[Dimension - Features],
+    ];
 
     public double[] PointOf(SolveResult result) => [.. result.Coefficients.Span, .. Intercept ? [result.Intercept] : Array.Empty<double>()];
 
     /// <summary>The result's error relative to the drop from zero, against <see cref="BarrierSolver"/>.</summary>
     public double RelativeError(SolveResult result)
     {
-        double start = Objective(new double[Dimension]), reached = Objective(PointOf(result)), best = Objective(BarrierSolver.Solve(this));
+        double start = Objective(Start()), reached = Objective(PointOf(result)), best = Objective(BarrierSolver.Solve(this));
         return (reached - best) / Math.Max(start - best, 1e-8 * Math.Abs(start));
     }
 

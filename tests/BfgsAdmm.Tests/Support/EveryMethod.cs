@@ -8,5 +8,7 @@ public sealed class EveryMethod : TheoryData<Method>
         Add(Method.Auto);
         Add(Method.Paper);
         Add(Method.FirstOrder);
+        Add(Method.PgExtra);
+        Add(Method.P2d2);
     }
 }
