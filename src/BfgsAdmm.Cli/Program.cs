@@ -13,7 +13,7 @@ if (Launch.Current is not null)
     Environment.SetEnvironmentVariable("TERM", "dumb");
 }
 
-var root = new RootCommand("Fits regularised linear models over many agents by BFGS-ADMM.") { new FitCommand(), new InfoCommand() };
+var root = new RootCommand("Fits regularised linear models over many agents by BFGS-ADMM.") { new FitCommand(), new PredictCommand(), new CompareCommand(), new InfoCommand() };
 Examples.AddTo(root);
 ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 try

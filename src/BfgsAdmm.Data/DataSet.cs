@@ -78,6 +78,16 @@ public sealed class DataSet
         return View(labels.AsClasses(classes));
     }
 
+    internal void RequireCounts()
+    {
+        if (Array.FindIndex(labels.AsNumbers().ToArray(), label => label < 0) is int row and >= 0)
+        {
+            throw Source.Error(LineOf(row), "the label is negative, and the poisson loss needs labels of 0 or more.");
+        }
+    }
+
+    internal Rows ToUnlabelledRows() => View(new double[Count]);
+
     /// <summary>The line, from 1, on which a row starts.</summary>
     internal long LineOf(int row) => labels.LineOf(row);
 

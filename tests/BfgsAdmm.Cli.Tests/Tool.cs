@@ -9,6 +9,8 @@ internal static class Tool
 {
     public static string Sample { get; } = Path.Combine(Checkout.Root, "samples", "generated.svm");
 
+    public static string Houses { get; } = Path.Combine(Checkout.Root, "samples", "houses.csv");
+
     /// <summary>The program and arguments that start the command.</summary>
     public static string[] Launch { get; } =
         [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "bfgs-admm.dll")];

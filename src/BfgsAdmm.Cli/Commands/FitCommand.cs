@@ -1,9 +1,10 @@
 using System.CommandLine;
-using System.Diagnostics;
+using BfgsAdmm.Cli.Fitting;
 using BfgsAdmm.Cli.Options;
 using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Cli.Ranks;
 using BfgsAdmm.Data;
+using BfgsAdmm.Data.Models;
 using BfgsAdmm.Network;
 
 namespace BfgsAdmm.Cli.Commands;
@@ -12,10 +13,13 @@ internal sealed class FitCommand : Command, IHasExamples
 {
     private readonly Argument<string[]> files;
     private readonly ObjectiveOptions objective;
+    private readonly PathOptions path;
     private readonly NetworkOptions network;
     private readonly MethodOptions method;
     private readonly CheckpointOptions checkpoint;
     private readonly DataFileOptions dataFile;
+    private readonly Option<string?> modelFile;
+    private readonly Option<string?> liblinearFile;
     private readonly Option<bool> json;
     private readonly Option<string?> trace;
     private readonly Option<int?> repeat;
@@ -25,95 +29,117 @@ internal sealed class FitCommand : Command, IHasExamples
     {
         files = this.Paths<string[]>("FILE", "LIBSVM text or a table; - is standard input. One file is split over the agents; several are one shard each.", ArgumentArity.OneOrMore);
         objective = new ObjectiveOptions(this);
+        path = new PathOptions(this);
+        modelFile = this.Text("--out", "MODEL", "Write the model as JSON, for predict.");
+        liblinearFile = this.Text("--out-liblinear", "MODEL", "Write the model in LIBLINEAR's format.");
         json = this.Switch("--json", "Print the result as one JSON object.");
         trace = this.Text("--trace", "CSV", "Write the objective after every round.");
         repeat = this.Integer("--repeat", "Solve N times from cold state and report the best time.");
+        dataFile = new DataFileOptions(this);
         network = new NetworkOptions(this);
         var mpi = new MpiOptions(this);
-        method = new MethodOptions(this);
         checkpoint = new CheckpointOptions(this);
-        dataFile = new DataFileOptions(this);
+        method = new MethodOptions(this);
         SetAction(parsed => mpi.Run(parsed, job => Run(parsed, job)));
     }
 
     public IEnumerable<string> Examples =>
     [
-        "bfgs-admm fit train.svm --l1 1e-3",
+        "bfgs-admm fit train.svm --l1 1e-3 --out model.json",
+        "bfgs-admm fit houses.csv --loss huber --label price --ignore id --standardize --l1-path --validation held-out.csv",
         "bfgs-admm fit train.svm --l1 1e-3 --agents 20 --graph er:0.2 --method paper --json",
-        "mpirun -n 4 bfgs-admm fit 'shard-{rank}.svm' --l1 1e-3 --mpi",
+        "mpirun -n 4 bfgs-admm fit 'shard-{rank}.svm' --l1 1e-3 --mpi --checkpoint run.ckpt --resume",
     ];
 
     /// <summary>Runs on every rank. Each takes the same steps, but only the one that reports prints or writes.</summary>
     private int Run(ParseResult parsed, Job job)
     {
-        Request request = ReadRequest(parsed, job);
-        CheckOutputs(request, job);
-        var data = TrainingData.Read(
-            request.Input, dataFile.Read(parsed, request.Settings.Threads ?? job.Communicator.Processors), request.Settings, request.Loss, objective.PositiveLabel(parsed));
-        (FitReport report, TraceRecorder? recorder) = SolveRepeatedly(request, data, Interruption.Watch());
-        if (job.Reports)
-        {
-            recorder?.Write(request.TracePath!);
-            Print(report, parsed.GetValue(json));
-        }
-
-        return report.Result.Status == SolveStatus.Converged ? ExitCode.Success : ExitCode.StoppedShort;
-    }
-
-    private Request ReadRequest(ParseResult parsed, Job job)
-    {
         var input = new InputFiles(parsed.GetRequiredValue(files), job);
         SolverSettings settings = method.Apply(parsed, network.Read(parsed, input, job)) with { Checkpoint = checkpoint.Read(parsed) };
-        var request = new Request(
-            input, settings, objective.ReadLoss(parsed), objective.ReadPenalty(parsed), objective.Intercept(parsed), parsed.GetValue(repeat) ?? 1, parsed.GetValue(trace));
-        settings.Check();
-        BadInputException.ThrowUnlessPositive(request.Repeats, "--repeat");
-        if (request.Repeats > 1 && settings.Checkpoint is not null)
+        PathRequest? pathRequest = path.Read(parsed);
+        (Loss loss, Penalty weights) = (objective.ReadLoss(parsed), objective.ReadWeights(parsed, pathSetsL1: pathRequest is not null));
+        CheckRequest(parsed, job, input, settings, pathRequest);
+        if (job.Reports)
         {
-            throw new BadInputException("--repeat solves from cold state, so it cannot be combined with --checkpoint.");
+            CheckOutputs(parsed, loss);
+        }
+
+        ReadOptions reading = dataFile.Read(parsed, settings.Threads ?? job.Communicator.Processors);
+        var data = TrainingData.Read(input, reading, settings, loss, objective.PositiveLabel(parsed));
+        var fitter = new Fitter(data, settings, loss, objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed), objective.Standardize(parsed))
+        {
+            Path = pathRequest,
+            Validation = job.Reports && path.ValidationFile(parsed) is string heldOut ? data.ReadValidation(heldOut, reading) : null,
+        };
+
+        (FitReport report, TraceRecorder? recorder) = FitRepeatedly(parsed, fitter);
+        if (job.Reports)
+        {
+            Deliver(parsed, report, recorder);
+        }
+
+        return report.Status == SolveStatus.Converged ? ExitCode.Success : ExitCode.StoppedShort;
+    }
+
+    private void CheckRequest(ParseResult parsed, Job job, InputFiles input, SolverSettings settings, PathRequest? pathRequest)
+    {
+        settings.Check();
+        int repeats = parsed.GetValue(repeat) ?? 1;
+        BadInputException.ThrowUnlessPositive(repeats, repeat.Name);
+        string? conflict = repeats > 1 && settings.Checkpoint is not null ? "--repeat solves from cold state, so it cannot be combined with --checkpoint."
+            : pathRequest is not null && objective.HasL1(parsed) ? "--l1-path chooses l1, so it cannot be combined with --l1."
+            : pathRequest is not null && (settings.Checkpoint is not null || parsed.GetValue(trace) is not null) ? "--l1-path is many solves, and --checkpoint and --trace follow one."
+            : null;
+        if (conflict is not null)
+        {
+            throw new BadInputException(conflict);
         }
 
         // A launcher can give each rank its own arguments. The solver compares the rest.
         RankAgreement.Require(
             job.Communicator,
-            [new("the number of files", $"{input.Count}"), new("--positive", objective.PositiveLabel(parsed) ?? "none"), new("--repeat", $"{request.Repeats}"), new("--trace", request.TracePath is null ? "none" : "a file")]);
-        return request;
+            [
+                new("the number of files", $"{input.Count}"),
+                new("--positive", objective.PositiveLabel(parsed) ?? "none"),
+                new("--repeat", $"{repeats}"),
+                new("--trace", parsed.GetValue(trace) is null ? "none" : "a file"),
+                new("--standardize", $"{objective.Standardize(parsed)}"),
+                new("--l1-path", $"{pathRequest}"),
+            ]);
     }
 
-    private static void CheckOutputs(Request request, Job job)
+    private void CheckOutputs(ParseResult parsed, Loss loss)
     {
-        if (job.Reports && request.TracePath is not null)
+        OutputFiles.Check(
+            [parsed.GetValue(modelFile), parsed.GetValue(liblinearFile), parsed.GetValue(trace), checkpoint.File(parsed)],
+            [.. parsed.GetRequiredValue(files), path.ValidationFile(parsed), network.GraphFile(parsed), .. objective.Files(parsed)]);
+        if (parsed.GetValue(liblinearFile) is not null)
         {
-            AtomicFile.CheckWritable(request.TracePath);
+            LiblinearFormat.SolverType(loss);
         }
     }
 
     /// <summary>The quickest run, and the trace of the last.</summary>
-    private static (FitReport Report, TraceRecorder? Recorder) SolveRepeatedly(Request request, TrainingData data, CancellationToken cancellation)
+    private (FitReport Report, TraceRecorder? Recorder) FitRepeatedly(ParseResult parsed, Fitter fitter)
     {
-        (FitReport best, TraceRecorder? recorder) = Solve(request, data, cancellation);
-        for (int run = 1; run < request.Repeats && best.Result.Status != SolveStatus.Cancelled; run++)
+        CancellationToken cancellation = Interruption.Watch();
+        using var progressLine = new ProgressLine();
+        (FitReport? best, TraceRecorder? recorder) = (null, null);
+        for (int run = 0; run < (parsed.GetValue(repeat) ?? 1) && best?.Status != SolveStatus.Cancelled; run++)
         {
-            (FitReport next, recorder) = Solve(request, data, cancellation);
-            best = next.SolveTime < best.SolveTime || next.Result.Status == SolveStatus.Cancelled ? next : best;
+            // Every rank records, because evaluating the objective takes them all.
+            recorder = parsed.GetValue(trace) is null ? null : new TraceRecorder();
+            FitReport next = fitter.Fit(recorder, progressLine, cancellation);
+            best = best?.SolveTime <= next.SolveTime && next.Status != SolveStatus.Cancelled ? best : next;
         }
 
-        return (best, recorder);
+        return (best!, recorder);
     }
 
-    private static (FitReport Report, TraceRecorder? Recorder) Solve(Request request, TrainingData data, CancellationToken cancellation)
+    // Printed first, so that a full disk does not lose the result.
+    private void Deliver(ParseResult parsed, FitReport report, TraceRecorder? recorder)
     {
-        // Every rank records, because evaluating the objective takes them all.
-        TraceRecorder? recorder = request.TracePath is null ? null : new TraceRecorder();
-        var clock = Stopwatch.StartNew();
-        using var solver = new Solver(data.ToProblem(request.Loss, request.Penalty, request.Intercept), request.Settings);
-        SolveResult result = solver.Solve(recorder is null ? null : progress => recorder.Record(progress, clock), cancellation);
-        return (new FitReport(data, request.Settings, request.Loss, request.Penalty, solver.Loop.Network.Total, result, clock.Elapsed), recorder);
-    }
-
-    private static void Print(FitReport report, bool asJson)
-    {
-        if (asJson)
+        if (parsed.GetValue(json))
         {
             JsonOutput.Print(report.WriteJson);
         }
@@ -122,12 +148,26 @@ internal sealed class FitCommand : Command, IHasExamples
             report.PrintSummary();
         }
 
-        if (report.Result.Hint is string hint)
+        Model model = report.Model;
+        if (parsed.GetValue(modelFile) is string modelPath)
         {
-            Messages.Warning($"{Names.Of(report.Result.Status)}: {hint}");
+            model.Save(modelPath);
+        }
+
+        if (parsed.GetValue(liblinearFile) is string liblinearPath)
+        {
+            model.SaveLiblinear(liblinearPath);
+            Array.ForEach(LiblinearFormat.Remarks(model), remark => Messages.Note($"{liblinearPath}: {remark}"));
+        }
+
+        recorder?.Write(parsed.GetValue(trace)!);
+        if (SolveResult.HintFor(report.Status) is string hint)
+        {
+            Messages.Warning($"{Names.Of(report.Status)}: {hint}");
+        }
+        else if (report.Path is [_, .., var last] && last.Model == model)
+        {
+            Messages.Note("The last l1 of the path was the best; a smaller --path-end may do better still.");
         }
     }
-
-    /// <summary>What the command line asks for.</summary>
-    private sealed record Request(InputFiles Input, SolverSettings Settings, Loss Loss, Penalty Penalty, bool Intercept, int Repeats, string? TracePath);
 }

@@ -13,6 +13,8 @@ internal sealed class CheckpointOptions(Command command)
     private readonly Option<double?> seconds = command.Number(
         "--checkpoint-every", "Seconds between saves. Default: 1, or 50 times what a save takes if that is more.");
 
+    public string? File(ParseResult parsed) => parsed.GetValue(file);
+
     public CheckpointFile? Read(ParseResult parsed)
     {
         double? every = parsed.GetValue(seconds);

@@ -1,19 +1,16 @@
 using System.CommandLine;
 using BfgsAdmm.Cli.Ranks;
-using BfgsAdmm.Data;
 
 namespace BfgsAdmm.Cli.Options;
 
 /// <summary>The agents, their graph and their threads.</summary>
-internal sealed class NetworkOptions(Command command)
+internal sealed class NetworkOptions(Command command, string? defaultGraph = null, int agentsOfNamedGraph = 8)
 {
-    private const int AgentsOfNamedGraph = 8;
-
     private readonly Option<int?> agents = command.Integer(
-        "--agents", $"Number of agents. Default: one for each file or rank, the graph file's, or {AgentsOfNamedGraph} on a named graph.");
+        "--agents", $"Number of agents. Default: one for each file or rank, the graph file's, or {agentsOfNamedGraph} on a named graph.");
 
     private readonly Option<string?> graph = command.Text(
-        "--graph", "ring|star|grid|complete|er:P|FILE", "Who talks to whom. FILE has one edge \"i j\" a line, from 0. Default: all-reduce.");
+        "--graph", "GRAPH", $"ring, star, grid, complete, er:P (random, edge probability P), or a file with one edge \"i j\" a line, from 0. Default: {defaultGraph ?? "none, all-reduce"}.");
 
     private readonly Option<Partition?> partition = command.Choice(
         "--partition", "How one file is split over the agents. Default: shuffle.", ("shuffle", Partition.Shuffle), ("contiguous", Partition.Contiguous));
@@ -21,10 +18,13 @@ internal sealed class NetworkOptions(Command command)
     private readonly Option<int?> seed = command.Integer("--seed", "Seed of the shuffle and of er:P. Default: 0.");
     private readonly Option<int?> threads = command.Integer("--threads", "Threads to use; results do not depend on it. Default: all processors, shared among a machine's ranks.");
 
+    /// <summary>The graph's file, if the option names one.</summary>
+    public string? GraphFile(ParseResult parsed) => parsed.GetValue(graph);
+
     public SolverSettings Read(ParseResult parsed, InputFiles input, Job job)
     {
         int? count = parsed.GetValue(agents);
-        int randomSeed = parsed.GetValue(seed) ?? 0, size = count ?? (input.AreShards ? input.Count : job.UsesMpi ? job.Communicator.Size : AgentsOfNamedGraph);
+        int randomSeed = parsed.GetValue(seed) ?? 0, size = count ?? (input.AreShards ? input.Count : job.UsesMpi ? job.Communicator.Size : agentsOfNamedGraph);
         return new SolverSettings
         {
             Communicator = job.Communicator,
@@ -32,7 +32,7 @@ internal sealed class NetworkOptions(Command command)
             Partition = parsed.GetValue(partition) ?? default,
             Seed = randomSeed,
             Threads = parsed.GetValue(threads),
-            Graph = parsed.GetValue(graph) switch
+            Graph = (parsed.GetValue(graph) ?? defaultGraph) switch
             {
                 null => null,
                 "ring" => Graph.Ring(size),
@@ -44,7 +44,7 @@ internal sealed class NetworkOptions(Command command)
                     : throw new BadInputException($"--graph er:P takes a probability such as er:0.2, not '{probability}'."),
                 string path when !Path.Exists(path) =>
                     throw new BadInputException($"--graph takes ring, star, grid, complete, er:P or an edge file, and there is no file '{path}'."),
-                string path => GraphFile.Read(path, count),
+                string path => Data.GraphFile.Read(path, count),
             },
         };
     }

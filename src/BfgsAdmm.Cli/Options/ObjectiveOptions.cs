@@ -1,26 +1,82 @@
 using System.CommandLine;
+using BfgsAdmm.Data;
 
 namespace BfgsAdmm.Cli.Options;
 
 /// <summary>The loss and the penalty.</summary>
 internal sealed class ObjectiveOptions(Command command)
 {
-    private readonly Option<string?> loss = command.Text("--loss", "logistic|squared", "The loss of one row. Default: logistic.");
+    private readonly Option<string?> loss = command.Text("--loss", "NAME", $"One of {LossNames}. Default: logistic.");
     private readonly Option<double?> l1 = command.Number("--l1", "Weight of the lasso penalty, beside the mean loss. Default: 0.");
     private readonly Option<double?> l2 = command.Number("--l2", "Weight of the ridge penalty (X/2 times the squared norm). Default: 0.");
     private readonly Option<bool> noIntercept = command.Switch("--no-intercept", "Fit no intercept.");
+    private readonly Option<bool> standardize = command.Switch("--standardize", "Penalise each feature as if scaled to variance 1. Coefficients stay in the file's units.");
     private readonly Option<string?> positive = command.Text("--positive", "LABEL", "The positive class. Default: the larger number, or a word such as yes.");
+    private readonly Option<double?> huberDelta = command.Number("--huber-delta", "Where the Huber loss turns linear, in the labels' units. Default: 1.");
+    private readonly Option<string?> l1Weights = command.Text("--l1-weights", "FILE", "Each feature's factor on --l1, as lines \"feature value\". Default: 1.");
+    private readonly Option<double?> groupLasso = command.Number("--group-lasso", "Weight of the penalty on each group's norm, times the root of its size.");
+    private readonly Option<string?> groups = command.Text("--groups", "FILE", "Each feature's group, as lines \"feature group\".");
+    private readonly Option<string?> lower = command.Text("--lower", "X|FILE", "The least coefficient, for all features or as lines \"feature value\".");
+    private readonly Option<string?> upper = command.Text("--upper", "X|FILE", "The largest coefficient, likewise.");
+
+    private static string LossNames => "logistic, squared, poisson, huber, squared-hinge";
 
     public string? PositiveLabel(ParseResult parsed) => parsed.GetValue(positive);
 
     public bool Intercept(ParseResult parsed) => !parsed.GetValue(noIntercept);
 
-    public Loss ReadLoss(ParseResult parsed) => parsed.GetValue(loss) switch
-    {
-        null or "logistic" => Loss.Logistic,
-        "squared" => Loss.Squared,
-        string other => throw new BadInputException($"--loss takes one of {loss.HelpName}, not '{other}'."),
-    };
+    public bool Standardize(ParseResult parsed) => parsed.GetValue(standardize);
 
-    public Penalty ReadPenalty(ParseResult parsed) => new() { L1 = parsed.GetValue(l1) ?? 0, L2 = parsed.GetValue(l2) ?? 0 };
+    public bool HasL1(ParseResult parsed) => parsed.GetValue(l1) is not null;
+
+    public string?[] Files(ParseResult parsed) => [parsed.GetValue(l1Weights), parsed.GetValue(groups), parsed.GetValue(lower), parsed.GetValue(upper)];
+
+    public Loss ReadLoss(ParseResult parsed)
+    {
+        string name = parsed.GetValue(loss) ?? "logistic";
+        Loss named = Loss.Named(name, parsed.GetValue(huberDelta)) ?? throw new BadInputException($"--loss takes one of {LossNames}, not '{name}'.");
+        return named.Delta is null && parsed.GetValue(huberDelta) is not null ? throw new BadInputException("--huber-delta needs --loss huber.") : named;
+    }
+
+    /// <summary>The part of the penalty that can be checked before the data is read.</summary>
+    public Penalty ReadWeights(ParseResult parsed, bool pathSetsL1 = false)
+    {
+        var penalty = new Penalty { L1 = parsed.GetValue(l1) ?? 0, L2 = parsed.GetValue(l2) ?? 0, GroupLasso = parsed.GetValue(groupLasso) ?? 0 };
+        penalty.CheckWeights();
+        return (parsed.GetValue(groupLasso) is null) != (parsed.GetValue(groups) is null) ? throw new BadInputException("--group-lasso X and --groups FILE need each other.")
+            : parsed.GetValue(l1Weights) is not null && !HasL1(parsed) && !pathSetsL1 ? throw new BadInputException("--l1-weights needs --l1.")
+            : penalty;
+    }
+
+    /// <summary>Adds what is given for each feature.</summary>
+    public Penalty Complete(ParseResult parsed, Penalty weights, ModelColumns columns)
+    {
+        Penalty penalty = weights with
+        {
+            L1Weights = parsed.GetValue(l1Weights) is string path ? FeatureValues.ReadNumbers(path, columns, 1, "a number from 0", value => value >= 0 && double.IsFinite(value)) : null,
+            Groups = parsed.GetValue(groups) is string groupPath ? FeatureValues.ReadGroups(groupPath, columns) : null,
+            Lower = ReadBounds(parsed, lower, columns, double.NegativeInfinity),
+            Upper = ReadBounds(parsed, upper, columns, double.PositiveInfinity),
+        };
+
+        // The library would count features from 0.
+        for (int j = 0; j < columns.Features && !penalty.Lower.IsEmpty; j++)
+        {
+            if (penalty.At(j) is var term && term.Lower > term.Upper)
+            {
+                throw new BadInputException($"Feature {columns.NameOf(j)} has no value between --lower {term.Lower} and --upper {term.Upper}.");
+            }
+        }
+
+        return penalty;
+    }
+
+    private static double[]? ReadBounds(ParseResult parsed, Option<string?> option, ModelColumns columns, double none)
+    {
+        bool IsAllowed(double value) => double.IsFinite(value) || value == none;
+        return parsed.GetValue(option) is not string text ? null
+            : FeatureValues.TryNumber(text, out double bound) && IsAllowed(bound) ? [.. Enumerable.Repeat(bound, columns.Features)]
+            : Path.Exists(text) ? FeatureValues.ReadNumbers(text, columns, none, "a number", IsAllowed)
+            : throw new BadInputException($"{option.Name} takes a number or a file, and '{text}' is neither.");
+    }
 }

@@ -1,23 +1,35 @@
 using System.Text.Json;
+using BfgsAdmm.Cli.Fitting;
 using BfgsAdmm.Data;
+using BfgsAdmm.Data.Models;
 
 namespace BfgsAdmm.Cli.Output;
 
-/// <summary>The outcome of a fit, for a program or for a person.</summary>
-internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Loss Loss, Penalty Penalty, int Agents, SolveResult Result, TimeSpan SolveTime)
+/// <summary>The outcome of a fit, for a program or for a person. With a path, the counts are those of the chosen solve.</summary>
+internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveStatus Status, TimeSpan SolveTime)
 {
     private const int ShownCoefficients = 10;
 
+    public IReadOnlyList<PathPoint>? Path { get; init; }
+
+    private SolveResult Result => Model.Fit!.Result;
+
+    private Penalty Penalty => Model.Fit!.Penalty!;
+
+    private TrainingData Data => Fitter.Data;
+
+    private SolverSettings Settings => Fitter.Settings;
+
     private int Ranks => Settings.Communicator?.Size ?? 1;
 
-    private int NonZeros => Result.Coefficients.Length - Result.Coefficients.Span.Count(0.0);
+    private (string Name, double Value)[]? ValidationMetrics => Fitter.Validation is Rows rows ? Metrics.Of(Model, rows, Model.Scores(rows)) : null;
 
     public void WriteJson(Utf8JsonWriter json)
     {
-        json.WriteString("status", Names.Of(Result.Status));
-        json.WriteString("hint", Result.Hint);
+        json.WriteString("status", Names.Of(Status));
+        json.WriteString("hint", SolveResult.HintFor(Status));
         json.WriteString("method", Names.Of(Settings.Method));
-        json.WriteString("loss", Loss.Name);
+        json.WriteString("loss", Model.Loss.Name);
         json.WriteNumber("l1", Penalty.L1);
         json.WriteNumber("l2", Penalty.L2);
         json.WriteNumber("rows", Data.Summary.Count);
@@ -27,7 +39,7 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Los
         json.WriteNumber("agents", Agents);
         json.WriteNumber("ranks", Ranks);
         json.WriteNumber("rounds", Result.Rounds);
-        json.WriteNumberOrNull("resumed_at_round", Result.ResumedAtRound ?? double.NaN);
+        json.WriteNumberOrNull("resumed_at_round", Result.ResumedAtRound);
         json.WriteNumber("safe_steps", Result.SafeSteps);
         json.WriteNumber("gradient_evaluations", Result.GradientEvaluations);
         json.WriteNumber("hessian_evaluations", Result.HessianEvaluations);
@@ -38,36 +50,71 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Los
         json.WriteNumberOrNull("consensus_residual", Result.ConsensusResidual);
         json.WriteNumber("read_seconds", Data.ReadTime.TotalSeconds);
         json.WriteNumber("solve_seconds", SolveTime.TotalSeconds);
-        json.WriteNumber("nonzeros", NonZeros);
-        json.WriteNumber("intercept", Result.Intercept);
-        json.WriteStartArray("coefficients");
-        foreach (double coefficient in Result.Coefficients.Span)
+        MetricsOutput.Write(json, "validation", ValidationMetrics);
+        json.WriteArray("path", Path, point =>
         {
-            json.WriteNumberValue(coefficient);
-        }
-
-        json.WriteEndArray();
+            json.WriteStartObject();
+            json.WriteNumber("l1", point.L1);
+            json.WriteString("status", Names.Of(point.Result.Status));
+            json.WriteNumber("rounds", point.Result.Rounds);
+            json.WriteNumber("nonzeros", NonZeros(point.Model));
+            json.WriteNumberOrNull("validation_loss", point.ValidationLoss);
+            json.WriteEndObject();
+        });
+        json.WriteNumber("nonzeros", NonZeros(Model));
+        json.WriteNumber("intercept", Model.Intercept);
+        json.WriteArray("feature_names", Model.FeatureNames, json.WriteStringValue);
+        json.WriteArray("coefficients", Model.Coefficients.ToArray(), json.WriteNumberValue);
     }
 
     public void PrintSummary()
     {
-        Line("status", $"{Names.Of(Result.Status)} after {Result.Rounds} rounds (residual {Result.Residual:0.0e0}, tolerance {Settings.Tolerance:0.#e0})" +
+        PrintPath();
+        Line("status", $"{Names.Of(Status)} after {Count(Result.Rounds, "round")} (residual {Result.Residual:0.0e0}, tolerance {Settings.Tolerance:0.#e0})" +
             (Result.ResumedAtRound is int round ? $"; resumed at round {round}" : ""));
-        Line("data", $"{Data.Summary.Count} rows, {Data.Summary.Features} features" +
+        Line("data", $"{Count(Data.Summary.Count, "row")}, {Count(Data.Summary.Features, "feature")}" +
+            (Data.Summary.LabelName is string label ? $", label {PlainText.Quote(label)}" : "") +
             (Data.Classes is { } classes ? $"; positive class {PlainText.Quote(classes.Positive)}, negative {PlainText.Quote(classes.Negative)}" : ""));
-        Line("objective", $"{Result.Objective:G10} ({Loss} loss, l1 {Penalty.L1:G6}, l2 {Penalty.L2:G6})");
-        Line("method", $"{Names.Of(Settings.Method)}, " + (Agents == 1 ? "1 agent" : $"{Agents} agents {(Settings.Graph is null ? "by all-reduce" : "over a graph")}") +
-            (Ranks > 1 ? $", on {Ranks} ranks" : ""));
-        Line("work", $"{Result.GradientEvaluations} gradients, {Result.HessianEvaluations} Hessians, {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent");
-        Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
-        Line("intercept", $"{Result.Intercept:G6}");
-        Line("coefficients", $"{NonZeros} of {Result.Coefficients.Length} are not zero{(NonZeros > ShownCoefficients ? "; the largest:" : "")}");
-        double[] coefficients = Result.Coefficients.ToArray();
-        foreach (int j in Enumerable.Range(0, coefficients.Length).Where(j => coefficients[j] != 0).OrderByDescending(j => Math.Abs(coefficients[j])).Take(ShownCoefficients))
+        Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, l1 {Penalty.L1:g6}, l2 {Penalty.L2:g6}" +
+            $"{(Penalty.GroupLasso > 0 ? $", group lasso {Penalty.GroupLasso:g6}" : "")}{(Fitter.Standardize ? ", standardized" : "")})");
+        if (ValidationMetrics is { } metrics)
         {
-            Console.WriteLine($"  {coefficients[j],12:G6}  {(Data.Summary.FeatureNames is null ? "feature " : "")}{PlainText.Shorten(Data.FeatureName(j))}");
+            Line("validation", MetricsOutput.Text(Fitter.Validation!.Count, metrics));
+        }
+
+        Line("method", $"{Names.Of(Settings.Method)}, {Count(Agents, "agent")}{(Agents == 1 ? "" : Settings.Graph is null ? " by all-reduce" : " over a graph")}" +
+            (Ranks > 1 ? $", on {Ranks} ranks" : ""));
+        Line("work", $"{Count(Result.GradientEvaluations, "gradient")}, {Count(Result.HessianEvaluations, "Hessian")}" +
+            (Agents > 1 ? $", {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent" : ""));
+        Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
+        Line("intercept", $"{Model.Intercept:g6}");
+        Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
+        foreach ((int j, double value) in Model.Coefficients.ToArray().Index().Where(each => each.Item != 0).OrderByDescending(each => Math.Abs(each.Item)).Take(ShownCoefficients))
+        {
+            Console.WriteLine($"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{PlainText.Shorten(Model.Columns.NameOf(j))}");
         }
     }
 
+    private static int NonZeros(Model model) => model.Coefficients.Length - model.Coefficients.Span.Count(0.0);
+
+    private static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+
     private static void Line(string name, string text) => Console.WriteLine($"{name,-13} {text}");
+
+    private void PrintPath()
+    {
+        if (Path is null)
+        {
+            return;
+        }
+
+        Console.WriteLine($"{"l1",12} {"non-zeros",9} {"rounds",6} {"validation loss",15}");
+        foreach (PathPoint point in Path)
+        {
+            string remark = (point.Result.Status == SolveStatus.Converged ? "" : $"  {Names.Of(point.Result.Status)}") + (point.Model == Model ? "  chosen" : "");
+            Console.WriteLine($"{point.L1,12:g5} {NonZeros(point.Model),9} {point.Result.Rounds,6} {point.ValidationLoss,15:0.000000}{remark}");
+        }
+
+        Console.WriteLine();
+    }
 }

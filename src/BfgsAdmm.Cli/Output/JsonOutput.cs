@@ -17,17 +17,4 @@ internal static class JsonOutput
 
         output.WriteByte((byte)'\n');
     }
-
-    /// <summary>JSON has no infinity and no NaN.</summary>
-    public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, double value)
-    {
-        if (double.IsFinite(value))
-        {
-            json.WriteNumber(name, value);
-        }
-        else
-        {
-            json.WriteNull(name);
-        }
-    }
 }

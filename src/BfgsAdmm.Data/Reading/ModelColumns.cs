@@ -11,4 +11,8 @@ internal sealed record ModelColumns(
     IReadOnlyList<string>? FeatureNames = null,
     string? LabelName = null,
     int IndexBase = 1,
-    int? LabelPosition = null);
+    int? LabelPosition = null)
+{
+    /// <summary>A feature's name, or else its number as the file counts.</summary>
+    public string NameOf(int feature) => FeatureNames?[feature] ?? FormattableString.Invariant($"{feature + IndexBase}");
+}

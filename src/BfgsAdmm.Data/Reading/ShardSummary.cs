@@ -78,6 +78,8 @@ internal sealed record ShardSummary
         T[]? ReadList<T>(Func<T> read) => reader.ReadInt32() is int count and >= 0 ? [.. Enumerable.Range(0, count).Select(_ => read())] : null;
     }
 
+    public ModelColumns ToColumns() => new(Features, FeatureNames, LabelName, IndexBase, LabelPosition);
+
     public byte[] ToBytes()
     {
         var bytes = new MemoryStream();

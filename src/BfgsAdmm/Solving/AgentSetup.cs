@@ -47,7 +47,7 @@ internal static class AgentSetup
             separatingLoss = 0.99 * Math.Log(2) * leastWeight / totalWeight;
         }
 
-        int[][]? picked = problem.IsSplit && network.Count > 1 ? Split(problem, settings, network.Count) : null;
+        int[][]? picked = problem.IsSplit && network.Count > 1 ? Split(problem, settings, network.Count, network.Team) : null;
         var losses = new AgentLoss[network.Count];
         network.Team.For(losses.Length, agent =>
         {
@@ -57,14 +57,22 @@ internal static class AgentSetup
         return losses;
     }
 
-    private static int[][] Split(Problem problem, SolverSettings settings, int agents)
+    private static int[][] Split(Problem problem, SolverSettings settings, int agents, WorkerTeam team)
     {
+        const int RowsPerPart = 1 << 14;
         int rows = problem.Shards[0].Count;
         int[] owners = problem.RowOwners ?? new int[rows], counts = new int[agents];
-        var dealer = new RowDealer(settings.Partition, agents, settings.Seed, rows);
-        for (int row = 0; row < rows; row++)
+        team.For(problem.RowOwners is null ? (rows / RowsPerPart) + 1 : 0, part =>
         {
-            counts[problem.RowOwners is null ? owners[row] = dealer.AgentOf(row) : owners[row]]++;
+            var dealer = new RowDealer(settings.Partition, agents, settings.Seed, rows);
+            for (int row = part * RowsPerPart; row < Math.Min(rows, (part + 1L) * RowsPerPart); row++)
+            {
+                owners[row] = dealer.AgentOf(row);
+            }
+        });
+        foreach (int owner in owners)
+        {
+            counts[owner]++;
         }
 
         int[][] picked = Array.ConvertAll(counts, count => new int[count]);

@@ -33,15 +33,7 @@ public sealed class SolveResult
     public SolveStatus Status { get; internal init; }
 
     /// <summary>What to do about an ending other than <see cref="SolveStatus.Converged"/>; otherwise null.</summary>
-    public string? Hint => Status switch
-    {
-        SolveStatus.MaxRounds => "The round limit came before the tolerance. Allow more rounds; the auto method usually needs the fewest.",
-        SolveStatus.Cancelled => "The solve was stopped on request. The result is the point reached so far.",
-        SolveStatus.Stalled => "Progress stopped short of the tolerance. Loosen it, or centre and rescale the features; with a loss of your own, check its gradient.",
-        SolveStatus.Diverged => "The steps were too long. Use the auto method, or raise epsilon or lower the step size.",
-        SolveStatus.NoFiniteOptimum => "The classes are separable, so the coefficients could grow for ever. Add an l1 or l2 penalty.",
-        _ => null,
-    };
+    public string? Hint => HintFor(Status);
 
     /// <summary>x, without the intercept. Coefficients that the regulariser sets to zero are exactly zero.</summary>
     public ReadOnlyMemory<double> Coefficients { get; internal init; }
@@ -84,4 +76,14 @@ public sealed class SolveResult
 
     /// <summary>The time of this solve.</summary>
     public TimeSpan SolveTime { get; internal init; }
+
+    internal static string? HintFor(SolveStatus status) => status switch
+    {
+        SolveStatus.MaxRounds => "The round limit came before the tolerance. Allow more rounds; the auto method usually needs the fewest.",
+        SolveStatus.Cancelled => "The solve was stopped on request. The result is the point reached so far.",
+        SolveStatus.Stalled => "Progress stopped short of the tolerance. Loosen it, or centre and rescale the features; with a loss of your own, check its gradient.",
+        SolveStatus.Diverged => "The steps were too long. Use the auto method, or raise epsilon or lower the step size.",
+        SolveStatus.NoFiniteOptimum => "The classes are separable, so the coefficients could grow for ever. Add an l1 or l2 penalty.",
+        _ => null,
+    };
 }

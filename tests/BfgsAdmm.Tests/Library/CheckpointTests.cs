@@ -17,6 +17,8 @@ public sealed class CheckpointTests : IDisposable
     [InlineData(Method.Paper, CurvatureKind.Auto)]
     [InlineData(Method.Paper, CurvatureKind.Limited)]
     [InlineData(Method.FirstOrder, CurvatureKind.Auto)]
+    [InlineData(Method.PgExtra, CurvatureKind.Auto)]
+    [InlineData(Method.P2d2, CurvatureKind.Auto)]
     public void StoppingAfterEveryRoundChangesNothing(Method method, CurvatureKind curvature)
     {
         // Wide and sparse, so that the working set changes on the way.

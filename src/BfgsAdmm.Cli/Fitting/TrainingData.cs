@@ -3,7 +3,7 @@ using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Cli.Ranks;
 using BfgsAdmm.Data;
 
-namespace BfgsAdmm.Cli;
+namespace BfgsAdmm.Cli.Fitting;
 
 /// <summary>This process's rows of one or more files, made to agree on features and labels with all other rows.</summary>
 internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, Rows[] Shards, TimeSpan ReadTime)
@@ -26,6 +26,11 @@ internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, 
         ClassLabels? classes = loss.Labels == LabelKind.TwoClasses ? ClassLabels.Find(summary, positive)
             : positive is null ? null
             : throw new BadInputException($"--positive names a class, but the {loss} loss has no classes.");
+        if (loss.Labels == LabelKind.Counts)
+        {
+            Array.ForEach(files, file => file.RequireCounts());
+        }
+
         Rows[] shards = Array.ConvertAll(files, file => classes is null ? file.ConformTo(summary).ToRows() : file.ConformTo(summary).ToRows(classes));
         return new TrainingData(summary, classes, shards, Stopwatch.GetElapsedTime(start)) { IsSplit = !input.AreShards, RowOwners = rowOwners };
     }
@@ -37,5 +42,10 @@ internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, 
         return problem;
     }
 
-    public string FeatureName(int feature) => Summary.FeatureNames?[feature] ?? $"{feature + Summary.IndexBase}";
+    /// <summary>Reads held-out rows, with their features and labels laid out as these.</summary>
+    public Rows ReadValidation(string path, ReadOptions options)
+    {
+        DataSet data = ScoredFile.Read(path, options, Summary.ToColumns());
+        return !data.HasLabels ? throw data.Source.Error("a validation file needs labels.") : Classes is null ? data.ToRows() : data.ToRows(Classes);
+    }
 }

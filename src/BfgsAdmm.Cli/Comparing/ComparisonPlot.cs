@@ -1,0 +1,75 @@
+using System.Security;
+using System.Text;
+using BfgsAdmm.Data;
+
+namespace BfgsAdmm.Cli.Comparing;
+
+/// <summary>
+/// Error against rounds and against time, on logarithmic axes, as SVG. Written out here because plotting libraries
+/// bring native code and need fonts, which cluster nodes and the ahead-of-time build do without.
+/// </summary>
+internal sealed class ComparisonPlot(Comparison comparison)
+{
+    private const int Width = 900, Height = 420, Top = 44, PanelWidth = 360, PanelHeight = 290, FirstLeft = 72, SecondLeft = 512;
+
+    // Okabe and Ito's colours, which stay apart for colour-blind readers; the dashes do so in print.
+    private static readonly (string Colour, string Dashes)[] Styles =
+        [("#0072b2", "none"), ("#56b4e9", "5 3"), ("#d55e00", "none"), ("#e69f00", "5 3"), ("#009e73", "none"), ("#cc79a7", "2 3")];
+
+    private readonly StringBuilder svg = new();
+
+    public string Draw()
+    {
+        svg.Append(null, $"""<svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" viewBox="0 0 {Width} {Height}" font-family="sans-serif" font-size="12">""");
+        svg.Append(null, $"""{'\n'}<rect width="{Width}" height="{Height}" fill="white"/>{'\n'}""");
+        Text(Width / 2.0, 24, PlainText.Shorten(comparison.Title, 110), """ font-size="15" """);
+        Text(0, 0, "average relative cost error", $""" transform="translate(20 {Top + (PanelHeight / 2)}) rotate(-90)" """);
+        Panel(FirstLeft, "rounds", sample => sample.Round);
+        Panel(SecondLeft, "milliseconds", sample => 1000 * sample.Seconds);
+        for (int i = 0; i < comparison.Entrants.Length; i++)
+        {
+            double left = FirstLeft + (i * 136), middle = Height - 20;
+            Line([(left, middle), (left + 28, middle)], Styles[i].Colour, 2, Styles[i].Dashes);
+            Text(left + 34, middle + 4, comparison.Entrants[i].Name, anchor: "start");
+        }
+
+        return svg.Append("</svg>\n").ToString();
+    }
+
+    private void Panel(int left, string name, Func<Sample, double> abscissa)
+    {
+        double[] logs = [.. comparison.Entrants.SelectMany(entrant => entrant.Samples).Select(sample => Math.Log10(abscissa(sample)))];
+        double first = Math.Floor(logs.Min()), last = Math.Max(logs.Max() + 0.05, first + 1), lowest = Math.Floor(Math.Log10(comparison.Target)), highest = 0.5;
+        double X(double log) => left + (PanelWidth * (log - first) / (last - first));
+        double Y(double log) => Top + (PanelHeight * (highest - Math.Clamp(log, lowest, highest)) / (highest - lowest));
+        for (double log = first; log <= last; log++)
+        {
+            Line([(X(log), Top), (X(log), Top + PanelHeight)], "#ddd", 1);
+            Text(X(log), Top + PanelHeight + 16, $"{Math.Pow(10, log):0.######}");
+        }
+
+        for (double log = 0; log >= lowest; log--)
+        {
+            Line([(left, Y(log)), (left + PanelWidth, Y(log))], "#ddd", 1);
+            Text(left - 6, Y(log) + 4, log == 0 ? "1" : $"1e{log}", anchor: "end");
+        }
+
+        Line([(left, Top), (left, Top + PanelHeight), (left + PanelWidth, Top + PanelHeight)], "#444", 1);
+        Text(left + (PanelWidth / 2.0), Top + PanelHeight + 34, name);
+        for (int i = 0; i < comparison.Entrants.Length; i++)
+        {
+            Line(
+                comparison.Entrants[i].Samples.Where(sample => !double.IsNaN(sample.Error)).Select(sample => (X(Math.Log10(abscissa(sample))), Y(Math.Log10(Math.Abs(sample.Error))))),
+                Styles[i].Colour,
+                2,
+                Styles[i].Dashes);
+        }
+    }
+
+    private void Line(IEnumerable<(double X, double Y)> points, string colour, int width, string dashes = "none") => svg.Append(
+        null,
+        $"""<polyline fill="none" stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dashes}" points="{string.Join(' ', points.Select(point => $"{point.X:0.#},{point.Y:0.#}"))}"/>{'\n'}""");
+
+    private void Text(double x, double y, string text, string attributes = "", string anchor = "middle") =>
+        svg.Append(null, $"""<text x="{x:0.#}" y="{y:0.#}" text-anchor="{anchor}"{attributes.TrimEnd()}>{SecurityElement.Escape(text)}</text>{'\n'}""");
+}

@@ -1,0 +1,34 @@
+using BfgsAdmm.Cli.Output;
+using BfgsAdmm.Data;
+
+namespace BfgsAdmm.Cli;
+
+/// <summary>Reads files that a model is applied to, and tells the user where their columns differ from the model's.</summary>
+internal static class ScoredFile
+{
+    public static DataSet Read(string path, ReadOptions options, ModelColumns columns)
+    {
+        DataSet data = DataFile.Read(path, options with { Model = columns });
+        foreach (string note in data.Notes)
+        {
+            Messages.Note(note);
+        }
+
+        if (data.MissingFeatures.Count > 0)
+        {
+            Messages.Warning($"{data.Name} lacks {PlainText.List(data.MissingFeatures)}; the model takes them as 0.");
+        }
+
+        if (data.ExtraColumns.Count > 0)
+        {
+            Messages.Note($"{data.Name}: the model does not use {PlainText.List(data.ExtraColumns)}.");
+        }
+
+        if (data.DroppedValues > 0)
+        {
+            Messages.Note($"{data.Name}: {data.DroppedValues} values lie beyond the model's {columns.Features} features, and are left out.");
+        }
+
+        return data;
+    }
+}

@@ -1,0 +1,36 @@
+using System.Text.Json;
+
+namespace BfgsAdmm.Data;
+
+internal static class JsonWriting
+{
+    /// <summary>JSON has no infinity and no NaN, so those are null too.</summary>
+    public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, double? value)
+    {
+        if (value is double number && double.IsFinite(number))
+        {
+            json.WriteNumber(name, number);
+        }
+        else
+        {
+            json.WriteNull(name);
+        }
+    }
+
+    public static void WriteArray<T>(this Utf8JsonWriter json, string name, IEnumerable<T>? items, Action<T> writeItem)
+    {
+        if (items is null)
+        {
+            json.WriteNull(name);
+            return;
+        }
+
+        json.WriteStartArray(name);
+        foreach (T item in items)
+        {
+            writeItem(item);
+        }
+
+        json.WriteEndArray();
+    }
+}

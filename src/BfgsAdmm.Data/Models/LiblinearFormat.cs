@@ -1,0 +1,42 @@
+using System.Globalization;
+using System.Text;
+
+namespace BfgsAdmm.Data.Models;
+
+/// <summary>LIBLINEAR's model file. Its solver type only tells its predictor how to read the score.</summary>
+internal static class LiblinearFormat
+{
+    public static string SolverType(Loss loss) =>
+        loss == Loss.Logistic ? "L1R_LR"
+        : loss == Loss.SquaredHinge ? "L1R_L2LOSS_SVC"
+        : loss != Loss.Poisson ? "L2R_L2LOSS_SVR"
+        : throw new BadInputException("LIBLINEAR's format has no Poisson model; write the JSON one.");
+
+    /// <summary>What the format makes differ from the training file.</summary>
+    public static string[] Remarks(Model model) =>
+    [
+        .. model.Classes is { } classes && !Keeps(classes) ? [$"LIBLINEAR's labels are whole numbers, so {PlainText.Quote(classes.Positive)} is 1 and {PlainText.Quote(classes.Negative)} is -1."] : Array.Empty<string>(),
+        .. model.Columns.IndexBase == 0 ? ["LIBLINEAR counts features from 1, so its input needs every index one higher."] : Array.Empty<string>(),
+    ];
+
+    public static string Text(Model model)
+    {
+        var text = new StringBuilder($"solver_type {SolverType(model.Loss)}\nnr_class 2\n");
+        if (model.Classes is ClassLabels classes)
+        {
+            text.Append(Keeps(classes) ? $"label {classes.Positive} {classes.Negative}\n" : "label 1 -1\n");
+        }
+
+        text.Append(CultureInfo.InvariantCulture, $"nr_feature {model.Coefficients.Length}\nbias {(model.Intercept == 0 ? -1 : 1)}\nw\n");
+        foreach (double weight in model.Intercept == 0 ? model.Coefficients.Span : [.. model.Coefficients.Span, model.Intercept])
+        {
+            text.Append(CultureInfo.InvariantCulture, $"{weight:R}\n");
+        }
+
+        return text.ToString();
+    }
+
+    private static bool Keeps(ClassLabels classes) => IsInteger(classes.Positive) && IsInteger(classes.Negative);
+
+    private static bool IsInteger(string label) => int.TryParse(label, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _);
+}

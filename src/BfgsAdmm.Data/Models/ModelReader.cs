@@ -1,0 +1,74 @@
+using System.Text.Json;
+using BfgsAdmm.Data.Reading;
+
+namespace BfgsAdmm.Data.Models;
+
+/// <summary>Reads what <see cref="ModelWriter"/> wrote. Keys that it does not know are passed over.</summary>
+internal sealed class ModelReader(Source source, JsonElement root)
+{
+    public static Model Read(string path)
+    {
+        var source = new Source(InputFile.NameOf(path));
+        try
+        {
+            // An editor or a shell may have changed the encoding, and people compress large models.
+            using Stream file = InputFile.Open(path), text = TextStream.Open(file, source, null, out _);
+            using var document = JsonDocument.Parse(text, new JsonDocumentOptions { AllowDuplicateProperties = false });
+            return new ModelReader(source, document.RootElement).ToModel();
+        }
+        catch (JsonException exception)
+        {
+            throw source.Error((exception.LineNumber ?? 0) + 1, "this is not valid JSON, so it is no model written by fit --out, or it is damaged.");
+        }
+        catch (Exception exception) when (exception is IOException or InvalidOperationException)
+        {
+            throw source.Error($"cannot be read: {PlainText.Clean(exception.Message)}", exception);
+        }
+    }
+
+    private Model ToModel()
+    {
+        if (root.ValueKind != JsonValueKind.Object || Text("format") != ModelWriter.Format)
+        {
+            throw source.Error($"this is no model written by fit --out: it lacks \"format\": \"{ModelWriter.Format}\".");
+        }
+
+        if (Number("version") is var version && version != ModelWriter.Version)
+        {
+            throw source.Error($"the model has format version {(object?)version ?? "none"}, and this release reads version {ModelWriter.Version}.");
+        }
+
+        double? delta = Number("huber_delta");
+        Loss loss = (delta <= 0 ? throw Fault("huber_delta", "a positive number") : Loss.Named(Text("loss") ?? "", delta)) ?? throw Fault("loss", "a known loss");
+        double[] coefficients = Items("coefficients", item => AsNumber("coefficients", item)) ?? throw Fault("coefficients", "a list of numbers");
+        string[]? names = Items("feature_names", item => AsText("feature_names", item));
+        if (names is not null && names.Length != coefficients.Length)
+        {
+            throw source.Error($"the model has {coefficients.Length} coefficients but {names.Length} feature names.");
+        }
+
+        ClassLabels? classes = loss.Labels != LabelKind.TwoClasses ? null
+            : new ClassLabels(Text("negative_label") ?? throw Fault("negative_label", "text"), Text("positive_label") ?? throw Fault("positive_label", "text"));
+        var columns = new ModelColumns(coefficients.Length, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", coefficients.Length));
+        return new Model(loss, coefficients, Number("intercept") ?? throw Fault("intercept", "a number"), classes, columns);
+    }
+
+    private JsonElement? Find(string key) => root.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+
+    private string? Text(string key) => Find(key) is JsonElement value ? AsText(key, value) : null;
+
+    private double? Number(string key) => Find(key) is JsonElement value ? AsNumber(key, value) : null;
+
+    private int? Integer(string key, int most) =>
+        Number(key) is not double value ? null : double.IsInteger(value) && value >= 0 && value <= most ? (int)value : throw Fault(key, $"a whole number from 0 to {most}");
+
+    private T[]? Items<T>(string key, Func<JsonElement, T> convert) =>
+        Find(key) is not JsonElement list ? null : list.ValueKind == JsonValueKind.Array ? [.. list.EnumerateArray().Select(convert)] : throw Fault(key, "a list");
+
+    private string AsText(string key, JsonElement value) => value.ValueKind == JsonValueKind.String ? value.GetString()! : throw Fault(key, "text");
+
+    private double AsNumber(string key, JsonElement value) =>
+        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number) ? number : throw Fault(key, "finite numbers");
+
+    private BadInputException Fault(string key, string expected) => source.Error($"the model is damaged: \"{key}\" must hold {expected}.");
+}

@@ -1,0 +1,99 @@
+using System.Globalization;
+using System.Text.Json;
+
+namespace BfgsAdmm.Cli.Tests;
+
+public sealed class PredictTests : IDisposable
+{
+    // A model as version 1 of the format stores it. Every later release must read it.
+    private const string VersionOne = """
+        { "format": "bfgs-admm-model", "version": 1, "loss": "logistic", "huber_delta": null, "positive_label": "=yes, sir", "negative_label": "no",
+          "label_name": "sick", "label_position": 2, "index_base": 1, "feature_names": ["a", "b"], "intercept": -1, "coefficients": [2, -0.5] }
+        """;
+
+    private readonly ScratchFolder folder = new();
+
+    private string Model => folder.PathOf("model.json");
+
+    public void Dispose() => folder.Dispose();
+
+    [SkippableFact]
+    public void LiblinearGivesTheSameLabelsFromTheExportedModel()
+    {
+        string test = Checkout.Shared("data/a9a.t"), exported = folder.PathOf("model.txt"), theirs = folder.PathOf("theirs");
+        Skip.IfNot(File.Exists("/usr/bin/liblinear-predict"), "needs liblinear-predict");
+        Tool.Fit(Checkout.Shared("data/a9a.txt"), "--l1", 1e-3, "--out", Model, "--out-liblinear", exported);
+
+        Outcome ours = Tool.Run("predict", Model, test);
+
+        string percent = Tool.Execute(["liblinear-predict", test, exported, theirs]).Output.Split(' ', '%')[2];
+        Assert.Equal(File.ReadAllText(theirs), ours.Output);
+        Assert.Contains($"16281 rows, accuracy 0.{percent.Replace(".", "", StringComparison.Ordinal)}", ours.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ColumnsAreMatchedByNameAndMetricsAreRight()
+    {
+        folder.Write("model.json", VersionOne.Replace("=yes, sir", "yes", StringComparison.Ordinal));
+        string table = folder.Write("new.csv", "sick,who,b,a\nyes,p,0,1\nno,q,2,1\nyes,r,2,1\nno,s,0,0\n");
+
+        JsonElement json = Tool.Run("predict", Model, table, "--output", "probabilities", "--json").Json, metrics = json.GetProperty("metrics");
+
+        double high = 1 / (1 + Math.Exp(-1));
+        Assert.Equal([high, 0.5, 0.5, 1 - high], json.Numbers("predictions"), (a, b) => Math.Abs(a - b) < 1e-15);
+        Assert.Equal((0.75, 0.875), (metrics.Number("accuracy"), metrics.Number("auc")));
+        Assert.Equal(-(Math.Log(high) + Math.Log(0.5)) / 2, metrics.Number("mean_loss"), 1e-14);
+    }
+
+    [Theory]
+    [InlineData("b,a\n4,1\n", "-1\n", "1 rows\n")]
+    [InlineData("a\n1\n", "1\n", "lacks 'b'")]
+    [InlineData("no 1:1 7:9\n", "1\n", "beyond the model's 2 features")]
+    [InlineData("0 2:2\n", "-2\n", "No metrics")]
+    public void FilesWithOtherColumnsOrLabelsStillGetPredictions(string text, string scores, string remark)
+    {
+        Outcome outcome = Tool.Run("predict", folder.Write("model.json", VersionOne), folder.Write("new", text), "--output", "values");
+        Assert.Equal((0, scores), (outcome.ExitCode, outcome.Output));
+        Assert.Contains(remark, outcome.Error.ReplaceLineEndings("\n"), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ALabelIsNeverAFormula() =>
+        Assert.Equal("\"'=yes, sir\"\nno\n", Tool.Run("predict", folder.Write("model.json", VersionOne), folder.Write("new.csv", "a,b\n1,0\n0,1\n")).Output);
+
+    [Theory]
+    [InlineData("squared")]
+    [InlineData("poisson")]
+    [InlineData("huber")]
+    public void ASavedModelHasTheFitsOwnLossOnItsTrainingFile(string loss)
+    {
+        JsonElement fit = Tool.Fit([Tool.Houses, "--loss", loss, "--out", Model, .. loss == "huber" ? ["--huber-delta", 20] : Array.Empty<object>()]);
+
+        JsonElement predicted = Tool.Run("predict", Model, Tool.Houses, "--json").Json;
+
+        double[] prices = [.. File.ReadLines(Tool.Houses).Skip(2).Select(line => double.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture))];
+        double rmse = Math.Sqrt(prices.Zip(predicted.Numbers("predictions"), (y, value) => (y - value) * (y - value)).Average());
+        Assert.Equal(fit.Number("objective"), predicted.GetProperty("metrics").Number("mean_loss"), 1e-9);
+        Assert.Equal(rmse, predicted.GetProperty("metrics").Number("rmse"), 1e-9);
+        Assert.InRange(rmse, 15, 45);
+    }
+
+    [Theory]
+    [InlineData("\"version\": 1", "\"version\": 2", "format version 2")]
+    [InlineData("[2, -0.5]", "[2]", "1 coefficients but 2 feature names")]
+    [InlineData("[2, -0.5]", "[2, 1e999]", "\"coefficients\" must hold finite numbers")]
+    [InlineData("\"logistic\"", "\"probit\"", "\"loss\" must hold a known loss")]
+    [InlineData("-0.5] }", "-0.", "line 2: this is not valid JSON")]
+    [InlineData("bfgs-admm-model", "other", "no model")]
+    public void ADamagedModelIsRefusedByName(string part, string replacement, string cause) =>
+        Tool.Run("predict", folder.Write("model.json", VersionOne.Replace(part, replacement, StringComparison.Ordinal)), Tool.Sample).AssertRefused("model.json", cause);
+
+    [Fact]
+    public void AnOutputNeverReplacesAnInput()
+    {
+        string data = folder.Write("data.svm", File.ReadAllText(Tool.Sample));
+        Tool.Run("fit", data, "--out", Path.Combine(folder.Root, ".", "data.svm")).AssertRefused("would destroy it");
+        Tool.Run("predict", folder.Write("model.json", VersionOne), data, "--out", Model).AssertRefused("would destroy it");
+        Assert.Equal((File.ReadAllText(Tool.Sample), VersionOne), (File.ReadAllText(data), File.ReadAllText(Model)));
+    }
+}
