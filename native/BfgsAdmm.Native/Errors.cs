@@ -1,0 +1,55 @@
+using System.Text.Unicode;
+
+namespace BfgsAdmm.Native;
+
+/// <summary>BFGS_ADMM_OK and BFGS_ADMM_ERROR_*.</summary>
+internal enum ErrorCode
+{
+    Ok,
+    Input,
+    Version,
+    Handle,
+    State,
+    Callback,
+    Memory,
+    Io,
+    Rank,
+    Load,
+    Internal,
+}
+
+/// <summary>An error that only the C ABI knows.</summary>
+internal sealed class AbiException(ErrorCode code, string message) : Exception(message)
+{
+    public ErrorCode Code => code;
+}
+
+/// <summary>Turns exceptions into a code and a text.</summary>
+internal static unsafe class Errors
+{
+    // ERROR_CAPACITY in loader/part.h.
+    private const int Capacity = 2048;
+
+    /// <summary>Allocates nothing, so that it works when memory has run out.</summary>
+    public static ErrorCode Report(Exception exception, byte* text)
+    {
+        Utf8.FromUtf16(exception.Message, new Span<byte>(text, Capacity - 1), out _, out int written);
+        text[written] = 0;
+        return exception switch
+        {
+            AbiException known => known.Code,
+            BadInputException => ErrorCode.Input,
+            OutOfMemoryException => ErrorCode.Memory,
+            IOException or UnauthorizedAccessException => ErrorCode.Io,
+            _ => ErrorCode.Internal,
+        };
+    }
+
+    public static void CheckCallback(int returned, string name, int? agent = null)
+    {
+        if (returned != 0)
+        {
+            throw new AbiException(ErrorCode.Callback, $"The callback {name} returned {returned}{(agent is null ? "" : $" for local agent {agent}")}.");
+        }
+    }
+}

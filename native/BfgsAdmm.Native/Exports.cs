@@ -1,0 +1,124 @@
+using System.Runtime.InteropServices;
+using BfgsAdmm.Native.Structs;
+
+namespace BfgsAdmm.Native;
+
+/// <summary>The boundary, mirrored by loader/part.h. An exception that left one of these would end the host.</summary>
+internal static unsafe class Exports
+{
+    private enum StructKind
+    {
+        Rows,
+        Problem,
+        Penalty,
+        Settings,
+        Result,
+        Info,
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "bfgs_admm_connect_part")]
+    public static int Connect(void** table, nuint size, byte* level)
+    {
+        ReadOnlySpan<nint> functions =
+        [
+            (nint)(delegate* unmanaged<StructKind, void*, long, byte*, ErrorCode>)&Init,
+            (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, nint*, byte*, ErrorCode>)&Create,
+            (nint)(delegate* unmanaged<nint, double*, long, CResult*, byte*, ErrorCode>)&Solve,
+            (nint)(delegate* unmanaged<nint, CPenalty*, byte*, ErrorCode>)&SetPenalty,
+            (nint)(delegate* unmanaged<nint, byte*, ErrorCode>)&Destroy,
+        ];
+        if (size != (nuint)(functions.Length * sizeof(nint)))
+        {
+            return 0;
+        }
+
+        functions.CopyTo(new Span<nint>(table, functions.Length));
+        CInfo.LoadedLevel = level;
+        return 1;
+    }
+
+    [UnmanagedCallersOnly]
+    private static ErrorCode Init(StructKind kind, void* target, long size, byte* error)
+    {
+        try
+        {
+            Initialise(kind, target, size);
+            return ErrorCode.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Errors.Report(exception, error);
+        }
+    }
+
+    [UnmanagedCallersOnly]
+    private static ErrorCode Create(CProblem* problem, CPenalty* penalty, CSettings* settings, nint* handle, byte* error)
+    {
+        try
+        {
+            HostedSolver.Create(problem, penalty, settings, handle);
+            return ErrorCode.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Errors.Report(exception, error);
+        }
+    }
+
+    [UnmanagedCallersOnly]
+    private static ErrorCode Solve(nint handle, double* x, long features, CResult* result, byte* error)
+    {
+        try
+        {
+            Handles.Use(handle, solver => solver.Solve(x, features, result));
+            return ErrorCode.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Errors.Report(exception, error);
+        }
+    }
+
+    [UnmanagedCallersOnly]
+    private static ErrorCode SetPenalty(nint handle, CPenalty* penalty, byte* error)
+    {
+        try
+        {
+            Handles.Use(handle, solver => solver.SetPenalty(penalty));
+            return ErrorCode.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Errors.Report(exception, error);
+        }
+    }
+
+    [UnmanagedCallersOnly]
+    private static ErrorCode Destroy(nint handle, byte* error)
+    {
+        try
+        {
+            Handles.Remove(handle).Dispose();
+            return ErrorCode.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Errors.Report(exception, error);
+        }
+    }
+
+    private static void Initialise(StructKind kind, void* target, long size)
+    {
+        Action initialise = kind switch
+        {
+            StructKind.Rows => () => Versioned.Initialise((CRows*)target, size),
+            StructKind.Problem => () => Versioned.Initialise((CProblem*)target, size),
+            StructKind.Penalty => () => Versioned.Initialise((CPenalty*)target, size),
+            StructKind.Settings => () => Versioned.Initialise((CSettings*)target, size),
+            StructKind.Result => () => Versioned.Initialise((CResult*)target, size),
+            StructKind.Info => () => Versioned.Initialise((CInfo*)target, size),
+            _ => throw new AbiException(ErrorCode.Load, "libbfgs_admm.so and its part come from different versions."),
+        };
+        initialise();
+    }
+}

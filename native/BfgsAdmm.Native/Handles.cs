@@ -1,0 +1,61 @@
+namespace BfgsAdmm.Native;
+
+/// <summary>A handle is a number that is never used twice, not an address, so a stale or made-up one is caught.</summary>
+internal static class Handles
+{
+    // Aligned like a pointer, for hosts that keep tags in the low bits.
+    private const int Stride = 16;
+
+    private static readonly Lock Gate = new();
+    private static readonly Dictionary<nint, HostedSolver> Solvers = [];
+    private static readonly HashSet<nint> Busy = [];
+    private static nint last = 0x0BF65000;
+
+    public static nint Add(HostedSolver solver)
+    {
+        lock (Gate)
+        {
+            Solvers.Add(last += Stride, solver);
+            return last;
+        }
+    }
+
+    /// <summary>Runs a call, and meanwhile refuses others on that solver, whether from threads or from its callbacks.</summary>
+    public static void Use(nint handle, Action<HostedSolver> call)
+    {
+        HostedSolver solver;
+        lock (Gate)
+        {
+            solver = FindIdle(handle);
+            Busy.Add(handle);
+        }
+
+        try
+        {
+            call(solver);
+        }
+        finally
+        {
+            lock (Gate)
+            {
+                Busy.Remove(handle);
+            }
+        }
+    }
+
+    public static HostedSolver Remove(nint handle)
+    {
+        lock (Gate)
+        {
+            HostedSolver solver = FindIdle(handle);
+            Solvers.Remove(handle);
+            return solver;
+        }
+    }
+
+    private static HostedSolver FindIdle(nint handle) =>
+        !Solvers.TryGetValue(handle, out HostedSolver? solver)
+            ? throw new AbiException(ErrorCode.Handle, handle == 0 ? "The solver is null." : "The solver has been destroyed, or did not come from bfgs_admm_create.")
+            : Busy.Contains(handle) ? throw new AbiException(ErrorCode.State, "The solver is inside another call; let that return first.")
+            : solver;
+}

@@ -1,0 +1,98 @@
+using BfgsAdmm.Mpi;
+using BfgsAdmm.Native.Structs;
+
+namespace BfgsAdmm.Native;
+
+/// <summary>What a handle stands for: a solver, with the communicator and the progress callback that its host gave.</summary>
+internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings settings, MpiCommunicator? communicator) : IDisposable
+{
+    private bool spoilt;
+
+    public static void Create(CProblem* problem, CPenalty* penalty, CSettings* givenSettings, nint* handle)
+    {
+        CSettings settings = Versioned.ReadOrDefault(givenSettings);
+
+        // First, so that the other ranks hear of whatever is wrong on this one.
+        MpiCommunicator? communicator = settings.OpenCommunicator();
+        try
+        {
+            Arguments.RequirePointer(handle, "The place for the solver");
+            CProblem given = Versioned.Read(problem);
+            int features = Arguments.Count(given.Features, "problem.features");
+            var solver = new Solver(given.ToProblem(features, Versioned.ReadOrDefault(penalty).ToRegularizer()), settings.ToSettings(communicator));
+            *handle = Handles.Add(new HostedSolver(solver, features, settings, communicator));
+        }
+        catch (Exception exception) when (communicator is not null)
+        {
+            Exception shared = Share(exception, communicator);
+            communicator.Dispose();
+            throw shared;
+        }
+    }
+
+    public void Solve(double* x, long length, CResult* result) => Run(() =>
+    {
+        long resultSize = Versioned.Read(result).Size;
+        if (length != features)
+        {
+            throw new BadInputException($"The problem has {features} features, but x has room for {length}.");
+        }
+
+        Span<double> coefficients = Arguments.View(x, length, "x").Span;
+        using var cancellation = new CancellationTokenSource();
+        spoilt = true;
+        SolveResult solved = solver.Solve(settings.Progress is null ? null : round => Report(round, cancellation), cancellation.Token);
+        spoilt = false;
+        solved.Coefficients.Span.CopyTo(coefficients);
+        Versioned.Write(CResult.Of(solved), result, resultSize);
+    });
+
+    public void SetPenalty(CPenalty* penalty) => Run(() => solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer()));
+
+    public void Dispose()
+    {
+        solver.Dispose();
+        communicator?.Dispose();
+    }
+
+    /// <summary>Tells the other ranks of this one's error, or marks an error that came from one of them.</summary>
+    private static Exception Share(Exception exception, MpiCommunicator communicator)
+    {
+        // The communicator throws InvalidOperationException when a rank makes a different call.
+        bool isAnothers = exception is InvalidOperationException || exception.Message == communicator.Failure?.Message;
+
+        // As bad input, the text travels without the name of an exception type.
+        communicator.Fail(exception is AbiException ? new BadInputException(exception.Message) : exception);
+        return isAnothers ? new AbiException(ErrorCode.Rank, exception.Message) : exception;
+    }
+
+    private void Run(Action call)
+    {
+        if (spoilt)
+        {
+            throw new AbiException(ErrorCode.State, "An earlier error has spoilt the solver; destroy it and create another.");
+        }
+
+        try
+        {
+            call();
+        }
+        catch (Exception exception) when (communicator is not null)
+        {
+            // The other ranks may have gone ahead, and would wait for this one.
+            spoilt = true;
+            throw Share(exception, communicator);
+        }
+    }
+
+    private void Report(RoundProgress round, CancellationTokenSource cancellation)
+    {
+        CProgress progress = CProgress.Of(round);
+        int stop = 0;
+        Errors.CheckCallback(settings.Progress(settings.User, &progress, &stop), "progress");
+        if (stop != 0)
+        {
+            cancellation.Cancel();
+        }
+    }
+}

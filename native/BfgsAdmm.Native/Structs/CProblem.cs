@@ -1,0 +1,66 @@
+namespace BfgsAdmm.Native.Structs;
+
+internal unsafe struct CProblem : IVersioned<CProblem>
+{
+    public long Size;
+    public long Features;
+    public long Loss;
+    public CRows* Rows;
+    public long LocalAgents;
+    public long NoIntercept;
+    public delegate* unmanaged<void*, long, long, double*, double*, double*, int> Evaluate;
+    public delegate* unmanaged<void*, long, long, double*, double*, int> Hessian;
+    public void* User;
+
+    public static string Name => "bfgs_admm_problem";
+
+    public readonly Problem ToProblem(int features, IRegularizer? regularizer)
+    {
+        int parts = Math.Max(Arguments.Count(LocalAgents, "problem.local_agents"), 1);
+        Network.AgentNetwork.CheckAgentCount(parts);
+        bool intercept = !Arguments.Flag(NoIntercept, "problem.no_intercept");
+        if (BuiltInLoss() is not { } loss)
+        {
+            return Problem.FromLosses(features, OwnLosses(parts), regularizer);
+        }
+
+        Arguments.RefuseUnused(Evaluate is not null || Hessian is not null, "problem.evaluate and hessian", "BFGS_ADMM_LOSS_OWN");
+        Arguments.RequirePointer(Rows, "problem.rows");
+        return LocalAgents == 0
+            ? Problem.FromRows(Versioned.Read(Rows).ToRows(features), loss, regularizer, intercept)
+            : Problem.FromShards(Shards(parts, features), loss, regularizer, intercept);
+    }
+
+    private readonly Loss? BuiltInLoss() => Arguments.Choice(Loss, "problem.loss", null, BfgsAdmm.Loss.Logistic, BfgsAdmm.Loss.Squared);
+
+    private readonly ILocalLoss[] OwnLosses(int count)
+    {
+        Arguments.RefuseUnused(Rows is not null, "problem.rows", "a built-in problem.loss");
+        Arguments.RequirePointer(Evaluate, "problem.evaluate");
+        var losses = new ILocalLoss[count];
+        for (int agent = 0; agent < count; agent++)
+        {
+            losses[agent] = Hessian is null ? new CallbackLoss(this, agent) : new CallbackHessianLoss(this, agent);
+        }
+
+        return losses;
+    }
+
+    private readonly Rows[] Shards(int count, int features)
+    {
+        var shards = new Rows[count];
+        for (int shard = 0; shard < count; shard++)
+        {
+            try
+            {
+                shards[shard] = Versioned.ReadAt(Rows, shard).ToRows(features);
+            }
+            catch (BadInputException exception)
+            {
+                throw new BadInputException($"Shard {shard}: {exception.Message}", exception);
+            }
+        }
+
+        return shards;
+    }
+}

@@ -1,0 +1,67 @@
+using System.Numerics.Tensors;
+
+namespace BfgsAdmm.Native.Structs;
+
+internal unsafe struct CRows : IVersioned<CRows>
+{
+    private const int ColumnMajor = 1, Csr = 2;
+
+    public long Size;
+    public long Layout;
+    public long Count;
+    public double* Values;
+    public double* Labels;
+    public double* Weights;
+    public int* RowStarts;
+    public int* Columns;
+    public long IndexBase;
+
+    public static string Name => "bfgs_admm_rows";
+
+    public readonly Rows ToRows(int features)
+    {
+        int count = Arguments.Count(Count, "rows.count");
+        Memory<double> labels = Arguments.View(Labels, count, "rows.labels"), weights = Arguments.OptionalView(Weights, count);
+        if (Arguments.InRange(Layout, 0, Csr, "rows.layout") == Csr)
+        {
+            return ToSparse(features, labels, weights);
+        }
+
+        Arguments.RefuseUnused(RowStarts is not null || Columns is not null || IndexBase != 0, "rows.row_starts, columns and index_base", "BFGS_ADMM_LAYOUT_CSR");
+        return Rows.Dense(Arguments.View(Values, (long)count * features, "rows.values"), features, labels, weights, Layout == ColumnMajor);
+    }
+
+    private readonly Rows ToSparse(int features, Memory<double> labels, Memory<double> weights)
+    {
+        int first = Arguments.InRange(IndexBase, 0, 1, "rows.index_base");
+        Memory<int> starts = Count == 0 && RowStarts is null ? new[] { first } : Arguments.View(RowStarts, Count + 1, "rows.row_starts");
+        if (starts.Span[0] != first)
+        {
+            throw new BadInputException($"rows.row_starts begins with {starts.Span[0]}, but rows.index_base is {first}.");
+        }
+
+        long entries = (long)starts.Span[^1] - first;
+        Memory<int> columns = Arguments.View(Columns, entries, "rows.columns");
+        Memory<double> values = Arguments.View(Values, entries, "rows.values");
+        try
+        {
+            return Rows.Sparse(FromZero(starts), FromZero(columns), values, features, labels, weights);
+        }
+        catch (BadInputException exception) when (first == 1)
+        {
+            throw new BadInputException($"{exception.Message} Rows and indices are counted from 0 here, one less than yours.", exception);
+        }
+    }
+
+    private readonly Memory<int> FromZero(Memory<int> indices)
+    {
+        if (IndexBase == 0)
+        {
+            return indices;
+        }
+
+        int[] shifted = GC.AllocateUninitializedArray<int>(indices.Length);
+        TensorPrimitives.Subtract(indices.Span, 1, shifted);
+        return shifted;
+    }
+}

@@ -1,0 +1,196 @@
+! libbfgs_admm for Fortran 2008. Compile this file with your program; bfgs_admm.h documents everything in it.
+! Set pointers with c_loc of a target and callbacks with c_funloc. End a file name with c_null_char.
+module bfgs_admm
+    use, intrinsic :: iso_c_binding
+    implicit none
+
+    integer(c_int), parameter :: BFGS_ADMM_OK = 0
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_INPUT = 1
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_VERSION = 2
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_HANDLE = 3
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_STATE = 4
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_CALLBACK = 5
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_MEMORY = 6
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_IO = 7
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_RANK = 8
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_LOAD = 9
+    integer(c_int), parameter :: BFGS_ADMM_ERROR_INTERNAL = 10
+    integer(c_int), parameter :: BFGS_ADMM_LAYOUT_ROW_MAJOR = 0
+    integer(c_int), parameter :: BFGS_ADMM_LAYOUT_COLUMN_MAJOR = 1
+    integer(c_int), parameter :: BFGS_ADMM_LAYOUT_CSR = 2
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_OWN = 0
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_LOGISTIC = 1
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_SQUARED = 2
+    integer(c_int), parameter :: BFGS_ADMM_METHOD_AUTO = 0
+    integer(c_int), parameter :: BFGS_ADMM_METHOD_PAPER = 1
+    integer(c_int), parameter :: BFGS_ADMM_METHOD_FIRST_ORDER = 2
+    integer(c_int), parameter :: BFGS_ADMM_PARTITION_SHUFFLE = 0
+    integer(c_int), parameter :: BFGS_ADMM_PARTITION_CONTIGUOUS = 1
+    integer(c_int), parameter :: BFGS_ADMM_CURVATURE_AUTO = 0
+    integer(c_int), parameter :: BFGS_ADMM_CURVATURE_DENSE = 1
+    integer(c_int), parameter :: BFGS_ADMM_CURVATURE_LIMITED = 2
+    integer(c_int), parameter :: BFGS_ADMM_BLAS_AUTO = 0
+    integer(c_int), parameter :: BFGS_ADMM_BLAS_OFF = 1
+    integer(c_int), parameter :: BFGS_ADMM_BLAS_ON = 2
+    integer(c_int), parameter :: BFGS_ADMM_GRAPH_NONE = 0
+    integer(c_int), parameter :: BFGS_ADMM_GRAPH_RING = 1
+    integer(c_int), parameter :: BFGS_ADMM_GRAPH_STAR = 2
+    integer(c_int), parameter :: BFGS_ADMM_GRAPH_GRID = 3
+    integer(c_int), parameter :: BFGS_ADMM_GRAPH_COMPLETE = 4
+    integer(c_int), parameter :: BFGS_ADMM_GRAPH_BERNOULLI = 5
+    integer(c_int), parameter :: BFGS_ADMM_GRAPH_EDGES = 6
+    integer(c_int), parameter :: BFGS_ADMM_MPI_NONE = 0
+    integer(c_int), parameter :: BFGS_ADMM_MPI_C = 1
+    integer(c_int), parameter :: BFGS_ADMM_MPI_FORTRAN = 2
+    integer(c_int), parameter :: BFGS_ADMM_STATUS_UNSOLVED = 0
+    integer(c_int), parameter :: BFGS_ADMM_STATUS_CONVERGED = 1
+    integer(c_int), parameter :: BFGS_ADMM_STATUS_MAX_ROUNDS = 2
+    integer(c_int), parameter :: BFGS_ADMM_STATUS_CANCELLED = 3
+    integer(c_int), parameter :: BFGS_ADMM_STATUS_STALLED = 4
+    integer(c_int), parameter :: BFGS_ADMM_STATUS_DIVERGED = 5
+    integer(c_int), parameter :: BFGS_ADMM_STATUS_NO_FINITE_OPTIMUM = 6
+
+    type, bind(c) :: bfgs_admm_rows
+        integer(c_int64_t) :: size, layout, count
+        type(c_ptr) :: values, labels, weights, row_starts, columns
+        integer(c_int64_t) :: index_base
+    end type
+
+    type, bind(c) :: bfgs_admm_problem
+        integer(c_int64_t) :: size, features, loss
+        type(c_ptr) :: rows
+        integer(c_int64_t) :: local_agents, no_intercept
+        type(c_funptr) :: evaluate, hessian
+        type(c_ptr) :: user
+    end type
+
+    type, bind(c) :: bfgs_admm_penalty
+        integer(c_int64_t) :: size
+        type(c_funptr) :: value, prox
+        type(c_ptr) :: user
+        real(c_double) :: l1, l2
+    end type
+
+    type, bind(c) :: bfgs_admm_progress
+        integer(c_int64_t) :: size, round
+        real(c_double) :: objective, residual
+        integer(c_int64_t) :: bytes_sent
+    end type
+
+    type, bind(c) :: bfgs_admm_settings
+        integer(c_int64_t) :: size, method
+        real(c_double) :: tolerance
+        integer(c_int64_t) :: max_rounds, threads, agents, partition, seed, graph
+        real(c_double) :: edge_probability
+        type(c_ptr) :: edges
+        integer(c_int64_t) :: edge_count, mpi, communicator
+        type(c_ptr) :: checkpoint
+        integer(c_int64_t) :: resume
+        real(c_double) :: checkpoint_seconds
+        type(c_funptr) :: progress
+        type(c_ptr) :: user
+        integer(c_int64_t) :: curvature, memory_budget, blas
+        real(c_double) :: mu1, mu2, epsilon, b0_inverse, curvature_cap
+        integer(c_int64_t) :: leader
+    end type
+
+    type, bind(c) :: bfgs_admm_result
+        integer(c_int64_t) :: size, status
+        real(c_double) :: intercept, objective, residual, consensus_residual
+        integer(c_int64_t) :: rounds, resumed_at_round, safe_steps, gradient_evaluations, hessian_evaluations
+        integer(c_int64_t) :: global_reductions, bytes_sent
+        real(c_double) :: setup_seconds, solve_seconds
+    end type
+
+    type, bind(c) :: bfgs_admm_info
+        integer(c_int64_t) :: size
+        type(c_ptr) :: version, level
+        integer(c_int64_t) :: vector_bits
+    end type
+
+    interface
+        integer(c_int) function bfgs_admm_rows_init(rows, size) bind(c)
+            import
+            type(bfgs_admm_rows), intent(out) :: rows
+            integer(c_size_t), value :: size
+        end function
+
+        integer(c_int) function bfgs_admm_problem_init(problem, size) bind(c)
+            import
+            type(bfgs_admm_problem), intent(out) :: problem
+            integer(c_size_t), value :: size
+        end function
+
+        integer(c_int) function bfgs_admm_penalty_init(penalty, size) bind(c)
+            import
+            type(bfgs_admm_penalty), intent(out) :: penalty
+            integer(c_size_t), value :: size
+        end function
+
+        integer(c_int) function bfgs_admm_settings_init(settings, size) bind(c)
+            import
+            type(bfgs_admm_settings), intent(out) :: settings
+            integer(c_size_t), value :: size
+        end function
+
+        integer(c_int) function bfgs_admm_result_init(result, size) bind(c)
+            import
+            type(bfgs_admm_result), intent(out) :: result
+            integer(c_size_t), value :: size
+        end function
+
+        integer(c_int) function bfgs_admm_get_info(info, size) bind(c)
+            import
+            type(bfgs_admm_info), intent(out) :: info
+            integer(c_size_t), value :: size
+        end function
+
+        integer(c_int) function bfgs_admm_create(problem, penalty, settings, solver) bind(c)
+            import
+            type(bfgs_admm_problem), intent(in) :: problem
+            type(bfgs_admm_penalty), intent(in) :: penalty
+            type(bfgs_admm_settings), intent(in) :: settings
+            type(c_ptr), intent(out) :: solver
+        end function
+
+        integer(c_int) function bfgs_admm_solve(solver, x, features, result) bind(c)
+            import
+            type(c_ptr), value :: solver
+            real(c_double), intent(out) :: x(*)
+            integer(c_int64_t), value :: features
+            type(bfgs_admm_result), intent(inout) :: result
+        end function
+
+        integer(c_int) function bfgs_admm_set_penalty(solver, penalty) bind(c)
+            import
+            type(c_ptr), value :: solver
+            type(bfgs_admm_penalty), intent(in) :: penalty
+        end function
+
+        integer(c_int) function bfgs_admm_destroy(solver) bind(c)
+            import
+            type(c_ptr), value :: solver
+        end function
+    end interface
+
+contains
+
+    function bfgs_admm_last_error() result(text)
+        character(:), allocatable :: text
+        character(kind=c_char), pointer :: letters(:)
+        interface
+            type(c_ptr) function last_error() bind(c, name="bfgs_admm_last_error")
+                import
+            end function
+
+            integer(c_size_t) function strlen(string) bind(c)
+                import
+                type(c_ptr), value :: string
+            end function
+        end interface
+
+        call c_f_pointer(last_error(), letters, [strlen(last_error())])
+        allocate (character(size(letters)) :: text)
+        if (size(letters) > 0) text = transfer(letters, text)
+    end function
+end module

@@ -1,0 +1,61 @@
+/* The exported functions. Each hands its arguments, and the thread's error text, to the part. */
+#pragma GCC visibility push(default)
+#include "bfgs_admm.h"
+#pragma GCC visibility pop
+
+#include "part.h"
+
+static __thread char error[ERROR_CAPACITY];
+
+static int init(enum struct_kind kind, void *target, size_t size)
+{
+    const struct part *part = load_part(error);
+    return part ? part->init((int)kind, target, size, error) : BFGS_ADMM_ERROR_LOAD;
+}
+
+const char *bfgs_admm_last_error(void) { return error; }
+
+int bfgs_admm_rows_init(bfgs_admm_rows *rows, size_t size) { return init(ROWS, rows, size); }
+
+int bfgs_admm_problem_init(bfgs_admm_problem *problem, size_t size) { return init(PROBLEM, problem, size); }
+
+int bfgs_admm_penalty_init(bfgs_admm_penalty *penalty, size_t size) { return init(PENALTY, penalty, size); }
+
+int bfgs_admm_settings_init(bfgs_admm_settings *settings, size_t size) { return init(SETTINGS, settings, size); }
+
+int bfgs_admm_result_init(bfgs_admm_result *result, size_t size) { return init(RESULT, result, size); }
+
+int bfgs_admm_get_info(bfgs_admm_info *info, size_t size) { return init(INFO, info, size); }
+
+int bfgs_admm_create(const bfgs_admm_problem *problem, const bfgs_admm_penalty *penalty,
+                     const bfgs_admm_settings *settings, bfgs_admm_solver **solver)
+{
+    if (solver) {
+        *solver = NULL;
+    }
+
+    const struct part *part = load_part(error);
+    return part ? part->create(problem, penalty, settings, solver, error) : BFGS_ADMM_ERROR_LOAD;
+}
+
+int bfgs_admm_solve(bfgs_admm_solver *solver, double *x, int64_t features, bfgs_admm_result *result)
+{
+    const struct part *part = load_part(error);
+    return part ? part->solve(solver, x, features, result, error) : BFGS_ADMM_ERROR_LOAD;
+}
+
+int bfgs_admm_set_penalty(bfgs_admm_solver *solver, const bfgs_admm_penalty *penalty)
+{
+    const struct part *part = load_part(error);
+    return part ? part->set_penalty(solver, penalty, error) : BFGS_ADMM_ERROR_LOAD;
+}
+
+int bfgs_admm_destroy(bfgs_admm_solver *solver)
+{
+    if (!solver) {
+        return BFGS_ADMM_OK;
+    }
+
+    const struct part *part = load_part(error);
+    return part ? part->destroy(solver, error) : BFGS_ADMM_ERROR_LOAD;
+}
