@@ -19,7 +19,7 @@ internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings
             Arguments.RequirePointer(handle, "The place for the solver");
             CProblem given = Versioned.Read(problem);
             int features = Arguments.Count(given.Features, "problem.features");
-            var solver = new Solver(given.ToProblem(features, Versioned.ReadOrDefault(penalty).ToRegularizer()), settings.ToSettings(communicator));
+            var solver = new Solver(given.ToProblem(features, Versioned.ReadOrDefault(penalty).ToRegularizer(features)), settings.ToSettings(communicator));
             *handle = Handles.Add(new HostedSolver(solver, features, settings, communicator));
         }
         catch (Exception exception) when (communicator is not null)
@@ -47,7 +47,7 @@ internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings
         Versioned.Write(CResult.Of(solved), result, resultSize);
     });
 
-    public void SetPenalty(CPenalty* penalty) => Run(() => solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer()));
+    public void SetPenalty(CPenalty* penalty) => Run(() => solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer(features)));
 
     public void Dispose()
     {

@@ -21,9 +21,14 @@ module bfgs_admm
     integer(c_int), parameter :: BFGS_ADMM_LOSS_OWN = 0
     integer(c_int), parameter :: BFGS_ADMM_LOSS_LOGISTIC = 1
     integer(c_int), parameter :: BFGS_ADMM_LOSS_SQUARED = 2
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_POISSON = 3
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_HUBER = 4
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_SQUARED_HINGE = 5
     integer(c_int), parameter :: BFGS_ADMM_METHOD_AUTO = 0
     integer(c_int), parameter :: BFGS_ADMM_METHOD_PAPER = 1
     integer(c_int), parameter :: BFGS_ADMM_METHOD_FIRST_ORDER = 2
+    integer(c_int), parameter :: BFGS_ADMM_METHOD_PG_EXTRA = 3
+    integer(c_int), parameter :: BFGS_ADMM_METHOD_P2D2 = 4
     integer(c_int), parameter :: BFGS_ADMM_PARTITION_SHUFFLE = 0
     integer(c_int), parameter :: BFGS_ADMM_PARTITION_CONTIGUOUS = 1
     integer(c_int), parameter :: BFGS_ADMM_CURVATURE_AUTO = 0
@@ -62,6 +67,7 @@ module bfgs_admm
         integer(c_int64_t) :: local_agents, no_intercept
         type(c_funptr) :: evaluate, hessian
         type(c_ptr) :: user
+        real(c_double) :: huber_delta
     end type
 
     type, bind(c) :: bfgs_admm_penalty
@@ -69,6 +75,9 @@ module bfgs_admm
         type(c_funptr) :: value, prox
         type(c_ptr) :: user
         real(c_double) :: l1, l2
+        type(c_ptr) :: l1_weights
+        real(c_double) :: group_lasso
+        type(c_ptr) :: groups, lower, upper
     end type
 
     type, bind(c) :: bfgs_admm_progress
@@ -92,6 +101,7 @@ module bfgs_admm
         integer(c_int64_t) :: curvature, memory_budget, blas
         real(c_double) :: mu1, mu2, epsilon, b0_inverse, curvature_cap
         integer(c_int64_t) :: leader
+        real(c_double) :: step_size
     end type
 
     type, bind(c) :: bfgs_admm_result

@@ -57,6 +57,66 @@ static void warm_solves_on_copied_rows(void)
     OK(bfgs_admm_destroy(f.solver));
 }
 
+static void losses(void)
+{
+    static const double classes[] = {0, 1, 1, 0}, weights[] = {1, 3, 1, 3};
+    means(&f);
+    f.problem.loss = BFGS_ADMM_LOSS_POISSON;
+    EXPECT(converges_to(&f, log(2), log(6)));
+
+    /* The lighter row of each pair is beyond delta, so it pulls with delta alone. */
+    f.rows.weights = weights;
+    f.problem.loss = BFGS_ADMM_LOSS_HUBER;
+    EXPECT(converges_to(&f, 3 - 1.0 / 3, 8 - 1.0 / 3));
+    f.problem.huber_delta = 0.75;
+    EXPECT(converges_to(&f, 2.75, 7.75));
+
+    f.rows.labels = classes;
+    f.problem.loss = BFGS_ADMM_LOSS_SQUARED_HINGE;
+    REFUSED(run(&f), INPUT, "huber_delta");
+    f.problem.huber_delta = 0;
+    EXPECT(converges_to(&f, 0.5, -0.5));
+}
+
+static void penalties(void)
+{
+    static const double l1_weights[] = {0, 2};
+    static const int32_t groups[] = {7, 7};
+    double lower[] = {3, -INFINITY}, upper[] = {INFINITY, 5};
+    means(&f);
+    f.penalty.l1 = 0.5;
+    f.penalty.l1_weights = l1_weights;
+    EXPECT(converges_to(&f, 2, 4));
+
+    /* The group shrinks by 2 sqrt(2) group_lasso, which is half its length. */
+    means(&f);
+    f.penalty.group_lasso = sqrt(5) / 2;
+    f.penalty.groups = groups;
+    EXPECT(converges_to(&f, 1, 3));
+
+    means(&f);
+    f.penalty.lower = lower;
+    f.penalty.upper = upper;
+    OK(create(&f));
+    lower[0] = upper[1] = 4;
+    EXPECT(solve(&f) == BFGS_ADMM_OK && is_at(&f, 3, 5));
+    OK(bfgs_admm_destroy(f.solver));
+}
+
+/* A method that refuses a setting gives its name. */
+static void baselines(void)
+{
+    for (int method = BFGS_ADMM_METHOD_PG_EXTRA; method <= BFGS_ADMM_METHOD_P2D2; method++) {
+        bowls(&f);
+        f.settings.method = method;
+        EXPECT(converges_to(&f, 2, 3));
+        f.settings.step_size = 100;
+        EXPECT(run(&f) == BFGS_ADMM_OK && f.result.status == BFGS_ADMM_STATUS_DIVERGED);
+        f.settings.mu1 = 1;
+        REFUSED(run(&f), INPUT, method == BFGS_ADMM_METHOD_P2D2 ? "p2d2" : "pg-extra");
+    }
+}
+
 static int note_bytes(void *user, const bfgs_admm_progress *progress, int *stop)
 {
     int64_t *sent = user;
@@ -159,6 +219,9 @@ int main(int argc, char **argv)
     CASE(layouts);
     CASE(shards);
     CASE(warm_solves_on_copied_rows);
+    CASE(losses);
+    CASE(penalties);
+    CASE(baselines);
     CASE(graphs);
     CASE(own_hessian);
     CASE(checkpoints);

@@ -8,20 +8,37 @@ internal unsafe struct CPenalty : IVersioned<CPenalty>
     public void* User;
     public double L1;
     public double L2;
+    public double* L1Weights;
+    public double GroupLasso;
+    public int* Groups;
+    public double* Lower;
+    public double* Upper;
 
     public static string Name => "bfgs_admm_penalty";
 
-    public readonly IRegularizer ToRegularizer()
+    private readonly bool HasBuiltInTerms =>
+        L1 != 0 || L2 != 0 || GroupLasso != 0 || L1Weights is not null || Groups is not null || Lower is not null || Upper is not null;
+
+    public readonly IRegularizer ToRegularizer(int features)
     {
-        var builtIn = new Penalty { L1 = L1, L2 = L2 };
         if (Value is null && Prox is null)
         {
-            return builtIn;
+            // A penalty keeps its lists, and the caller's are ours only during the call.
+            return new Penalty
+            {
+                L1 = L1,
+                L2 = L2,
+                L1Weights = Arguments.OptionalView(L1Weights, features).ToArray(),
+                GroupLasso = GroupLasso,
+                Groups = Arguments.OptionalView(Groups, features).ToArray(),
+                Lower = Arguments.OptionalView(Lower, features).ToArray(),
+                Upper = Arguments.OptionalView(Upper, features).ToArray(),
+            };
         }
 
         Arguments.RequirePointer(Value, "penalty.value");
         Arguments.RequirePointer(Prox, "penalty.prox");
-        return builtIn == new Penalty()
+        return !HasBuiltInTerms
             ? new CallbackRegularizer(this)
             : throw new BadInputException("The built-in terms of a penalty cannot be combined with your own value and prox.");
     }

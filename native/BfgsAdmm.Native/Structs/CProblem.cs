@@ -11,6 +11,7 @@ internal unsafe struct CProblem : IVersioned<CProblem>
     public delegate* unmanaged<void*, long, long, double*, double*, double*, int> Evaluate;
     public delegate* unmanaged<void*, long, long, double*, double*, int> Hessian;
     public void* User;
+    public double HuberDelta;
 
     public static string Name => "bfgs_admm_problem";
 
@@ -31,7 +32,14 @@ internal unsafe struct CProblem : IVersioned<CProblem>
             : Problem.FromShards(Shards(parts, features), loss, regularizer, intercept);
     }
 
-    private readonly Loss? BuiltInLoss() => Arguments.Choice(Loss, "problem.loss", null, BfgsAdmm.Loss.Logistic, BfgsAdmm.Loss.Squared);
+    private readonly Loss? BuiltInLoss()
+    {
+        Loss huber = HuberDelta == 0 ? BfgsAdmm.Loss.Huber() : BfgsAdmm.Loss.Huber(HuberDelta);
+        Loss? loss = Arguments.Choice(
+            Loss, "problem.loss", null, BfgsAdmm.Loss.Logistic, BfgsAdmm.Loss.Squared, BfgsAdmm.Loss.Poisson, huber, BfgsAdmm.Loss.SquaredHinge);
+        Arguments.RefuseUnused(HuberDelta != 0 && loss != huber, "problem.huber_delta", "BFGS_ADMM_LOSS_HUBER");
+        return loss;
+    }
 
     private readonly ILocalLoss[] OwnLosses(int count)
     {

@@ -37,6 +37,7 @@ internal unsafe struct CSettings : IVersioned<CSettings>
     public double B0Inverse;
     public double CurvatureCap;
     public long Leader;
+    public double StepSize;
 
     private enum GraphKind
     {
@@ -76,7 +77,8 @@ internal unsafe struct CSettings : IVersioned<CSettings>
         int agents = Arguments.Count(Agents, "settings.agents"), seed = Arguments.InRange(Seed, int.MinValue, int.MaxValue, "settings.seed");
         return new SolverSettings
         {
-            Method = Arguments.Choice(Method, "settings.method", BfgsAdmm.Method.Auto, BfgsAdmm.Method.Paper, BfgsAdmm.Method.FirstOrder),
+            Method = Arguments.Choice(
+                Method, "settings.method", BfgsAdmm.Method.Auto, BfgsAdmm.Method.Paper, BfgsAdmm.Method.FirstOrder, BfgsAdmm.Method.PgExtra, BfgsAdmm.Method.P2d2),
             Tolerance = Tolerance,
             MaxRounds = Arguments.InRange(MaxRounds, 0, int.MaxValue, "settings.max_rounds"),
             Threads = Threads == 0 ? null : Arguments.Count(Threads, "settings.threads"),
@@ -95,6 +97,7 @@ internal unsafe struct CSettings : IVersioned<CSettings>
             B0Inverse = UnlessZero(B0Inverse),
             CurvatureCap = UnlessZero(CurvatureCap),
             Leader = Leader == Unset ? null : Arguments.Count(Leader, "settings.leader"),
+            StepSize = UnlessZero(StepSize),
         };
     }
 
