@@ -10,6 +10,9 @@ internal abstract class AgentLoss
 {
     public long GradientEvaluations { get; set; }
 
+    /// <summary>False when Hessians come from differences of gradients.</summary>
+    public virtual bool HasExactHessian => true;
+
     /// <summary>The rough cost of one gradient, in sparse entries.</summary>
     public abstract double PassCost { get; }
 

@@ -9,6 +9,9 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
     /// <summary>Beyond this a Hessian by differences costs more gradients than it saves.</summary>
     public const int MostDifferencedCoordinates = 512;
 
+    // A user's Hessian has all coordinates, however small the working set.
+    private const int MostOfferedCoordinates = 4096;
+
     // About the square root of the rounding error, which balances it against the truncation error.
     private const double RelativeStep = 1e-7;
     private const int MostStepTrials = 5;
@@ -22,6 +25,8 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
     private double surveyedValue;
     private double anchorValue;
     private double productStep;
+
+    public override bool HasExactHessian => loss is ILocalHessian && dimension <= MostOfferedCoordinates;
 
     // Unknown; d entries is the least that a gradient can cost.
     public override double PassCost => dimension;
@@ -57,12 +62,16 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
     {
         hessian.Clear();
         ReadOnlySpan<int> chosen = coordinates.Span;
-        using var square = new Scratch(loss is ILocalHessian ? (long)dimension * dimension : 0);
+        using var square = new Scratch(HasExactHessian ? (long)dimension * dimension : 0);
         square.Span.Clear();
-        (loss as ILocalHessian)?.Hessian(vectors[AnchorPoint], square.Span);
+        if (HasExactHessian)
+        {
+            ((ILocalHessian)loss).Hessian(vectors[AnchorPoint], square.Span);
+        }
+
         for (int i = 0; i < chosen.Length; i++)
         {
-            if (loss is ILocalHessian)
+            if (HasExactHessian)
             {
                 Vectors.Gather(square.Span.Slice(chosen[i] * dimension, dimension), chosen[..(i + 1)], new Span<double>(hessian.Row(i), i + 1));
                 continue;
@@ -78,7 +87,7 @@ internal sealed unsafe class CustomLoss(Arena arena, ILocalLoss loss, int dimens
 
     public override void HessianDiagonal(Span<double> diagonal)
     {
-        if (diagonal.Length > MostDifferencedCoordinates)
+        if (diagonal.Length > MostDifferencedCoordinates && !HasExactHessian)
         {
             // The mean of the diagonal, estimated along a vector of random signs.
             var random = new SplitMix(1);

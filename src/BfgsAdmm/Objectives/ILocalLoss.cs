@@ -12,7 +12,7 @@ public interface ILocalLoss
     double Evaluate(ReadOnlySpan<double> x, Span<double> gradient);
 }
 
-/// <summary>A loss that also knows its Hessian, which spares the solver from differencing gradients.</summary>
+/// <summary>A loss that also knows its Hessian, which spares the solver from differencing gradients. It is used up to 4,096 coordinates.</summary>
 public interface ILocalHessian : ILocalLoss
 {
     /// <summary>Writes ∇²fᵢ(x).</summary>

@@ -112,7 +112,8 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
 
     private double ModelGap()
     {
-        if (!ModelIsRecent || OutsideGap > 0)
+        // A diagonal costs no more than a product.
+        if (!ModelIsRecent || OutsideGap > 0 || !model.Metric.IsDense)
         {
             model.Refresh(Scales);
         }

@@ -16,9 +16,9 @@ internal sealed class CurvatureBudget
     private readonly int agents;
     private readonly double passCost;
 
-    public CurvatureBudget(AgentNetwork network, Problem problem, AgentLoss[] losses, SolverSettings settings)
+    public CurvatureBudget(AgentNetwork network, AgentLoss[] losses, SolverSettings settings)
     {
-        Span<double> most = [losses.Sum(loss => loss.PassCost), problem.Losses.All(loss => loss is ILocalHessian) ? 0 : 1];
+        Span<double> most = [losses.Sum(loss => loss.PassCost), losses.All(loss => loss.HasExactHessian) ? 0 : 1];
         network.Communicator.Max(most);
         (this.settings, agents, passCost, HessiansAreDifferenced) = (settings, network.MostInOneProcess, most[0], most[1] > 0);
     }

@@ -126,7 +126,7 @@ public sealed class Solver : IDisposable
 
         AgentLoss[] losses = AgentSetup.Losses(arena, algebra, network, problem, settings, out double separatingLoss);
         var objective = new WholeObjective(arena, network, problem, losses);
-        var budget = new CurvatureBudget(network, problem, losses, settings);
+        var budget = new CurvatureBudget(network, losses, settings);
         var model = new QuadraticModel(arena, algebra, objective, budget, selectsFeatures: settings.Method == Method.Auto);
         var certificate = new Certificate(arena, objective, model, settings.Tolerance, separatingLoss);
         var methods = new Methods(arena, network, objective, certificate, budget, settings);

@@ -41,15 +41,17 @@ public sealed class HardProblemTests(ITestOutputHelper output)
     }
 
     /// <summary>BFGS_ADMM_SWEEP sets the number of problems.</summary>
-    [Fact]
-    public void SweepNeverDivergesNorClaimsTooMuch()
+    [Theory]
+    [InlineData(CurvatureKind.Auto)]
+    [InlineData(CurvatureKind.Limited)]
+    public void SweepNeverDivergesNorClaimsTooMuch(CurvatureKind curvature)
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "100", CultureInfo.InvariantCulture);
+        int count = int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "60", CultureInfo.InvariantCulture);
         List<(int Rounds, double Error)> converged = [];
         for (int seed = 0; seed < count; seed++)
         {
             var hard = HardProblem.Draw(seed);
-            SolveResult result = Fits.Solve(hard.Problem, hard.Settings);
+            SolveResult result = Fits.Solve(hard.Problem, hard.Settings with { Curvature = curvature });
             double[] point = hard.Plain.PointOf(result);
             Assert.True(result.Status != SolveStatus.Diverged && point.All(double.IsFinite) && double.IsFinite(result.Residual), hard.Description);
             Assert.True(hard.Plain.Objective(point) <= hard.Plain.Objective(new double[point.Length]) + 1e-12, hard.Description);

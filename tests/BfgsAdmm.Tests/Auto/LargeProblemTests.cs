@@ -81,6 +81,14 @@ public sealed class LargeProblemTests
     }
 
     [Fact]
+    public void AUsersHessianIsNotAskedForWhenItsSquareWouldNotFit()
+    {
+        SolveResult result = Fits.Solve(Problem.FromLosses(200_000, [new FirstCoordinate()], new Penalty { L1 = 1 }), new SolverSettings());
+        Assert.Equal(SolveStatus.Converged, result.Status);
+        Assert.Equal(2, result.Coefficients.ToArray().Sum(Math.Abs), 1e-5);
+    }
+
+    [Fact]
     public void AProxThatCouplesCoordinatesIsNotSplitByScale()
     {
         // Over a ball, the nearest point in the data's metric has its gradient pointing at the centre.
@@ -92,6 +100,19 @@ public sealed class LargeProblemTests
         Assert.Equal(SolveStatus.Converged, result.Status);
         Assert.Equal(1, double.Hypot(x, y), 1e-12);
         Assert.Equal(1, 100 * ((100 * x) - 300) / x / ((y - 3) / y), 1e-4);
+    }
+
+    // ½‖x − 3e₀‖².
+    private sealed class FirstCoordinate : ILocalHessian
+    {
+        public double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
+        {
+            x.CopyTo(gradient);
+            gradient[0] -= 3;
+            return Loops.Dot(gradient.ToArray(), gradient.ToArray()) / 2;
+        }
+
+        public void Hessian(ReadOnlySpan<double> x, Span<double> hessian) => Assert.Fail("The Hessian was asked for.");
     }
 
     private sealed class UnitBall : IRegularizer

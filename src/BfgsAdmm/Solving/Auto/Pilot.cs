@@ -63,8 +63,7 @@ internal sealed class Pilot(AgentNetwork network, WholeObjective objective, Cert
 
         if (!isLast)
         {
-            // The certificate may have needed another metric than the one that the agents hold.
-            Plan(round, kept && model.Metric.Version == metricVersion, previousGap);
+            Plan(round, kept, modelWasMinimised: model.Metric.Version != metricVersion, previousGap);
         }
 
         return null;
@@ -84,10 +83,19 @@ internal sealed class Pilot(AgentNetwork network, WholeObjective objective, Cert
         admm.Persist(archive);
     }
 
-    private void Plan(int round, bool sound, double previousGap)
+    private void Plan(int round, bool kept, bool modelWasMinimised, double previousGap)
     {
-        bool usable = sound && certificate.OutsideGap <= MostOutside * certificate.FirstOrderGap;
-        if (usable && course.InSafeStep)
+        bool usable = kept && certificate.OutsideGap <= MostOutside * certificate.FirstOrderGap;
+        if (modelWasMinimised && model.IsAtAnchor)
+        {
+            // The certificate found a lower point than the anchor, with more care than a safe step takes.
+            (course.InSafeStep, course.NextReview) = (true, round + 1);
+        }
+        else if (modelWasMinimised)
+        {
+            PlanSafeStep(round);
+        }
+        else if (usable && course.InSafeStep)
         {
             admm.Recentre();
             PlanAdmm(round, restartCurvature: true);
