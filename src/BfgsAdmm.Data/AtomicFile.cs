@@ -11,7 +11,7 @@ internal static class AtomicFile
     {
         if (IsSpecial(path))
         {
-            using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            using Stream device = OpenDevice(path);
             write(device);
             return;
         }
@@ -56,7 +56,15 @@ internal static class AtomicFile
 
     // Renaming over /dev/null or /dev/stdout would destroy it.
     private static bool IsSpecial(string path) =>
-        path.Length > 0 && Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" or "/proc/self/fd";
+        File.Exists(path) && Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" or "/proc/self/fd";
+
+    // Opening standard output afresh would write from the start of a file that the shell appends to.
+    private static Stream OpenDevice(string path) => path switch
+    {
+        "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1" => Console.OpenStandardOutput(),
+        "/dev/stderr" or "/dev/fd/2" or "/proc/self/fd/2" => Console.OpenStandardError(),
+        _ => new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite),
+    };
 
     // One fixed name, so that killed runs do not pile up leftovers. The exclusive lock keeps two writers apart.
     private static string TemporaryOf(string target) => target + ".bfgs-admm-partial";

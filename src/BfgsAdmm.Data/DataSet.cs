@@ -45,6 +45,11 @@ public sealed class DataSet
     /// <summary>How many of a table's features precede its label column; null for LIBSVM text.</summary>
     internal int? LabelPosition { get; set; }
 
+    /// <summary>The positions, from 0, of a table's ignored and weight columns.</summary>
+    internal IReadOnlyList<int> LeftOut { get; init; } = [];
+
+    internal string? WeightName { get; init; }
+
     /// <summary>In prediction, the table columns that the model does not use.</summary>
     internal IReadOnlyList<string> ExtraColumns { get; init; } = [];
 

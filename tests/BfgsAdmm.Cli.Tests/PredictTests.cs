@@ -89,6 +89,39 @@ public sealed class PredictTests : IDisposable
         Tool.Run("predict", folder.Write("model.json", VersionOne.Replace(part, replacement, StringComparison.Ordinal)), Tool.Sample).AssertRefused("model.json", cause);
 
     [Fact]
+    public void AModelRemembersTheColumnsThatItsFitLeftOut()
+    {
+        string training = folder.Write("train.csv", "7,1,3\n9,2,5\n8,4,9\n"), unlabelled = folder.Write("new.csv", "5,10\n6,20\n");
+        Tool.Fit(training, "--loss", "squared", "--ignore", 1, "--out", Model);
+        double[] Predicted(params object[] arguments) => [.. Tool.Run(["predict", Model, "--json", .. arguments]).Json.Numbers("predictions").Select(value => Math.Round(value, 6))];
+
+        Assert.Equal([3, 5, 9], Predicted(training));
+        Tool.Run("predict", Model, unlabelled).AssertRefused("new.csv", "--label or --ignore");
+        Assert.Equal([21, 41], Predicted(unlabelled, "--ignore", 1));
+    }
+
+    [Fact]
+    public void PositionsNamedForTheTrainingFileAreFoundByNameInTheValidationFile()
+    {
+        string training = folder.Write("train.csv", "y,id,w,x\n3,7,1,1\n5,9,1,2\n9,8,2,4\n"), heldOut = folder.Write("held-out.csv", "x,w,y,id\n10,3,21,1\n20,1,45,2\n");
+        JsonElement fit = Tool.Fit(training, "--loss", "squared", "--label", 1, "--ignore", 2, "--weight", 3, "--validation", heldOut);
+        Assert.Equal(1, fit.GetProperty("validation").Number("mae"), 1e-6);
+    }
+
+    [SkippableFact]
+    public void RedirectedStreamsLoseNothing()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "needs /dev/stdin and /dev/stdout");
+        string data = folder.Write("data.csv", "a,b\n1,0\n"), log = folder.Write("log", "keep\n");
+        object[] predict = [.. Tool.Launch, "predict", folder.Write("model.json", VersionOne), "--output", "values"];
+
+        Tool.Execute(["sh", "-c", $"\"$@\" - --out '{data}' < '{data}'", "sh", .. predict]).AssertRefused("would destroy it");
+        Tool.Execute(["sh", "-c", $"\"$@\" '{data}' --out /dev/stdout >> '{log}'", "sh", .. predict]);
+
+        Assert.StartsWith("keep\n1\n", File.ReadAllText(log), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void AnOutputNeverReplacesAnInput()
     {
         string data = folder.Write("data.svm", File.ReadAllText(Tool.Sample));

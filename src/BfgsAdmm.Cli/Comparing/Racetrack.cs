@@ -26,6 +26,7 @@ internal sealed class Racetrack : IDisposable
         judge.Loop.Objective.UseAllCoordinates();
         double[] origin = new double[problem.Dimension];
         judge.Loop.Objective.Regularization.Prox(origin, 1e-30);
+        judge.Loop.Objective.FromUsersIntercept(origin);
         (Optimum, start) = (best.Objective, judge.Loop.Objective.Observe(origin));
         if (best.Status != SolveStatus.Converged || !(start > Optimum))
         {
@@ -79,6 +80,7 @@ internal sealed class Racetrack : IDisposable
                 for (int agent = 0; agent < Agents; agent++)
                 {
                     progress.CopyAgentPoint(agent, point);
+                    judge.Loop.Objective.FromUsersIntercept(point);
                     sum += judge.Loop.Objective.Observe(point) - Optimum;
                 }
 

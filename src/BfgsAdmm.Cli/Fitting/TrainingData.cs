@@ -45,7 +45,11 @@ internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, 
     /// <summary>Reads held-out rows, with their features and labels laid out as these.</summary>
     public Rows ReadValidation(string path, ReadOptions options)
     {
+        // Positions given for the training file need not hold here; what they meant there does.
+        options = options with { LabelColumn = null, IgnoreColumns = [], WeightColumn = Summary.WeightName ?? options.WeightColumn };
         DataSet data = ScoredFile.Read(path, options, Summary.ToColumns());
-        return !data.HasLabels ? throw data.Source.Error("a validation file needs labels.") : Classes is null ? data.ToRows() : data.ToRows(Classes);
+        return !data.HasLabels ? throw data.Source.Error("no column is left to be the label. A validation file needs the training file's label, and its weights if it has any.")
+            : Classes is null ? data.ToRows()
+            : data.ToRows(Classes);
     }
 }

@@ -20,7 +20,11 @@ internal sealed class ModelReader(Source source, JsonElement root)
         {
             throw source.Error((exception.LineNumber ?? 0) + 1, "this is not valid JSON, so it is no model written by fit --out, or it is damaged.");
         }
-        catch (Exception exception) when (exception is IOException or InvalidOperationException)
+        catch (InvalidOperationException exception)
+        {
+            throw source.Error("a name or label in the model is not valid UTF-8. Save the file as UTF-8.", exception);
+        }
+        catch (IOException exception)
         {
             throw source.Error($"cannot be read: {PlainText.Clean(exception.Message)}", exception);
         }
@@ -49,7 +53,10 @@ internal sealed class ModelReader(Source source, JsonElement root)
 
         ClassLabels? classes = loss.Labels != LabelKind.TwoClasses ? null
             : new ClassLabels(Text("negative_label") ?? throw Fault("negative_label", "text"), Text("positive_label") ?? throw Fault("positive_label", "text"));
-        var columns = new ModelColumns(coefficients.Length, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", coefficients.Length));
+        var columns = new ModelColumns(coefficients.Length, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", coefficients.Length))
+        {
+            LeftOut = Items("left_out_columns", item => AsInteger("left_out_columns", AsNumber("left_out_columns", item), int.MaxValue) - 1) ?? [],
+        };
         return new Model(loss, coefficients, Number("intercept") ?? throw Fault("intercept", "a number"), classes, columns);
     }
 
@@ -59,8 +66,10 @@ internal sealed class ModelReader(Source source, JsonElement root)
 
     private double? Number(string key) => Find(key) is JsonElement value ? AsNumber(key, value) : null;
 
-    private int? Integer(string key, int most) =>
-        Number(key) is not double value ? null : double.IsInteger(value) && value >= 0 && value <= most ? (int)value : throw Fault(key, $"a whole number from 0 to {most}");
+    private int? Integer(string key, int most) => Number(key) is double value ? AsInteger(key, value, most) : null;
+
+    private int AsInteger(string key, double value, int most) =>
+        double.IsInteger(value) && value >= 0 && value <= most ? (int)value : throw Fault(key, $"a whole number from 0 to {most}");
 
     private T[]? Items<T>(string key, Func<JsonElement, T> convert) =>
         Find(key) is not JsonElement list ? null : list.ValueKind == JsonValueKind.Array ? [.. list.EnumerateArray().Select(convert)] : throw Fault(key, "a list");

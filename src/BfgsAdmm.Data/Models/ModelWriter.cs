@@ -20,6 +20,7 @@ internal static class ModelWriter
             json.WriteString("negative_label", model.Classes?.Negative);
             json.WriteString("label_name", model.Columns.LabelName);
             json.WriteNumberOrNull("label_position", model.Columns.LabelPosition);
+            json.WriteArray("left_out_columns", model.Columns.LeftOut, column => json.WriteNumberValue(column + 1));
             json.WriteNumber("index_base", model.Columns.IndexBase);
             if (model.Fit is FitRecord fit)
             {

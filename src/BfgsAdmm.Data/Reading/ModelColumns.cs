@@ -13,6 +13,9 @@ internal sealed record ModelColumns(
     int IndexBase = 1,
     int? LabelPosition = null)
 {
+    /// <summary>The positions, from 0, of the training table's ignored and weight columns.</summary>
+    public IReadOnlyList<int> LeftOut { get; init; } = [];
+
     /// <summary>A feature's name, or else its number as the file counts.</summary>
     public string NameOf(int feature) => FeatureNames?[feature] ?? FormattableString.Invariant($"{feature + IndexBase}");
 }

@@ -23,6 +23,10 @@ internal sealed record ShardSummary
 
     public int? LabelPosition { get; private init; }
 
+    public IReadOnlyList<int> LeftOut { get; private init; } = [];
+
+    public string? WeightName { get; private init; }
+
     public bool HasWeights { get; private init; }
 
     public IReadOnlyList<SeenLabel> Labels { get; private init; } = [];
@@ -37,6 +41,8 @@ internal sealed record ShardSummary
         FeatureNames = data.FeatureNames,
         LabelName = data.LabelName,
         LabelPosition = data.LabelPosition,
+        LeftOut = data.LeftOut,
+        WeightName = data.WeightName,
         HasWeights = !data.Weights.IsEmpty,
         Labels = data.SeenLabels,
     };
@@ -69,6 +75,8 @@ internal sealed record ShardSummary
             FeatureNames = ReadList(reader.ReadString),
             LabelName = ReadOptional(),
             LabelPosition = reader.ReadInt32() is int position and >= 0 ? position : null,
+            LeftOut = ReadList(reader.ReadInt32)!,
+            WeightName = ReadOptional(),
             HasWeights = reader.ReadBoolean(),
             Labels = ReadList(() => new SeenLabel(new Label(reader.ReadDouble(), ReadOptional()), reader.ReadString(), reader.ReadInt64()))!,
         };
@@ -78,7 +86,7 @@ internal sealed record ShardSummary
         T[]? ReadList<T>(Func<T> read) => reader.ReadInt32() is int count and >= 0 ? [.. Enumerable.Range(0, count).Select(_ => read())] : null;
     }
 
-    public ModelColumns ToColumns() => new(Features, FeatureNames, LabelName, IndexBase, LabelPosition);
+    public ModelColumns ToColumns() => new(Features, FeatureNames, LabelName, IndexBase, LabelPosition) { LeftOut = LeftOut };
 
     public byte[] ToBytes()
     {
@@ -97,6 +105,13 @@ internal sealed record ShardSummary
 
         WriteOptional(LabelName);
         writer.Write(LabelPosition ?? -1);
+        writer.Write(LeftOut.Count);
+        foreach (int column in LeftOut)
+        {
+            writer.Write(column);
+        }
+
+        WriteOptional(WeightName);
         writer.Write(HasWeights);
         writer.Write(Labels.Count);
         foreach (SeenLabel seen in Labels)

@@ -63,7 +63,9 @@ internal readonly struct PoissonLoss : IPointLoss
     {
         curvature = exponential;
         slope = curvature - y;
-        return curvature - (y * z);
+
+        // Beyond its limit the exponential is clamped, and a finite value there would be a wrong one.
+        return TV.IfNegative(TV.Of(SimdMath.ExpLimit) - z, TV.Of(double.PositiveInfinity), curvature - (y * z));
     }
 }
 

@@ -139,6 +139,17 @@ public sealed class Rows
         }
     }
 
+    internal double At(int row, int column)
+    {
+        if (!IsSparse)
+        {
+            return Values.Span[IsColumnMajor ? (column * Count) + row : (row * Features) + column];
+        }
+
+        int start = RowStarts.Span[row], found = Columns.Span[start..RowStarts.Span[row + 1]].BinarySearch(column);
+        return found < 0 ? 0 : Values.Span[start + found];
+    }
+
     internal double WeightOf(int row) => Weights.IsEmpty ? 1 : Weights.Span[row];
 
     /// <summary>The same shape, labels and weights with other values.</summary>

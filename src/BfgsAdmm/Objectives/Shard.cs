@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using BfgsAdmm.Numerics;
 
@@ -8,7 +9,8 @@ namespace BfgsAdmm.Objectives;
 /// <param name="Intercept">Whether a column of ones is appended.</param>
 /// <param name="WeightScale">Multiplies every row's weight.</param>
 /// <param name="PositiveLabel">The label coded +1, with the other coded −1; null keeps labels as they are.</param>
-internal readonly record struct RowCoding(bool Intercept, double WeightScale, double? PositiveLabel);
+/// <param name="Offsets">What to subtract, if anything.</param>
+internal readonly record struct RowCoding(bool Intercept, double WeightScale, double? PositiveLabel, Offsets? Offsets = null);
 
 /// <summary>One agent's rows, copied into the layout that the kernels read. Rows that pad the last block weigh nothing.</summary>
 internal sealed unsafe class Shard
@@ -21,12 +23,14 @@ internal sealed unsafe class Shard
     private readonly int[]? picked;
     private readonly int count;
     private readonly RowCoding coding;
+    private readonly Offsets offsets;
     private readonly WorkerTeam team;
 
     /// <summary>Copies the picked rows, or all of them when none are named.</summary>
     public Shard(Arena arena, WorkerTeam team, Rows source, int[]? picked, RowCoding coding)
     {
         (this.source, this.picked, this.coding, this.team) = (source, picked, coding, team);
+        offsets = coding.Offsets ?? Offsets.None;
         count = picked?.Length ?? source.Count;
         (Labels, Weights) = (arena.New<double>(), arena.New<double>());
         int columns = source.Features + (coding.Intercept ? 1 : 0);
@@ -82,7 +86,7 @@ internal sealed unsafe class Shard
         for (int row = first; row < end; row++)
         {
             int from = SourceRow(row);
-            label[row] = classes ? ((labels[from] >= positive ? 1 : 0) * 2) - 1 : labels[from];
+            label[row] = classes ? ((labels[from] >= positive ? 1 : 0) * 2) - 1 : labels[from] - offsets.Label;
             weight[row] = weights.IsEmpty ? scale : scale * weights[from];
         }
 
@@ -130,6 +134,12 @@ internal sealed unsafe class Shard
                     }
                 }
 
+                foreach ((int feature, double offset) in offsets.Columns)
+                {
+                    var column = new Span<double>(tile + (feature * Height), height);
+                    TensorPrimitives.Subtract(column, offset, column);
+                }
+
                 new Span<double>(tile + (features * Height), coding.Intercept ? height : 0).Fill(1);
             }
         }
@@ -151,7 +161,7 @@ internal sealed unsafe class Shard
             entries += starts[SourceRow(row) + 1] - starts[SourceRow(row)] + (coding.Intercept ? 1 : 0);
         }
 
-        matrix.Reserve(entries, source.AllOnes);
+        matrix.Reserve(entries, source.AllOnes && offsets.Columns.Length == 0);
         ForEachBlock(block =>
         {
             CopySparseBlock(matrix, block, blockStarts[block]);
@@ -181,6 +191,12 @@ internal sealed unsafe class Shard
             if (value != null)
             {
                 values.Slice(from, length).CopyTo(new Span<double>(value + next, length));
+
+                // A column with an offset has no zeros, so every row holds it.
+                foreach ((int feature, double offset) in offsets.Columns)
+                {
+                    value[next + columns.Slice(from, length).BinarySearch(feature)] -= offset;
+                }
             }
 
             foreach (int column in columns.Slice(from, length))

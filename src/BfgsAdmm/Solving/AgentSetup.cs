@@ -30,9 +30,14 @@ internal static class AgentSetup
         return FirstAgent(agents, communicator.Rank + 1, communicator.Size) - FirstAgent(agents, communicator.Rank, communicator.Size);
     }
 
+    /// <summary>A shift changes the iterates of the methods with fixed parameters, so they get one only where they could not converge without.</summary>
+    public static Offsets FindOffsets(Problem problem, SolverSettings settings, Communicator communicator) => problem.HasIntercept
+        ? OffsetSearch.Find(problem.Shards, problem.Loss!.Labels == LabelKind.Numbers, settings.Method == Method.Auto ? 1e-2 : 1e-4, communicator)
+        : Offsets.None;
+
     /// <summary>Builds the agents' losses, and finds the mean loss below which every row is on its own class's side.</summary>
     public static AgentLoss[] Losses(
-        Arena arena, DenseAlgebra algebra, Network.AgentNetwork network, Problem problem, SolverSettings settings, out double separatingLoss)
+        Arena arena, DenseAlgebra algebra, Network.AgentNetwork network, Problem problem, SolverSettings settings, Offsets offsets, out double separatingLoss)
     {
         separatingLoss = double.NegativeInfinity;
         if (problem.Loss is not Loss loss)
@@ -41,7 +46,7 @@ internal static class AgentSetup
         }
 
         (double totalWeight, double leastWeight) = Weights(problem.Shards, network.Communicator);
-        var coding = new RowCoding(problem.HasIntercept, network.Total / totalWeight, PositiveLabel(problem.Shards, loss, network.Communicator));
+        var coding = new RowCoding(problem.HasIntercept, network.Total / totalWeight, PositiveLabel(problem.Shards, loss, network.Communicator), offsets);
         if (loss == Loss.Logistic)
         {
             separatingLoss = 0.99 * Math.Log(2) * leastWeight / totalWeight;

@@ -16,6 +16,9 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
     private readonly Pooled<double> scales = arena.New<double>(objective.Dimension);
     private double startValue;
 
+    // ½·Σ scaleⱼ·xⱼ² at the anchor: the gap that a relative error of 1 in x would make.
+    private double energy;
+
     public QuadraticModel Model => model;
 
     /// <summary>Whether the objective has hardly moved since the model's curvature was taken.</summary>
@@ -28,11 +31,11 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
     public double FinalGap => tolerance * tolerance * Yardstick;
 
     /// <summary>How much of a change in the objective may be rounding error.</summary>
-    public double Noise => Rounding * (Math.Abs(objective.AnchorValue) + Math.Abs(objective.AnchorLoss) + Math.Sqrt(Math.Abs(objective.AnchorLoss) * Magnitude));
+    public double Noise => Rounding * (Math.Abs(objective.AnchorValue) + Math.Abs(objective.AnchorLoss) + (Math.Sqrt(Math.Abs(objective.AnchorLoss)) * Math.Sqrt(energy)));
 
     public double Residual { get; private set; }
 
-    /// <summary>The size of the numbers that the objective is made of.</summary>
+    /// <summary>The size of the objective, or of its gap, at the start.</summary>
     public double Magnitude { get; private set; }
 
     /// <summary>A positive curvature for each coordinate, which takes its units out of the gradient.</summary>
@@ -44,13 +47,17 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
     /// <summary>The part of <see cref="FirstOrderGap"/> that lay outside the working set when it was assessed.</summary>
     public double OutsideGap { get; private set; }
 
-    /// <summary>What a gap is relative to: the drop since the start or what is left of the objective, whichever is less.</summary>
+    /// <summary>What a gap is relative to: the whole drop from the start or what is left of the objective, whichever is less.</summary>
     public double Yardstick
     {
         get
         {
-            double drop = Math.Max(startValue - objective.AnchorValue, 0);
-            return Math.Max(Math.Clamp(Math.Abs(objective.AnchorValue), 1e-8 * drop, drop), 1e-12 * Magnitude);
+            double left = Math.Abs(objective.AnchorValue), drop = Math.Max(startValue - objective.AnchorValue, 0) + FirstOrderGap;
+
+            // A fit may be exact, so there is a floor. It must stay near what rounding x can do, because a start can be
+            // arbitrarily bad; only when nothing but rounding error is left does the drop count alone.
+            double floor = left <= Rounding * Rounding * energy ? drop : Math.Min(1e-8 * drop, 1e-12 * energy);
+            return Math.Max(Math.Max(Math.Min(left, drop), floor), Math.Max(1e-12 * left, 1e-300));
         }
     }
 
@@ -62,9 +69,12 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
         double least = double.PositiveInfinity;
         for (int j = 0; j < values.Length; j++)
         {
-            least = !double.IsFinite(values[j]) ? throw new BadInputException($"The curvature of coordinate {j} is not finite; its values are too large to square.")
-                : values[j] > 0 ? Math.Min(least, values[j])
-                : least;
+            if (!double.IsFinite(values[j]) || (objective.HasRows && values[j] < 1e-290 && objective.AnchorGradient[j] != 0))
+            {
+                throw new BadInputException($"The values of feature {j + 1} (counting from 1) are too {(values[j] < 1 ? "small" : "large")} to square. Rescale them.");
+            }
+
+            least = values[j] > 0 ? Math.Min(least, values[j]) : least;
         }
 
         startValue = objective.AnchorValue;
@@ -79,6 +89,7 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
     /// <summary>Sets the residual of the anchor, and says whether it ends the solve.</summary>
     public SolveStatus? Assess()
     {
+        MeasureEnergy();
         (FirstOrderGap, OutsideGap) = objective.Regularization.IsSeparable ? SeparableGaps() : (ProxGap(), 0);
         Residual = Math.Sqrt(FirstOrderGap / Yardstick);
         if (!CanEnd)
@@ -93,7 +104,8 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
 
         // A small gradient proves little when columns are correlated, so the model has to agree, unless the gradient
         // is down to rounding error, which the model would only amplify.
-        if (Residual <= tolerance && FirstOrderGap > Rounding * Rounding * Magnitude / 100)
+        double roundingGap = Rounding * Rounding * Math.Min(energy + Math.Abs(objective.AnchorValue), Magnitude) / 400;
+        if (Residual <= tolerance && FirstOrderGap > roundingGap)
         {
             double gap = ModelGap();
             Residual = Math.Sqrt(Math.Max(FirstOrderGap, double.IsFinite(gap) ? gap : Math.Max(model.Decrease, 4 * FinalGap)) / Yardstick);
@@ -104,10 +116,22 @@ internal sealed class Certificate(Arena arena, WholeObjective objective, Quadrat
 
     public void Persist(StateArchive archive)
     {
+        MeasureEnergy();
         Residual = archive.Value("residual", Residual);
         FirstOrderGap = archive.Value("first-order gap", FirstOrderGap);
         OutsideGap = archive.Value("outside gap", OutsideGap);
         model.Persist(archive);
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private void MeasureEnergy()
+    {
+        ReadOnlySpan<double> x = objective.AnchorPoint, units = Scales;
+        energy = 0;
+        foreach (int j in objective.Coordinates)
+        {
+            energy += units[j] * x[j] * x[j] / 2;
+        }
     }
 
     private double ModelGap()

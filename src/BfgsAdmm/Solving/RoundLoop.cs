@@ -91,7 +91,7 @@ internal sealed class RoundLoop(
         if (double.IsNaN(objective.Survey(point.Span)))
         {
             throw new BadInputException(
-                "The objective or its gradient is NaN or infinite at the starting point. Check the loss and the regulariser, and that no value is too large to square.");
+                "The objective or its gradient is NaN or infinite at the starting point. Check the loss, the regulariser and any bounds, and that no value is too large to square.");
         }
 
         objective.Anchor();

@@ -33,5 +33,6 @@ public readonly struct RoundProgress
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)localAgent, (uint)loop.Network.Count, nameof(localAgent));
         ArgumentOutOfRangeException.ThrowIfNotEqual(point.Length, loop.Objective.Dimension, nameof(point));
         loop.Objective.Expand(loop.Method.AgentPoint(localAgent), point);
+        loop.Objective.ToUsersIntercept(point);
     }
 }

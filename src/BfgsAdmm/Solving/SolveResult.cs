@@ -79,7 +79,7 @@ public sealed class SolveResult
 
     internal static string? HintFor(SolveStatus status) => status switch
     {
-        SolveStatus.MaxRounds => "The round limit came before the tolerance. Allow more rounds; the auto method usually needs the fewest.",
+        SolveStatus.MaxRounds => "The round limit came before the tolerance. Allow more rounds, or use the auto method if you did not; nearly collinear columns need the most.",
         SolveStatus.Cancelled => "The solve was stopped on request. The result is the point reached so far.",
         SolveStatus.Stalled => "Progress stopped short of the tolerance. Loosen it, or centre and rescale the features; with a loss of your own, check its gradient.",
         SolveStatus.Diverged => "The steps were too long. Use the auto method, or raise epsilon or lower the step size.",

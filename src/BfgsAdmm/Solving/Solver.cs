@@ -124,8 +124,9 @@ public sealed class Solver : IDisposable
             throw new BadInputException($"The leader must be an agent from 0 to {network.Total - 1}, but is {settings.Leader}.");
         }
 
-        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, network, problem, settings, out double separatingLoss);
-        var objective = new WholeObjective(arena, network, problem, losses);
+        Offsets offsets = AgentSetup.FindOffsets(problem, settings, communicator);
+        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, network, problem, settings, offsets, out double separatingLoss);
+        var objective = new WholeObjective(arena, network, problem, losses) { Offsets = offsets };
         var budget = new CurvatureBudget(network, losses, settings);
         var model = new QuadraticModel(arena, algebra, objective, budget, selectsFeatures: settings.Method == Method.Auto);
         var certificate = new Certificate(arena, objective, model, settings.Tolerance, separatingLoss);
@@ -148,6 +149,7 @@ public sealed class Solver : IDisposable
     {
         WholeObjective objective = Loop.Objective;
         double[] point = objective.AnchorPoint.ToArray();
+        objective.ToUsersIntercept(point);
         Span<double> most = [objective.Losses.Max(loss => loss.GradientEvaluations), Loop.Disagreement];
         communicator.Max(most);
         return new SolveResult

@@ -53,6 +53,12 @@ internal sealed unsafe class WholeObjective
 
     public AgentLoss[] Losses { get; }
 
+    /// <summary>Points here are for the rows with these subtracted.</summary>
+    public Offsets Offsets { get; init; } = Offsets.None;
+
+    /// <summary>Whether the losses are built-in ones on rows, not a user's.</summary>
+    public bool HasRows => Losses[0] is RowsLoss;
+
     public Regularization Regularization { get; }
 
     /// <summary>The working set, in increasing order.</summary>
@@ -78,6 +84,10 @@ internal sealed unsafe class WholeObjective
 
     /// <summary>A value in the units of the user's own objective.</summary>
     public double Reported(double value) => reportedScale * value;
+
+    public void ToUsersIntercept(Span<double> whole) => whole[^1] += Offsets.InterceptCorrection(whole);
+
+    public void FromUsersIntercept(Span<double> whole) => whole[^1] -= Offsets.InterceptCorrection(whole);
 
     public void Expand(ReadOnlySpan<double> point, Span<double> whole) => Vectors.Scatter(point, Coordinates, whole);
 

@@ -54,6 +54,10 @@ internal sealed class ColumnPlan
 
     public int? LabelPosition => LabelColumn < 0 ? null : Array.FindAll(Roles[..LabelColumn], role => role >= 0).Length;
 
+    public int[] LeftOut => [.. Enumerable.Range(0, Roles.Length).Where(column => Roles[column] is Ignored or Weight)];
+
+    public string? WeightName => names.Exist && Array.IndexOf(Roles, Weight) is int column and >= 0 ? names[column] : null;
+
     public List<string> ExtraColumns { get; } = [];
 
     public List<string> MissingFeatures { get; } = [];
@@ -137,6 +141,11 @@ internal sealed class ColumnPlan
 
     private void MatchByPosition(ModelColumns? model)
     {
+        if (model is { LeftOut.Count: > 0 })
+        {
+            LeaveOutAsInTraining(model);
+        }
+
         List<int> columns = UndecidedColumns();
         if (LabelColumn < 0 && (model is null || columns.Count == model.Features + 1))
         {
@@ -171,6 +180,24 @@ internal sealed class ColumnPlan
         if (model?.FeatureNames is not null)
         {
             source.Note("there is no header, so the columns were taken in the order of the model's features.");
+        }
+    }
+
+    private void LeaveOutAsInTraining(ModelColumns model)
+    {
+        int width = Roles.Count(role => role != Blank), trainingWidth = model.Features + 1 + model.LeftOut.Count;
+        if (width == trainingWidth && LeftOut.All(model.LeftOut.Contains) && model.LeftOut.All(column => (uint)column < Roles.Length && Roles[column] != Label))
+        {
+            foreach (int column in model.LeftOut.Where(column => Roles[column] == Undecided))
+            {
+                Roles[column] = Ignored;
+            }
+        }
+        else if (width == model.Features + 1 && width == trainingWidth - 1 && LabelColumn < 0 && LeftOut.Length == 0)
+        {
+            throw source.Error(
+                "there is one column more than the model has features, and no names to tell whether it is the label or the column " +
+                $"that the fit left out (column {model.LeftOut[0] + 1}). Name it with --label or --ignore.");
         }
     }
 

@@ -90,6 +90,8 @@ internal sealed class TableReader
             FeatureNames = plan.FeatureNames,
             LabelName = names.Exist && plan.LabelColumn >= 0 ? names[plan.LabelColumn] : null,
             LabelPosition = plan.LabelPosition,
+            LeftOut = plan.LeftOut,
+            WeightName = plan.WeightName,
             ExtraColumns = plan.ExtraColumns,
             MissingFeatures = plan.MissingFeatures,
             TotalRows = rowsMet,
