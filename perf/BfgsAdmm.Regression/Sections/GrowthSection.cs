@@ -11,6 +11,9 @@ internal static class GrowthSection
     private const int FewAgents = 4;
     private const int Rounds = 10;
 
+    // Enough copies that the small problem no longer fits in the last-level cache either.
+    private const int BeyondCaches = 8;
+
     private static readonly SolverSettings Fixed = new() { Tolerance = 0, MaxRounds = Rounds };
 
     private static readonly (string Name, SolverSettings Small, SolverSettings Large)[] Changes =
@@ -24,9 +27,11 @@ internal static class GrowthSection
     {
         var findings = new Findings(Name, "Ten times the size", "Ten times the", "ms a round", "Growth", "On one thread", "Memory, MB", "Growth", "On one thread");
         List<(Growth Two, Growth One)> all = [];
-        findings.ForEach(plan.Among("ijcnn1", "a9a"), name =>
+        findings.ForEach(plan.Among("ijcnn1", "a9a"), name => Grow(name, Catalogue.Load(name)));
+        findings.ForEach(plan.Among("ijcnn1"), name => Grow($"{name} {BeyondCaches} times", Catalogue.Load(name).Repeated(BeyondCaches)));
+        void Grow(string name, Case small)
         {
-            Case small = Catalogue.Load(name), large = small.Repeated(Factor);
+            Case large = small.Repeated(Factor);
             foreach ((string change, SolverSettings before, SolverSettings after) in Changes)
             {
                 Growth On(int threads) => Measure(small, before with { Threads = threads }, large, after with { Threads = threads });
@@ -38,7 +43,8 @@ internal static class GrowthSection
                 findings.Record($"{name} {change}", "large over small", Quantity.TimeRatio, one.Time);
                 findings.Record($"{name} {change}", "memory", Quantity.Bytes, one.Bytes[1]);
             }
-        });
+        }
+
         if (all.Count > 0)
         {
             findings.Targets.Add(new Target("Time a round at ten times the size, worst", 12, all.Max(each => each.Two.Time), all.Max(each => each.One.Time), IsCeiling: true));

@@ -44,6 +44,7 @@ internal static class ParseSection
         }
 
         findings.AddRow(subject, Number(megabytes), Number(megabytes / best[1]), Number(megabytes / best[0]), Number(megabytes / best[2]));
+        findings.Targets.Add(new Target($"MB/s of LIBSVM text, {subject}", 200, megabytes / best[1], megabytes / best[0]));
         findings.Record(subject, "one thread over plain parsing", Quantity.TimeRatio, best[0] / best[2]);
     }
 

@@ -5,26 +5,36 @@ namespace BfgsAdmm.Numerics;
 /// <summary>Asks Linux to back large blocks with huge pages, which saves page faults when they are filled and address translations when they are read.</summary>
 internal static unsafe partial class HugePages
 {
-    public const long PageBytes = 2 << 20;
+    private const long PageBytes = 2 << 20;
 
+    private const long SmallPageBytes = 4 << 10;
     private const int HugePageAdvice = 14;
+    private const int PopulateAdvice = 23;
 
+    /// <summary>For an array that is about to be filled. One too small for many huge pages gets all its pages in one call.</summary>
     public static void Request<T>(T[] array)
         where T : unmanaged
     {
         fixed (T* first = array)
         {
-            Request(first, (long)array.Length * sizeof(T));
+            long bytes = (long)array.Length * sizeof(T);
+            Request(first, bytes);
+            if (bytes is >= 16 * SmallPageBytes and <= 8 * PageBytes)
+            {
+                AdviseWholePages(first, bytes, SmallPageBytes, PopulateAdvice);
+            }
         }
     }
 
-    public static void Request(void* block, long bytes)
+    public static void Request(void* block, long bytes) => AdviseWholePages(block, bytes, PageBytes, HugePageAdvice);
+
+    private static void AdviseWholePages(void* block, long bytes, long pageBytes, int advice)
     {
-        long start = ((long)(nuint)block + PageBytes - 1) & -PageBytes, end = ((long)(nuint)block + bytes) & -PageBytes;
+        long start = ((long)(nuint)block + pageBytes - 1) & -pageBytes, end = ((long)(nuint)block + bytes) & -pageBytes;
         if (start < end && OperatingSystem.IsLinux())
         {
             // Only a hint: a kernel that refuses it changes nothing.
-            _ = Advise((nuint)start, (nuint)(end - start), HugePageAdvice);
+            _ = Advise((nuint)start, (nuint)(end - start), advice);
         }
     }
 
