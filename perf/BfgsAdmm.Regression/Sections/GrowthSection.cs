@@ -53,6 +53,7 @@ internal static class GrowthSection
 
         findings.Notes.Add(
             $"{Rounds} rounds, without set-up. Agents go from {FewAgents} to {Factor * FewAgents} with as many rows each. Memory is the native peak plus the calling thread's managed allocation.");
+        findings.Notes.Add("Work grows in proportion to the rows. Time grows faster where the small problem is read partly or wholly from cache and the large one from memory.");
         return findings;
     }
 
