@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>Parses runs of LIBSVM lines on one thread. While the index base is unknown, index 0 becomes column -1.</summary>
@@ -116,7 +118,7 @@ internal sealed class LibsvmParser(ReadOptions options)
 
             int column = index - indexBase;
             if (text[at] == ':' && (uint)(at - start - 1) < MostIndexDigits && (uint)column < (uint)maxFeatures
-                && (at = NumberParser.Scan(text, at + 1, decimalMark, out double value)) >= 0 && EndsToken(text[at]))
+                && (at = ScanValue(text, at + 1, out double value)) >= 0 && EndsToken(text[at]))
             {
                 increasing &= column > previous;
                 previous = column;
@@ -138,6 +140,14 @@ internal sealed class LibsvmParser(ReadOptions options)
                 return at;
             }
         }
+    }
+
+    // Indicator features make up most of many files. A digit is never the last byte, since every line has its ending.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int ScanValue(ReadOnlySpan<byte> text, int at, out double value)
+    {
+        value = 1;
+        return text[at] == '1' && text[at + 1] == ' ' ? at + 1 : NumberParser.Scan(text, at, decimalMark, out value);
     }
 
     /// <summary>Takes what the fast loop passed over, or says what is wrong with it.</summary>
