@@ -34,6 +34,7 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         json.WriteNumber("l2", Penalty.L2);
         json.WriteNumber("rows", Data.Summary.Count);
         json.WriteNumber("features", Data.Summary.Features);
+        json.WriteString("label_name", Data.Summary.LabelName);
         json.WriteString("positive_label", Data.Classes?.Positive);
         json.WriteString("negative_label", Data.Classes?.Negative);
         json.WriteNumber("agents", Agents);

@@ -52,6 +52,23 @@ public sealed class SameResultTests : IDisposable
     }
 
     [SkippableTheory]
+    [InlineData(OpenMpi, "--l1-path --path-steps 5 --standardize")]
+    [InlineData(Mpich, "--l1 0.5")]
+    public void RanksAgreeOnScalesOffsetsAndTheChosenL1(string mpi, string flags)
+    {
+        var random = new Random(1);
+        string Row(int row) => FormattableString.Invariant($"{1_700_000_000 + row},{row % 7},{(0.1 * row) + (row % 7) + random.NextDouble():0.000}");
+        string table = folder.Write("times.csv", "time,day,y\n" + string.Join('\n', Enumerable.Range(0, 90).Select(Row)));
+        object[] fit = [table, "--loss", "squared", "--agents", 3, "--partition", "contiguous", "--validation", table, .. flags.Split(' ')];
+
+        JsonElement shared = new Mpirun(mpi, 3).Fit(fit).Json, threaded = Tool.Fit(fit);
+
+        AssertClose(threaded.Numbers("coefficients"), shared.Numbers("coefficients"), 1e-9);
+        Assert.Equal(threaded.Number("l1"), shared.Number("l1"), 1e-9);
+        Assert.InRange(shared.GetProperty("validation").Number("r2"), 0.98, 1);
+    }
+
+    [SkippableTheory]
     [InlineData(OpenMpi, 4, true)]
     [InlineData(Mpich, 4, true)]
     [InlineData(Mpich, 3, false)]
