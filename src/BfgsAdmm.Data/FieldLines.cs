@@ -5,10 +5,6 @@ namespace BfgsAdmm.Data;
 /// <summary>Reads a small side file as lines of fields, in any encoding that a data file may have. "#" starts a comment.</summary>
 internal static class FieldLines
 {
-    private static readonly char[] Separators = [' ', '\t', ',', ';', '\u00A0', '\r', '\n'];
-
-    public static List<(long Line, string[] Fields)> Read(string path) => Read(path, text => text.Split(Separators, StringSplitOptions.RemoveEmptyEntries));
-
     public static List<(long Line, string[] Fields)> Read(string path, Func<string, string[]> split)
     {
         var source = new Source(InputFile.NameOf(path));

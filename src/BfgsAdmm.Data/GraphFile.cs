@@ -6,13 +6,15 @@ namespace BfgsAdmm.Data;
 /// <summary>Reads a graph from text with one edge "i j" a line, counting agents from 0.</summary>
 public static class GraphFile
 {
+    private static readonly char[] Separators = [' ', '\t', ',', ';', '\u00A0', '\r', '\n'];
+
     /// <summary>Reads the file. The agents are as many as given, or else one more than the largest number in it.</summary>
     /// <exception cref="BadInputException">The file cannot be read, a line is no edge, or the graph is disconnected.</exception>
     public static Graph Read(string path, int? agents = null)
     {
         var source = new Source(path);
         List<(int First, int Second)> edges = [];
-        foreach ((long line, string[] fields) in FieldLines.Read(path))
+        foreach ((long line, string[] fields) in FieldLines.Read(path, text => text.Split(Separators, StringSplitOptions.RemoveEmptyEntries)))
         {
             if (fields is not [string first, string second] || !TryAgent(first, out int i) || !TryAgent(second, out int j))
             {

@@ -25,7 +25,7 @@ internal sealed class Racetrack : IDisposable
         SolveResult best = judge.Solve();
         judge.Loop.Objective.UseAllCoordinates();
         double[] origin = new double[problem.Dimension];
-        judge.Loop.Objective.Regularization.Prox(origin, 1e-30);
+        judge.Loop.Objective.Regularization.Project(origin);
         judge.Loop.Objective.FromUsersIntercept(origin);
         (Optimum, start) = (best.Objective, judge.Loop.Objective.Observe(origin));
         if (best.Status != SolveStatus.Converged || !(start > Optimum))

@@ -74,6 +74,9 @@ internal sealed class Regularization(Arena arena, int features, int dimension, d
     /// <summary>The Euclidean prox of a point that has all coordinates.</summary>
     public void Prox(Span<double> x, double stepSize) => regularizer.Prox(x[..features], weight * stepSize);
 
+    /// <summary>Moves a point that has all coordinates to the nearest one where g is finite, by a prox whose step vanishes.</summary>
+    public void Project(Span<double> x) => Prox(x, 1e-30);
+
     /// <summary>Raises curvatures to a shape that <see cref="ProxStep"/> can take: a user's prox takes one step size a call.</summary>
     public void Conform(Span<double> curvatures)
     {

@@ -8,6 +8,9 @@ internal interface ISupervisor
     /// <summary>What the next round runs.</summary>
     RoundMethod Method { get; }
 
+    /// <summary>How many rounds since <see cref="Begin"/> were global steps of the supervisor's own.</summary>
+    int SafeSteps { get; }
+
     /// <summary>Starts a solve from an anchor that has just been assessed.</summary>
     void Begin(int round);
 

@@ -13,6 +13,8 @@ internal sealed class Observer(RoundMethod method, WholeObjective objective, Cer
 
     public RoundMethod Method => method;
 
+    public int SafeSteps => 0;
+
     public void Begin(int round) => nextReview = round + LeastInterval;
 
     public bool IsDue(int round) => round >= nextReview;

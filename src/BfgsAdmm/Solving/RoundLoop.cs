@@ -28,7 +28,7 @@ internal sealed class RoundLoop(
 
     public Certificate Certificate => certificate;
 
-    public int SafeSteps => Round > 0 && supervisor is Auto.Pilot pilot ? pilot.SafeSteps : 0;
+    public int SafeSteps => Round > 0 ? supervisor!.SafeSteps : 0;
 
     public RoundMethod Method => supervisor!.Method;
 
@@ -81,13 +81,12 @@ internal sealed class RoundLoop(
     /// <summary>Starts from a checkpoint, the last solve's result, or the feasible point nearest to zero.</summary>
     private void Begin()
     {
-        const double VanishingStep = 1e-30;
         (Round, ResumedAt, Disagreement, network.Traffic, objective.HessianEvaluations) = (0, null, 0, default, 0);
         Array.ForEach(objective.Losses, loss => loss.GradientEvaluations = 0);
         objective.UseAllCoordinates();
         certificate.Model.BuiltAt = double.NaN;
         point.CopyFrom(objective.AnchorPoint);
-        objective.Regularization.Prox(point.Span, VanishingStep);
+        objective.Regularization.Project(point.Span);
         if (double.IsNaN(objective.Survey(point.Span)))
         {
             throw new BadInputException(
