@@ -1,21 +1,53 @@
 using BfgsAdmm.Data;
+using BfgsAdmm.Mpi;
 
 namespace BfgsAdmm.Cli;
 
 internal static class OutputFiles
 {
+    private const string RankField = "{rank}";
+
     /// <summary>Finds out before the work that an output cannot be written, or would replace an input or another output.</summary>
     public static void Check(IEnumerable<string?> outputs, IEnumerable<string?> inputs)
     {
-        HashSet<string> taken = [.. inputs.Select(path => path == "-" ? "/dev/stdin" : path).Where(File.Exists).Select(path => AtomicFile.Target(path!))];
+        HashSet<string> taken = [.. inputs.OfType<string>().SelectMany(FilesOf).Select(Identity)], appendedTo = [];
         foreach (string path in outputs.OfType<string>())
         {
-            if (path is not ("/dev/null" or "/dev/stdout" or "/dev/stderr") && !taken.Add(AtomicFile.Target(path)))
+            string target = AtomicFile.Target(path), identity = Identity(target);
+            bool isUsed = UnixFile.Status(target) is not { IsStream: true } && (FilePath.IsDescriptor(target)
+                ? appendedTo.Add(identity) && !taken.Add(identity)
+                : !taken.Add(identity) || !taken.Add(Identity(AtomicFile.TemporaryOf(target))));
+            if (isUsed)
             {
                 throw new BadInputException($"{path}: this run already uses that file, and writing it would destroy it.");
             }
 
             AtomicFile.CheckWritable(path);
+        }
+    }
+
+    /// <summary>The same for all names of a file: through links, hard links and mounts.</summary>
+    private static string Identity(string path) =>
+        UnixFile.Status(path)?.Identity
+        ?? (Path.GetDirectoryName(path) is { Length: > 0 } folder && UnixFile.Status(folder) is { } status
+            ? $"{status.Identity}/{Path.GetFileName(path)}"
+            : File.Exists(path) ? FilePath.Resolve(path) : path);
+
+    /// <summary>The files that an input stands for, on any rank.</summary>
+    private static IEnumerable<string> FilesOf(string input)
+    {
+        yield return input == "-" ? "/dev/stdin" : input;
+
+        // Not every launcher says how many ranks there are.
+        for (int rank = 0; input.Contains(RankField, StringComparison.Ordinal); rank++)
+        {
+            string shard = input.Replace(RankField, $"{rank}", StringComparison.Ordinal);
+            if (rank >= (Launch.Current?.LeastSize ?? 0) && UnixFile.Status(shard) is null)
+            {
+                break;
+            }
+
+            yield return shard;
         }
     }
 }

@@ -2,81 +2,117 @@ using System.Text;
 
 namespace BfgsAdmm.Data;
 
-/// <summary>Writes a file so that, whenever the process dies, it is either the old one or the new one, whole.</summary>
+/// <summary>
+/// Writes a file so that, whenever the process dies, it is either the old one or the new one, whole. A pipe, a device
+/// or an open descriptor is written to instead, since a rename would destroy it.
+/// </summary>
 internal static class AtomicFile
 {
     public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
     public static void Write(string path, Action<Stream> write)
     {
-        if (IsSpecial(path))
+        string target = Target(path);
+        if (IsWrittenInPlace(target))
         {
-            using Stream device = OpenDevice(path);
+            using Stream device = Explaining(path, () => OpenInPlace(target));
             write(device);
             return;
         }
 
-        string target = Target(path);
+        FileStream temporary = CreateTemporary(path, target, FileOptions.None);
         try
         {
-            using (FileStream stream = CreateTemporary(path, FileOptions.None))
+            using (temporary)
             {
-                write(stream);
-                stream.Flush(flushToDisk: true);
-            }
-
-            if (!OperatingSystem.IsWindows() && File.Exists(target))
-            {
-                File.SetUnixFileMode(TemporaryOf(target), File.GetUnixFileMode(target));
+                write(temporary);
+                temporary.Flush();
+                KeepOwnerAndMode(target, temporary);
+                temporary.Flush(flushToDisk: true);
             }
 
             File.Move(TemporaryOf(target), target, overwrite: true);
         }
-        catch (Exception exception) when (exception is not BadInputException)
+        catch
         {
             File.Delete(TemporaryOf(target));
             throw;
         }
+
+        UnixFile.SyncFolder(Path.GetDirectoryName(target)!);
     }
 
     /// <summary>Finds out before a long run that its result could not be written.</summary>
     public static void CheckWritable(string path)
     {
-        if (!IsSpecial(path))
+        // Opening a pipe would wait for its reader, and closing it would send that reader away.
+        if (Target(path) is string target && !IsWrittenInPlace(target))
         {
-            CreateTemporary(path, FileOptions.DeleteOnClose).Dispose();
+            CreateTemporary(path, target, FileOptions.DeleteOnClose).Dispose();
         }
     }
 
-    /// <summary>The full name of the file that a path stands for, through any links.</summary>
-    public static string Target(string path) =>
-        path.Length == 0 ? throw new BadInputException("A file name is empty.")
-        : new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
-        : Path.GetFullPath(path);
+    /// <summary>The full name of the file that an output path stands for, through any links.</summary>
+    public static string Target(string path) => Explaining(path, () => FilePath.Resolve(path));
 
-    // Renaming over /dev/null or /dev/stdout would destroy it.
-    private static bool IsSpecial(string path) =>
-        File.Exists(path) && Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" or "/proc/self/fd";
-
-    // Opening standard output afresh would write from the start of a file that the shell appends to.
-    private static Stream OpenDevice(string path) => path switch
+    public static bool IsWrittenInPlace(string target) => FilePath.IsDescriptor(target) || UnixFile.Status(target) switch
     {
-        "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1" => Console.OpenStandardOutput(),
-        "/dev/stderr" or "/dev/fd/2" or "/proc/self/fd/2" => Console.OpenStandardError(),
-        _ => new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite),
+        null => Path.GetDirectoryName(target) == "/dev" && File.Exists(target),
+        var status => status.IsStream || status.IsBlockDevice,
     };
 
     // One fixed name, so that killed runs do not pile up leftovers. The exclusive lock keeps two writers apart.
-    private static string TemporaryOf(string target) => target + ".bfgs-admm-partial";
+    public static string TemporaryOf(string target) => target + ".bfgs-admm-partial";
 
-    private static FileStream CreateTemporary(string path, FileOptions options)
+    // Opening standard output afresh would write from the start of a file that the shell appends to.
+    private static Stream OpenInPlace(string target) =>
+        !FilePath.IsDescriptor(target) ? new FileStream(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite)
+        : target == FilePath.Resolve("/dev/fd/1") ? Console.OpenStandardOutput()
+        : target == FilePath.Resolve("/dev/fd/2") ? Console.OpenStandardError()
+        : new FileStream(target, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
+
+    private static FileStream CreateTemporary(string path, string target, FileOptions flags)
     {
-        string target = Target(path);
+        if (Directory.Exists(target))
+        {
+            throw new BadInputException($"{path}: cannot be written, because it is a folder.");
+        }
+
+        var options = new FileStreamOptions
+        {
+            Mode = FileMode.Create,
+            Access = FileAccess.Write,
+            Share = FileShare.None,
+            BufferSize = 1 << 16,
+            Options = flags,
+        };
+        if (!OperatingSystem.IsWindows() && File.Exists(target))
+        {
+            // The file that it replaces may be private.
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        return Explaining(path, () => new FileStream(TemporaryOf(target), options));
+    }
+
+    private static void KeepOwnerAndMode(string target, FileStream temporary)
+    {
+        if (UnixFile.Status(target) is { } status)
+        {
+            UnixFile.CopyOwner(status, temporary.SafeFileHandle);
+        }
+
+        if (!OperatingSystem.IsWindows() && File.Exists(target))
+        {
+            File.SetUnixFileMode(temporary.SafeFileHandle, File.GetUnixFileMode(target));
+        }
+    }
+
+    private static T Explaining<T>(string path, Func<T> attempt)
+    {
         try
         {
-            return Directory.Exists(target)
-                ? throw new BadInputException($"{path}: cannot be written, because it is a folder.")
-                : new FileStream(TemporaryOf(target), FileMode.Create, FileAccess.Write, FileShare.None, 1 << 16, options);
+            return attempt();
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {

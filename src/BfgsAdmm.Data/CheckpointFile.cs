@@ -83,6 +83,8 @@ public sealed class CheckpointFile(string path, bool resume = false, TimeSpan? i
     private CheckpointReader? OpenExisting(IReadOnlyList<Trait> identity)
     {
         AtomicFile.CheckWritable(path);
-        return File.Exists(path) ? CheckpointReader.Open(path, identity, Refusal) : null;
+        string target = AtomicFile.Target(path);
+        return AtomicFile.IsWrittenInPlace(target) ? throw Refusal("It is a pipe or a device, which cannot be read back.")
+            : File.Exists(target) ? CheckpointReader.Open(target, identity, Refusal) : null;
     }
 }

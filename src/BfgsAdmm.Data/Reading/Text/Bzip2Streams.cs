@@ -46,10 +46,8 @@ internal sealed class Bzip2Streams(PeekableStream compressed) : ForwardStream
         base.Dispose(disposing);
     }
 
-    private BZip2InputStream? OpenNext() => compressed.Peek(4) switch
-    {
-        [] => null,
-        var head when StartsStream(head) => new BZip2InputStream(compressed) { IsStreamOwner = false },
-        _ => throw new InvalidDataException(),
-    };
+    private BZip2InputStream? OpenNext() =>
+        StartsStream(compressed.Peek(4)) ? new BZip2InputStream(compressed) { IsStreamOwner = false }
+        : ZeroPadding.IsAllThatRemains(compressed) ? null
+        : throw new InvalidDataException();
 }

@@ -36,6 +36,13 @@ internal sealed class GzipMembers : ForwardStream
                 return count;
             }
 
+            // GZipStream also stops, without a word, at anything after a member that is not another member.
+            if (!input.FileEnded)
+            {
+                ended = input.IsInPadding();
+                return ended ? 0 : throw new InvalidDataException();
+            }
+
             byte[] rest = new byte[Marker.Length + 1];
             byte[] tail = [.. buffer[..count], .. rest.AsSpan(0, gzip.ReadAtLeast(rest, rest.Length, throwOnEndOfStream: false))];
             ended = Marker.SequenceEqual(tail);
@@ -60,14 +67,19 @@ internal sealed class GzipMembers : ForwardStream
     private sealed class MarkedInput(Stream file) : ForwardStream
     {
         private MemoryStream? marker;
+        private int heldZeros;
+        private bool gaveOnlyZeros;
 
         public bool FileEnded => marker is not null;
+
+        /// <summary>Whether the last read and all that follows it are zeros.</summary>
+        public bool IsInPadding() => gaveOnlyZeros && ZeroPadding.IsAllThatRemains(file);
 
         public override int Read(Span<byte> buffer)
         {
             if (marker is null)
             {
-                if (file.Read(buffer) is int count and > 0)
+                if (ReadFile(buffer) is int count and > 0)
                 {
                     return count;
                 }
@@ -82,6 +94,24 @@ internal sealed class GzipMembers : ForwardStream
             }
 
             return marker.Read(buffer);
+        }
+
+        // GZipStream does not say where in a read it stopped, so zeros at the end of one are given on their own.
+        private int ReadFile(Span<byte> buffer)
+        {
+            int count = Math.Min(heldZeros, buffer.Length);
+            if (count > 0)
+            {
+                buffer[..count].Clear();
+                (heldZeros, gaveOnlyZeros) = (heldZeros - count, true);
+                return count;
+            }
+
+            count = file.Read(buffer);
+            int beforeZeros = buffer[..count].LastIndexOfAnyExcept((byte)0) + 1;
+            gaveOnlyZeros = beforeZeros == 0;
+            heldZeros = gaveOnlyZeros ? 0 : count - beforeZeros;
+            return count - heldZeros;
         }
     }
 }
