@@ -28,17 +28,24 @@ public sealed class BlasChoiceTests
     }
 
     [Fact]
-    public void AutoLooksOnlyFromTheSmallestCrossoverAndManagesWithoutALibrary() => Assert.All(Operations, operation =>
+    public void WithoutMklAutoLooksOnlyFromOpenBlassCrossoverAndManagesWithoutALibrary() => Assert.All(Operations, operation =>
     {
         var search = new BlasSearch(null, [Missing]);
         var algebra = new DenseAlgebra(BlasMode.Auto, search, ScalarWidth);
-        int smallest = Enum.GetValues<BlasKind>().Min(kind => Crossovers.Of(operation, kind, ScalarWidth));
+        int smallest = Crossovers.OfOpenBlas(operation, ScalarWidth);
 
         Assert.Null(algebra.LibraryFor(operation, smallest - 1));
         Assert.False(search.HasRun);
         Assert.Null(algebra.LibraryFor(operation, smallest));
         Assert.True(search.HasRun);
     });
+
+    [Theory]
+    [InlineData(4)]
+    [InlineData(8)]
+    public void AFullMklTakesLargeGramMatricesAndFactorisations(int width) => Assert.All(
+        Operations.Where(operation => operation != DenseOperation.Curvature),
+        operation => Assert.InRange(Crossovers.Of(operation, BlasKind.Mkl, width), 128, 1024));
 
     [SkippableFact]
     public void AutoSwitchesAtTheLibrarysOwnCrossover()

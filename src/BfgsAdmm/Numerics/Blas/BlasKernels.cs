@@ -1,11 +1,16 @@
 namespace BfgsAdmm.Numerics;
 
-/// <summary>The counterparts of the managed kernels on a BLAS, each on one thread.</summary>
+/// <summary>The counterparts of the managed kernels on a BLAS, each call on one thread.</summary>
 internal static unsafe class BlasKernels
 {
     /// <inheritdoc cref="Cholesky.Factor"/>
-    public static bool Factor(this BlasLibrary library, SquareView a)
+    public static bool Factor(this BlasLibrary library, SquareView a, WorkerTeam? team = null)
     {
+        if (a.Order >= BlasCholesky.LeastOrder)
+        {
+            return BlasCholesky.Factor(library, a, team);
+        }
+
         using BlasThreads.Scope scope = library.Threads.UseOne();
         bool sound = library.Routines.Potrf(a);
 

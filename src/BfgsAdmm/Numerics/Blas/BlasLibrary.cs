@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using System.Text;
 
 namespace BfgsAdmm.Numerics;
@@ -7,7 +8,12 @@ namespace BfgsAdmm.Numerics;
 internal enum BlasKind
 {
     Unknown,
+
+    /// <summary>A full MKL, or any MKL on an Intel processor.</summary>
     Mkl,
+
+    /// <summary>An MKL without the symmetric routines, on another maker's processor.</summary>
+    CutDownMkl,
     OpenBlasAvx512,
     OpenBlasAvx2,
 
@@ -28,7 +34,8 @@ internal sealed unsafe class BlasLibrary
         Threads = BlasThreads.For(handle);
         if (NativeLibrary.TryGetExport(handle, "MKL_Get_Version_String", out nint describe))
         {
-            (Name, Kind, Version) = ("MKL", BlasKind.Mkl, WordAfter("Version", MklDescription(describe)));
+            (Name, Version) = ("MKL", WordAfter("Version", MklDescription(describe)));
+            Kind = Routines.HasSymmetric || IsIntel ? BlasKind.Mkl : BlasKind.CutDownMkl;
         }
         else if (Text(handle, "openblas_get_config") is string configuration)
         {
@@ -73,20 +80,14 @@ internal sealed unsafe class BlasLibrary
         }
     }
 
+    // The vendor's name starts in EBX.
+    private static bool IsIntel => X86Base.IsSupported && X86Base.CpuId(0, 0).Ebx == BitConverter.ToInt32("Genu"u8);
+
     /// <summary>The end of a sentence about the library, or null when it can be used.</summary>
     public static string? WhyUnusable(nint handle)
     {
         string[] missing = Array.FindAll(BlasRoutines.Required, name => !NativeLibrary.TryGetExport(handle, name, out _));
-        if (missing.Length > 0)
-        {
-            return $"lacks {string.Join(", ", missing)}";
-        }
-
-        // MKL's single dynamic library takes its integer size from this variable.
-        bool wideIntegers = NativeLibrary.TryGetExport(handle, "MKL_Set_Interface_Layer", out _)
-            ? Environment.GetEnvironmentVariable("MKL_INTERFACE_LAYER")?.Contains("ILP64", StringComparison.OrdinalIgnoreCase) == true
-            : Text(handle, "openblas_get_config")?.Contains("USE64BITINT", StringComparison.Ordinal) == true;
-        return wideIntegers ? "takes 64-bit integers, not 32-bit ones" : null;
+        return missing.Length > 0 ? $"lacks {string.Join(", ", missing)}" : null;
     }
 
     /// <summary>The same library as if it had only the required routines.</summary>

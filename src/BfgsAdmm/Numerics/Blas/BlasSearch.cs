@@ -8,6 +8,7 @@ internal sealed class BlasSearch
     public const string Variable = "BFGS_ADMM_BLAS";
 
     private readonly Lazy<(BlasLibrary? Library, string? Failure)> outcome;
+    private readonly Lazy<bool> mayFindMkl;
 
     /// <param name="named">The library that the user chose. No other is tried then.</param>
     /// <param name="usualNames">What to try in turn otherwise.</param>
@@ -16,21 +17,25 @@ internal sealed class BlasSearch
         IsNamed = !string.IsNullOrEmpty(named);
         Names = IsNamed ? [named!] : usualNames;
         outcome = new(Search);
+        mayFindMkl = new(() => IsNamed || Names.Any(name => name.Contains("mkl", StringComparison.Ordinal) && TryLoad(name, out _)));
     }
 
     public static BlasSearch Default { get; } = new(Environment.GetEnvironmentVariable(Variable), UsualNames);
 
     /// <summary>MKL, as oneAPI and MKL.NET's runtime packages install it, then OpenBLAS.</summary>
     public static IReadOnlyList<string> UsualNames =>
-        OperatingSystem.IsWindows() ? ["mkl_rt.dll", "mkl_rt.2.dll", "libopenblas.dll", "openblas.dll"]
-        : OperatingSystem.IsMacOS() ? ["libmkl_rt.dylib", "libmkl_rt.2.dylib", "libopenblas.0.dylib", "libopenblas.dylib"]
-        : ["libmkl_rt.so", "libmkl_rt.so.2", "libopenblas.so.0", "libopenblas.so"];
+        OperatingSystem.IsWindows() ? ["mkl_rt.dll", "mkl_rt.3.dll", "mkl_rt.2.dll", "mkl_rt.1.dll", "libopenblas.dll", "openblas.dll"]
+        : OperatingSystem.IsMacOS() ? ["libmkl_rt.dylib", "libmkl_rt.2.dylib", "libmkl_rt.1.dylib", "libopenblas.0.dylib", "libopenblas.dylib"]
+        : ["libmkl_rt.so", "libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so.1", "libopenblas.so.0", "libopenblas.so"];
 
     public bool IsNamed { get; }
 
     public IReadOnlyList<string> Names { get; }
 
     public bool HasRun => outcome.IsValueCreated;
+
+    /// <summary>Answers without loading OpenBLAS, which would start its threads.</summary>
+    public bool MayFindMkl => mayFindMkl.Value;
 
     public BlasLibrary? Library => outcome.Value.Library;
 
@@ -40,6 +45,10 @@ internal sealed class BlasSearch
     public BlasLibrary Require() => Library ?? throw new BadInputException(Failure!);
 
     private (BlasLibrary?, string?) Search() => IsNamed ? LoadNamed(Names[0]) : LoadFirst();
+
+    // With an assembly, this also looks where NuGet puts an application's native libraries.
+    private static bool TryLoad(string name, out nint handle) =>
+        NativeLibrary.TryLoad(name, typeof(BlasSearch).Assembly, null, out handle);
 
     private static (BlasLibrary?, string?) LoadNamed(string name)
     {
@@ -66,8 +75,7 @@ internal sealed class BlasSearch
         List<string> tried = [];
         foreach (string name in Names)
         {
-            // With an assembly, this also looks where NuGet puts an application's native libraries.
-            if (!NativeLibrary.TryLoad(name, typeof(BlasSearch).Assembly, null, out nint handle))
+            if (!TryLoad(name, out nint handle))
             {
                 tried.Add(name);
             }

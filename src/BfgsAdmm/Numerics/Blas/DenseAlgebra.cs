@@ -2,7 +2,7 @@ namespace BfgsAdmm.Numerics;
 
 /// <summary>
 /// The seam behind which each costly dense operation goes to BLAS or to the managed kernels. The choice rests on the
-/// order, the library and the vector width alone, so that runs repeat to the last bit.
+/// order, the library and the processor alone, so that runs repeat to the last bit.
 /// </summary>
 internal sealed unsafe class DenseAlgebra
 {
@@ -37,7 +37,8 @@ internal sealed unsafe class DenseAlgebra
         }
 
         // Loading takes milliseconds, so it waits until some library could win.
-        if (order < Crossovers.Smallest(operation, width))
+        if (order < Crossovers.OfOpenBlas(operation, width)
+            && (order < Crossovers.Of(operation, BlasKind.Mkl, width) || !search.MayFindMkl))
         {
             return null;
         }
@@ -47,10 +48,11 @@ internal sealed unsafe class DenseAlgebra
     }
 
     /// <inheritdoc cref="Cholesky.Factor"/>
-    public bool Factor(SquareView a) => LibraryFor(DenseOperation.Factor, a.Order)?.Factor(a) ?? Cholesky.Factor(a);
+    public bool Factor(SquareView a, WorkerTeam? team = null) =>
+        LibraryFor(DenseOperation.Factor, a.Order)?.Factor(a, team) ?? Cholesky.Factor(a, team);
 
     /// <inheritdoc cref="Cholesky.InvertNegated"/>
-    public void InvertNegated(SquareView u)
+    public void InvertNegated(SquareView u, WorkerTeam? team = null)
     {
         if (LibraryFor(DenseOperation.Invert, u.Order) is BlasLibrary library)
         {
@@ -58,7 +60,7 @@ internal sealed unsafe class DenseAlgebra
         }
         else
         {
-            Cholesky.InvertNegated(u);
+            Cholesky.InvertNegated(u, team);
         }
     }
 

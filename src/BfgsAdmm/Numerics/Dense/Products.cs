@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>The two register-blocked matrix products behind Gram matrices and factorisations.</summary>
+/// <summary>The register-blocked matrix products behind Gram matrices and factorisations.</summary>
 internal static unsafe class Products
 {
     /// <summary>
@@ -22,6 +22,27 @@ internal static unsafe class Products
         else
         {
             SubtractTransposed<Scalar>(c, a, b, rows, columns, depth, stride);
+        }
+    }
+
+    /// <summary>
+    /// As <see cref="SubtractTransposed(double*, double*, double*, int, int, int, int)"/> for a square of <see cref="SquareView.Padding"/> rows, where the rows of A
+    /// and B are that long and contiguous.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    public static void SubtractStrips(double* c, int stride, double* a, double* b, int depth)
+    {
+        if (Simd.IsWide)
+        {
+            SubtractStrips<Wide>(c, stride, a, b, depth);
+        }
+        else if (Simd.IsPortable)
+        {
+            SubtractStrips<Portable>(c, stride, a, b, depth);
+        }
+        else
+        {
+            SubtractStrips<Scalar>(c, stride, a, b, depth);
         }
     }
 
@@ -58,23 +79,44 @@ internal static unsafe class Products
                 int i = 0;
                 for (; Quad<TV>.ManyFit && i + 4 < rows; i += 8)
                 {
-                    SubtractEightRows<TV>(c + (i * stride) + j, a + i, b + j, Math.Min(depth, Slab), stride);
+                    SubtractEightRows<TV>(c + (i * stride) + j, a + i, b + j, Math.Min(depth, Slab), stride, stride);
                 }
 
                 for (; i < rows; i += 4)
                 {
-                    SubtractFourRows<TV>(c + (i * stride) + j, a + i, b + j, Math.Min(depth, Slab), stride);
+                    SubtractFourRows<TV>(c + (i * stride) + j, a + i, b + j, Math.Min(depth, Slab), stride, stride);
                 }
             }
         }
     }
 
     [MethodImpl(Simd.Kernel)]
-    private static void SubtractEightRows<TV>(double* c, double* a, double* b, int depth, nint stride)
+    private static void SubtractStrips<TV>(double* c, nint stride, double* a, double* b, int depth)
+        where TV : struct, ISimd<TV>
+    {
+        const int Side = SquareView.Padding;
+        for (int i = 0; i < Side; i += Quad<TV>.ManyFit ? 8 : 4)
+        {
+            for (int j = 0; j < Side; j += 2 * TV.Width)
+            {
+                if (Quad<TV>.ManyFit)
+                {
+                    SubtractEightRows<TV>(c + (i * stride) + j, a + i, b + j, depth, Side, stride);
+                }
+                else
+                {
+                    SubtractFourRows<TV>(c + (i * stride) + j, a + i, b + j, depth, Side, stride);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private static void SubtractEightRows<TV>(double* c, double* a, double* b, int depth, nint step, nint stride)
         where TV : struct, ISimd<TV>
     {
         Quad<TV> upperLeft = default, upperRight = default, lowerLeft = default, lowerRight = default;
-        for (; depth > 0; depth--, a += stride, b += stride)
+        for (; depth > 0; depth--, a += step, b += step)
         {
             TV left = TV.Load(b), right = TV.Load(b + TV.Width);
             Quad<TV> upper = Quad<TV>.Spread(a), lower = Quad<TV>.Spread(a + 4);
@@ -91,11 +133,11 @@ internal static unsafe class Products
     }
 
     [MethodImpl(Simd.Kernel)]
-    private static void SubtractFourRows<TV>(double* c, double* a, double* b, int depth, nint stride)
+    private static void SubtractFourRows<TV>(double* c, double* a, double* b, int depth, nint step, nint stride)
         where TV : struct, ISimd<TV>
     {
         Quad<TV> left = default, right = default;
-        for (; depth > 0; depth--, a += stride, b += stride)
+        for (; depth > 0; depth--, a += step, b += step)
         {
             Quad<TV> factors = Quad<TV>.Spread(a);
             left.AddScaled(TV.Load(b), factors);
