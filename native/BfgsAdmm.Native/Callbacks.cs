@@ -3,18 +3,21 @@ using BfgsAdmm.Native.Structs;
 namespace BfgsAdmm.Native;
 
 /// <summary>One agent's loss, computed by the host.</summary>
-internal unsafe class CallbackLoss(CProblem problem, int agent) : ILocalLoss
+internal unsafe class CallbackLoss(CProblem problem, int agent, HostModes modes) : ILocalLoss
 {
     protected CProblem Problem => problem;
 
     protected int Agent => agent;
+
+    protected HostModes Modes => modes;
 
     public double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
         double value = double.NaN;
         fixed (double* point = x, slopes = gradient)
         {
-            Errors.CheckCallback(problem.Evaluate(problem.User, agent, x.Length, point, &value, slopes), "evaluate", agent);
+            modes.Restore();
+            HostModes.Resume(problem.Evaluate(problem.User, agent, x.Length, point, &value, slopes), "evaluate", agent);
         }
 
         return value;
@@ -22,26 +25,29 @@ internal unsafe class CallbackLoss(CProblem problem, int agent) : ILocalLoss
 }
 
 /// <summary>One agent's loss and its Hessian, computed by the host.</summary>
-internal sealed unsafe class CallbackHessianLoss(CProblem problem, int agent) : CallbackLoss(problem, agent), ILocalHessian
+internal sealed unsafe class CallbackHessianLoss(CProblem problem, int agent, HostModes modes)
+    : CallbackLoss(problem, agent, modes), ILocalHessian
 {
     public void Hessian(ReadOnlySpan<double> x, Span<double> hessian)
     {
         fixed (double* point = x, square = hessian)
         {
-            Errors.CheckCallback(Problem.Hessian(Problem.User, Agent, x.Length, point, square), "hessian", Agent);
+            Modes.Restore();
+            HostModes.Resume(Problem.Hessian(Problem.User, Agent, x.Length, point, square), "hessian", Agent);
         }
     }
 }
 
 /// <summary>A regulariser computed by the host.</summary>
-internal sealed unsafe class CallbackRegularizer(CPenalty penalty) : IRegularizer
+internal sealed unsafe class CallbackRegularizer(CPenalty penalty, HostModes modes) : IRegularizer
 {
     public double Value(ReadOnlySpan<double> x)
     {
         double value = double.NaN;
         fixed (double* point = x)
         {
-            Errors.CheckCallback(penalty.Value(penalty.User, x.Length, point, &value), "value");
+            modes.Restore();
+            HostModes.Resume(penalty.Value(penalty.User, x.Length, point, &value), "value");
         }
 
         return value;
@@ -51,7 +57,8 @@ internal sealed unsafe class CallbackRegularizer(CPenalty penalty) : IRegularize
     {
         fixed (double* point = x)
         {
-            Errors.CheckCallback(penalty.Prox(penalty.User, x.Length, point, stepSize), "prox");
+            modes.Restore();
+            HostModes.Resume(penalty.Prox(penalty.User, x.Length, point, stepSize), "prox");
         }
     }
 }

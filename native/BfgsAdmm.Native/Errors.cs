@@ -44,12 +44,4 @@ internal static unsafe class Errors
             _ => ErrorCode.Internal,
         };
     }
-
-    public static void CheckCallback(int returned, string name, int? agent = null)
-    {
-        if (returned != 0)
-        {
-            throw new AbiException(ErrorCode.Callback, $"The callback {name} returned {returned}{(agent is null ? "" : $" for local agent {agent}")}.");
-        }
-    }
 }

@@ -22,17 +22,20 @@ internal static unsafe class Exports
         ReadOnlySpan<nint> functions =
         [
             (nint)(delegate* unmanaged<StructKind, void*, long, byte*, ErrorCode>)&Init,
-            (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, nint*, byte*, ErrorCode>)&Create,
-            (nint)(delegate* unmanaged<nint, double*, long, CResult*, byte*, ErrorCode>)&Solve,
-            (nint)(delegate* unmanaged<nint, CPenalty*, byte*, ErrorCode>)&SetPenalty,
+            (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, nint*, void*, byte*, ErrorCode>)&Create,
+            (nint)(delegate* unmanaged<nint, double*, long, CResult*, void*, byte*, ErrorCode>)&Solve,
+            (nint)(delegate* unmanaged<nint, CPenalty*, void*, byte*, ErrorCode>)&SetPenalty,
             (nint)(delegate* unmanaged<nint, byte*, ErrorCode>)&Destroy,
         ];
-        if (size != (nuint)(functions.Length * sizeof(nint)))
+
+        // The last entry is the loader's own.
+        if (size != (nuint)((functions.Length + 1) * sizeof(nint)))
         {
             return 0;
         }
 
         functions.CopyTo(new Span<nint>(table, functions.Length));
+        HostModes.Use = (delegate* unmanaged<void*, void>)table[functions.Length];
         CInfo.LoadedLevel = level;
         return 1;
     }
@@ -52,11 +55,11 @@ internal static unsafe class Exports
     }
 
     [UnmanagedCallersOnly]
-    private static ErrorCode Create(CProblem* problem, CPenalty* penalty, CSettings* settings, nint* handle, byte* error)
+    private static ErrorCode Create(CProblem* problem, CPenalty* penalty, CSettings* settings, nint* handle, void* host, byte* error)
     {
         try
         {
-            HostedSolver.Create(problem, penalty, settings, handle);
+            HostedSolver.Create(problem, penalty, settings, handle, host);
             return ErrorCode.Ok;
         }
         catch (Exception exception)
@@ -66,11 +69,11 @@ internal static unsafe class Exports
     }
 
     [UnmanagedCallersOnly]
-    private static ErrorCode Solve(nint handle, double* x, long features, CResult* result, byte* error)
+    private static ErrorCode Solve(nint handle, double* x, long features, CResult* result, void* host, byte* error)
     {
         try
         {
-            Handles.Use(handle, solver => solver.Solve(x, features, result));
+            Handles.Use(handle, solver => solver.Solve(x, features, result, host));
             return ErrorCode.Ok;
         }
         catch (Exception exception)
@@ -80,11 +83,11 @@ internal static unsafe class Exports
     }
 
     [UnmanagedCallersOnly]
-    private static ErrorCode SetPenalty(nint handle, CPenalty* penalty, byte* error)
+    private static ErrorCode SetPenalty(nint handle, CPenalty* penalty, void* host, byte* error)
     {
         try
         {
-            Handles.Use(handle, solver => solver.SetPenalty(penalty));
+            Handles.Use(handle, solver => solver.SetPenalty(penalty, host));
             return ErrorCode.Ok;
         }
         catch (Exception exception)
@@ -98,6 +101,7 @@ internal static unsafe class Exports
     {
         try
         {
+            Handles.Use(handle, solver => solver.RequireAllowedThread());
             Handles.Remove(handle).Dispose();
             return ErrorCode.Ok;
         }

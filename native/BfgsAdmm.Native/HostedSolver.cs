@@ -4,11 +4,12 @@ using BfgsAdmm.Native.Structs;
 namespace BfgsAdmm.Native;
 
 /// <summary>What a handle stands for: a solver, with the communicator and the progress callback that its host gave.</summary>
-internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings settings, MpiCommunicator? communicator) : IDisposable
+internal sealed unsafe class HostedSolver(
+    Solver solver, int features, CSettings settings, MpiCommunicator? communicator, HostModes modes) : IDisposable
 {
     private bool spoilt;
 
-    public static void Create(CProblem* problem, CPenalty* penalty, CSettings* givenSettings, nint* handle)
+    public static void Create(CProblem* problem, CPenalty* penalty, CSettings* givenSettings, nint* handle, void* environment)
     {
         CSettings settings = Versioned.ReadOrDefault(givenSettings);
 
@@ -19,8 +20,11 @@ internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings
             Arguments.RequirePointer(handle, "The place for the solver");
             CProblem given = Versioned.Read(problem);
             int features = Arguments.Count(given.Features, "problem.features");
-            var solver = new Solver(given.ToProblem(features, Versioned.ReadOrDefault(penalty).ToRegularizer(features)), settings.ToSettings(communicator));
-            *handle = Handles.Add(new HostedSolver(solver, features, settings, communicator));
+            var modes = new HostModes { Environment = environment };
+            using var copies = new IndexCopies();
+            IRegularizer regularizer = Versioned.ReadOrDefault(penalty).ToRegularizer(features, modes);
+            var solver = new Solver(given.ToProblem(features, regularizer, modes, copies), settings.ToSettings(communicator));
+            *handle = Handles.Add(new HostedSolver(solver, features, settings, communicator, modes));
         }
         catch (Exception exception) when (communicator is not null)
         {
@@ -30,7 +34,7 @@ internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings
         }
     }
 
-    public void Solve(double* x, long length, CResult* result) => Run(() =>
+    public void Solve(double* x, long length, CResult* result, void* environment) => Run(environment, () =>
     {
         long resultSize = Versioned.Read(result).Size;
         if (length != features)
@@ -47,7 +51,11 @@ internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings
         Versioned.Write(CResult.Of(solved), result, resultSize);
     });
 
-    public void SetPenalty(CPenalty* penalty) => Run(() => solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer(features)));
+    public void SetPenalty(CPenalty* penalty, void* environment) =>
+        Run(environment, () => solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer(features, modes)));
+
+    /// <summary>Refuses a thread that may not call MPI, before anything has changed.</summary>
+    public void RequireAllowedThread() => communicator?.RequireAllowedThread();
 
     public void Dispose()
     {
@@ -66,8 +74,10 @@ internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings
         return isAnothers ? new AbiException(ErrorCode.Rank, exception.Message) : exception;
     }
 
-    private void Run(Action call)
+    private void Run(void* environment, Action call)
     {
+        RequireAllowedThread();
+        modes.Environment = environment;
         if (spoilt)
         {
             throw new AbiException(ErrorCode.State, "An earlier error has spoilt the solver; destroy it and create another.");
@@ -89,7 +99,8 @@ internal sealed unsafe class HostedSolver(Solver solver, int features, CSettings
     {
         CProgress progress = CProgress.Of(round);
         int stop = 0;
-        Errors.CheckCallback(settings.Progress(settings.User, &progress, &stop), "progress");
+        modes.Restore();
+        HostModes.Resume(settings.Progress(settings.User, &progress, &stop), "progress");
         if (stop != 0)
         {
             cancellation.Cancel();

@@ -7,10 +7,29 @@
 
 static __thread char error[ERROR_CAPACITY];
 
+/*
+ * The solver computes with infinities and NaNs, so it runs with the default floating-point modes: no traps, rounding to
+ * nearest. Threads that it starts inherit those. Returns as load_part does; leave must follow either way.
+ */
+static const struct part *enter(fenv_t *host)
+{
+    fegetenv(host);
+    fesetenv(FE_DFL_ENV);
+    return load_part(error);
+}
+
+/* Puts back the host's modes and exception flags. */
+static int leave(const fenv_t *host, int code)
+{
+    fesetenv(host);
+    return code;
+}
+
 static int init(enum struct_kind kind, void *target, size_t size)
 {
-    const struct part *part = load_part(error);
-    return part ? part->init((int)kind, target, size, error) : BFGS_ADMM_ERROR_LOAD;
+    fenv_t host;
+    const struct part *part = enter(&host);
+    return leave(&host, part ? part->init((int)kind, target, size, error) : BFGS_ADMM_ERROR_LOAD);
 }
 
 const char *bfgs_admm_last_error(void) { return error; }
@@ -34,20 +53,23 @@ int bfgs_admm_create(const bfgs_admm_problem *problem, const bfgs_admm_penalty *
         *solver = NULL;
     }
 
-    const struct part *part = load_part(error);
-    return part ? part->create(problem, penalty, settings, solver, error) : BFGS_ADMM_ERROR_LOAD;
+    fenv_t host;
+    const struct part *part = enter(&host);
+    return leave(&host, part ? part->create(problem, penalty, settings, solver, &host, error) : BFGS_ADMM_ERROR_LOAD);
 }
 
 int bfgs_admm_solve(bfgs_admm_solver *solver, double *x, int64_t features, bfgs_admm_result *result)
 {
-    const struct part *part = load_part(error);
-    return part ? part->solve(solver, x, features, result, error) : BFGS_ADMM_ERROR_LOAD;
+    fenv_t host;
+    const struct part *part = enter(&host);
+    return leave(&host, part ? part->solve(solver, x, features, result, &host, error) : BFGS_ADMM_ERROR_LOAD);
 }
 
 int bfgs_admm_set_penalty(bfgs_admm_solver *solver, const bfgs_admm_penalty *penalty)
 {
-    const struct part *part = load_part(error);
-    return part ? part->set_penalty(solver, penalty, error) : BFGS_ADMM_ERROR_LOAD;
+    fenv_t host;
+    const struct part *part = enter(&host);
+    return leave(&host, part ? part->set_penalty(solver, penalty, &host, error) : BFGS_ADMM_ERROR_LOAD);
 }
 
 int bfgs_admm_destroy(bfgs_admm_solver *solver)
@@ -56,6 +78,7 @@ int bfgs_admm_destroy(bfgs_admm_solver *solver)
         return BFGS_ADMM_OK;
     }
 
-    const struct part *part = load_part(error);
-    return part ? part->destroy(solver, error) : BFGS_ADMM_ERROR_LOAD;
+    fenv_t host;
+    const struct part *part = enter(&host);
+    return leave(&host, part ? part->destroy(solver, error) : BFGS_ADMM_ERROR_LOAD);
 }

@@ -1,5 +1,6 @@
 /* Native AOT fixes the instruction set at build time, so the choice among the builds is made here. */
 #define _GNU_SOURCE
+#include "address_space.h"
 #include "part.h"
 #include "processor.h"
 
@@ -48,7 +49,9 @@ static const char *choose_level(void)
     return NULL;
 }
 
-static void load(void)
+static void use_modes(const fenv_t *host) { fesetenv(host ? host : FE_DFL_ENV); }
+
+static void start_part(void)
 {
     const char *level = choose_level();
     if (!level) {
@@ -69,10 +72,13 @@ static void load(void)
     /* ISO C has no cast from an object pointer to a function pointer. */
     int (*connect_part)(struct part *, size_t, const char *);
     memcpy(&connect_part, &symbol, sizeof symbol);
+    part.use_modes = use_modes;
     if (!connect_part(&part, sizeof part, level)) {
         snprintf(failure, sizeof failure, "%.1500s comes from another version of libbfgs_admm.", path);
     }
 }
+
+static void load(void) { with_small_heap(start_part); }
 
 const struct part *load_part(char *error)
 {

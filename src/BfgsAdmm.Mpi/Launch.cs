@@ -28,6 +28,14 @@ internal sealed record Launch(string Evidence, int Rank, int LeastSize, MpiFamil
     /// <summary>Null when no launcher started this process.</summary>
     public static Launch? Current { get; } = Detect();
 
+    /// <summary>
+    /// Whether this is a command typed into the shell of <c>srun --pty</c>. That shell is task 0 of a step and hands
+    /// its variables down, though no other task runs the command.
+    /// </summary>
+    public static bool IsFromSlurmShell =>
+        Number("SLURM_PTY_PORT") is not null && Current is { Rank: 0 } && Number("SLURM_TASK_PID") != Environment.ProcessId
+        && Number("OMPI_COMM_WORLD_SIZE") is null && Number("MPI_LOCALNRANKS") is null;
+
     private static Launch? Detect()
     {
         foreach ((string sizeName, string rankName, MpiFamily? family) in Variables)

@@ -3,7 +3,8 @@ namespace BfgsAdmm.Mpi;
 /// <summary>
 /// Shares a solve between MPI ranks, through the system's Open MPI or a library of the MPICH family. All ranks create
 /// it and dispose of it together. When a solver throws on one rank, it throws on all, and the communicator is spent.
-/// MPI is called only from the thread that calls this class or the solver.
+/// MPI is called only from the thread that calls this class or the solver. Below MPI_THREAD_SERIALIZED, that must be
+/// the thread that initialised MPI.
 /// </summary>
 public sealed class MpiCommunicator : Communicator, IDisposable
 {
@@ -12,11 +13,17 @@ public sealed class MpiCommunicator : Communicator, IDisposable
     private readonly Mailbox mailbox;
     private readonly Channel channel;
     private readonly Butterfly butterfly;
+    private readonly int? onlyThread;
     private bool? closedByAll;
     private bool disposed;
 
     private MpiCommunicator(MpiLibrary mpi, nint original, bool ownsMpi)
     {
+        if (mpi.IsForMainThread)
+        {
+            onlyThread = mpi.IsOnMainThread ? Environment.CurrentManagedThreadId : throw WrongThread();
+        }
+
         if (original == 0 || original == mpi.NullCommunicator || mpi.JoinsTwoGroups(original))
         {
             throw new BadInputException("The MPI communicator must be an intracommunicator, and not null.");
@@ -40,6 +47,8 @@ public sealed class MpiCommunicator : Communicator, IDisposable
 
     /// <summary>The failure of the lowest rank heard from. After <see cref="Close"/> has succeeded, all ranks have the same.</summary>
     internal RankFailure? Failure => channel.Failure;
+
+    private bool IsOnAllowedThread => onlyThread is null || onlyThread == Environment.CurrentManagedThreadId;
 
     /// <summary>All ranks of the job. If nobody has initialised MPI, this does, and <see cref="Dispose"/> then finalises it.</summary>
     /// <exception cref="BadInputException">There is no MPI library, it does not match the launcher, or MPI was finalised.</exception>
@@ -86,6 +95,11 @@ public sealed class MpiCommunicator : Communicator, IDisposable
     public void Dispose()
     {
         bool isRunning = !disposed && !mpi.IsFinalised;
+        if (isRunning)
+        {
+            RequireAllowedThread();
+        }
+
         disposed = true;
         if (isRunning && Close())
         {
@@ -107,6 +121,15 @@ public sealed class MpiCommunicator : Communicator, IDisposable
         }
 
         return closedByAll.Value;
+    }
+
+    /// <exception cref="BadInputException">MPI's thread level forbids calls from this thread.</exception>
+    internal void RequireAllowedThread()
+    {
+        if (!IsOnAllowedThread)
+        {
+            throw WrongThread();
+        }
     }
 
     /// <summary>Ends every process of the job.</summary>
@@ -132,7 +155,7 @@ public sealed class MpiCommunicator : Communicator, IDisposable
 
     internal override void Fail(Exception cause)
     {
-        if (!disposed && closedByAll is null && !mpi.IsFinalised)
+        if (!disposed && closedByAll is null && IsOnAllowedThread && !mpi.IsFinalised)
         {
             channel.Fail(RankFailure.Of(Rank, cause));
         }
@@ -143,5 +166,13 @@ public sealed class MpiCommunicator : Communicator, IDisposable
         : mpi.IsFinalised ? throw new BadInputException("MPI has been finalised in this process, and cannot be started again.")
         : mpi;
 
-    private void RequireOpen() => ObjectDisposedException.ThrowIf(disposed || closedByAll is not null, this);
+    private static BadInputException WrongThread() => new(
+        "MPI's thread level allows calls only from the thread that initialised it, and this is another. " +
+        "Call from that thread, or ask MPI_Init_thread for MPI_THREAD_SERIALIZED.");
+
+    private void RequireOpen()
+    {
+        ObjectDisposedException.ThrowIf(disposed || closedByAll is not null, this);
+        RequireAllowedThread();
+    }
 }

@@ -26,6 +26,12 @@ internal sealed unsafe class MpiLibrary
         Check(((delegate* unmanaged<byte*, int*, int>)Export("MPI_Get_library_version"))(text, &length));
         string version = Marshal.PtrToStringUTF8((nint)text)!;
         Name = string.Join(' ', version.Split('\n', ',')[0].Replace("Version:", "", StringComparison.Ordinal).Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
+        if (HasStandardAbi())
+        {
+            throw new BadInputException(
+                $"{this} has the standard ABI of MPI 5, which is not supported. Use the library with the MPI's own ABI, libmpi, not libmpi_abi.");
+        }
+
         Family = NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _) ? MpiFamily.OpenMpi
             : Array.Exists(["MPICH", "MVAPICH", "Intel"], name => version.Contains(name, StringComparison.Ordinal)) ? MpiFamily.Mpich
             : throw new BadInputException($"{this} is neither Open MPI nor of the MPICH family.");
@@ -54,6 +60,11 @@ internal sealed unsafe class MpiLibrary
     public bool IsInitialised => Flag("MPI_Initialized");
 
     public bool IsFinalised => Flag("MPI_Finalized");
+
+    /// <summary>Whether MPI was started for calls from one thread alone, the one that started it.</summary>
+    public bool IsForMainThread => Answer("MPI_Query_thread") < ThreadSerialized;
+
+    public bool IsOnMainThread => Flag("MPI_Is_thread_main");
 
     public override string ToString() => $"{Name} ({File})";
 
@@ -158,11 +169,21 @@ internal sealed unsafe class MpiLibrary
     private nint Export(string name) =>
         NativeLibrary.TryGetExport(library, name, out nint address) ? address : throw new BadInputException($"{File} is not an MPI 3 library: it lacks {name}.");
 
-    private bool Flag(string function)
+    // Such a library still calls itself MPICH or Open MPI, but has other handles. One without the ABI answers −1.
+    private bool HasStandardAbi()
     {
-        int flag;
-        Check(((delegate* unmanaged<int*, int>)Export(function))(&flag));
-        return flag != 0;
+        int major = -1, minor = -1;
+        return NativeLibrary.TryGetExport(library, "MPI_Abi_get_version", out nint ask)
+            && ((delegate* unmanaged<int*, int*, int>)ask)(&major, &minor) == 0 && major > 0;
+    }
+
+    private bool Flag(string function) => Answer(function) != 0;
+
+    private int Answer(string function)
+    {
+        int answer;
+        Check(((delegate* unmanaged<int*, int>)Export(function))(&answer));
+        return answer;
     }
 
     private int Ask(string function, nint communicator)

@@ -19,7 +19,7 @@ internal unsafe struct CPenalty : IVersioned<CPenalty>
     private readonly bool HasBuiltInTerms =>
         L1 != 0 || L2 != 0 || GroupLasso != 0 || L1Weights is not null || Groups is not null || Lower is not null || Upper is not null;
 
-    public readonly IRegularizer ToRegularizer(int features)
+    public readonly IRegularizer ToRegularizer(int features, HostModes modes)
     {
         if (Value is null && Prox is null)
         {
@@ -39,7 +39,7 @@ internal unsafe struct CPenalty : IVersioned<CPenalty>
         Arguments.RequirePointer(Value, "penalty.value");
         Arguments.RequirePointer(Prox, "penalty.prox");
         return !HasBuiltInTerms
-            ? new CallbackRegularizer(this)
+            ? new CallbackRegularizer(this, modes)
             : throw new BadInputException("The built-in terms of a penalty cannot be combined with your own value and prox.");
     }
 }

@@ -15,21 +15,21 @@ internal unsafe struct CProblem : IVersioned<CProblem>
 
     public static string Name => "bfgs_admm_problem";
 
-    public readonly Problem ToProblem(int features, IRegularizer? regularizer)
+    public readonly Problem ToProblem(int features, IRegularizer? regularizer, HostModes modes, IndexCopies copies)
     {
         int parts = Math.Max(Arguments.Count(LocalAgents, "problem.local_agents"), 1);
         Network.AgentNetwork.CheckAgentCount(parts);
         bool intercept = !Arguments.Flag(NoIntercept, "problem.no_intercept");
         if (BuiltInLoss() is not { } loss)
         {
-            return Problem.FromLosses(features, OwnLosses(parts), regularizer);
+            return Problem.FromLosses(features, OwnLosses(parts, modes), regularizer);
         }
 
         Arguments.RefuseUnused(Evaluate is not null || Hessian is not null, "problem.evaluate and hessian", "BFGS_ADMM_LOSS_OWN");
         Arguments.RequirePointer(Rows, "problem.rows");
         return LocalAgents == 0
-            ? Problem.FromRows(Versioned.Read(Rows).ToRows(features), loss, regularizer, intercept)
-            : Problem.FromShards(Shards(parts, features), loss, regularizer, intercept);
+            ? Problem.FromRows(Versioned.Read(Rows).ToRows(features, copies), loss, regularizer, intercept)
+            : Problem.FromShards(Shards(parts, features, copies), loss, regularizer, intercept);
     }
 
     private readonly Loss? BuiltInLoss()
@@ -41,27 +41,27 @@ internal unsafe struct CProblem : IVersioned<CProblem>
         return loss;
     }
 
-    private readonly ILocalLoss[] OwnLosses(int count)
+    private readonly ILocalLoss[] OwnLosses(int count, HostModes modes)
     {
         Arguments.RefuseUnused(Rows is not null, "problem.rows", "a built-in problem.loss");
         Arguments.RequirePointer(Evaluate, "problem.evaluate");
         var losses = new ILocalLoss[count];
         for (int agent = 0; agent < count; agent++)
         {
-            losses[agent] = Hessian is null ? new CallbackLoss(this, agent) : new CallbackHessianLoss(this, agent);
+            losses[agent] = Hessian is null ? new CallbackLoss(this, agent, modes) : new CallbackHessianLoss(this, agent, modes);
         }
 
         return losses;
     }
 
-    private readonly Rows[] Shards(int count, int features)
+    private readonly Rows[] Shards(int count, int features, IndexCopies copies)
     {
         var shards = new Rows[count];
         for (int shard = 0; shard < count; shard++)
         {
             try
             {
-                shards[shard] = Versioned.ReadAt(Rows, shard).ToRows(features);
+                shards[shard] = Versioned.ReadAt(Rows, shard).ToRows(features, copies);
             }
             catch (BadInputException exception)
             {

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace BfgsAdmm.Native.Structs;
 
 internal unsafe struct CRows : IVersioned<CRows>
@@ -18,20 +16,20 @@ internal unsafe struct CRows : IVersioned<CRows>
 
     public static string Name => "bfgs_admm_rows";
 
-    public readonly Rows ToRows(int features)
+    public readonly Rows ToRows(int features, IndexCopies copies)
     {
         int count = Arguments.Count(Count, "rows.count");
         Memory<double> labels = Arguments.View(Labels, count, "rows.labels"), weights = Arguments.OptionalView(Weights, count);
         if (Arguments.InRange(Layout, 0, Csr, "rows.layout") == Csr)
         {
-            return ToSparse(features, labels, weights);
+            return ToSparse(features, labels, weights, copies);
         }
 
         Arguments.RefuseUnused(RowStarts is not null || Columns is not null || IndexBase != 0, "rows.row_starts, columns and index_base", "BFGS_ADMM_LAYOUT_CSR");
         return Rows.Dense(Arguments.View(Values, (long)count * features, "rows.values"), features, labels, weights, Layout == ColumnMajor);
     }
 
-    private readonly Rows ToSparse(int features, Memory<double> labels, Memory<double> weights)
+    private readonly Rows ToSparse(int features, Memory<double> labels, Memory<double> weights, IndexCopies copies)
     {
         int first = Arguments.InRange(IndexBase, 0, 1, "rows.index_base");
         Memory<int> starts = Count == 0 && RowStarts is null ? new[] { first } : Arguments.View(RowStarts, Count + 1, "rows.row_starts");
@@ -45,23 +43,11 @@ internal unsafe struct CRows : IVersioned<CRows>
         Memory<double> values = Arguments.View(Values, entries, "rows.values");
         try
         {
-            return Rows.Sparse(FromZero(starts), FromZero(columns), values, features, labels, weights);
+            return Rows.Sparse(copies.FromZero(starts, first), copies.FromZero(columns, first), values, features, labels, weights);
         }
         catch (BadInputException exception) when (first == 1)
         {
             throw new BadInputException($"{exception.Message} Rows and indices are counted from 0 here, one less than yours.", exception);
         }
-    }
-
-    private readonly Memory<int> FromZero(Memory<int> indices)
-    {
-        if (IndexBase == 0)
-        {
-            return indices;
-        }
-
-        int[] shifted = GC.AllocateUninitializedArray<int>(indices.Length);
-        TensorPrimitives.Subtract(indices.Span, 1, shifted);
-        return shifted;
     }
 }

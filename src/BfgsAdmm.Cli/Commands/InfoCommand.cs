@@ -26,7 +26,7 @@ internal sealed class InfoCommand : Command, IHasExamples
     {
         string version = typeof(Solver).Assembly.GetName().Version!.ToString(3);
         string runtime = $"{RuntimeInformation.FrameworkDescription} on {RuntimeInformation.RuntimeIdentifier}";
-        int processors = Environment.ProcessorCount, bits = 64 * Simd.Width;
+        int processors = JobProcessors.Count, bits = 64 * Simd.Width;
         return
         [
             new("version", version, json => json.WriteString("version", version)),
@@ -34,6 +34,7 @@ internal sealed class InfoCommand : Command, IHasExamples
             new("processors", $"{processors}", json => json.WriteNumber("processors", processors)),
             new("vector width", Simd.Width == 1 ? "64 bits (no vector instructions)" : $"{bits} bits", json => json.WriteNumber("vector_bits", bits)),
             Blas(BlasSearch.Default),
+            BlasOrders(BlasSearch.Default.Library),
             Mpi(),
         ];
     }
@@ -56,6 +57,36 @@ internal sealed class InfoCommand : Command, IHasExamples
         json.WriteEndArray();
         json.WriteEndObject();
     });
+
+    /// <summary>From which order --blas auto gives each operation to the library.</summary>
+    private static Fact BlasOrders(BlasLibrary? library)
+    {
+        int? From(DenseOperation operation) =>
+            Crossovers.Of(operation, library?.Kind ?? BlasKind.Unknown, Simd.Width) is int order and not Crossovers.Never ? order : null;
+        (string Name, int? Order)[] orders =
+        [
+            ("gram", From(DenseOperation.Gram)), ("cholesky", From(DenseOperation.Factor)),
+            ("inverse", From(DenseOperation.Invert)), ("curvature", From(DenseOperation.Curvature)),
+        ];
+        string text = string.Join(", ", orders.Select(each => $"{each.Name} {(each.Order is null ? "never" : $"from order {each.Order}")}"));
+        return new("BLAS used for", text, json =>
+        {
+            json.WriteStartObject("blas_from_order");
+            foreach ((string name, int? order) in orders)
+            {
+                if (order is null)
+                {
+                    json.WriteNull(name);
+                }
+                else
+                {
+                    json.WriteNumber(name, order.Value);
+                }
+            }
+
+            json.WriteEndObject();
+        });
+    }
 
     private static Fact Mpi()
     {

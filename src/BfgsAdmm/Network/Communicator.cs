@@ -16,7 +16,7 @@ public abstract class Communicator
     internal static Communicator Alone { get; } = new SingleProcess();
 
     /// <summary>This process's share of its machine's processors.</summary>
-    internal virtual int Processors => Environment.ProcessorCount;
+    internal virtual int Processors => Numerics.JobProcessors.Count;
 
     /// <summary>Replaces each value by its sum over the processes, with the same bits in each.</summary>
     internal abstract void Sum(Span<double> values);

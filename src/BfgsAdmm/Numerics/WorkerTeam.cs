@@ -81,7 +81,9 @@ internal sealed class WorkerTeam(int threads) : IDisposable
     {
         while (workers.Count < wanted)
         {
-            var worker = new Thread(Serve) { IsBackground = true, Name = "BfgsAdmm worker" };
+            // A thread inherits its maker's binding, which OpenMP may have narrowed to one core.
+            JobProcessors? processors = JobProcessors.MayBeHidden ? JobProcessors.Find() : null;
+            var worker = new Thread(() => Serve(processors)) { IsBackground = true, Name = "BfgsAdmm worker" };
             workers.Add(worker);
             worker.UnsafeStart();
         }
@@ -95,8 +97,9 @@ internal sealed class WorkerTeam(int threads) : IDisposable
         }
     }
 
-    private void Serve()
+    private void Serve(JobProcessors? processors)
     {
+        processors?.BindThisThread();
         while (!disposed)
         {
             Drain(fromFront: false);
