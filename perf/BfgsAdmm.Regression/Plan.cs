@@ -9,7 +9,7 @@ internal sealed record Plan(IReadOnlyList<string> Sections, IReadOnlyList<string
     public IEnumerable<string> Among(params string[] cases) => cases.Where(Cases.Contains);
 
     /// <summary>The case whose name the subject starts with, if any.</summary>
-    public static string? CaseOf(Reading reading) => Array.Find(Catalogue.All, name => name == reading.Subject.Split(' ')[0]);
+    public static string? CaseOf(Reading reading) => Array.Find(Catalogue.Names, name => name == reading.Subject.Split(' ')[0]);
 
     public bool Covers(Reading reading) => Sections.Contains(reading.Section) && (CaseOf(reading) is not string name || Cases.Contains(name));
 
@@ -21,6 +21,15 @@ internal sealed record Plan(IReadOnlyList<string> Sections, IReadOnlyList<string
             work();
         }
     });
+
+    /// <summary>The same, with a check of each result that is not timed.</summary>
+    public Func<double> Ours<T>(Func<T> work, Action<T> check) => () =>
+    {
+        T result = default!;
+        double seconds = Ours(() => { result = work(); })();
+        check(result);
+        return seconds;
+    };
 
     /// <summary>A contestant that solves with default settings, once its result has been checked.</summary>
     public Func<double> Solving(Case problem, int threads)

@@ -12,6 +12,12 @@ internal static class Suite
     public static OrderedDictionary<string, Func<Plan, Findings>> Sections { get; } = new()
     {
         [LiblinearSection.Name] = LiblinearSection.Run,
+        [LargeSection.Name] = LargeSection.Run,
+        [ColdSection.Name] = ColdSection.Run,
+        [PathsSection.Name] = PathsSection.Run,
+        [DenseSection.Name] = DenseSection.Run,
+        [ReductionsSection.Name] = ReductionsSection.Run,
+        [RanksSection.Name] = RanksSection.Run,
         [MlNetSection.Name] = MlNetSection.Run,
         [CurvatureSection.Name] = CurvatureSection.Run,
         [BandwidthSection.Name] = BandwidthSection.Run,

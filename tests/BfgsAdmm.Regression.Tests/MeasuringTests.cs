@@ -23,6 +23,36 @@ public sealed class MeasuringTests
     }
 
     [Fact]
+    public void AKeptToleranceSparesTheSearchUntilItFallsShort()
+    {
+        using var folder = new ScratchFolder();
+        (double Tolerance, int Runs) Time(double enough)
+        {
+            int runs = 0;
+            var peer = new TunedPeer("peer", tolerance => (Case.WantedError * tolerance / enough, ++runs), folder.PathOf("kept"));
+            peer.Seconds();
+            return (Math.Round(peer.Attempt.Tolerance, 12), runs);
+        }
+
+        Assert.True(Time(6.5e-4) is (6e-4, > 1));
+        Assert.Equal((6e-4, 1), Time(6.5e-4));
+        Assert.True(Time(2.5e-4) is (2e-4, > 1));
+        Assert.Throws<NotMeasuredException>(() => Time(1e-20));
+    }
+
+    [Fact]
+    public void OnlyTheOptimumOfAGroupLassoPassesForOne()
+    {
+        // The loss is |x − (3, 4)|²/4 and the penalty |x|/2, so the optimum is a fifth shorter than (3, 4).
+        var penalty = new Penalty { GroupLasso = Math.Sqrt(0.125), Groups = new int[2] };
+        var objective = new PlainObjective(Rows.Dense(new double[] { 1, 0, 0, 1 }, 2, new double[] { 3, 4 }), Loss.Squared, penalty);
+
+        Assert.Equal(2.25, objective.OptimumAt(new Fit([2.4, 3.2]), intercept: false, 1e-12), 1e-12);
+        Assert.Throws<NotMeasuredException>(() => objective.OptimumAt(new Fit([0, 0]), intercept: false, 1e-3));
+        Assert.Throws<NotMeasuredException>(() => objective.RelativeError(new Fit([2.4, 3.2]), optimum: 2.3));
+    }
+
+    [Fact]
     public void AnInaccurateFitIsNotTimed()
     {
         // With margins x, x and −x the optimum is at the log odds, ln 2.

@@ -7,6 +7,9 @@ internal sealed class Case(string name, LogisticData data, bool intercept, doubl
 {
     public const double WantedError = 1e-6;
 
+    /// <summary>Our tolerance that aims at the wanted error.</summary>
+    public const double MatchingTolerance = 1e-3;
+
     private const double TightTolerance = 1e-8;
     private const double MostViolation = 1e-7;
 
@@ -29,25 +32,17 @@ internal sealed class Case(string name, LogisticData data, bool intercept, doubl
         return solver.Solve(onRound);
     }
 
-    public double RelativeError(Fit fit)
-    {
-        double best = optimum ??= FindOptimum();
-        double error = (data.Objective(fit) - best) / (Math.Log(2) - best);
-        return error < -WantedError / 100 ? throw new NotMeasuredException($"a fit is {-error:0.0e0} below the supposed optimum") : error;
-    }
+    public double RelativeError(Fit fit) => data.Objective.RelativeError(fit, optimum ??= FindOptimum());
 
     /// <summary>The relative error of one of our fits. A time means nothing unless it is small enough.</summary>
-    public double RequireAccurate(Fit fit) =>
-        RelativeError(fit) is double error and <= WantedError ? error : throw new NotMeasuredException($"our fit has relative error {RelativeError(fit):0.0e0}");
+    public double RequireAccurate(Fit fit) => RequireSmall(RelativeError(fit));
 
-    private Problem Pose() => Problem.FromRows(data.Rows, Loss.Logistic, new Penalty { L1 = data.L1 }, intercept);
+    public static double RequireSmall(double error) =>
+        error <= WantedError ? error : throw new NotMeasuredException($"our fit has relative error {error:0.0e0}");
 
-    private double FindOptimum()
-    {
-        var fit = Fit.Of(Solve(new SolverSettings { Tolerance = TightTolerance }));
-        double violation = data.Violation(fit, intercept) / Math.Max(1, TensorPrimitives.Max(data.Rows.Values.Span));
-        return violation <= MostViolation
-            ? data.Objective(fit)
-            : throw new NotMeasuredException($"the tight solve violates the optimality conditions by {violation:0.0e0}");
-    }
+    private Problem Pose() => Problem.FromRows(data.Rows, Loss.Logistic, data.Penalty, intercept);
+
+    private double FindOptimum() => data.Objective.OptimumAt(
+        Fit.Of(Solve(new SolverSettings { Tolerance = TightTolerance })), intercept,
+        MostViolation * Math.Max(1, TensorPrimitives.Max(data.Rows.Values.Span)));
 }

@@ -1,5 +1,7 @@
+using System.IO.Compression;
 using System.Text.Json;
 using BfgsAdmm.Data;
+using ICSharpCode.SharpZipLib.BZip2;
 
 namespace BfgsAdmm.Regression.Cases;
 
@@ -8,14 +10,28 @@ internal static class Catalogue
 {
     public const string Fashion = "fashion";
 
+    // Cases that their one section poses itself.
+    public const string Words = "words", Wide = "wide", TwoRows = "two-rows", LeastSquares = "least-squares", Groups = "groups";
+
     private static readonly Dictionary<string, Case> Loaded = [];
+    private static readonly Dictionary<string, Rows> RowsByFile = [];
 
     /// <summary>The cases on shared data.</summary>
     public static string[] Seven { get; } = ["skin", "ijcnn1", "a9a", "w8a", "phishing", "mushrooms", "reuters"];
 
     public static string[] All { get; } = [.. Seven, Fashion];
 
-    /// <summary>Those with over half a million stored values.</summary>
+    /// <summary>The large sparse cases on shared data.</summary>
+    public static string[] Nine { get; } =
+    [
+        "reuters-lasso", "words-lasso-4", "words-lasso-5", "words-lasso-6", "pairs-lasso-5", "pairs-lasso-6",
+        "reuters-ridge", "words-ridge", "pairs-ridge",
+    ];
+
+    /// <summary>All that --cases takes.</summary>
+    public static string[] Names { get; } = [.. All, .. Nine, TwoRows, Words, Wide, LeastSquares, Groups];
+
+    /// <summary>Those of the first eight with over half a million stored values.</summary>
     public static string[] Large { get; } = ["skin", "ijcnn1", "w8a", Fashion];
 
     public static Case Load(string name) =>
@@ -26,7 +42,7 @@ internal static class Catalogue
     public static string PlainFile(string name)
     {
         string path = FileOf(Reference(name));
-        if (Path.GetExtension(path) != ".bz2")
+        if (Path.GetExtension(path) is not (".bz2" or ".gz"))
         {
             return path;
         }
@@ -34,7 +50,12 @@ internal static class Catalogue
         string plain = Locations.Artifact(Path.GetFileNameWithoutExtension(path));
         if (!File.Exists(plain))
         {
-            ICSharpCode.SharpZipLib.BZip2.BZip2.Decompress(File.OpenRead(path), File.Create(plain + ".part"), isStreamOwner: true);
+            using (Stream packed = File.OpenRead(path), target = File.Create(plain + ".part"))
+            using (Stream text = Path.GetExtension(path) == ".gz" ? new GZipStream(packed, CompressionMode.Decompress) : new BZip2InputStream(packed))
+            {
+                text.CopyTo(target);
+            }
+
             File.Move(plain + ".part", plain, overwrite: true);
         }
 
@@ -42,18 +63,27 @@ internal static class Catalogue
     }
 
     private static JsonElement Reference(string name) =>
-        JsonElement.Parse(File.ReadAllText(Locations.Shared("reference/optima.json"))).EnumerateArray().Single(each => each.GetProperty("name").ValueEquals(name));
+        JsonElement.Parse(File.ReadAllText(Locations.Shared(Nine.Contains(name) ? "reference/large.json" : "reference/optima.json")))
+            .EnumerateArray().Single(each => each.GetProperty("name").ValueEquals(name));
 
     private static string FileOf(JsonElement reference) => Locations.Shared($"data/{reference.GetProperty("file").GetString()}");
 
     private static Case ReadShared(string name)
     {
         JsonElement reference = Reference(name);
-        Rows read = DataFile.Read(PlainFile(name)).ToRows();
+        string file = PlainFile(name);
+        Rows rows = RowsByFile.TryGetValue(file, out Rows? known) ? known : RowsByFile[file] = ReadRows(file);
+        double l2 = reference.TryGetProperty("l2", out JsonElement given) ? given.GetDouble() : 0;
+        var data = new LogisticData(rows, reference.GetProperty("l1").GetDouble(), l2);
+        return new Case(name, data, intercept: false, reference.GetProperty("objective").GetDouble());
+    }
+
+    private static Rows ReadRows(string file)
+    {
+        Rows read = DataFile.Read(file).ToRows();
         double[] labels = read.Labels.ToArray();
         double positive = labels.Max();
         labels = Array.ConvertAll(labels, label => label == positive ? 1.0 : -1.0);
-        Rows rows = read.IsSparse ? Rows.Sparse(read.RowStarts, read.Columns, read.Values, read.Features, labels) : Rows.Dense(read.Values, read.Features, labels);
-        return new Case(name, new LogisticData(rows, reference.GetProperty("l1").GetDouble()), intercept: false, reference.GetProperty("objective").GetDouble());
+        return read.IsSparse ? Rows.Sparse(read.RowStarts, read.Columns, read.Values, read.Features, labels) : Rows.Dense(read.Values, read.Features, labels);
     }
 }

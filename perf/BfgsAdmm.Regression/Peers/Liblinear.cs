@@ -3,11 +3,13 @@ using System.Runtime.InteropServices;
 
 namespace BfgsAdmm.Regression.Peers;
 
-/// <summary>LIBLINEAR's lasso logistic regression on one data set, bound at run time.</summary>
+/// <summary>LIBLINEAR's lasso or ridge logistic regression on one data set, bound at run time.</summary>
 internal sealed unsafe class Liblinear : IDisposable
 {
+    public const int LassoLogistic = 6;
+
     private const string PathVariable = "BFGS_ADMM_LIBLINEAR";
-    private const int LassoLogistic = 6;
+    private const int RidgePrimal = 0, RidgeDual = 7;
 
     // The structs below are those of this version; later ones add fields in the middle.
     private const int KnownVersion = 230;
@@ -43,13 +45,18 @@ internal sealed unsafe class Liblinear : IDisposable
     public static string Version => $"{*(int*)Export("liblinear_version") / 100.0:0.00}";
 
     /// <summary>The C at which LIBLINEAR's objective is a multiple of ours.</summary>
-    public static double CostFor(LogisticData data) => 1 / (data.L1 * data.Rows.Count);
+    public static double CostFor(LogisticData data) => 1 / ((data.L1 + data.L2) * data.Rows.Count);
+
+    public static int[] SolversFor(LogisticData data) => data.L1 > 0 ? [LassoLogistic] : [RidgePrimal, RidgeDual];
+
+    /// <summary>The library and liblinear-train do the same work, so they share a tolerance.</summary>
+    public static string KeyOf(Case problem, int solver) => $"LIBLINEAR {Version}, solver {solver}, on {problem.Name}";
 
     /// <summary>The fit, and the seconds spent inside train().</summary>
-    public (Fit Fit, double Seconds) Train(double tolerance)
+    public (Fit Fit, double Seconds) Train(double tolerance, int solver = LassoLogistic)
     {
         NativeProblem posed = problem;
-        var parameter = new Parameter(LassoLogistic, tolerance, cost);
+        var parameter = new Parameter(solver, tolerance, cost);
         var train = (delegate* unmanaged<NativeProblem*, Parameter*, nint>)Export("train");
 
         // It shuffles with rand(). This is the seed of a fresh process, so every try does the same work.

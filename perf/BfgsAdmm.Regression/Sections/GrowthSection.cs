@@ -27,7 +27,6 @@ internal static class GrowthSection
     {
         var findings = new Findings(Name, "Ten times the size", "Ten times the", "ms a round", "Growth", "On one thread", "Memory, MB", "Growth", "On one thread");
         List<(Growth Two, Growth One)> all = [];
-        findings.ForEach(plan.Among("ijcnn1", "a9a"), name => Grow(name, Catalogue.Load(name)));
         findings.ForEach(plan.Among("ijcnn1"), name => Grow($"{name} {BeyondCaches} times", Catalogue.Load(name).Repeated(BeyondCaches)));
         void Grow(string name, Case small)
         {
@@ -47,13 +46,13 @@ internal static class GrowthSection
 
         if (all.Count > 0)
         {
-            findings.Targets.Add(new Target("Time a round at ten times the size, worst", 12, all.Max(each => each.Two.Time), all.Max(each => each.One.Time), IsCeiling: true));
+            findings.Targets.Add(new Target("Time a round at ten times a size beyond the caches, worst", 12, all.Max(each => each.Two.Time), all.Max(each => each.One.Time), IsCeiling: true));
             findings.Targets.Add(new Target("Memory at ten times the size, worst", 12, all.Max(each => each.Two.Memory), all.Max(each => each.One.Memory), IsCeiling: true));
         }
 
         findings.Notes.Add(
             $"{Rounds} rounds, without set-up. Agents go from {FewAgents} to {Factor * FewAgents} with as many rows each. Memory is the native peak plus the calling thread's managed allocation.");
-        findings.Notes.Add("Work grows in proportion to the rows. Time grows faster where the small problem is read partly or wholly from cache and the large one from memory.");
+        findings.Notes.Add("Both sizes are beyond the caches. From a size that fits in them, time grows faster than work.");
         return findings;
     }
 

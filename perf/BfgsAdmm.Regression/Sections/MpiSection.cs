@@ -14,7 +14,7 @@ internal static class MpiSection
     private static readonly (string Name, string[] Flags)[] Networks = [("2 by all-reduce", ["--agents", "2"]), ("8 on a ring", ["--agents", "8", "--graph", "ring"])];
 
     // On this machine only, over shared memory.
-    private static readonly string[] OpenMpi =
+    public static readonly string[] OpenMpi =
     [
         "mpirun.openmpi", "--host", "localhost:2", "--stdin", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
         .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
@@ -44,18 +44,20 @@ internal static class MpiSection
         return findings;
     }
 
+    /// <summary>A contestant that runs <c>fit --json</c>, checks its fit, and takes its own word for the time.</summary>
+    public static Func<double> Timed(Case problem, string[] command) => () =>
+    {
+        string output = ChildProcess.Run(command[0], command[1..]);
+        problem.RequireAccurate(ProcessSection.ReadJson(output));
+        return JsonElement.Parse(output).GetProperty("solve_seconds").GetDouble();
+    };
+
     private static double[] Compare(string program, Case problem, string path, (string Name, string[] Flags) network, Findings findings)
     {
-        string[] fit = [program, "fit", path, "--l1", $"{problem.Data.L1}", "--no-intercept", "--repeat", "8", "--json", .. network.Flags];
-        Func<double> Timed(string[] command) => () =>
-        {
-            string output = ChildProcess.Run(command[0], command[1..]);
-            problem.RequireAccurate(ProcessSection.ReadJson(output));
-            return JsonElement.Parse(output).GetProperty("solve_seconds").GetDouble();
-        };
-        Func<double> Ranks(string[] launcher) => Timed([.. launcher, "-n", "2", .. fit, "--threads", "1", "--mpi"]);
+        string[] fit = [program, "fit", path, .. problem.Data.Flags, "--repeat", "8", "--json", .. network.Flags];
+        Func<double> Ranks(string[] launcher) => Timed(problem, [.. launcher, "-n", "2", .. fit, "--threads", "1", "--mpi"]);
 
-        double[] best = Race.Best(3, 0, Timed([.. fit, "--threads", "2"]), Ranks(OpenMpi), Ranks(Mpich)), ratios = [best[1] / best[0], best[2] / best[0]];
+        double[] best = Race.Best(3, 0, Timed(problem, [.. fit, "--threads", "2"]), Ranks(OpenMpi), Ranks(Mpich)), ratios = [best[1] / best[0], best[2] / best[0]];
         findings.AddRow([problem.Name, network.Name, .. best.Select(Milliseconds), .. ratios.Select(Times)]);
         return ratios;
     }

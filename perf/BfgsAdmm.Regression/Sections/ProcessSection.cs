@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Numerics.Tensors;
 using System.Text.Json;
 using BfgsAdmm.Regression.Peers;
@@ -23,19 +22,17 @@ internal static class ProcessSection
 
     private static void Compare(Plan plan, Case problem, string file, Findings findings)
     {
-        string model = Locations.Artifact("liblinear.model");
-        void Train(double tolerance) =>
-            ChildProcess.Run("liblinear-train", "-q", "-s", "6", "-c", $"{Liblinear.CostFor(problem.Data)}", "-e", $"{tolerance}", file, model);
         string Solve(string program, int threads) =>
-            ChildProcess.Run(program, "fit", file, "--l1", $"{problem.Data.L1}", "--no-intercept", "--threads", $"{threads}", "--json");
-        Attempt attempt = LiblinearSection.LoosestTolerance(problem, tolerance =>
+            ChildProcess.Run(program, ["fit", file, .. problem.Data.Flags, "--threads", $"{threads}", "--json"]);
+        var peer = new TunedPeer(Liblinear.KeyOf(problem, Liblinear.LassoLogistic), problem, tolerance =>
         {
-            Train(tolerance);
-            return ReadModel(model);
+            string[] line = LiblinearCommand.Line(problem.Data, file, Liblinear.LassoLogistic, tolerance);
+            double seconds = Race.Seconds(() => ChildProcess.Run(line[0], line[1..]));
+            return (LiblinearCommand.ReadModel(), seconds);
         });
 
         // Built here, so that neither can be stale.
-        string aot = Build("aot", "publish", "-p:PublishProfile=Aot"), jit = Build("jit", "build");
+        string aot = BuildAot(), jit = Build("jit", "build");
         Fit aotFit = ReadJson(Solve(aot, 2)), jitFit = ReadJson(Solve(jit, 2));
         problem.RequireAccurate(aotFit);
         double difference = TensorPrimitives.Distance<double>(aotFit.Coefficients, jitFit.Coefficients) / TensorPrimitives.Norm<double>(jitFit.Coefficients);
@@ -45,7 +42,7 @@ internal static class ProcessSection
         }
 
         Func<double> Ours(string program, int threads) => plan.Ours(() => Solve(program, threads));
-        double[] best = Race.Best(5, 2, Ours(aot, 2), Ours(aot, 1), Ours(jit, 2), Ours(jit, 1), () => Race.Seconds(() => Train(attempt.Tolerance)));
+        double[] best = Race.Best(5, 2, Ours(aot, 2), Ours(aot, 1), Ours(jit, 2), Ours(jit, 1), peer.Seconds);
         double theirs = best[^1];
         foreach ((string build, double two, double one) in new[] { ("Native AOT", best[0], best[1]), ("dotnet build", best[2], best[3]) })
         {
@@ -55,8 +52,10 @@ internal static class ProcessSection
 
         findings.Targets.Add(new Target("Whole process over liblinear-train, Native AOT", 1, theirs / best[0], theirs / best[1]));
         findings.Notes.Add(
-            $"liblinear-train runs at tolerance {attempt.Tolerance:0e0}. The two builds' coefficients {(difference == 0 ? "are identical" : $"differ by {difference:0e0} of their length")}.");
+            $"liblinear-train runs at tolerance {peer.Attempt.Tolerance:0e0}. The two builds' coefficients {(difference == 0 ? "are identical" : $"differ by {difference:0e0} of their length")}.");
     }
+
+    public static string BuildAot() => Build("aot", "publish", "-p:PublishProfile=Aot");
 
     public static string Build(string name, params string[] verb)
     {
@@ -66,12 +65,4 @@ internal static class ProcessSection
     }
 
     public static Fit ReadJson(string output) => new([.. JsonElement.Parse(output).GetProperty("coefficients").EnumerateArray().Select(value => value.GetDouble())]);
-
-    // The weights follow a line "w", and are those of the first label listed.
-    private static Fit ReadModel(string path)
-    {
-        string[] lines = File.ReadAllLines(path);
-        int sign = lines.Contains("label 1 -1") ? 1 : -1;
-        return new Fit([.. lines.SkipWhile(line => line != "w").Skip(1).Select(line => sign * double.Parse(line, CultureInfo.InvariantCulture))]);
-    }
 }

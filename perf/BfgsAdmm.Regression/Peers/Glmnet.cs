@@ -1,0 +1,31 @@
+namespace BfgsAdmm.Regression.Peers;
+
+/// <summary>R's glmnet on one data set: the lasso with an intercept, without standardising, at given values of l1.</summary>
+/// <param name="rows">Sparse rows stay sparse. Labels are classes in ascending order, unless the family is gaussian.</param>
+/// <param name="family">gaussian, binomial or multinomial.</param>
+internal sealed class Glmnet(Rows rows, string family) : IDisposable
+{
+    public const double Threshold = 1e-9;
+
+    private readonly ScriptPeer script = new("Rscript", "glmnet.R", rows, "Debian's r-cran-glmnet");
+
+    /// <summary>For each step a fit, or one for each class of a multinomial; and the seconds inside glmnet().</summary>
+    public (Fit[][] Steps, double Seconds) Path(double[] l1)
+    {
+        script.Write<double>("l1", l1);
+        double seconds = script.Ask($"path {family} {Threshold}");
+        Fit[] fits = [.. script.Read("fits").Chunk(rows.Features + 1).Select(fit => new Fit(fit[1..], fit[0]))];
+        return ([.. Enumerable.Range(0, l1.Length).Select(step => fits.Chunk(l1.Length).Select(path => path[step]).ToArray())], seconds);
+    }
+
+    /// <summary>Each step's mean held-out loss over folds numbered from 0, and the seconds inside cv.glmnet().</summary>
+    public (double[] Losses, double Seconds) CrossValidate(double[] l1, int[] folds)
+    {
+        script.Write<double>("l1", l1);
+        script.Write<int>("folds", folds);
+        double seconds = script.Ask($"cv {family} {Threshold}");
+        return (script.Read("losses"), seconds);
+    }
+
+    public void Dispose() => script.Dispose();
+}
