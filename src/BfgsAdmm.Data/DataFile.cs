@@ -2,7 +2,7 @@ using BfgsAdmm.Data.Reading;
 
 namespace BfgsAdmm.Data;
 
-/// <summary>Reads LIBSVM text and numeric tables, plain or compressed with gzip or bzip2.</summary>
+/// <summary>Reads LIBSVM text, tables and NumPy matrices, plain or compressed with gzip or bzip2.</summary>
 public static class DataFile
 {
     /// <summary>Reads a file or a named pipe, or standard input when <paramref name="path"/> is <c>-</c>.</summary>
@@ -20,16 +20,46 @@ public static class DataFile
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(name);
         options ??= new ReadOptions();
-        options.Validate();
+        DataSet data = ReadShard(stream, name, options);
+        return options.Model is not ModelColumns model ? ShardAgreement.Reach([data], options, Communicator.Alone).Shards[0]
+            : data.Format == DataFormat.Table ? ScoredTable.Encode(data, model, options)
+            : data;
+    }
 
+    /// <summary>
+    /// Reads files that are parts of one data set, so that all get the same features, levels, means and classes. A file may be empty.
+    /// </summary>
+    /// <param name="paths">This process's files.</param>
+    /// <param name="options">The same on every rank.</param>
+    /// <param name="communicator">The ranks that hold the other shards. All must make this call.</param>
+    /// <exception cref="BadInputException">On every rank, if any file cannot be used or the files do not agree.</exception>
+    public static IReadOnlyList<DataSet> ReadShards(IEnumerable<string> paths, ReadOptions? options = null, Communicator? communicator = null)
+    {
+        ArgumentNullException.ThrowIfNull(paths);
+        ReadOptions reading = (options ?? new ReadOptions()) with { AllowEmpty = true };
+        return ShardAgreement.Reach(paths.Select(path => ReadShard(path, reading)), reading, communicator ?? Communicator.Alone).Shards;
+    }
+
+    /// <summary>Reads a file whose columns have yet to be judged and encoded, by <see cref="ShardAgreement"/>.</summary>
+    internal static DataSet ReadShard(string path, ReadOptions options)
+    {
+        using Stream stream = InputFile.Open(path);
+        return ReadShard(stream, InputFile.NameOf(path), options);
+    }
+
+    internal static DataSet ReadShard(Stream stream, string name, ReadOptions options)
+    {
+        options.Validate();
         var source = new Source(name);
         try
         {
-            using var text = LineBuffer.Open(stream, source, options.Encoding);
-            DataFormat format = options.Format == DataFormat.Auto ? FormatDetector.Detect(text.Lines, options) : options.Format;
-            DataSet data = format == DataFormat.Libsvm
-                ? new LibsvmReader(text, source, options).Read()
-                : TableReader.Read(text, source, options);
+            DataSet data = ReadContent(stream, source, options);
+            if (options is { RowFilter: null, Model: null, AllowEmpty: true })
+            {
+                // Among other files' rows, this one's sums would no longer show.
+                ColumnReview.RefuseSums(ShardSummary.Of(data));
+            }
+
             return data.TotalRows > 0 || options.AllowEmpty ? data : throw source.Error("there are no data rows.");
         }
         catch (IOException e)
@@ -51,6 +81,30 @@ public static class DataFile
             throw new Source(InputFile.NameOf(path)).Error("a pipe can be read only once, so its rows cannot be counted first. Save it as a file.");
         }
 
-        return Read(stream, path, (options ?? new ReadOptions()) with { RowFilter = _ => false, AllowEmpty = true }).TotalRows;
+        return ReadShard(stream, path, (options ?? new ReadOptions()) with { RowFilter = _ => false, AllowEmpty = true }).TotalRows;
+    }
+
+    private static DataSet ReadContent(Stream stream, Source source, ReadOptions options)
+    {
+        using PeekableStream content = TextStream.Unpack(stream, out long? length);
+        if (NpyHeader.Starts(content))
+        {
+            return NpyReader.Read(length is long whole ? Rewound(stream, whole) : content, source, options);
+        }
+
+        using var text = LineBuffer.Open(content, length, source, options.Encoding);
+        if (FormatDetector.IsMatrixMarket(text.Lines))
+        {
+            throw source.Error("this is a Matrix Market file, which has no labels. Save the rows and their labels as LIBSVM text, .npy or CSV.");
+        }
+
+        DataFormat format = options.Format == DataFormat.Auto ? FormatDetector.Detect(text.Lines, options) : options.Format;
+        return format == DataFormat.Libsvm ? new LibsvmReader(text, source, options).Read() : TableReader.Read(text, source, options);
+    }
+
+    private static Stream Rewound(Stream stream, long bytesBeforeEnd)
+    {
+        stream.Seek(-bytesBeforeEnd, SeekOrigin.End);
+        return stream;
     }
 }

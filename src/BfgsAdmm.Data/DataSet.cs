@@ -19,10 +19,10 @@ public sealed class DataSet
     /// <summary>The number of rows.</summary>
     public int Count => labels.Count;
 
-    /// <summary>The number of features.</summary>
+    /// <summary>The number of features. A category has one for each level, but for its reference level.</summary>
     public int Features { get; internal set; }
 
-    /// <summary>One name for each feature, or null for LIBSVM text and for a table with no header.</summary>
+    /// <summary>One name for each feature, <c>column=level</c> for a category's; null if there is neither a header nor a category.</summary>
     public IReadOnlyList<string>? FeatureNames { get; internal set; }
 
     /// <summary>The name of the label column, or null when the file gives none.</summary>
@@ -37,7 +37,13 @@ public sealed class DataSet
     /// <summary>What the reader skipped or assumed, in sentences to show to the user.</summary>
     public IReadOnlyList<string> Notes => Source.Notes;
 
+    /// <summary>For each feature, a number that those of one column share: the <see cref="Penalty.Groups"/> that keep or drop a category whole.</summary>
+    public ReadOnlyMemory<int> ColumnGroups => Layout.InputOfFeatures();
+
     internal Source Source { get; }
+
+    /// <summary>What a model of these rows must remember.</summary>
+    internal ModelColumns Layout { get => field ?? ShardSummary.Of(this).ToColumns(); set; }
 
     /// <summary>The data rows in the file, with those that a row filter left out.</summary>
     internal long TotalRows { get; init; }
@@ -45,10 +51,25 @@ public sealed class DataSet
     /// <summary>How many of a table's features precede its label column; null for LIBSVM text.</summary>
     internal int? LabelPosition { get; set; }
 
-    /// <summary>The positions, from 0, of a table's ignored and weight columns.</summary>
+    /// <summary>The positions, from 0, of a table's columns that are ignored or have a role.</summary>
     internal IReadOnlyList<int> LeftOut { get; init; } = [];
 
-    internal string? WeightName { get; init; }
+    /// <summary>The ordinals in the file of the rows that were left out for their gaps.</summary>
+    internal IReadOnlyList<long> DroppedRows { get; init; } = [];
+
+    /// <summary>The line of the file's last row, or 0 if a row filter left it out.</summary>
+    internal long LastLine { get; init; }
+
+    /// <summary>What each of a table's input columns held; in prediction, null for those that it lacks.</summary>
+    internal IReadOnlyList<ColumnTally?> InputTallies { get; init; } = [];
+
+    /// <summary>The same for the label and the columns with a role.</summary>
+    internal IReadOnlyList<ColumnTally> RoleTallies { get; init; } = [];
+
+    /// <summary>In prediction, the rows with a gap that was not filled.</summary>
+    internal IReadOnlyList<int> IncompleteRows { get; set; } = [];
+
+    internal IReadOnlyList<int> UnlabelledRows => labels.OpenRows;
 
     /// <summary>In prediction, the table columns that the model does not use.</summary>
     internal IReadOnlyList<string> ExtraColumns { get; init; } = [];
@@ -59,20 +80,27 @@ public sealed class DataSet
     /// <summary>In prediction, the LIBSVM values dropped because their index is beyond the model's features.</summary>
     internal long DroppedValues { get; init; }
 
-    /// <summary>The first three distinct labels.</summary>
-    internal IReadOnlyList<SeenLabel> SeenLabels => labels.Seen;
+    /// <summary>The first three distinct labels; of all shards, once they agree.</summary>
+    internal IReadOnlyList<SeenLabel> SeenLabels { get => field ?? labels.Seen; private set; }
 
-    internal ReadOnlyMemory<double> Values { get; init; }
+    internal ReadOnlyMemory<double> Values { get; set; }
 
-    /// <summary>Empty for a table.</summary>
-    internal ReadOnlyMemory<int> RowStarts { get; init; }
+    /// <summary>Empty for a table without categories.</summary>
+    internal ReadOnlyMemory<int> RowStarts { get; set; }
 
     internal ReadOnlyMemory<int> Columns { get; set; }
 
-    internal ReadOnlyMemory<double> Weights { get; init; }
+    /// <summary>For each of <see cref="ColumnRole.All"/>, its column's values, or none.</summary>
+    internal ReadOnlyMemory<double>[] RoleValues { private get; init; } = new ReadOnlyMemory<double>[ColumnRole.All.Length];
+
+    internal ReadOnlyMemory<double> Weights
+    {
+        get => ValuesOf(ColumnRole.Weight);
+        set => RoleValues[Array.IndexOf(ColumnRole.All, ColumnRole.Weight)] = value;
+    }
 
     /// <summary>Views the rows with their labels as numbers, for regression. Absent labels are zero.</summary>
-    /// <exception cref="BadInputException">The labels are words.</exception>
+    /// <exception cref="BadInputException">The labels are words other than true and false, or yes and no.</exception>
     public Rows ToRows() => View(labels.AsNumbers());
 
     /// <summary>Views the rows with label 1 for the positive class and 0 for the negative. Absent labels are zero.</summary>
@@ -82,6 +110,8 @@ public sealed class DataSet
         ArgumentNullException.ThrowIfNull(classes);
         return View(labels.AsClasses(classes));
     }
+
+    internal ReadOnlyMemory<double> ValuesOf(ColumnRole role) => RoleValues[Array.IndexOf(ColumnRole.All, role)];
 
     internal void RequireCounts()
     {
@@ -96,7 +126,7 @@ public sealed class DataSet
     /// <summary>The line, from 1, on which a row starts.</summary>
     internal long LineOf(int row) => labels.LineOf(row);
 
-    /// <summary>The same rows, with the features and index base that all shards agreed on.</summary>
+    /// <summary>The same rows, with the features and index base that all shards agreed on. A table's cells are used up.</summary>
     internal DataSet ConformTo(ShardSummary merged)
     {
         var conformed = (DataSet)MemberwiseClone();
@@ -106,6 +136,13 @@ public sealed class DataSet
         conformed.LabelName = merged.LabelName;
         conformed.LabelPosition = merged.LabelPosition;
         conformed.IndexBase = merged.IndexBase;
+        conformed.Layout = merged.ToColumns();
+        conformed.SeenLabels = merged.Labels;
+        if (merged.Inputs is not null)
+        {
+            new ColumnEncoder(merged.Inputs, InputTallies, merged.Missing).Encode(conformed);
+        }
+
         if (merged.IndexBase != IndexBase && !Columns.IsEmpty)
         {
             // A copy, because views that were already handed out share the old indices.
@@ -117,7 +154,7 @@ public sealed class DataSet
         return conformed;
     }
 
-    private Rows View(ReadOnlyMemory<double> rowLabels) => Format == DataFormat.Table
+    private Rows View(ReadOnlyMemory<double> rowLabels) => Format == DataFormat.Table && RowStarts.IsEmpty
         ? Rows.Dense(Values, Features, rowLabels, Weights)
         : Rows.Sparse(RowStarts.IsEmpty ? new int[1] : RowStarts, Columns, Values, Features, rowLabels, Weights);
 }

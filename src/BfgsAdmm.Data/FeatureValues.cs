@@ -5,7 +5,7 @@ namespace BfgsAdmm.Data;
 
 /// <summary>
 /// Reads a value for each feature: either one a line for all of them in order, or lines of a feature and its value for
-/// some. A feature is given by its column name or by its number as in the data file.
+/// some. A feature is given by its column name or by its number as in the data file. A category's name stands for all its levels.
 /// </summary>
 internal static class FeatureValues
 {
@@ -40,11 +40,15 @@ internal static class FeatureValues
         var values = new T?[columns.Features];
         foreach ((int position, (long line, string[] fields)) in lines.Index())
         {
-            int feature = fields.Length > 1 != named ? throw source.Error(line, "either every line names its feature or none does.")
-                : named ? Find(fields[0], byName, columns) ?? throw source.Error(line, $"the data has no feature {PlainText.Quote(fields[0])}.")
-                : position;
-            values[feature] = values[feature] is not null ? throw source.Error(line, $"feature {PlainText.Quote(fields[0])} is given twice.")
-                : parse(fields[^1]) ?? throw source.Error(line, $"expected {expected}, but found {PlainText.Quote(fields[^1])}. Decimals take a point, and a space parts a feature's number from its value.");
+            int[] features = fields.Length > 1 != named ? throw source.Error(line, "either every line names its feature or none does.")
+                : !named ? [position]
+                : Find(fields[0], byName, columns) is int found ? [found]
+                : LevelsOf(fields[0], columns) ?? throw source.Error(line, $"the data has no feature {PlainText.Quote(fields[0])}.");
+            foreach (int feature in features)
+            {
+                values[feature] = values[feature] is not null ? throw source.Error(line, $"feature {PlainText.Quote(fields[0])} is given twice.")
+                    : parse(fields[^1]) ?? throw source.Error(line, $"expected {expected}, but found {PlainText.Quote(fields[^1])}. Decimals take a point, and a space parts a feature's number from its value.");
+            }
         }
 
         return Array.ConvertAll(values, value => value ?? otherwise);
@@ -61,6 +65,22 @@ internal static class FeatureValues
         }
 
         return text.Length == 0 ? [] : cut < 0 ? [text] : [text[..cut].TrimEnd([.. Padding, ',']), text[(cut + 1)..].Trim(Padding)];
+    }
+
+    private static int[]? LevelsOf(string name, ModelColumns columns)
+    {
+        int first = 0;
+        foreach (InputColumn input in columns.Inputs ?? [])
+        {
+            if (name.Equals(input.Name, StringComparison.OrdinalIgnoreCase))
+            {
+                return [.. Enumerable.Range(first, input.Features)];
+            }
+
+            first += input.Features;
+        }
+
+        return null;
     }
 
     private static int? Find(string name, ILookup<string, int> byName, ModelColumns columns) =>

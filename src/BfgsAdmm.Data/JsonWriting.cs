@@ -7,13 +7,19 @@ internal static class JsonWriting
     /// <summary>JSON has no infinity and no NaN, so those are null too.</summary>
     public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, double? value)
     {
-        if (value is double number && double.IsFinite(number))
+        json.WritePropertyName(name);
+        json.WriteNumberOrNullValue(value ?? double.NaN);
+    }
+
+    public static void WriteNumberOrNullValue(this Utf8JsonWriter json, double value)
+    {
+        if (double.IsFinite(value))
         {
-            json.WriteNumber(name, number);
+            json.WriteNumberValue(value);
         }
         else
         {
-            json.WriteNull(name);
+            json.WriteNullValue();
         }
     }
 

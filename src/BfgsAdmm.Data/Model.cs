@@ -44,7 +44,7 @@ public sealed class Model
                 result.Coefficients,
                 result.Intercept,
                 loss.Labels == LabelKind.TwoClasses ? classes ?? ClassLabels.Find(data) : null,
-                ShardSummary.Of(data).ToColumns())
+                data.Layout)
             { Fit = new FitRecord(result, null, Standardized: false) }
             : throw new BadInputException($"{data.Name} has {data.Features} features, but the result has {result.Coefficients.Length} coefficients.");
     }
@@ -61,10 +61,29 @@ public sealed class Model
     public void SaveLiblinear(string path) => AtomicFile.WriteText(path, LiblinearFormat.Text(this));
 
     /// <summary>Reads a file with its features laid out as this model's: matched by name where both have names, and zero where absent.</summary>
+    /// <remarks>Every row is kept. Unseen levels and gaps are reported in <see cref="DataSet.Notes"/>.</remarks>
     public DataSet Read(string path, ReadOptions? options = null) => DataFile.Read(path, (options ?? new ReadOptions()) with { Model = Columns });
 
     /// <summary>For each row, the probability of the positive class (logistic), the expected count (Poisson), or else the linear score.</summary>
     public double[] Predict(Rows rows) => Array.ConvertAll(Scores(rows), Expectation);
+
+    /// <summary>The same for each row that <see cref="Read"/> returned; NaN for one whose gaps were not filled.</summary>
+    public double[] Predict(DataSet data)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        if (Columns.HasCategories && data.Format == DataFormat.Table && !(data.FeatureNames ?? []).SequenceEqual(FeatureNames ?? []))
+        {
+            throw new BadInputException($"{data.Name} does not have the model's levels. Read it with Model.Read.");
+        }
+
+        double[] predictions = Predict(data.ToUnlabelledRows());
+        foreach (int row in data.IncompleteRows)
+        {
+            predictions[row] = double.NaN;
+        }
+
+        return predictions;
+    }
 
     internal double Expectation(double score) => Loss == Loss.Logistic ? 1 / (1 + Math.Exp(-score)) : Loss == Loss.Poisson ? Math.Exp(score) : score;
 

@@ -1,3 +1,5 @@
+using BfgsAdmm.Data.Reading;
+
 namespace BfgsAdmm.Data;
 
 /// <summary>The layout of a data file.</summary>
@@ -9,8 +11,34 @@ public enum DataFormat
     /// <summary>LIBSVM or svmlight text: a label, then <c>index:value</c> pairs.</summary>
     Libsvm,
 
-    /// <summary>Delimited columns, such as CSV or TSV.</summary>
+    /// <summary>Delimited columns, such as CSV or TSV, or a NumPy matrix.</summary>
     Table,
+}
+
+/// <summary>What to do with a table's row that lacks a value.</summary>
+public enum MissingValues
+{
+    /// <summary>Refuse the file.</summary>
+    Error,
+
+    /// <summary>Leave the row out. In prediction it keeps its place, and gets NaN.</summary>
+    Drop,
+
+    /// <summary>Use the column's mean in training, or a level of its own in a category. A row with no label or weight is left out.</summary>
+    Mean,
+}
+
+/// <summary>Which categories get no feature for their first level. Without a penalty, such a feature is redundant.</summary>
+public enum ReferenceLevels
+{
+    /// <summary>Every level has a feature, as suits a penalised fit.</summary>
+    None,
+
+    /// <summary>For a fit with an intercept and no penalty.</summary>
+    EveryColumn,
+
+    /// <summary>For a fit with neither: the first category's levels stand in for the intercept.</summary>
+    AllButFirstColumn,
 }
 
 /// <summary>Settles what a file leaves open. Whatever is left null is detected from the content.</summary>
@@ -46,6 +74,15 @@ public sealed record ReadOptions
     /// <summary>Table columns to leave out, by name or by position from 1.</summary>
     public IReadOnlyList<string> IgnoreColumns { get; init; } = [];
 
+    /// <summary>Table columns to read as categories even if they hold numbers, IDs or dates. A model's own are known.</summary>
+    public IReadOnlyList<string> CategoricalColumns { get; init; } = [];
+
+    /// <summary>What to do about gaps. The default is an error or, for a model's input, what its training did.</summary>
+    public MissingValues? Missing { get; init; }
+
+    /// <summary>Which categories have a reference level. A model's own are known.</summary>
+    public ReferenceLevels ReferenceLevels { get; init; }
+
     /// <summary>A file with more features is refused, so that one stray index cannot exhaust memory.</summary>
     public int MaxFeatures { get; init; } = DefaultMaxFeatures;
 
@@ -61,11 +98,18 @@ public sealed record ReadOptions
     /// <summary>Reads for prediction: the features are laid out as this model's, and labels may be absent.</summary>
     internal ModelColumns? Model { get; init; }
 
+    internal MissingValues MissingRule => Missing ?? Model?.Missing ?? MissingValues.Error;
+
+    internal bool NamesColumns => LabelColumn is not null || IgnoreColumns.Count + CategoricalColumns.Count > 0
+        || Array.Exists(ColumnRole.All, role => role.ColumnIn(this) is not null);
+
     internal void Validate()
     {
         string? fault = this switch
         {
             { Format: < DataFormat.Auto or > DataFormat.Table } => "--format must be auto, libsvm or table.",
+            { Missing: < MissingValues.Error or > MissingValues.Mean } => "--missing must be error, drop or mean.",
+            { ReferenceLevels: < ReferenceLevels.None or > ReferenceLevels.AllButFirstColumn } => "ReferenceLevels has no such value.",
             { IndexBase: not (null or 0 or 1) } => "--index-base must be 0 or 1.",
             { MaxFeatures: < 1 or int.MaxValue } => "--max-features must be from 1 to 2,147,483,646.",
             { Threads: < 0 } => "--threads must not be negative.",

@@ -79,7 +79,7 @@ public sealed class PredictTests : IDisposable
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 2", "format version 2")]
+    [InlineData("\"version\": 1", "\"version\": 3", "format version 3")]
     [InlineData("[2, -0.5]", "[2]", "1 coefficients but 2 feature names")]
     [InlineData("[2, -0.5]", "[2, 1e999]", "\"coefficients\" must hold finite numbers")]
     [InlineData("\"logistic\"", "\"probit\"", "\"loss\" must hold a known loss")]

@@ -13,7 +13,7 @@ public sealed class UsageTests
     [InlineData("--loss hinge", "--loss takes one of")]
     [InlineData("--loss poisson", "the label is negative")]
     [InlineData("--huber-delta 2", "needs --loss huber")]
-    [InlineData("--group-lasso 1", "need each other")]
+    [InlineData("--group-lasso 1", "needs --groups FILE")]
     [InlineData("--lower 1 --upper 0", "Feature 1 has no value between")]
     [InlineData("--l1-path", "needs --validation")]
     [InlineData("--resume", "needs --checkpoint")]

@@ -11,6 +11,8 @@ public class FuzzTests
         "sep=;\na;b;y\n1,5;1.234,5;0\n2;3;1",
         "# a b y\n1 2 0\n3\t4 1\n",
         "a,y\n",
+        "a,b,y\nred,5%,0\n# 2,,1\n'x',7%,1\nTotal,$9,2\n",
+        "a,b,y\nyes,p,0\nno,NA,1\n",
         "",
     ];
 
@@ -27,6 +29,13 @@ public class FuzzTests
         new() { LabelColumn = "1", WeightColumn = "2", IgnoreColumns = ["y"] },
         new() { Model = new ModelColumns(2, ["a", "b"], "y") },
         new() { Model = new ModelColumns(2, IndexBase: 0, LabelPosition: 0) },
+        new() { Missing = MissingValues.Mean, ReferenceLevels = ReferenceLevels.EveryColumn },
+        new() { Missing = MissingValues.Drop, CategoricalColumns = ["1"] },
+        new()
+        {
+            Missing = MissingValues.Drop,
+            Model = new ModelColumns(2, ["a=red", "b"], "y") { Inputs = [new("a", ColumnKind.Category) { Levels = ["red"] }, new("b", ColumnKind.Percent)] },
+        },
         new() { RowFilter = row => row % 2 == 1, Encoding = "shift_jis" },
     ];
 
@@ -47,7 +56,7 @@ public class FuzzTests
             if (error is BadInputException)
             {
                 Assert.StartsWith("sample", error.Message);
-                Assert.DoesNotContain(error.Message, char.IsControl);
+                Assert.DoesNotContain(error.Message, letter => char.IsControl(letter) && letter != '\n');
                 continue;
             }
 

@@ -18,7 +18,7 @@ internal static class Sample
     /// <summary>The matrix row after row, with its zeros.</summary>
     public static double[] Matrix(this DataSet data)
     {
-        if (data.Format == DataFormat.Table)
+        if (data.RowStarts.IsEmpty)
         {
             return data.Values.ToArray();
         }

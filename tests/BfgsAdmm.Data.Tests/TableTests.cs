@@ -19,6 +19,8 @@ public class TableTests
     [InlineData(",a,b,y\n7,1.5,-2,0\n2,3,4000,1\n", true)]
     [InlineData("\"a\" \"b\" \"y\"\n\"1\" 1.5 -2 0\n\"2\" 3 4000 1\n", true)]
     [InlineData(",a,,b,y\n,1.5,,-2,0\n,3,,4000,1\n", true)]
+    [InlineData("'a' 'b' 'y'\n1.5 -2 0\n3 4000 1\n", true)]
+    [InlineData("a,b,y\n1.5, -2, 0\n3, 4000, 1\n", true)]
     [InlineData("1.5,-2,0\n3,4000,1\n", false)]
     [InlineData("1,5 -2 0\n3 4000 1\n", false)]
     [InlineData("1,5\t-2\t0\n3\t4000\t1\n", false)]
@@ -40,7 +42,6 @@ public class TableTests
     [InlineData("a,b,y\nNA,NA,NA\n3,4,1", "line 2: column 1 ('a') is missing")]
     [InlineData("a,b,y\n1,2,0\n#N/A,4,1", "line 3: column 1 ('a') is missing")]
     [InlineData("a,b,y\n1,-inf,0", "not a finite number")]
-    [InlineData("a,b,y\n1,red,0\n2,blue,1", "pass --ignore 2")]
     [InlineData("a,b,y\n1,2,0\n3,4\n5,6,1", "line 3: expected 3 cells, but found 2")]
     [InlineData("a,b,y\n1,2,0\n3,4,5,1\n5,6,1", "line 3: expected 3 cells, but found 4")]
     [InlineData("1,2\n3,4,1\n5,6,1", "line 1: expected 3 cells, but found 2")]
@@ -68,6 +69,15 @@ public class TableTests
         Assert.Equal([3, 4], Sample.Read("3:4:1", new() { Delimiter = ':' }).Matrix());
         Assert.Contains("line 1", Sample.Refusal("a,b,y\n3,4,1", new() { Header = false }));
     }
+
+    [Theory]
+    [InlineData("days,growth\n85, 0.5\n56, 0.25\n")]
+    [InlineData("85, 0.5\n56, 0.25\n")]
+    public void ACommaBeforeASpaceIsNoDecimalMark(string text) => Assert.Equal([0.5, 0.25], Sample.Read(text).Labels());
+
+    [Fact]
+    public void SingleQuotesHoldDelimitersButAnApostropheOpensNothing() =>
+        Assert.Equal(["the town='s Gravenhage", "the town=Rome, Lazio"], Sample.Read("'the town',y\n's Gravenhage,0\n'Rome, Lazio',1\n").FeatureNames);
 
     [Fact]
     public void ColumnsAreChosenByNameOrPosition()

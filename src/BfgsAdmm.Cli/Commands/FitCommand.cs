@@ -27,7 +27,7 @@ internal sealed class FitCommand : Command, IHasExamples
     public FitCommand()
         : base("fit", "Fit a model to the rows of one or more files.")
     {
-        files = this.Paths<string[]>("FILE", "LIBSVM text or a table; - is standard input. One file is split over the agents; several are one shard each.", ArgumentArity.OneOrMore);
+        files = this.Paths<string[]>("FILE", "LIBSVM text, a table or a .npy matrix; - is standard input. One file is split over the agents; several are one shard each.", ArgumentArity.OneOrMore);
         objective = new ObjectiveOptions(this);
         path = new PathOptions(this);
         modelFile = this.Text("--out", "MODEL", "Write the model as JSON, for predict.");
@@ -64,7 +64,10 @@ internal sealed class FitCommand : Command, IHasExamples
             CheckOutputs(parsed, loss);
         }
 
-        ReadOptions reading = dataFile.Read(parsed, settings.Threads ?? job.Communicator.Processors);
+        ReadOptions reading = dataFile.Read(parsed, settings.Threads ?? job.Communicator.Processors) with
+        {
+            ReferenceLevels = objective.References(parsed, weights, pathSetsL1: pathRequest is not null),
+        };
         var data = TrainingData.Read(input, reading, settings, loss, objective.PositiveLabel(parsed));
         var fitter = new Fitter(data, settings, loss, objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed), objective.Standardize(parsed))
         {
@@ -101,6 +104,8 @@ internal sealed class FitCommand : Command, IHasExamples
             [
                 new("the number of files", $"{input.Count}"),
                 new("--positive", objective.PositiveLabel(parsed) ?? "none"),
+                new("--missing", $"{dataFile.Read(parsed).MissingRule}"),
+                new("--categorical", $"[{string.Join(',', dataFile.Read(parsed).CategoricalColumns)}]"),
                 new("--repeat", $"{repeats}"),
                 new("--trace", parsed.GetValue(trace) is null ? "none" : "a file"),
                 new("--standardize", $"{objective.Standardize(parsed)}"),

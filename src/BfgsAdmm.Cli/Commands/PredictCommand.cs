@@ -9,6 +9,8 @@ namespace BfgsAdmm.Cli.Commands;
 
 internal sealed class PredictCommand : Command, IHasExamples
 {
+    private const string NoPrediction = "NA";
+
     private readonly Argument<string> modelFile;
     private readonly Argument<string> file;
     private readonly Option<Kind?> kind;
@@ -20,7 +22,7 @@ internal sealed class PredictCommand : Command, IHasExamples
         : base("predict", "Apply a model to a file: one prediction a row, and metrics if the file has labels.")
     {
         modelFile = this.Paths<string>("MODEL", "A model written by fit --out.", ArgumentArity.ExactlyOne);
-        file = this.Paths<string>("FILE", "LIBSVM text or a table, with or without labels; - is standard input.", ArgumentArity.ExactlyOne);
+        file = this.Paths<string>("FILE", "LIBSVM text, a table or a .npy matrix, with or without labels; - is standard input.", ArgumentArity.ExactlyOne);
         kind = this.Choice(
             "--output",
             "What to give for each row. Default: labels for a classifier, else values. A classifier's values are its linear scores.",
@@ -73,18 +75,25 @@ internal sealed class PredictCommand : Command, IHasExamples
 
         DataSet data = ScoredFile.Read(path, dataFile.Read(parsed), model.Columns);
         (Rows rows, bool labelled) = RowsOf(data, model);
-        double[] scores = model.Scores(rows), numbers = wanted == Kind.Values && model.Classes is not null ? scores : Array.ConvertAll(scores, model.Expectation);
+        double[] scores = model.Scores(rows), numbers = wanted == Kind.Values && model.Classes is not null ? [.. scores] : Array.ConvertAll(scores, model.Expectation);
         if (Array.FindIndex(numbers, number => !double.IsFinite(number)) is int row and >= 0)
         {
             throw data.Source.Error(data.LineOf(row), "the prediction overflows; the values are far outside those that the model was fitted on.");
         }
 
-        string[]? labels = wanted == Kind.Labels ? Array.ConvertAll(scores, score => score > 0 ? model.Classes!.Positive : model.Classes!.Negative) : null;
+        string?[]? labels = wanted == Kind.Labels ? Array.ConvertAll(scores, score => score > 0 ? model.Classes!.Positive : model.Classes!.Negative) : null;
+        foreach (int incomplete in data.IncompleteRows)
+        {
+            numbers[incomplete] = double.NaN;
+            labels?[incomplete] = null;
+        }
+
         (string Name, double Value)[]? metrics = labelled ? Metrics.Of(model, rows, scores) : null;
         void WriteLines(Stream stream)
         {
             using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
-            foreach (string line in labels?.Select(Csv.Cell) ?? numbers.Select(number => $"{number:R}"))
+            foreach (string line in labels?.Select(label => Csv.Cell(label ?? NoPrediction))
+                ?? numbers.Select(number => double.IsNaN(number) ? NoPrediction : $"{number:R}"))
             {
                 writer.WriteLine(line);
             }
@@ -111,14 +120,14 @@ internal sealed class PredictCommand : Command, IHasExamples
         return ExitCode.Success;
     }
 
-    private static void WriteJson(Utf8JsonWriter writer, Model model, (string Name, double Value)[]? metrics, string[]? labels, double[] numbers)
+    private static void WriteJson(Utf8JsonWriter writer, Model model, (string Name, double Value)[]? metrics, string?[]? labels, double[] numbers)
     {
         writer.WriteNumber("rows", numbers.Length);
         writer.WriteString("positive_label", model.Classes?.Positive);
         MetricsOutput.Write(writer, "metrics", metrics);
         if (labels is null)
         {
-            writer.WriteArray("predictions", numbers, writer.WriteNumberValue);
+            writer.WriteArray("predictions", numbers, writer.WriteNumberOrNullValue);
         }
         else
         {

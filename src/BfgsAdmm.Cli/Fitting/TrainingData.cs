@@ -2,6 +2,7 @@ using System.Diagnostics;
 using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Cli.Ranks;
 using BfgsAdmm.Data;
+using BfgsAdmm.Data.Reading;
 
 namespace BfgsAdmm.Cli.Fitting;
 
@@ -16,13 +17,13 @@ internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, 
     {
         long start = Stopwatch.GetTimestamp();
         Communicator communicator = settings.Communicator ?? Communicator.Alone;
-        (DataSet[] files, int[]? rowOwners) = input.Read(options, settings);
+        (DataSet[] read, int[]? rowOwners) = input.Read(options, settings);
+        (ShardSummary summary, DataSet[] files) = ShardAgreement.Reach(read, options, communicator);
         foreach (string note in ShardAgreement.Notes(communicator, files))
         {
             Messages.Note(note);
         }
 
-        ShardSummary summary = ShardAgreement.Summary(communicator, files);
         ClassLabels? classes = loss.Labels == LabelKind.TwoClasses ? ClassLabels.Find(summary, positive)
             : positive is null ? null
             : throw new BadInputException($"--positive names a class, but the {loss} loss has no classes.");
@@ -31,7 +32,7 @@ internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, 
             Array.ForEach(files, file => file.RequireCounts());
         }
 
-        Rows[] shards = Array.ConvertAll(files, file => classes is null ? file.ConformTo(summary).ToRows() : file.ConformTo(summary).ToRows(classes));
+        Rows[] shards = Array.ConvertAll(files, file => classes is null ? file.ToRows() : file.ToRows(classes));
         return new TrainingData(summary, classes, shards, Stopwatch.GetElapsedTime(start)) { IsSplit = !input.AreShards, RowOwners = rowOwners };
     }
 
@@ -46,7 +47,13 @@ internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, 
     public Rows ReadValidation(string path, ReadOptions options)
     {
         // Positions given for the training file need not hold here; what they meant there does.
-        options = options with { LabelColumn = null, IgnoreColumns = [], WeightColumn = Summary.WeightName ?? options.WeightColumn };
+        options = options with
+        {
+            LabelColumn = null,
+            IgnoreColumns = [],
+            CategoricalColumns = [],
+            WeightColumn = Summary.ColumnOf(ColumnRole.Weight.Flag)?.Name ?? options.WeightColumn,
+        };
         DataSet data = ScoredFile.Read(path, options, Summary.ToColumns());
         return !data.HasLabels ? throw data.Source.Error("no column is left to be the label. A validation file needs the training file's label, and its weights if it has any.")
             : Classes is null ? data.ToRows()

@@ -11,12 +11,22 @@ internal sealed class DataFileOptions(Command command)
 
     private readonly Option<string[]> ignore = command.Texts("--ignore", "COLUMNS", "Table columns to leave out, separated by commas.");
 
+    private readonly Option<string[]> categorical = command.Texts(
+        "--categorical", "COLUMNS", "Table columns to read as categories even if they hold numbers. Text needs no flag.");
+
+    private readonly Option<MissingValues?> missing = command.Choice(
+        "--missing",
+        "What to do with a row that lacks a value. Default: error; in predict, what the fit did.",
+        ("error", MissingValues.Error),
+        ("drop", MissingValues.Drop),
+        ("mean", MissingValues.Mean));
+
     private readonly Option<DataFormat?> format = command.Choice(
         "--format", "Default: by content.", ("auto", DataFormat.Auto), ("libsvm", DataFormat.Libsvm), ("table", DataFormat.Table));
 
     private readonly Option<string?> delimiter = command.Text("--delimiter", "CHARACTER|tab|space", "What separates a table's columns. Default: by content.");
-    private readonly Option<bool?> header = command.Choice("--header", "Whether a table has column names. Default: by content.", ("yes", true), ("no", false));
-    private readonly Option<bool?> decimalComma = command.Choice("--decimal", "The decimal mark. Default: by content.", ("point", false), ("comma", true));
+    private readonly Option<Answer?> header = command.Either("--header", "Whether a table has column names. Default: by content.", "yes", "no");
+    private readonly Option<Answer?> decimalPoint = command.Either("--decimal", "The decimal mark. Default: by content.", "point", "comma");
     private readonly Option<string?> encoding = command.Text("--encoding", "NAME", "The text encoding, such as windows-1250. Default: by content.");
     private readonly Option<int?> indexBase = command.Choice("--index-base", "The first LIBSVM index. Default: 0 if it occurs, else 1.", ("0", 0), ("1", 1));
     private readonly Option<int?> maxFeatures = command.Integer("--max-features", $"Refuse files with more features. Default: {ReadOptions.DefaultMaxFeatures}.");
@@ -34,13 +44,15 @@ internal sealed class DataFileOptions(Command command)
             [char single] => single,
             string other => throw new BadInputException($"--delimiter takes one character, tab or space, not '{other}'."),
         },
-        Header = parsed.GetValue(header),
-        DecimalComma = parsed.GetValue(decimalComma),
+        Header = parsed.IsYes(header),
+        DecimalComma = !parsed.IsYes(decimalPoint),
         Encoding = parsed.GetValue(encoding),
         IndexBase = parsed.GetValue(indexBase),
         LabelColumn = parsed.GetValue(label),
         WeightColumn = parsed.GetValue(weight),
-        IgnoreColumns = [.. (parsed.GetValue(ignore) ?? []).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))],
+        IgnoreColumns = parsed.Items(ignore),
+        CategoricalColumns = parsed.Items(categorical),
+        Missing = parsed.GetValue(missing),
         MaxFeatures = parsed.GetValue(maxFeatures) ?? ReadOptions.DefaultMaxFeatures,
         Threads = threads ?? 0,
     };

@@ -2,6 +2,7 @@ using System.Text.Json;
 using BfgsAdmm.Cli.Fitting;
 using BfgsAdmm.Data;
 using BfgsAdmm.Data.Models;
+using static BfgsAdmm.Data.PlainText;
 
 namespace BfgsAdmm.Cli.Output;
 
@@ -33,6 +34,7 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         json.WriteNumber("l1", Penalty.L1);
         json.WriteNumber("l2", Penalty.L2);
         json.WriteNumber("rows", Data.Summary.Count);
+        json.WriteNumber("dropped_rows", Data.Summary.DroppedRows);
         json.WriteNumber("features", Data.Summary.Features);
         json.WriteString("label_name", Data.Summary.LabelName);
         json.WriteString("positive_label", Data.Classes?.Positive);
@@ -74,8 +76,8 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         Line("status", $"{Names.Of(Status)} after {Count(Result.Rounds, "round")} (residual {Result.Residual:0.0e0}, tolerance {Settings.Tolerance:0.#e0})" +
             (Result.ResumedAtRound is int round ? $"; resumed at round {round}" : ""));
         Line("data", $"{Count(Data.Summary.Count, "row")}, {Count(Data.Summary.Features, "feature")}" +
-            (Data.Summary.LabelName is string label ? $", label {PlainText.Quote(label)}" : "") +
-            (Data.Classes is { } classes ? $"; positive class {PlainText.Quote(classes.Positive)}, negative {PlainText.Quote(classes.Negative)}" : ""));
+            (Data.Summary.LabelName is string label ? $", label {Quote(label)}" : "") +
+            (Data.Classes is { } classes ? $"; positive class {Quote(classes.Positive)}, negative {Quote(classes.Negative)}" : ""));
         Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, l1 {Penalty.L1:g6}, l2 {Penalty.L2:g6}" +
             $"{(Penalty.GroupLasso > 0 ? $", group lasso {Penalty.GroupLasso:g6}" : "")}{(Fitter.Standardize ? ", standardized" : "")})");
         if (ValidationMetrics is { } metrics)
@@ -92,13 +94,11 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
         foreach ((int j, double value) in Model.Coefficients.ToArray().Index().Where(each => each.Item != 0).OrderByDescending(each => Math.Abs(each.Item)).Take(ShownCoefficients))
         {
-            Console.WriteLine($"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{PlainText.Shorten(Model.Columns.NameOf(j))}");
+            Console.WriteLine($"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{Shorten(Model.Columns.NameOf(j))}");
         }
     }
 
     private static int NonZeros(Model model) => model.Coefficients.Length - model.Coefficients.Span.Count(0.0);
-
-    private static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 
     private static void Line(string name, string text) => Console.WriteLine($"{name,-13} {text}");
 

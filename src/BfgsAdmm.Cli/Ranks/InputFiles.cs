@@ -35,7 +35,7 @@ internal sealed class InputFiles
     /// <summary>The number of files that all processes read together.</summary>
     public int Count => arePerRank ? paths.Length * communicator.Size : paths.Length;
 
-    /// <summary>This process's data and, for its part of a shared file, the local agent of each row.</summary>
+    /// <summary>This process's data, yet to be agreed on, and, for its part of a shared file, the local agent of each row.</summary>
     public (DataSet[] Files, int[]? RowOwners) Read(ReadOptions options, SolverSettings settings)
     {
         if (Count == 1 && communicator.Size > 1)
@@ -46,7 +46,7 @@ internal sealed class InputFiles
         string[] own = arePerRank
             ? Array.ConvertAll(paths, path => path.Replace(RankField, $"{communicator.Rank}", StringComparison.Ordinal))
             : paths[OwnShare(paths.Length)];
-        return (Array.ConvertAll(own, path => DataFile.Read(path, options with { AllowEmpty = Count > 1 })), null);
+        return (Array.ConvertAll(own, path => DataFile.ReadShard(path, options with { AllowEmpty = Count > 1 })), null);
     }
 
     private static bool HasRankField(string path) => path.Contains(RankField, StringComparison.Ordinal);
@@ -68,7 +68,7 @@ internal sealed class InputFiles
         (int first, int count) = OwnShare(agents).GetOffsetAndLength(agents);
         var dealer = new RowDealer(settings.Partition, agents, settings.Seed, settings.Partition == Partition.Contiguous ? DataFile.CountRows(path, options) : 0);
         bool IsOwn(long row) => (uint)(dealer.AgentOf(row) - first) < (uint)count;
-        DataSet data = DataFile.Read(path, options with { RowFilter = IsOwn });
+        DataSet data = DataFile.ReadShard(path, options with { RowFilter = IsOwn });
 
         double[] totals = communicator.Gather(data.TotalRows);
         if (Array.FindIndex(totals, total => total != totals[0]) is int odd and >= 0)
@@ -77,9 +77,10 @@ internal sealed class InputFiles
         }
 
         int[] owners = new int[data.Count];
+        HashSet<long> dropped = [.. data.DroppedRows];
         for (long row = 0, kept = 0; kept < owners.Length; row++)
         {
-            if (IsOwn(row))
+            if (IsOwn(row) && !dropped.Contains(row))
             {
                 owners[kept++] = dealer.AgentOf(row) - first;
             }

@@ -37,9 +37,9 @@ internal sealed class ModelReader(Source source, JsonElement root)
             throw source.Error($"this is no model written by fit --out: it lacks \"format\": \"{ModelWriter.Format}\".");
         }
 
-        if (Number("version") is var version && version != ModelWriter.Version)
+        if (Number("version") is var version && version is not (1 or ModelWriter.LatestVersion))
         {
-            throw source.Error($"the model has format version {(object?)version ?? "none"}, and this release reads version {ModelWriter.Version}.");
+            throw source.Error($"the model has format version {(object?)version ?? "none"}, and this release reads versions 1 to {ModelWriter.LatestVersion}.");
         }
 
         double? delta = Number("huber_delta");
@@ -53,12 +53,41 @@ internal sealed class ModelReader(Source source, JsonElement root)
 
         ClassLabels? classes = loss.Labels != LabelKind.TwoClasses ? null
             : new ClassLabels(Text("negative_label") ?? throw Fault("negative_label", "text"), Text("positive_label") ?? throw Fault("positive_label", "text"));
+        InputColumn[]? inputs = version == 1 ? null : Items("columns", ReadInput);
+        if (inputs is not null && inputs.Sum(input => (long)input.Features) != coefficients.Length)
+        {
+            throw Fault("columns", $"a number or level for each of the {coefficients.Length} coefficients");
+        }
+
         var columns = new ModelColumns(coefficients.Length, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", coefficients.Length))
         {
             LeftOut = Items("left_out_columns", item => AsInteger("left_out_columns", AsNumber("left_out_columns", item), int.MaxValue) - 1) ?? [],
+            Inputs = inputs,
+            Missing = Choice<MissingValues>("missing") ?? MissingValues.Error,
         };
         return new Model(loss, coefficients, Number("intercept") ?? throw Fault("intercept", "a number"), classes, columns);
     }
+
+    private InputColumn ReadInput(JsonElement item) =>
+        item.ValueKind == JsonValueKind.Object ? new ModelReader(source, item).ToInput() : throw Fault("columns", "objects");
+
+    private InputColumn ToInput()
+    {
+        var input = new InputColumn(Text("name"), Choice<ColumnKind>("kind") is ColumnKind kind and not ColumnKind.Open ? kind : throw Fault("kind", "a known word"));
+        if (input.Kind != ColumnKind.Category)
+        {
+            return input with { Mean = Number("mean") ?? throw Fault("mean", "a number") };
+        }
+
+        return Items("levels", item => AsText("levels", item)) is string[] levels && levels.Distinct().Count() == levels.Length
+            ? input with { Levels = levels, Reference = Text("reference") }
+            : throw Fault("levels", "a list of different texts");
+    }
+
+    private T? Choice<T>(string key)
+        where T : struct, Enum => Text(key) is not string word ? null
+        : Enum.TryParse(word, ignoreCase: true, out T value) && ModelWriter.Word(value) == word && Enum.IsDefined(value) ? value
+        : throw Fault(key, "a known word");
 
     private JsonElement? Find(string key) => root.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
 

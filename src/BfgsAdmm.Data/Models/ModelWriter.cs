@@ -5,7 +5,10 @@ namespace BfgsAdmm.Data.Models;
 internal static class ModelWriter
 {
     public const string Format = "bfgs-admm-model";
-    public const int Version = 1;
+    public const int LatestVersion = 2;
+
+    /// <summary>The first version whose readers apply the model rightly. A key that they must not pass over raises it.</summary>
+    public static int VersionOf(Model model) => model.Columns.Inputs is null ? 1 : 2;
 
     public static void Write(Model model, Stream stream)
     {
@@ -13,7 +16,7 @@ internal static class ModelWriter
         {
             json.WriteStartObject();
             json.WriteString("format", Format);
-            json.WriteNumber("version", Version);
+            json.WriteNumber("version", VersionOf(model));
             json.WriteString("loss", model.Loss.Name);
             json.WriteNumberOrNull("huber_delta", model.Loss.Delta);
             json.WriteString("positive_label", model.Classes?.Positive);
@@ -22,6 +25,16 @@ internal static class ModelWriter
             json.WriteNumberOrNull("label_position", model.Columns.LabelPosition);
             json.WriteArray("left_out_columns", model.Columns.LeftOut, column => json.WriteNumberValue(column + 1));
             json.WriteNumber("index_base", model.Columns.IndexBase);
+            if (model.Columns.Missing != MissingValues.Error)
+            {
+                json.WriteString("missing", Word(model.Columns.Missing));
+            }
+
+            if (model.Columns.Inputs is { } inputs)
+            {
+                json.WriteArray("columns", inputs, input => WriteInput(json, input));
+            }
+
             if (model.Fit is FitRecord fit)
             {
                 WriteFit(json, fit);
@@ -34,6 +47,27 @@ internal static class ModelWriter
         }
 
         stream.WriteByte((byte)'\n');
+    }
+
+    public static string Word<T>(T value)
+        where T : struct, Enum => value.ToString().ToLowerInvariant();
+
+    private static void WriteInput(Utf8JsonWriter json, InputColumn input)
+    {
+        json.WriteStartObject();
+        json.WriteString("name", input.Name);
+        json.WriteString("kind", Word(input.Kind));
+        if (input.Kind == ColumnKind.Category)
+        {
+            json.WriteString("reference", input.Reference);
+            json.WriteArray("levels", input.Levels, json.WriteStringValue);
+        }
+        else
+        {
+            json.WriteNumberOrNull("mean", input.Mean);
+        }
+
+        json.WriteEndObject();
     }
 
     private static void WriteFit(Utf8JsonWriter json, FitRecord fit)

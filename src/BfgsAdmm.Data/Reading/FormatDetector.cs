@@ -41,10 +41,15 @@ internal static class FormatDetector
         }
 
         // One word a line: labels alone, unless the options or the model call for a table.
-        bool expectsTable = options is { Delimiter: not null } or { Header: true } or { LabelColumn: not null } or { WeightColumn: not null }
-            or { IgnoreColumns.Count: > 0 } or { Model.FeatureNames: not null } or { Model.Features: 1 };
+        bool expectsTable = options is { Delimiter: not null } or { Header: true } or { NamesColumns: true }
+            or { Model.FeatureNames: not null } or { Model.InputCount: 1 };
         return expectsTable ? DataFormat.Table : DataFormat.Libsvm;
     }
+
+    /// <summary>Its lines of a row, a column and a value would pass for a table of three columns.</summary>
+    public static bool IsMatrixMarket(ReadOnlySpan<byte> head) =>
+        head.TrimStart(" \t\r\n"u8) is [(byte)'%', ..] text && text.TrimStart((byte)'%') is { Length: >= 12 } banner
+        && System.Text.Ascii.EqualsIgnoreCase(banner[..12], "MatrixMarket"u8);
 
     private static bool IsPair(ReadOnlySpan<byte> token)
     {

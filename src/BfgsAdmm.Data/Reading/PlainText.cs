@@ -38,10 +38,15 @@ internal static class PlainText
     public static string Quote(ReadOnlySpan<byte> utf8) => Quote(Encoding.UTF8.GetString(utf8[..Math.Min(utf8.Length, 8 * ShortLength)]));
 
     /// <summary>Quotes the first few names and counts the rest.</summary>
-    public static string List(IReadOnlyList<string> names)
+    public static string List(IReadOnlyList<string> names) => Join(names, name => Quote(name));
+
+    /// <summary>Lists the first few items and counts the rest.</summary>
+    public static string Join(IReadOnlyList<string> items, Func<string, string>? show = null)
     {
         const int Shown = 8;
-        string list = string.Join(", ", names.Take(Shown).Select(name => Quote(name)));
-        return names.Count > Shown ? $"{list} and {names.Count - Shown} more" : list;
+        string list = string.Join(", ", items.Take(Shown).Select(show ?? (item => item)));
+        return items.Count > Shown ? $"{list} and {items.Count - Shown} more" : list;
     }
+
+    public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 }

@@ -9,6 +9,9 @@ internal sealed class RowLabels(Source source)
     // A word is stored as its place in the list of seen labels.
     private readonly GrowingArray<double> numbers = new();
 
+    /// <summary>The rows of a table whose label is a gap.</summary>
+    public List<int> OpenRows { get; } = [];
+
     public int Count => numbers.Count;
 
     public bool AreAbsent => Count > 0 && seen.Count == 0;
@@ -21,7 +24,7 @@ internal sealed class RowLabels(Source source)
 
     public void Add(Label label, long line)
     {
-        if (AreAbsent)
+        if (AreAbsent && OpenRows.Count == 0)
         {
             throw source.Error(line, $"this row has a label, but line {LineOf(0)} has none.");
         }
@@ -58,15 +61,40 @@ internal sealed class RowLabels(Source source)
         lines.Add(line);
     }
 
+    public void AddOrLeaveOpen(Label? label, long line)
+    {
+        if (label is Label known)
+        {
+            Add(known, line);
+            return;
+        }
+
+        OpenRows.Add(Count);
+        numbers.Add(0);
+        lines.Add(line);
+    }
+
     public void ReserveFor(double shareRead)
     {
         numbers.ReserveFor(shareRead);
         lines.ReserveFor(shareRead);
     }
 
-    public ReadOnlyMemory<double> AsNumbers() => AreWords
-        ? throw seen[0].Error($"the label {seen[0].Label} is not a number, as regression needs. Check the label column (--label) and the loss.")
-        : numbers.Memory;
+    public ReadOnlyMemory<double> AsNumbers()
+    {
+        if (!AreWords)
+        {
+            return numbers.Memory;
+        }
+
+        if (seen.Count == SeenLabel.MostKept || !Booleans.AreAll(seen.ConvertAll(each => each.Label.Text)))
+        {
+            throw seen[0].Error($"the label {seen[0].Label} is not a number, as regression needs. Check the label column (--label) and the loss.");
+        }
+
+        double[] truths = [.. seen.Select(each => Booleans.ValueOf(each.Label.Text)!.Value)];
+        return Array.ConvertAll(numbers.Span.ToArray(), place => truths[(int)place]);
+    }
 
     public ReadOnlyMemory<double> AsClasses(ClassLabels classes)
     {

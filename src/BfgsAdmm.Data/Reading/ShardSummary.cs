@@ -2,7 +2,7 @@ using BfgsAdmm.Data.Reading;
 
 namespace BfgsAdmm.Data;
 
-/// <summary>What shards must agree on. Merge all summaries, then pass the result to <see cref="DataSet.ConformTo"/>.</summary>
+/// <summary>What shards must agree on. <see cref="ShardAgreement"/> merges and settles their summaries.</summary>
 internal sealed record ShardSummary
 {
     public string Name { get; private init; } = "";
@@ -13,11 +13,20 @@ internal sealed record ShardSummary
     /// <summary>The rows held; after a merge, by all shards together.</summary>
     public long Count { get; private init; }
 
-    public int Features { get; private init; }
+    /// <summary>The rows left out for their gaps.</summary>
+    public long DroppedRows { get; private init; }
+
+    /// <summary>The line of a file's last row, if these rows include it and no other file's; else 0.</summary>
+    public long LastLine { get; private init; }
+
+    public bool HasSeveralFiles { get; private init; }
+
+    /// <summary>Until a table is settled, a category counts as one.</summary>
+    public int Features { get; init; }
 
     public int IndexBase { get; private init; } = 1;
 
-    public IReadOnlyList<string>? FeatureNames { get; private init; }
+    public IReadOnlyList<string>? FeatureNames { get; init; }
 
     public string? LabelName { get; private init; }
 
@@ -25,9 +34,16 @@ internal sealed record ShardSummary
 
     public IReadOnlyList<int> LeftOut { get; private init; } = [];
 
-    public string? WeightName { get; private init; }
+    /// <summary>A table's input columns in order, and then those with a role.</summary>
+    public IReadOnlyList<ColumnTally> Columns { get; private init; } = [];
 
-    public bool HasWeights { get; private init; }
+    /// <summary>Set once a table is settled; see <see cref="ModelColumns.Inputs"/>.</summary>
+    public IReadOnlyList<InputColumn>? Inputs { get; init; }
+
+    public MissingValues Missing { get; init; }
+
+    /// <summary>What a message about all the rows calls them.</summary>
+    public string Title => HasSeveralFiles ? $"{Name} and the other shards" : Name;
 
     public IReadOnlyList<SeenLabel> Labels { get; private init; } = [];
 
@@ -42,8 +58,9 @@ internal sealed record ShardSummary
         LabelName = data.LabelName,
         LabelPosition = data.LabelPosition,
         LeftOut = data.LeftOut,
-        WeightName = data.WeightName,
-        HasWeights = !data.Weights.IsEmpty,
+        DroppedRows = data.DroppedRows.Count,
+        LastLine = data.LastLine,
+        Columns = [.. data.InputTallies.OfType<ColumnTally>(), .. data.RoleTallies],
         Labels = data.SeenLabels,
     };
 
@@ -65,29 +82,33 @@ internal sealed record ShardSummary
     public static ShardSummary FromBytes(ReadOnlySpan<byte> bytes)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes.ToArray()));
+        SeenLabel ReadLabel() => new(new Label(reader.ReadDouble(), reader.ReadOptional()), reader.ReadString(), reader.ReadInt64());
         return new ShardSummary
         {
             Name = reader.ReadString(),
             Format = (DataFormat)reader.ReadInt32(),
             Count = reader.ReadInt64(),
+            DroppedRows = reader.ReadInt64(),
+            LastLine = reader.ReadInt64(),
+            HasSeveralFiles = reader.ReadBoolean(),
             Features = reader.ReadInt32(),
             IndexBase = reader.ReadInt32(),
-            FeatureNames = ReadList(reader.ReadString),
-            LabelName = ReadOptional(),
+            FeatureNames = reader.ReadList(reader.ReadString),
+            LabelName = reader.ReadOptional(),
             LabelPosition = reader.ReadInt32() is int position and >= 0 ? position : null,
-            LeftOut = ReadList(reader.ReadInt32)!,
-            WeightName = ReadOptional(),
-            HasWeights = reader.ReadBoolean(),
-            Labels = ReadList(() => new SeenLabel(new Label(reader.ReadDouble(), ReadOptional()), reader.ReadString(), reader.ReadInt64()))!,
+            LeftOut = reader.ReadList(reader.ReadInt32)!,
+            Columns = reader.ReadList(() => ColumnTally.Read(reader))!,
+            Labels = reader.ReadList(ReadLabel)!,
         };
-
-        string? ReadOptional() => reader.ReadBoolean() ? reader.ReadString() : null;
-
-        T[]? ReadList<T>(Func<T> read) => reader.ReadInt32() is int count and >= 0 ? [.. Enumerable.Range(0, count).Select(_ => read())] : null;
     }
 
-    public ModelColumns ToColumns() => new(Features, FeatureNames, LabelName, IndexBase, LabelPosition) { LeftOut = LeftOut };
+    /// <summary>The column that a flag such as --weight gave its role.</summary>
+    public ColumnTally? ColumnOf(string flag) => Columns.LastOrDefault(column => column.Flag == flag);
 
+    public ModelColumns ToColumns() =>
+        new(Features, FeatureNames, LabelName, IndexBase, LabelPosition) { LeftOut = LeftOut, Inputs = Inputs, Missing = Missing };
+
+    /// <summary>A summary travels before it is settled.</summary>
     public byte[] ToBytes()
     {
         var bytes = new MemoryStream();
@@ -95,43 +116,24 @@ internal sealed record ShardSummary
         writer.Write(Name);
         writer.Write((int)Format);
         writer.Write(Count);
+        writer.Write(DroppedRows);
+        writer.Write(LastLine);
+        writer.Write(HasSeveralFiles);
         writer.Write(Features);
         writer.Write(IndexBase);
-        writer.Write(FeatureNames?.Count ?? -1);
-        foreach (string name in FeatureNames ?? [])
-        {
-            writer.Write(name);
-        }
-
-        WriteOptional(LabelName);
+        writer.WriteList(FeatureNames, writer.Write);
+        writer.WriteOptional(LabelName);
         writer.Write(LabelPosition ?? -1);
-        writer.Write(LeftOut.Count);
-        foreach (int column in LeftOut)
-        {
-            writer.Write(column);
-        }
-
-        WriteOptional(WeightName);
-        writer.Write(HasWeights);
-        writer.Write(Labels.Count);
-        foreach (SeenLabel seen in Labels)
+        writer.WriteList(LeftOut, writer.Write);
+        writer.WriteList(Columns, column => column.Write(writer));
+        writer.WriteList(Labels, seen =>
         {
             writer.Write(seen.Label.Number);
-            WriteOptional(seen.Label.Word);
+            writer.WriteOptional(seen.Label.Word);
             writer.Write(seen.File);
             writer.Write(seen.Line);
-        }
-
+        });
         return bytes.ToArray();
-
-        void WriteOptional(string? text)
-        {
-            writer.Write(text is not null);
-            if (text is not null)
-            {
-                writer.Write(text);
-            }
-        }
     }
 
     private ShardSummary Join(ShardSummary other)
@@ -144,12 +146,16 @@ internal sealed record ShardSummary
         List<SeenLabel> labels = [.. Labels];
         SeenLabel.AddDistinct(labels, other.Labels);
         int indexBase = Math.Min(IndexBase, other.IndexBase);
+        bool several = HasSeveralFiles || other.HasSeveralFiles || Name != other.Name;
         return this with
         {
             Count = Count + other.Count,
             IndexBase = indexBase,
             Features = Math.Max(FeaturesFrom(indexBase), other.FeaturesFrom(indexBase)),
-            HasWeights = HasWeights || other.HasWeights,
+            DroppedRows = DroppedRows + other.DroppedRows,
+            LastLine = several ? 0 : Math.Max(LastLine, other.LastLine),
+            HasSeveralFiles = several,
+            Columns = [.. Columns.Zip(other.Columns, (ours, theirs) => ours.Plus(theirs, other.Name, other.LastLine > LastLine))],
             Labels = labels,
         };
     }

@@ -16,9 +16,11 @@ internal sealed class Source(string name)
 
     public BadInputException Error(long line, string cause) => new($"{PlainText.Clean(name)}, line {line}: {cause}");
 
-    public void Note(string remark)
+    public void Note(string remark) => Adopt($"{PlainText.Clean(name)}: {remark}");
+
+    /// <summary>Takes a note that already names its files.</summary>
+    public void Adopt(string note)
     {
-        string note = $"{PlainText.Clean(name)}: {remark}";
         if (!notes.Contains(note))
         {
             notes.Add(note);

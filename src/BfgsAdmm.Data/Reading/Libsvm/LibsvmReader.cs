@@ -44,11 +44,16 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
 
     private void CheckOptions()
     {
-        bool namesColumns = options is { LabelColumn: not null } or { WeightColumn: not null } or { IgnoreColumns.Count: > 0 };
+        bool namesColumns = options.NamesColumns;
         if (namesColumns || options is { Header: true } or { Delimiter: not (null or ' ' or '\t') })
         {
-            string flags = namesColumns ? "--label, --weight and --ignore" : "--header and --delimiter";
+            string flags = namesColumns ? "--label, --weight, --ignore and --categorical" : "--header and --delimiter";
             throw source.Error($"{flags} apply to tables, but this is LIBSVM text. If it is a table, pass --format table.");
+        }
+
+        if (options.Missing is MissingValues.Drop or MissingValues.Mean)
+        {
+            source.Note("--missing has no effect on LIBSVM text, where an absent value is 0.");
         }
     }
 

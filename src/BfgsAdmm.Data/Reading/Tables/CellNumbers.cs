@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>
@@ -16,6 +18,10 @@ internal sealed class CellNumbers(bool? decimalComma, byte delimiter)
     /// <summary>Whether the cell is a number under either decimal mark.</summary>
     public static bool IsNumber(ReadOnlySpan<byte> cell) => Fits(cell, Point) || Fits(cell, Comma);
 
+    /// <summary>Whether the cell is a number, with or without a percent or currency sign.</summary>
+    public static bool IsQuantity(ReadOnlySpan<byte> cell) =>
+        IsNumber(cell) || (SignedNumber.TrySplit(cell, out SignedNumber parts) && IsNumber(parts.Number));
+
     /// <summary>Learns from a cell that fits only one decimal mark.</summary>
     public void Observe(ReadOnlySpan<byte> cell)
     {
@@ -33,7 +39,31 @@ internal sealed class CellNumbers(bool? decimalComma, byte delimiter)
         }
     }
 
-    public bool TryParse(ReadOnlySpan<byte> cell, out double value)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryParse(ReadOnlySpan<byte> cell, out double value) =>
+        (mark is byte known && NumberParser.Scan(cell, 0, known, out value) == cell.Length) || TryParseInFull(cell, out value);
+
+    public bool TryParse(SignedNumber cell, out double value)
+    {
+        // Amounts do not come with three decimals under the other mark, so there it groups thousands.
+        byte? usual = mark ?? (delimiter != ';' && cell.Sign is [(byte)'$'] or [0xC2, 0xA3] ? Point : null);
+        bool parsed = TryParse(cell.Number, out value)
+            || (!cell.IsPercent && usual is byte known && TryParseGrouped(cell.Number, known, out value));
+        value = (cell.IsNegative ? -value : value) / (cell.IsPercent ? 100 : 1);
+        return parsed;
+    }
+
+    /// <summary>Why a cell that <see cref="IsNumber"/> accepts was not read.</summary>
+    public string DescribeDoubt(ReadOnlySpan<byte> cell)
+    {
+        string quoted = PlainText.Quote(cell);
+        return mark is not byte known || Fits(cell, known)
+            ? $"is {quoted}, which may or may not group thousands. Pass --decimal point or --decimal comma"
+            : $"is {quoted}, but the decimal mark {(decimalComma is null ? "of other cells" : "given by --decimal")} is a {(known == Point ? "point" : "comma")}. " +
+                "Use one mark throughout, and name it with --decimal point|comma";
+    }
+
+    private bool TryParseInFull(ReadOnlySpan<byte> cell, out double value)
     {
         if (mark is null && cell.ContainsAny(Point, Comma))
         {
@@ -58,16 +88,6 @@ internal sealed class CellNumbers(bool? decimalComma, byte delimiter)
         // Plain spaces beside tabs may be delimiters too.
         bool doubtful = (cell.Contains(Other(decimalMark)) && !cell.Contains(decimalMark)) || (delimiter == '\t' && cell.Contains((byte)' '));
         return (otherMarkGroups || !doubtful) && TryParseGrouped(cell, decimalMark, out value);
-    }
-
-    /// <summary>Why a cell that <see cref="IsNumber"/> accepts was not read.</summary>
-    public string DescribeDoubt(ReadOnlySpan<byte> cell)
-    {
-        string quoted = PlainText.Quote(cell);
-        return mark is not byte known || Fits(cell, known)
-            ? $"is {quoted}, which may or may not group thousands. Pass --decimal point or --decimal comma"
-            : $"is {quoted}, but the decimal mark {(decimalComma is null ? "of other cells" : "given by --decimal")} is a {(known == Point ? "point" : "comma")}. " +
-                "Use one mark throughout, and name it with --decimal point|comma";
     }
 
     private static byte Other(byte decimalMark) => decimalMark == Point ? Comma : Point;

@@ -1,6 +1,6 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Splits one table row into cells. Quotes may hold delimiters, doubled quotes and line breaks.</summary>
+/// <summary>Splits one table row into cells. Quotes may hold delimiters; double ones also line breaks.</summary>
 internal sealed class CellSplitter(byte delimiter)
 {
     /// <summary>The delimiter that stands for any run of spaces and tabs.</summary>
@@ -51,7 +51,7 @@ internal sealed class CellSplitter(byte delimiter)
                 return LineBuffer.NextLine(text, at);
             }
 
-            if (text[at] != '"' || (at = SplitQuoted(text, start)) == start)
+            if (text[at] is not ((byte)'"' or (byte)'\'') || (at = SplitQuoted(text, start)) == start)
             {
                 while (!EndsCell(text[at]))
                 {
@@ -87,18 +87,20 @@ internal sealed class CellSplitter(byte delimiter)
     /// <summary>Returns where the cell ends, or <paramref name="open"/> if the quote is just part of the text.</summary>
     private int SplitQuoted(ReadOnlySpan<byte> text, int open)
     {
-        int close = open - 1;
+        // An apostrophe often opens nothing, so it must close on its own line.
+        (byte quote, int close) = (text[open], open - 1);
         do
         {
-            int offset = text[(close + 2)..].IndexOf((byte)'"');
-            if (offset < 0)
+            ReadOnlySpan<byte> rest = text[(close + 2)..];
+            int offset = quote == '"' ? rest.IndexOf(quote) : rest.IndexOfAny(quote, (byte)'\n', (byte)'\r');
+            if (offset < 0 || rest[offset] != quote)
             {
-                return OpenQuote;
+                return quote == '"' ? OpenQuote : open;
             }
 
             close += 2 + offset;
         }
-        while (text[close + 1] == '"');
+        while (text[close + 1] == quote);
 
         int end = delimiter == Whitespace ? close + 1 : SkipPadding(text, close + 1);
         if (!EndsCell(text[end]))

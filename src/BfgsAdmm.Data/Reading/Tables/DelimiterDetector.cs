@@ -1,6 +1,6 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Chooses the delimiter that turns a table's first rows into the most numbers.</summary>
+/// <summary>Chooses the delimiter that turns a table's first rows into the most numbers, or else the most even rows.</summary>
 internal static class DelimiterDetector
 {
     /// <summary>Consumes Excel's "sep=;" line, if the text starts with one, and returns its delimiter.</summary>
@@ -36,6 +36,7 @@ internal static class DelimiterDetector
     {
         private readonly int numbers;
         private readonly int texts;
+        private readonly int evenRows;
         private readonly bool ragged;
 
         public Trial(ReadOnlySpan<byte> head, byte delimiter)
@@ -44,8 +45,10 @@ internal static class DelimiterDetector
             List<SampleRow> rows = SampleRow.Take(head, delimiter, out _, out _).FindAll(row => !row.IsComment);
             List<SampleRow> data = rows.FindAll(row => row.Numbers > 0);
             ragged = 2 * data.Count <= rows.Count || data.Exists(row => row.Width != data[0].Width);
+            var rowsOfWidth = new Dictionary<int, int>();
             foreach (SampleRow row in rows)
             {
+                evenRows = row.Cells < 2 ? evenRows : Math.Max(evenRows, rowsOfWidth[row.Cells] = rowsOfWidth.GetValueOrDefault(row.Cells) + 1);
                 numbers += row.Width > 1 ? row.Numbers : 0;
                 texts += row.Texts;
                 Splits |= row.Width > 1;
@@ -64,7 +67,14 @@ internal static class DelimiterDetector
                 return false;
             }
 
-            return numbers > other.numbers || (numbers == other.numbers && texts < other.texts);
+            if (Delimiter == CellSplitter.Whitespace && (numbers > other.numbers ? evenRows < other.evenRows : evenRows == other.evenRows))
+            {
+                return false;
+            }
+
+            return numbers != other.numbers ? numbers > other.numbers
+                : evenRows != other.evenRows ? evenRows > other.evenRows
+                : texts < other.texts;
         }
     }
 }

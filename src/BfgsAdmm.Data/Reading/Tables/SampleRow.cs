@@ -21,21 +21,24 @@ internal sealed class SampleRow
 
     private readonly byte[][] cells;
     private readonly CellKind[] kinds;
+    private readonly bool[] signed;
 
     private SampleRow(ReadOnlySpan<byte> text, CellSplitter splitter, int offset, int linesBefore)
     {
         int width = splitter.FilledCount(text);
-        (cells, kinds) = (new byte[width][], new CellKind[width]);
+        (cells, kinds, signed) = (new byte[width][], new CellKind[width], new bool[width]);
         for (int column = 0; column < width; column++)
         {
             cells[column] = splitter.Cell(text, column).ToArray();
             kinds[column] = KindOf(cells[column]);
+            signed[column] = kinds[column] == CellKind.Text && cells[column][^1] != ',' && CellNumbers.IsQuantity(cells[column]);
+            kinds[column] = signed[column] ? CellKind.Number : kinds[column];
             Numbers += kinds[column] == CellKind.Number ? 1 : 0;
             Gaps += kinds[column] == CellKind.Gap ? 1 : 0;
             Texts += kinds[column] == CellKind.Text ? 1 : 0;
         }
 
-        (Offset, LinesBefore, EndsEmpty, IsComment) = (offset, linesBefore, splitter.Count > width, IsCommentLine(text));
+        (Offset, LinesBefore, Cells, IsComment) = (offset, linesBefore, splitter.Count, IsCommentLine(text));
         Quoted = width == 0 ? "" : PlainText.Quote(text[..text.IndexOfAny("\r\n"u8)]);
     }
 
@@ -51,7 +54,8 @@ internal sealed class SampleRow
 
     public int LinesBefore { get; }
 
-    public bool EndsEmpty { get; }
+    /// <summary>The width with the empty cells at its end.</summary>
+    public int Cells { get; }
 
     public bool IsComment { get; }
 
@@ -96,11 +100,21 @@ internal sealed class SampleRow
 
     public CellKind Kind(int column) => column < Width ? kinds[column] : CellKind.Empty;
 
+    /// <summary>Whether the cell is a number with a percent or currency sign.</summary>
+    public bool IsSigned(int column) => column < Width && signed[column];
+
+    /// <summary>A plain number under either decimal mark, or else NaN.</summary>
+    public double Value(int column) =>
+        NumberParser.TryParse(this[column], (byte)'.', out double value) || NumberParser.TryParse(this[column], (byte)',', out value)
+            ? value
+            : double.NaN;
+
     public long? WholeNumber(int column) => long.TryParse(this[column], NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : null;
 
+    // A final comma is a delimiter that was missed, as in "85, 0.5" split at spaces, and no decimal mark.
     private static CellKind KindOf(ReadOnlySpan<byte> cell) =>
         cell.IsEmpty ? CellKind.Empty
-        : CellNumbers.IsNumber(cell) ? CellKind.Number
+        : cell[^1] != ',' && CellNumbers.IsNumber(cell) ? CellKind.Number
         : Tokens.DescribeGap(cell) is null ? CellKind.Text
         : CellKind.Gap;
 }

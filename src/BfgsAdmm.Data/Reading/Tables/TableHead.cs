@@ -8,29 +8,48 @@ internal sealed class TableHead
     private readonly List<SampleRow> rows;
     private readonly TableShape shape;
 
-    public TableHead(List<SampleRow> sample, long firstLine, Source source, bool? hasHeader)
+    public TableHead(List<SampleRow> sample, long firstLine, Source source, ReadOptions options)
     {
+        bool? hasHeader = options.Header;
         (this.source, this.firstLine) = (source, firstLine);
         rows = sample.FindAll(row => !row.IsComment);
         shape = new TableShape(rows);
 
         int first = FirstRowAfter(-1, row => !shape.IsNotData(row));
+        int words = rows.FindIndex(0, first, row => row.Width >= shape.Width && row.Numbers == 0);
+        while (words >= 0 && first - 1 > words && shape.MayBeDataWithGaps(rows[first - 1]))
+        {
+            first--;
+        }
+
         if (hasHeader == false)
         {
             first = Math.Min(first, FirstRowAfter(-1, row => row.Width == shape.Width));
+        }
+        else if (RowWithTheNamesOf(options.Model, first) is int named and >= 0 && named != HeaderAbove(first))
+        {
+            (Header, first) = (rows[named], named + 1);
+            if (Header.Numbers > 0)
+            {
+                NoteHeader(Header);
+            }
         }
         else if (HeaderAbove(first) is int header and >= 0)
         {
             Header = rows[header];
             first = Math.Min(first, FirstRowAfter(header, row => row.Numbers > 0 || row.Gaps > 0));
         }
-        else if (first < rows.Count && (Header = CommentedHeader(sample, rows[first])) is null && IsHeaderAfterAll(rows[first], hasHeader))
+        else if (first < rows.Count && (Header = CommentedHeader(sample, rows[first])) is null && (hasHeader ?? IsHeaderAfterAll(first)))
         {
             Header = rows[first++];
         }
 
         Data = rows[first..];
-        Width = Header is null or { IsComment: true } ? shape.Width : Math.Max(shape.Width, Header.Width);
+        Width = Header is { IsComment: false } ? Math.Max(shape.Width, Header.Width)
+            : Header is null && Data.Count > 0 && Data.TrueForAll(row => row.Cells == Data[0].Cells) ? Data.Max(row => row.Width)
+            : shape.Width;
+        int above = Math.Max(first > 0 ? sample.IndexOf(rows[first - 1]) : -1, Header is null ? -1 : sample.IndexOf(Header));
+        Start = above + 1 < sample.Count ? sample[above + 1] : null;
         NameShift = Header is { IsComment: true } || (Header?.Width == Width - 1 && FirstColumnCountsRows()) ? Width - Header.Width : 0;
         NoteWhatWasSkipped(rows[..first].FindAll(row => row != Header));
     }
@@ -39,6 +58,9 @@ internal sealed class TableHead
 
     /// <summary>The sampled data rows.</summary>
     public List<SampleRow> Data { get; }
+
+    /// <summary>The first line below the titles and the header, which may be a comment.</summary>
+    public SampleRow? Start { get; }
 
     public int Width { get; }
 
@@ -52,21 +74,6 @@ internal sealed class TableHead
     {
         var distinct = new HashSet<string>();
         return Data.TrueForAll(row => (row.Kind(0) == CellKind.Text || row.WholeNumber(0) is not null) && distinct.Add(Convert.ToHexString(row[0])));
-    }
-
-    /// <summary>Whether the row is 0, 1, 2 and so on, which pandas writes for unnamed columns.</summary>
-    private static bool CountsColumns(SampleRow row)
-    {
-        int skipped = row.Kind(0) == CellKind.Empty ? 1 : 0;
-        for (int column = skipped; column < row.Width; column++)
-        {
-            if (row.WholeNumber(column) != column - skipped)
-            {
-                return false;
-            }
-        }
-
-        return row.Width >= 3;
     }
 
     private static bool LooksLikeUnits(SampleRow row)
@@ -118,15 +125,25 @@ internal sealed class TableHead
             : null;
     }
 
-    private bool IsHeaderAfterAll(SampleRow row, bool? hasHeader)
+    private bool IsHeaderAfterAll(int first)
     {
-        if (hasHeader is null && row.Width == shape.Width && (shape.HasTextForNumbers(row) || CountsColumns(row)))
+        SampleRow row = rows[first];
+        bool isHeader = new FirstRow(row, rows[(first + 1)..], shape).IsHeader()
+            ?? throw source.Error(LineOf(row), $"{row.Quoted} could be column names or a row of data. Pass --header yes or --header no.");
+        if (isHeader)
         {
-            throw source.Error(LineOf(row), $"{row.Quoted} could be column names or a row of data. Pass --header yes or --header no.");
+            NoteHeader(row);
         }
 
-        return hasHeader == true;
+        return isHeader;
     }
+
+    private int RowWithTheNamesOf(ModelColumns? model, int firstData) => model?.InputNames is { } names
+        ? rows.FindIndex(0, Math.Min(firstData + 1, rows.Count), row => FirstRow.Names(row, names))
+        : -1;
+
+    private void NoteHeader(SampleRow row) =>
+        source.Note($"took line {LineOf(row)}, {row.Quoted}, as the column names. If it is data, pass --header no.");
 
     private void NoteWhatWasSkipped(List<SampleRow> skipped)
     {
@@ -141,7 +158,7 @@ internal sealed class TableHead
             source.Note($"took the column names from the comment on line {LineOf(Header)}.");
         }
 
-        if (Header is null && Data.Count > 0 && Data.TrueForAll(row => row.EndsEmpty))
+        if (Header is null && Data.Count > 0 && Data.TrueForAll(row => row.Cells > Width))
         {
             source.Note($"every row ends in an empty cell, so column {Width} counts as the last.");
         }

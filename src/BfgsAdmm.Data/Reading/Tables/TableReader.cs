@@ -1,34 +1,40 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Reads the rows of a table into a dense matrix, once its first lines have given the layout.</summary>
+/// <summary>Finds a table's rows, once its first lines have given the layout, and hands on their cells.</summary>
 internal sealed class TableReader
 {
+    // More such rows in a run are data.
+    private const int MostRowsOfTotals = 4;
+
     private readonly LineBuffer text;
     private readonly Source source;
     private readonly ReadOptions options;
     private readonly CellSplitter splitter;
-    private readonly CellNumbers numbers;
+    private readonly CellReader cells;
     private readonly ColumnNames names;
     private readonly ColumnPlan plan;
-    private readonly RowLabels labels;
-    private readonly GrowingArray<double> values = new();
-    private readonly GrowingArray<double> weights = new();
+    private readonly TableBuilder table;
+    private readonly SkippedRows skipped;
+    private readonly byte[][] header;
+
+    // Rows that start with a word such as Total wait here until it is known whether data follows them.
+    private readonly List<(byte[] Row, long Line, string Word)> held = [];
+    private readonly HashSet<string> wordsInData = [];
     private long rowsMet;
 
     private TableReader(LineBuffer text, Source source, ReadOptions options, byte delimiter, TableHead head)
     {
         (this.text, this.source, this.options) = (text, source, options);
         splitter = new CellSplitter(delimiter);
-        numbers = new CellNumbers(options.DecimalComma, delimiter);
+        cells = new CellReader(new CellNumbers(options.DecimalComma, delimiter), source, isTraining: options.Model is null);
         names = new ColumnNames(head, source);
         plan = new ColumnPlan(head, names, source, options);
-        labels = new RowLabels(source);
-        foreach (SampleRow row in head.Data)
+        table = new TableBuilder(plan, names, source, options);
+        skipped = new SkippedRows(source);
+        header = head.Header is { Texts: > 0, Width: > 1 } row ? [.. Enumerable.Range(0, row.Width).Select(at => row[at].ToArray())] : [];
+        foreach (ColumnTally column in table.Tallies.OfType<ColumnTally>())
         {
-            for (int column = 0; column < head.Width; column++)
-            {
-                numbers.Observe(plan.Roles[column] == ColumnPlan.Ignored ? [] : row[column]);
-            }
+            cells.Preview(column, head.Data);
         }
     }
 
@@ -54,9 +60,9 @@ internal sealed class TableReader
             throw TooManyColumns(source, text.LineNumber + tooWide.LinesBefore);
         }
 
-        var head = new TableHead(sample, text.LineNumber, source, options.Header);
+        var head = new TableHead(sample, text.LineNumber, source, options);
         var reader = new TableReader(text, source, options, delimiter, head);
-        text.Consume(head.Data.Count > 0 ? head.Data[0].Offset : sampledBytes, head.Data.Count > 0 ? head.Data[0].LinesBefore : sampledLines);
+        text.Consume(head.Start?.Offset ?? sampledBytes, head.Start?.LinesBefore ?? sampledLines);
         return reader.ReadRows();
     }
 
@@ -68,10 +74,9 @@ internal sealed class TableReader
     private DataSet ReadRows()
     {
         ReadWholeRows();
-        if (options.RowFilter is null && text.ShareRead is double share and < 1)
+        if (text.ShareRead is double share and < 1 && options.RowFilter is null)
         {
-            labels.ReserveFor(share);
-            values.ReserveFor(share);
+            table.ReserveFor(share);
         }
 
         while (text.ReadMore())
@@ -84,27 +89,22 @@ internal sealed class TableReader
             throw UnclosedQuote(source, text);
         }
 
-        return new DataSet(source, DataFormat.Table, labels)
+        // A prediction is owed for every row, and a word that also occurs further up is a level.
+        if (options.Model is not null || rowsMet == 0 || held.Exists(row => wordsInData.Contains(row.Word)))
         {
-            Features = plan.Features,
-            FeatureNames = plan.FeatureNames,
-            LabelName = names.Exist && plan.LabelColumn >= 0 ? names[plan.LabelColumn] : null,
-            LabelPosition = plan.LabelPosition,
-            LeftOut = plan.LeftOut,
-            WeightName = plan.WeightName,
-            ExtraColumns = plan.ExtraColumns,
-            MissingFeatures = plan.MissingFeatures,
-            TotalRows = rowsMet,
-            Values = values.Memory,
-            Weights = weights.Memory,
-        };
+            ReadHeldRows();
+        }
+
+        held.ForEach(row => skipped.LastTotals(row.Row, row.Line));
+        skipped.WriteNotes();
+        return table.Finish(rowsMet);
     }
 
     private void ReadWholeRows()
     {
         for (ReadOnlySpan<byte> lines = text.Lines; !lines.IsEmpty; lines = text.Lines)
         {
-            if (SampleRow.IsCommentLine(lines))
+            if (SampleRow.IsCommentLine(lines) && IsComment(lines[..LineBuffer.NextLine(lines, 0)]))
             {
                 text.Consume(LineBuffer.NextLine(lines, 0), lines: 1);
                 continue;
@@ -116,90 +116,170 @@ internal sealed class TableReader
                 return;
             }
 
-            int width = splitter.Count <= CellSplitter.MaxColumns ? splitter.FilledCount(lines) : throw TooManyColumns(source, text.LineNumber);
-            if (width > 0)
-            {
-                long ordinal = rowsMet++;
-                if (options.RowFilter?.Invoke(ordinal) != false)
-                {
-                    ReadRow(lines, width);
-                }
-            }
-
+            Take(splitter.Count <= CellSplitter.MaxColumns ? lines[..length] : throw TooManyColumns(source, text.LineNumber));
             text.Consume(length, splitter.Lines);
         }
     }
 
-    private void ReadRow(ReadOnlySpan<byte> row, int width)
+    /// <summary>A line that starts with # is a row if that can be an ID or a level, and the rest fits the columns.</summary>
+    private bool IsComment(ReadOnlySpan<byte> line)
     {
-        int[] roles = plan.Roles;
-        if (width > roles.Length || splitter.Count < roles.Length)
+        int width = plan.Roles.Length;
+        bool isWide = splitter.Split(line) != CellSplitter.OpenQuote && width > 1 && splitter.Count >= width;
+        bool fits = isWide && splitter.FilledCount(line) <= width && splitter.Cell(line, 0).Length > 1
+            && table.Tallies[0] is null or { Kind: ColumnKind.Category or ColumnKind.Open };
+        for (int column = 1; column < width && fits; column++)
         {
-            throw source.Error(
-                text.LineNumber,
-                $"expected {roles.Length} cells, but found {width} in {PlainText.Quote(row[..row.IndexOfAny("\r\n"u8)])}. " +
-                $"If the columns are split wrongly, pass --delimiter{(names.Exist && labels.Count == 0 ? "; if the line above is a title, --header no" : "")}.");
+            ReadOnlySpan<byte> cell = splitter.Cell(line, column);
+            fits = table.Tallies[column] is null or { Kind: ColumnKind.Category or ColumnKind.Open }
+                || Tokens.IsMissing(cell) || CellNumbers.IsQuantity(cell);
         }
 
-        Span<double> features = values.Extend(plan.Features);
-        features.Clear();
-        int rowsBefore = labels.Count;
+        if (fits)
+        {
+            skipped.HashRow(line, text.LineNumber);
+        }
+        else if (rowsMet > 0 || (isWide && CellNumbers.IsQuantity(splitter.Cell(line, width - 1))))
+        {
+            skipped.Comment(line, text.LineNumber);
+        }
+
+        return !fits;
+    }
+
+    private void Take(ReadOnlySpan<byte> row)
+    {
+        ReadOnlySpan<byte> first = [];
+        for (int column = 0; column < splitter.Count && first.IsEmpty; column++)
+        {
+            first = splitter.Cell(row, column);
+        }
+
+        if (first.IsEmpty && !IsOwedAPrediction(row))
+        {
+            if (splitter.Count > 1 || row.Contains((byte)'"'))
+            {
+                skipped.EmptyRow(row, text.LineNumber);
+            }
+
+            return;
+        }
+
+        if (held.Count < MostRowsOfTotals && SkippedRows.SummaryWord(first) is string word)
+        {
+            held.Add((row.ToArray(), text.LineNumber, word));
+            return;
+        }
+
+        if (held.Count > 0)
+        {
+            ReadHeldRows();
+            splitter.Split(row);
+        }
+
+        ReadRow(row, text.LineNumber);
+    }
+
+    private bool IsOwedAPrediction(ReadOnlySpan<byte> emptyRow) =>
+        options.Model is not null && options.MissingRule != MissingValues.Error && splitter.Count >= plan.Roles.Length
+        && (splitter.Count > 1 || emptyRow.Contains((byte)'"'));
+
+    private void ReadHeldRows()
+    {
+        foreach ((byte[] row, long line, string word) in held)
+        {
+            wordsInData.Add(word);
+            if (SkippedRows.IsTotal(word))
+            {
+                skipped.KeptTotals(row, line);
+            }
+
+            splitter.Split(row);
+            ReadRow(row, line);
+        }
+
+        held.Clear();
+    }
+
+    private void ReadRow(ReadOnlySpan<byte> row, long line)
+    {
+        long ordinal = rowsMet++;
+        if (options.RowFilter?.Invoke(ordinal) == false)
+        {
+            return;
+        }
+
+        CheckShape(row, line);
+        bool isDropped = false;
+        foreach (ColumnTally column in table.Required)
+        {
+            if (splitter.Cell(row, column.Position) is var cell && CellReader.IsGap(cell, column))
+            {
+                column.AddGap(cell, source, line);
+                isDropped = true;
+            }
+        }
+
+        if (isDropped)
+        {
+            table.DropRow(ordinal);
+        }
+        else
+        {
+            ReadCells(row, cells.Line = line);
+        }
+    }
+
+    private void CheckShape(ReadOnlySpan<byte> row, long line)
+    {
+        int expected = plan.Roles.Length;
+        if (splitter.Count < expected || (splitter.Count > expected && splitter.FilledCount(row) > expected))
+        {
+            throw source.Error(
+                line,
+                $"expected {expected} cells, but found {splitter.FilledCount(row)} in {PlainText.Quote(row[..row.IndexOfAny("\r\n"u8)])}. " +
+                $"If the columns are split wrongly, pass --delimiter{(names.Exist && rowsMet == 1 ? "; if the line above is a title, --header no" : "")}.");
+        }
+
+        int same = 0;
+        while (same < header.Length && same < splitter.Count && splitter.Cell(row, same).SequenceEqual(header[same]))
+        {
+            same++;
+        }
+
+        if (same > 0 && same == header.Length)
+        {
+            throw source.Error(line, "the header appears again. Remove it, or pass the joined files separately.");
+        }
+    }
+
+    private void ReadCells(ReadOnlySpan<byte> row, long line)
+    {
+        (int[] roles, ColumnTally?[] tallies) = (plan.Roles, table.Tallies);
+        Span<double> inputs = table.StartRow();
+        Label? label = null;
         for (int column = 0; column < roles.Length; column++)
         {
             ReadOnlySpan<byte> cell = splitter.Cell(row, column);
             switch (roles[column])
             {
                 case >= 0:
-                    features[roles[column]] = Number(cell, column);
+                    inputs[roles[column]] = cells.Read(cell, tallies[column]!);
                     break;
-                case ColumnPlan.Label when options.Model is null || !(cell.IsEmpty || cell.SequenceEqual("?"u8) || cell.SequenceEqual("NA"u8)):
-                    labels.Add(numbers.TryParse(cell, out double label) ? new Label(label) : Word(cell, column), text.LineNumber);
+                case ColumnPlan.Label:
+                    label = cells.ReadLabel(cell, tallies[column]!);
                     break;
-                case ColumnPlan.Weight:
-                    weights.Add(Number(cell, column) is double weight and >= 0 ? weight : throw Fault(column, $"is {PlainText.Quote(cell)}, but a weight cannot be negative"));
+                case <= ColumnPlan.FirstRole:
+                    table.AddToRole(tallies[column]!, cells.Read(cell, tallies[column]!), line);
                     break;
                 case ColumnPlan.Blank when !cell.IsEmpty:
-                    throw Fault(column, $"is {PlainText.Quote(cell)}, but is missing in the rows above. To leave the column out, pass --ignore {column + 1}");
+                    throw source.Error(
+                        line,
+                        $"{names.Describe(column)} is {PlainText.Quote(cell)}, but is missing in the rows above. " +
+                        $"To leave the column out, pass --ignore {column + 1}.");
             }
         }
 
-        if (labels.Count == rowsBefore)
-        {
-            labels.AddUnlabelled(text.LineNumber);
-        }
+        table.Labels.AddOrLeaveOpen(label, line);
     }
-
-    private double Number(ReadOnlySpan<byte> cell, int column) => numbers.TryParse(cell, out double value) ? value : throw NotANumber(cell, column);
-
-    private Label Word(ReadOnlySpan<byte> cell, int column) => CellNumbers.IsNumber(cell) || Tokens.DescribeGap(cell) is not null
-        ? throw NotANumber(cell, column)
-        : new Label(0, source.Decode(cell).Replace("\"\"", "\"", StringComparison.Ordinal));
-
-    private BadInputException NotANumber(ReadOnlySpan<byte> cell, int column)
-    {
-        if (CellNumbers.IsNumber(cell))
-        {
-            return Fault(column, numbers.DescribeDoubt(cell));
-        }
-
-        if (Tokens.DescribeGap(cell) is string gap)
-        {
-            return Fault(column, $"{gap}. Fill it in or remove the row");
-        }
-
-        if (names.Exist && names.Find(source.Decode(cell)) == column)
-        {
-            return source.Error(text.LineNumber, "the header appears again. Remove it, or pass the joined files separately.");
-        }
-
-        if (cell.IndexOfAny(" \t"u8) is int blank and > 0 && CellNumbers.IsNumber(cell[..blank]))
-        {
-            return Fault(column, $"is {PlainText.Quote(cell)}, not a number. If spaces separate the columns, pass --delimiter ' '");
-        }
-
-        string advice = labels.Count > 1 ? "" : $". To leave the column out, pass --ignore {column + 1}; if it holds the classes, --label {column + 1}";
-        return Fault(column, $"is {PlainText.Quote(cell)}, not a number{advice}");
-    }
-
-    private BadInputException Fault(int column, string cause) => source.Error(text.LineNumber, $"{names.Describe(column)} {cause}.");
 }

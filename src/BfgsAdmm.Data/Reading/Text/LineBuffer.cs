@@ -35,9 +35,13 @@ internal sealed class LineBuffer : IDisposable
     public double? ShareRead => textLength >= consumed && consumed > 0 ? (double)consumed / textLength : null;
 
     /// <summary>Opens the text with enough lines in view to detect its layout.</summary>
-    public static LineBuffer Open(Stream stream, Source source, string? encoding)
+    public static LineBuffer Open(Stream stream, Source source, string? encoding) =>
+        Open(TextStream.Unpack(stream, out long? length), length, source, encoding);
+
+    /// <summary>Opens what <see cref="TextStream.Unpack"/> returned.</summary>
+    public static LineBuffer Open(PeekableStream content, long? length, Source source, string? encoding)
     {
-        var text = new LineBuffer(TextStream.Open(stream, source, encoding, out long? length), source, length);
+        var text = new LineBuffer(TextStream.Decode(content, source, encoding, ref length), source, length);
         try
         {
             bool more = text.ReadMore();

@@ -8,16 +8,25 @@ internal static class TextStream
     private const int HeadLength = 1024;
 
     /// <summary>Disposing the result leaves <paramref name="stream"/> open.</summary>
-    public static Stream Open(Stream stream, Source source, string? encodingName, out long? textLength)
+    public static Stream Open(Stream stream, Source source, string? encodingName, out long? textLength) =>
+        Decode(Unpack(stream, out textLength), source, encodingName, ref textLength);
+
+    /// <summary>The content, and its length unless it is piped or compressed. Disposing it leaves the stream open.</summary>
+    public static PeekableStream Unpack(Stream stream, out long? length)
     {
-        Encoding? stated = encodingName is null ? null : TextEncodings.Find(encodingName);
-        textLength = stream.CanSeek ? stream.Length - stream.Position : null;
-        var text = new PeekableStream(stream, leaveOpen: true);
-        if (Decompress(text) is Stream decompressed)
+        length = stream.CanSeek ? stream.Length - stream.Position : null;
+        var content = new PeekableStream(stream, leaveOpen: true);
+        if (Decompress(content) is Stream decompressed)
         {
-            (text, textLength) = (new PeekableStream(decompressed, leaveOpen: false), null);
+            (content, length) = (new PeekableStream(decompressed, leaveOpen: false), null);
         }
 
+        return content;
+    }
+
+    public static Stream Decode(PeekableStream text, Source source, string? encodingName, ref long? textLength)
+    {
+        Encoding? stated = encodingName is null ? null : TextEncodings.Find(encodingName);
         ReadOnlySpan<byte> head = text.Peek(HeadLength);
         if (ForeignFormat(head) is string advice)
         {
@@ -45,10 +54,12 @@ internal static class TextStream
 
     private static string? ForeignFormat(ReadOnlySpan<byte> head) => head switch
     {
-        [(byte)'P', (byte)'K', 3, 4, ..] => "this is a zip archive or a spreadsheet workbook. Unpack it, or save the sheet as CSV.",
+        [(byte)'P', (byte)'K', 3, 4, ..] => "this is a zip archive, such as .npz, or a spreadsheet workbook. Unpack it, or save the sheet as CSV.",
         [0xD0, 0xCF, 0x11, 0xE0, ..] => "this is a spreadsheet workbook. Save the sheet as CSV.",
         [0xFD, (byte)'7', (byte)'z', (byte)'X', ..] => "xz is not supported. Pipe it in: xz -dc FILE, with - as the file name.",
         [0x28, 0xB5, 0x2F, 0xFD, ..] => "zstd is not supported. Pipe it in: zstd -dc FILE, with - as the file name.",
+        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20, ..] => "this is a Parquet file. Save it as CSV or .npy.",
+        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "this is an HDF5 file. Save the matrix as .npy or CSV.",
         [0x1F, 0x8B, ..] => "this is compressed twice. Unpack it once.",
         { Length: > 262 } when head[257..].StartsWith("ustar"u8) && head.Contains((byte)0) => "this is a tar archive. Unpack it.",
         _ when head.StartsWith("version https://git-lfs"u8) => "this is a Git LFS pointer, not the data. Run git lfs pull.",

@@ -9,9 +9,41 @@ internal static class Tokens
 {
     private const int LongestMarker = 16;
 
+    private static readonly string[] MissingMarkers =
+    [
+        "NA", "N/A", "<NA>", "NULL", "?", ".", "\\N", "NaN", "-NaN", "NaT", "#N/A", "#NV",
+        "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
+    ];
+
     /// <summary>Trims spaces, also the no-break, zero-width and other Unicode ones that pasted text brings along.</summary>
     public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> token) =>
         token is [> (byte)' ' and < 0x80] or [> (byte)' ' and < 0x80, .., > (byte)' ' and < 0x80] ? token : TrimRunes(token);
+
+    /// <summary>Whether the token marks a value that is not there: empty, NA, NaN, a spreadsheet's error and the like.</summary>
+    public static bool IsMissing(ReadOnlySpan<byte> token)
+    {
+        if (token.IsEmpty || token.Length > LongestMarker || char.IsAsciiDigit((char)token[^1]))
+        {
+            return token.IsEmpty;
+        }
+
+        foreach (string marker in MissingMarkers)
+        {
+            if (marker.Length == token.Length && Ascii.EqualsIgnoreCase(token, marker))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public static string DescribeMissing(ReadOnlySpan<byte> token) => token switch
+    {
+        [] => "is missing",
+        [(byte)'#', .., (byte)'!' or (byte)'?'] => $"is the spreadsheet error {PlainText.Quote(token)}",
+        _ => $"is missing ({PlainText.Quote(token)})",
+    };
 
     /// <summary>Why the token is no usable value, if it marks a gap, NaN or an infinity; otherwise null.</summary>
     public static string? DescribeGap(ReadOnlySpan<byte> token)
@@ -19,10 +51,8 @@ internal static class Tokens
         string marker = token.Length > LongestMarker ? "long" : Encoding.UTF8.GetString(token).ToUpperInvariant();
         return marker switch
         {
-            "" => "is missing",
-            "NA" or "N/A" or "<NA>" or "NULL" or "?" or "." or "\\N" or "#N/A" or "#NV" => $"is missing ({PlainText.Quote(token)})",
-            "#DIV/0!" or "#VALUE!" or "#REF!" or "#NUM!" or "#NAME?" or "#NULL!" => $"is the spreadsheet error {PlainText.Quote(token)}",
             _ when marker.TrimStart('+', '-') is "NAN" or "INF" or "INFINITY" or "∞" => $"is {PlainText.Quote(token)}, not a finite number",
+            _ when IsMissing(token) => DescribeMissing(token),
             _ when double.TryParse(token, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && !double.IsFinite(value) =>
                 $"is {PlainText.Quote(token)}, too large for double precision",
             _ => null,

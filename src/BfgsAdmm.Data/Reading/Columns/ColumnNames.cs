@@ -14,9 +14,12 @@ internal sealed class ColumnNames
     // -1 marks a name that several columns share but for case.
     private readonly Dictionary<string, int> anyCase = new(StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>Columns that have positions alone.</summary>
+    public ColumnNames(int width, Source source) => (this.source, this.width, unnamed) = (source, width, new bool[width]);
+
     public ColumnNames(TableHead head, Source source)
+        : this(head.Width, source)
     {
-        (this.source, width, unnamed) = (source, head.Width, new bool[head.Width]);
         if (head.Header is not SampleRow header)
         {
             return;
@@ -55,14 +58,20 @@ internal sealed class ColumnNames
 
     public bool Exist => names is not null;
 
+    public int Count => width;
+
+    /// <summary>Whether the names are 0, 1, 2 and so on, as pandas writes them for an array. A label may follow.</summary>
+    public bool AreCounts => names?.Where((_, column) => !unnamed[column]).ToArray() is ["0", ..] written
+        && written.SkipLast(1).Index().All(each => each.Item == $"{each.Index}");
+
     public string this[int column] => names?[column] ?? $"column{column + 1}";
 
     public bool IsUnnamed(int column) => names is null || unnamed[column];
 
     public string Describe(int column) => IsUnnamed(column) ? $"column {column + 1}" : $"column {column + 1} ({PlainText.Quote(this[column])})";
 
-    /// <summary>The column of that name, in another case if need be, or -1.</summary>
-    public int Find(string name) => exact.TryGetValue(name, out int column) ? column : anyCase.GetValueOrDefault(Tidy(name), -1);
+    /// <summary>The column of that name, in another case or without single quotes if need be, or -1.</summary>
+    public int Find(string name) => exact.TryGetValue(name, out int column) ? column : anyCase.GetValueOrDefault(Tidy(name is ['\'', .. string bare, '\''] ? bare : name), -1);
 
     /// <summary>The column that a flag means: a name or, failing that, a position from 1.</summary>
     public int Resolve(string nameOrPosition, string flag)

@@ -4,31 +4,42 @@ namespace BfgsAdmm.Data.Reading;
 internal sealed class ColumnPlan
 {
     public const int Label = -1;
-    public const int Weight = -2;
-    public const int Ignored = -3;
+    public const int Ignored = -2;
 
     /// <summary>A margin or spacer, which must stay empty.</summary>
-    public const int Blank = -4;
+    public const int Blank = -3;
 
-    private const int Undecided = -5;
+    /// <summary>The first of <see cref="ColumnRole.All"/>; the others count down from it.</summary>
+    public const int FirstRole = -5;
+
+    private const int Undecided = -4;
 
     private readonly ColumnNames names;
     private readonly Source source;
 
-    public ColumnPlan(TableHead head, ColumnNames names, Source source, ReadOptions options)
+    public ColumnPlan(TableHead? head, ColumnNames names, Source source, ReadOptions options)
     {
         (this.names, this.source) = (names, source);
-        Roles = new int[head.Width];
+        Roles = new int[names.Count];
         Array.Fill(Roles, Undecided);
         foreach (string column in options.IgnoreColumns)
         {
-            Assign(column, Ignored, "--ignore");
+            Assign(column, Ignored);
         }
 
-        Assign(options.WeightColumn, Weight, "--weight");
-        Assign(options.LabelColumn, Label, "--label");
-        LeaveOutUnnamedColumns(head);
-        if (options.Model is { FeatureNames: { } wanted } model && names.Exist)
+        foreach ((int place, ColumnRole role) in ColumnRole.All.Index())
+        {
+            Assign(role.ColumnIn(options), FirstRole - place);
+        }
+
+        Assign(options.LabelColumn, Label);
+        Categorical = options.Model is null ? [.. options.CategoricalColumns.Select(column => names.Resolve(column, "--categorical"))] : [];
+        if (head is not null)
+        {
+            LeaveOutUnnamedColumns(head);
+        }
+
+        if (options.Model is { InputNames: { } wanted } model && names.Exist && (wanted.Any(name => names.Find(name) >= 0) || !names.AreCounts))
         {
             MatchByName(wanted, model.LabelName);
         }
@@ -37,15 +48,24 @@ internal sealed class ColumnPlan
             MatchByPosition(options.Model);
         }
 
+        foreach (int column in Categorical.Where(column => Roles[column] < 0))
+        {
+            throw source.Error($"--categorical names {names.Describe(column)}, but that is {(Roles[column] == Label ? "the label" : $"given to {FlagOf(Roles[column])}")}.");
+        }
+
         if (options.Model is null && Features > options.MaxFeatures)
         {
             throw source.Error($"there are {Features} features, beyond the limit of {options.MaxFeatures}. If they are meant, raise --max-features.");
         }
     }
 
-    /// <summary>For each column, its feature from 0 or one of the constants.</summary>
+    /// <summary>For each column, its place among the input columns from 0, or one of the constants.</summary>
     public int[] Roles { get; }
 
+    /// <summary>The columns that the user calls categories.</summary>
+    public HashSet<int> Categorical { get; }
+
+    /// <summary>The number of input columns: a category counts once.</summary>
     public int Features { get; private set; }
 
     public IReadOnlyList<string>? FeatureNames { get; private set; }
@@ -54,25 +74,32 @@ internal sealed class ColumnPlan
 
     public int? LabelPosition => LabelColumn < 0 ? null : Array.FindAll(Roles[..LabelColumn], role => role >= 0).Length;
 
-    public int[] LeftOut => [.. Enumerable.Range(0, Roles.Length).Where(column => Roles[column] is Ignored or Weight)];
-
-    public string? WeightName => names.Exist && Array.IndexOf(Roles, Weight) is int column and >= 0 ? names[column] : null;
+    public int[] LeftOut => [.. Enumerable.Range(0, Roles.Length).Where(column => Roles[column] is Ignored or <= FirstRole)];
 
     public List<string> ExtraColumns { get; } = [];
 
     public List<string> MissingFeatures { get; } = [];
 
-    private void Assign(string? nameOrPosition, int role, string flag)
+    /// <summary>The flag that gives a column this role; null for features.</summary>
+    public static string? FlagOf(int role) => role switch
+    {
+        >= 0 => null,
+        Label => ColumnTally.LabelFlag,
+        <= FirstRole => ColumnRole.All[FirstRole - role].Flag,
+        _ => "--ignore",
+    };
+
+    private void Assign(string? nameOrPosition, int role)
     {
         if (nameOrPosition is null)
         {
             return;
         }
 
-        int column = names.Resolve(nameOrPosition, flag);
+        int column = names.Resolve(nameOrPosition, FlagOf(role)!);
         if (Roles[column] != Undecided && Roles[column] != role)
         {
-            throw source.Error($"{flag} and {(Roles[column] == Weight ? "--weight" : "--ignore")} both name {names.Describe(column)}.");
+            throw source.Error($"{FlagOf(role)} and {FlagOf(Roles[column])} both name {names.Describe(column)}.");
         }
 
         Roles[column] = role;
@@ -82,7 +109,7 @@ internal sealed class ColumnPlan
     {
         foreach (int column in UndecidedColumns())
         {
-            if (!names.IsUnnamed(column))
+            if (!names.IsUnnamed(column) || Categorical.Contains(column))
             {
                 continue;
             }
@@ -147,7 +174,7 @@ internal sealed class ColumnPlan
         }
 
         List<int> columns = UndecidedColumns();
-        if (LabelColumn < 0 && (model is null || columns.Count == model.Features + 1))
+        if (LabelColumn < 0 && (model is null || columns.Count == model.InputCount + 1))
         {
             if (columns.Count == 0)
             {
@@ -159,10 +186,10 @@ internal sealed class ColumnPlan
             columns.RemoveAt(label);
         }
 
-        if (model is not null && columns.Count != model.Features)
+        if (model is not null && columns.Count != model.InputCount)
         {
             throw source.Error(
-                $"the model has {model.Features} features, but {columns.Count} columns are left for them, and there are no names to match. " +
+                $"the model has {model.InputCount} features, but {columns.Count} columns are left for them, and there are no names to match. " +
                 "Use --label and --ignore to say which columns are not features.");
         }
 
@@ -177,15 +204,15 @@ internal sealed class ColumnPlan
         }
 
         FeatureNames = names.Exist ? columns.ConvertAll(column => names[column]) : null;
-        if (model?.FeatureNames is not null)
+        if (model?.InputNames is not null)
         {
-            source.Note("there is no header, so the columns were taken in the order of the model's features.");
+            source.Note("the columns have no names, so they were taken in the order of the model's.");
         }
     }
 
     private void LeaveOutAsInTraining(ModelColumns model)
     {
-        int width = Roles.Count(role => role != Blank), trainingWidth = model.Features + 1 + model.LeftOut.Count;
+        int width = Roles.Count(role => role != Blank), trainingWidth = model.InputCount + 1 + model.LeftOut.Count;
         if (width == trainingWidth && LeftOut.All(model.LeftOut.Contains) && model.LeftOut.All(column => (uint)column < Roles.Length && Roles[column] != Label))
         {
             foreach (int column in model.LeftOut.Where(column => Roles[column] == Undecided))
@@ -193,7 +220,7 @@ internal sealed class ColumnPlan
                 Roles[column] = Ignored;
             }
         }
-        else if (width == model.Features + 1 && width == trainingWidth - 1 && LabelColumn < 0 && LeftOut.Length == 0)
+        else if (width == model.InputCount + 1 && width == trainingWidth - 1 && LabelColumn < 0 && LeftOut.Length == 0)
         {
             throw source.Error(
                 "there is one column more than the model has features, and no names to tell whether it is the label or the column " +

@@ -1,0 +1,96 @@
+using System.Runtime.InteropServices;
+
+namespace BfgsAdmm.Data.Reading;
+
+/// <summary>
+/// Turns a table as read (numbers, NaN for gaps, and each shard's own level codes) into features. A cell gives at most
+/// one entry, so the values are written over the cells, and a data set can be encoded only once.
+/// </summary>
+internal sealed class ColumnEncoder
+{
+    private const int NoFeature = -1;
+
+    private readonly Rule[] rules;
+    private readonly bool fillsGaps;
+
+    /// <param name="inputs">The agreed columns.</param>
+    /// <param name="tallies">What this shard found in each; null for a column that it lacks.</param>
+    /// <param name="missing">What to do about the gaps that remain.</param>
+    public ColumnEncoder(IReadOnlyList<InputColumn> inputs, IReadOnlyList<ColumnTally?> tallies, MissingValues missing)
+    {
+        (rules, fillsGaps) = (new Rule[inputs.Count], missing == MissingValues.Mean);
+        for (int place = 0, first = 0; place < inputs.Count; first += inputs[place++].Features)
+        {
+            rules[place] = RuleFor(inputs[place], place < tallies.Count ? tallies[place]?.Levels?.Names : null, first);
+        }
+    }
+
+    /// <summary>The rows with a gap that was not filled.</summary>
+    public List<int> IncompleteRows { get; } = [];
+
+    public void Encode(DataSet data)
+    {
+        Span<double> cells = MemoryMarshal.AsMemory(data.Values).Span;
+        bool isSparse = Array.Exists(rules, rule => rule.FeatureOfCode is not null);
+        int[] starts = new int[isSparse ? data.Count + 1 : 0];
+        int[] columns = GC.AllocateUninitializedArray<int>(isSparse ? cells.Length : 0);
+        int read = 0, written = 0;
+        for (int row = 0; row < data.Count; row++)
+        {
+            foreach (ref readonly Rule rule in rules.AsSpan())
+            {
+                (int feature, double value) = Entry(rule, cells[read++], row);
+                if (!isSparse)
+                {
+                    cells[written++] = value;
+                }
+                else if (feature != NoFeature && value != 0)
+                {
+                    columns[written] = feature;
+                    cells[written++] = value;
+                }
+            }
+
+            if (isSparse)
+            {
+                starts[row + 1] = written;
+            }
+        }
+
+        (data.Values, data.RowStarts, data.Columns) = (data.Values[..written], starts, columns.AsMemory(0, isSparse ? written : 0));
+    }
+
+    private static Rule RuleFor(InputColumn input, List<string>? seen, int first)
+    {
+        if (input.Kind != ColumnKind.Category)
+        {
+            return new Rule(first, input.Mean ?? 0, null, seen?.ConvertAll(word => Booleans.ValueOf(word) ?? 0).ToArray());
+        }
+
+        Dictionary<string, int> features = input.Levels.Index().ToDictionary(level => level.Item, level => first + level.Index);
+        int[] featureOfCode = [.. (seen ?? []).Select(level => features.GetValueOrDefault(level, NoFeature))];
+        return new Rule(features.GetValueOrDefault(InputColumn.MissingLevel, NoFeature), 1, featureOfCode, null);
+    }
+
+    private (int Feature, double Value) Entry(in Rule rule, double cell, int row)
+    {
+        if (!double.IsNaN(cell))
+        {
+            return rule.FeatureOfCode is int[] features ? (cell < features.Length ? features[(int)cell] : NoFeature, 1)
+                : (rule.Feature, rule.ValueOfCode is double[] values ? values[(int)cell] : cell);
+        }
+
+        if (!fillsGaps && (IncompleteRows.Count == 0 || IncompleteRows[^1] != row))
+        {
+            IncompleteRows.Add(row);
+        }
+
+        return fillsGaps ? (rule.Feature, rule.Filling) : (NoFeature, 0);
+    }
+
+    /// <param name="Feature">A number's feature, or that of a category's gaps.</param>
+    /// <param name="Filling">The value of a gap.</param>
+    /// <param name="FeatureOfCode">For a category.</param>
+    /// <param name="ValueOfCode">For a boolean that was read as text.</param>
+    private readonly record struct Rule(int Feature, double Filling, int[]? FeatureOfCode, double[]? ValueOfCode);
+}

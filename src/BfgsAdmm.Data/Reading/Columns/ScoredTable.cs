@@ -1,0 +1,82 @@
+namespace BfgsAdmm.Data.Reading;
+
+/// <summary>Encodes a table as a model's training table was. Every row is kept, and what differs is noted.</summary>
+internal static class ScoredTable
+{
+    public static DataSet Encode(DataSet data, ModelColumns model, ReadOptions options)
+    {
+        var table = ShardSummary.Of(data);
+        ColumnReview.Require(table, options);
+        ColumnChoices.NoteSigns(table, data.Source);
+        ColumnTally[] withGaps = [.. data.InputTallies.OfType<ColumnTally>().Where(column => column.Gaps.Count > 0)];
+        if (model.Inputs is not null || withGaps.Length > 0)
+        {
+            IReadOnlyList<InputColumn> inputs =
+                model.Inputs ?? [.. Enumerable.Repeat(new InputColumn(null, ColumnKind.Number), model.Features)];
+            var encoder = new ColumnEncoder(inputs, data.InputTallies, options.MissingRule);
+            encoder.Encode(data);
+            data.IncompleteRows = encoder.IncompleteRows;
+            foreach ((InputColumn input, ColumnTally? column) in inputs.Zip(data.InputTallies))
+            {
+                NoteDifferences(input, column, data.Source);
+            }
+        }
+
+        if (withGaps.Length > 0)
+        {
+            data.Source.Note(data.IncompleteRows.Count > 0
+                ? $"no prediction for {data.IncompleteRows.Count} of {data.Count} rows, for their gaps: {ColumnChoices.CountGaps(withGaps)}."
+                : $"filled gaps with the training means, or the level {InputColumn.MissingLevel}: {ColumnChoices.CountGaps(withGaps)}.");
+        }
+
+        (data.Features, data.Layout) = (model.Features, model);
+        data.FeatureNames = model.HasCategories ? model.FeatureNames : data.FeatureNames;
+        WeighOutUnusableRows(data);
+        return data;
+    }
+
+    private static void NoteDifferences(InputColumn input, ColumnTally? column, Source source)
+    {
+        if (input.Kind == ColumnKind.Percent && column is { Kind: ColumnKind.Number, Sum: not 0 })
+        {
+            source.Note($"{column.Description} had percent signs in training and has none here, so 0.05 stands for 5%.");
+        }
+
+        if (input.Kind != ColumnKind.Category || column?.Levels is not LevelTable seen)
+        {
+            return;
+        }
+
+        HashSet<string?> known = [.. input.Levels, input.Reference];
+        int[] unseen = [.. Enumerable.Range(0, seen.Names.Count).Where(code => !known.Contains(seen.Names[code]))];
+        if (unseen.Length > 0)
+        {
+            source.Note(
+                $"{column.Description} has levels that the fit never saw, in {PlainText.Count(unseen.Sum(code => seen.Counts[code]), "row")}: " +
+                $"{PlainText.List(Array.ConvertAll(unseen, code => seen.Names[code]))}. " +
+                (input.Reference is string reference ? $"They count as the reference level, {PlainText.Quote(reference)}." : "They add nothing to the score."));
+        }
+    }
+
+    /// <summary>Rows with no prediction or no label stay in place, but must not count in a metric.</summary>
+    private static void WeighOutUnusableRows(DataSet data)
+    {
+        IReadOnlyList<int> unlabelled = data.HasLabels ? data.UnlabelledRows : [];
+        if (unlabelled.Count + data.IncompleteRows.Count == 0)
+        {
+            return;
+        }
+
+        double[] weights = data.Weights.IsEmpty ? [.. Enumerable.Repeat(1.0, data.Count)] : data.Weights.ToArray();
+        foreach (int row in unlabelled.Concat(data.IncompleteRows))
+        {
+            weights[row] = 0;
+        }
+
+        data.Weights = weights;
+        if (unlabelled.Count > 0)
+        {
+            data.Source.Note($"metrics leave out {PlainText.Count(unlabelled.Count, "row")} with no label, from line {data.LineOf(unlabelled[0])}.");
+        }
+    }
+}

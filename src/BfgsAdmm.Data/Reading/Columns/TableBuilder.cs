@@ -1,0 +1,107 @@
+namespace BfgsAdmm.Data.Reading;
+
+/// <summary>Collects the cells of a table or a matrix, row by row, where its plan puts them.</summary>
+internal sealed class TableBuilder
+{
+    private readonly Source source;
+    private readonly ReadOptions options;
+    private readonly ColumnPlan plan;
+    private readonly GrowingArray<double> cells = new();
+    private readonly GrowingArray<double>[] roleValues = Array.ConvertAll(ColumnRole.All, _ => new GrowingArray<double>());
+    private readonly List<long> droppedRows = [];
+
+    public TableBuilder(ColumnPlan plan, ColumnNames names, Source source, ReadOptions options)
+    {
+        (this.plan, this.source, this.options, Labels) = (plan, source, options, new RowLabels(source));
+        Tallies = new ColumnTally?[plan.Roles.Length];
+        foreach ((int column, int role) in plan.Roles.Index())
+        {
+            if (role is not (ColumnPlan.Ignored or ColumnPlan.Blank))
+            {
+                bool declared = options.Model is null ? plan.Categorical.Contains(column)
+                    : role >= 0 && options.Model.Inputs?[role].Kind == ColumnKind.Category;
+                Tallies[column] = new ColumnTally(column, names.Exist ? names[column] : null, ColumnPlan.FlagOf(role))
+                {
+                    IsDeclared = declared,
+                    Kind = declared ? ColumnKind.Category : ColumnKind.Open,
+                };
+            }
+        }
+
+        // Nothing can stand in for a label or a weight.
+        Required = options.Model is not null || options.MissingRule == MissingValues.Error ? []
+            : [.. Tallies.OfType<ColumnTally>().Where(tally => options.MissingRule == MissingValues.Drop || tally.Flag is not null)];
+    }
+
+    /// <summary>For each column of the file; null where it is left out.</summary>
+    public ColumnTally?[] Tallies { get; }
+
+    /// <summary>The columns in which a gap drops its row.</summary>
+    public ColumnTally[] Required { get; }
+
+    public RowLabels Labels { get; }
+
+    /// <summary>Room for a row's input columns. Those that the file lacks are zero.</summary>
+    public Span<double> StartRow()
+    {
+        Span<double> row = cells.Extend(plan.Features);
+        if (plan.MissingFeatures.Count > 0)
+        {
+            row.Clear();
+        }
+
+        return row;
+    }
+
+    public void DropRow(long ordinal) => droppedRows.Add(ordinal);
+
+    /// <summary>Takes the value, or NaN, of a column that has a <see cref="ColumnRole"/>.</summary>
+    public void AddToRole(ColumnTally column, double value, long line)
+    {
+        int place = ColumnPlan.FirstRole - plan.Roles[column.Position];
+        if (!double.IsNaN(value) && !ColumnRole.All[place].Allows(value))
+        {
+            throw source.Error(line, FormattableString.Invariant($"{column.Description} is '{value}', but {ColumnRole.All[place].Rule}."));
+        }
+
+        roleValues[place].Add(double.IsNaN(value) ? 0 : value);
+    }
+
+    /// <summary>Makes room for the whole file, given the share of it that was read.</summary>
+    public void ReserveFor(double shareRead)
+    {
+        Labels.ReserveFor(shareRead);
+        cells.ReserveFor(shareRead);
+    }
+
+    public DataSet Finish(long rowsInFile)
+    {
+        var inputs = new ColumnTally?[plan.Features];
+        foreach (ColumnTally? tally in Tallies)
+        {
+            if (tally is { Flag: null })
+            {
+                inputs[plan.Roles[tally.Position]] = tally;
+            }
+        }
+
+        bool hasLastRow = Labels.Count > 0 && options.RowFilter?.Invoke(rowsInFile - 1) != false;
+        return new DataSet(source, DataFormat.Table, Labels)
+        {
+            Features = plan.Features,
+            FeatureNames = plan.FeatureNames,
+            LabelName = plan.LabelColumn >= 0 ? Tallies[plan.LabelColumn]!.Name : null,
+            LabelPosition = plan.LabelPosition,
+            LeftOut = plan.LeftOut,
+            ExtraColumns = plan.ExtraColumns,
+            MissingFeatures = plan.MissingFeatures,
+            TotalRows = rowsInFile,
+            DroppedRows = droppedRows,
+            LastLine = hasLastRow ? Labels.LineOf(Labels.Count - 1) : 0,
+            InputTallies = inputs,
+            RoleTallies = [.. Tallies.OfType<ColumnTally>().Where(tally => tally.Flag is not null).OrderBy(tally => tally.Flag, StringComparer.Ordinal)],
+            Values = cells.Memory,
+            RoleValues = Array.ConvertAll(roleValues, values => values.Memory),
+        };
+    }
+}
