@@ -1,30 +1,40 @@
 namespace BfgsAdmm.Regression.Cases;
 
-/// <summary>Seeded dense data.</summary>
-internal static class Generated
+/// <summary>Seeded dense rows of standard normal features.</summary>
+internal sealed record Generated(int Count, int Features)
 {
-    /// <summary>
-    /// Standard normal features, any two of which have the given correlation. The score is an offset plus a normal
-    /// multiple of each of the first few, plus standard normal noise; a logistic label is its sign.
-    /// </summary>
-    public static Rows Dense(int count, int features, int informative, Loss loss, double correlation = 0, double offset = 0)
+    /// <summary>The features that get a standard normal coefficient.</summary>
+    public Func<int, bool> IsInformative { get; init; } = _ => true;
+
+    /// <summary>The correlation of any two features.</summary>
+    public double CommonCorrelation { get; init; }
+
+    /// <summary>Instead, that of adjacent features, which falls geometrically with distance.</summary>
+    public double ChainCorrelation { get; init; }
+
+    public double Intercept { get; init; }
+
+    /// <summary>A label is the true score plus standard normal noise, or for the logistic loss its sign.</summary>
+    public Rows For(Loss loss)
     {
         var random = new Random(1);
-        double Normal() => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
-        double[] truth = [.. Enumerable.Range(0, informative).Select(_ => Normal())];
-        double[] values = new double[count * features], labels = new double[count];
-        for (int row = 0; row < count; row++)
+        double Normal() =>
+            Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+        double[] truth = [.. Enumerable.Range(0, Features).Select(j => IsInformative(j) ? Normal() : 0)];
+        double[] values = new double[Count * Features], labels = new double[Count];
+        for (int row = 0; row < Count; row++)
         {
-            double common = Math.Sqrt(correlation) * Normal(), score = offset + Normal();
-            for (int j = 0; j < features; j++)
+            double common = Math.Sqrt(CommonCorrelation) * Normal(), own = Normal(), score = Intercept + Normal();
+            for (int j = 0; j < Features; j++)
             {
-                double value = values[(row * features) + j] = common + (Math.Sqrt(1 - correlation) * Normal());
-                score += j < informative ? truth[j] * value : 0;
+                own = (ChainCorrelation * own) + (Math.Sqrt(1 - (ChainCorrelation * ChainCorrelation)) * Normal());
+                values[(row * Features) + j] = common + (Math.Sqrt(1 - CommonCorrelation) * own);
+                score += truth[j] * values[(row * Features) + j];
             }
 
             labels[row] = loss == Loss.Logistic ? Math.CopySign(1, score) : score;
         }
 
-        return Rows.Dense(values, features, labels);
+        return Rows.Dense(values, Features, labels);
     }
 }

@@ -10,7 +10,7 @@ internal static class DenseSection
 
     private const string PythonVariable = "BFGS_ADMM_PYTHON";
     private const int GroupedFeatures = 10_000, GroupSize = 10;
-    private const double ShareOfZeroing = 0.01, TightTolerance = 1e-7, MostViolationOverZeroing = 1e-6;
+    private const double ShareOfZeroing = 0.003, TightTolerance = 1e-7, MostViolationOverZeroing = 1e-6;
 
     // The targets in seconds are for a machine on which lstsq takes this long.
     private const double NominalLstsqSeconds = 0.5;
@@ -31,8 +31,10 @@ internal static class DenseSection
             Time(name, rows, penalty, optimum, 1, leastSquares.Value.Seconds);
         });
         findings.Notes.Add(
-            $"Both are generated, and fitted at default settings without an intercept. {Catalogue.LeastSquares} is 3,000 × 2,000, and lstsq always solves that one. "
-            + $"{Catalogue.Groups} is 100 × {GroupedFeatures:N0} with correlation 0.9 between any two features, in groups of {GroupSize}, "
+            "Both are generated, and fitted at default settings without an intercept. "
+            + $"{Catalogue.LeastSquares} is 3,000 × 2,000 with correlation 0.99 between adjacent features; "
+            + $"lstsq always solves that one. {Catalogue.Groups} is 100 × {GroupedFeatures:N0} with correlation 0.9 "
+            + $"between any two features, in groups of {GroupSize}, "
             + $"at {ShareOfZeroing} of the penalty that leaves none.");
         return findings;
 
@@ -63,7 +65,7 @@ internal static class DenseSection
     // Not in turns with ours, because its BLAS threads spin for a while after each call.
     private static (Rows, Fit, double) RunLstsq()
     {
-        Rows rows = Generated.Dense(3000, 2000, informative: 2000, Loss.Squared);
+        Rows rows = new Generated(3000, 2000) { ChainCorrelation = 0.99 }.For(Loss.Squared);
         using var numpy = new ScriptPeer(
             Environment.GetEnvironmentVariable(PythonVariable) ?? "/usr/bin/python3", "lstsq.py", rows, $"Debian's python3-numpy, or {PythonVariable}");
         double seconds = Race.Best(2, 0, () => numpy.Ask("solve"))[0];
@@ -72,7 +74,11 @@ internal static class DenseSection
 
     private static (Rows, Penalty, double Optimum) GroupLasso()
     {
-        Rows rows = Generated.Dense(100, GroupedFeatures, informative: 5 * GroupSize, Loss.Squared, correlation: 0.9);
+        Rows rows = new Generated(100, GroupedFeatures)
+        {
+            CommonCorrelation = 0.9,
+            IsInformative = j => j % (GroupedFeatures / 5) < GroupSize,
+        }.For(Loss.Squared);
         var groups = new Penalty { GroupLasso = 1, Groups = Enumerable.Range(0, GroupedFeatures).Select(j => j / GroupSize).ToArray() };
         double zeroing = new PlainObjective(rows, Loss.Squared, groups).ZeroingGroupLasso();
         Penalty penalty = groups with { GroupLasso = ShareOfZeroing * zeroing };

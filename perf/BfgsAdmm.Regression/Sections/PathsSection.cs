@@ -35,7 +35,7 @@ internal static class PathsSection
     }
 
     private static Rows RowsOf(string name, Loss loss) => name == Catalogue.Wide
-        ? Generated.Dense(200, 20_000, informative: 20, loss, offset: 1)
+        ? new Generated(200, 20_000) { IsInformative = j => j < 20, Intercept = 1 }.For(loss)
         : Catalogue.Load(name == Catalogue.Words ? "words-ridge" : name).Data.Rows;
 
     private static void Compare(Plan plan, string subject, Rows rows, Loss loss, Findings findings)

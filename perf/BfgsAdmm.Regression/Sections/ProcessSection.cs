@@ -60,7 +60,10 @@ internal static class ProcessSection
     public static string Build(string name, params string[] verb)
     {
         string folder = Locations.Artifact(name);
-        ChildProcess.Run("dotnet", [.. verb, Project, "-c", "Release", "-o", folder, "--disable-build-servers"]);
+
+        // Each kind of build has its own intermediate files, so that an unchanged one is not done again.
+        string[] quick = ["--artifacts-path", Locations.Artifact($"{name}-build"), "-p:RunAnalyzers=false"];
+        ChildProcess.Run("dotnet", [.. verb, Project, "-c", "Release", "-o", folder, "--disable-build-servers", .. quick]);
         return Path.Combine(folder, "bfgs-admm");
     }
 
