@@ -55,7 +55,8 @@ internal static unsafe class Exports
     }
 
     [UnmanagedCallersOnly]
-    private static ErrorCode Create(CProblem* problem, CPenalty* penalty, CSettings* settings, nint* handle, void* host, byte* error)
+    private static ErrorCode Create(
+        CProblem* problem, CPenalty* penalty, CSettings* settings, nint* handle, void* host, byte* error)
     {
         try
         {

@@ -9,7 +9,8 @@ internal sealed unsafe class HostedSolver(
 {
     private bool spoilt;
 
-    public static void Create(CProblem* problem, CPenalty* penalty, CSettings* givenSettings, nint* handle, void* environment)
+    public static void Create(
+        CProblem* problem, CPenalty* penalty, CSettings* givenSettings, nint* handle, void* environment)
     {
         CSettings settings = Versioned.ReadOrDefault(givenSettings);
 
@@ -23,7 +24,8 @@ internal sealed unsafe class HostedSolver(
             var modes = new HostModes { Environment = environment };
             using var copies = new IndexCopies();
             IRegularizer regularizer = Versioned.ReadOrDefault(penalty).ToRegularizer(features, modes);
-            var solver = new Solver(given.ToProblem(features, regularizer, modes, copies), settings.ToSettings(communicator));
+            var solver = new Solver(
+                given.ToProblem(features, regularizer, modes, copies), settings.ToSettings(communicator));
             *handle = Handles.Add(new HostedSolver(solver, features, settings, communicator, modes));
         }
         catch (Exception exception) when (communicator is not null)

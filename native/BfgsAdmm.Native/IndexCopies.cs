@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace BfgsAdmm.Native;
 
-/// <summary>Copies of a host's indices for the length of a call, outside the managed heap, which may be small.</summary>
+/// <summary>
+/// Copies of a host's indices for the length of a call, outside the managed heap, which may be small.
+/// </summary>
 internal sealed unsafe class IndexCopies : IDisposable
 {
     private readonly List<nint> blocks = [];

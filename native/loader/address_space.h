@@ -1,7 +1,7 @@
 #ifndef BFGS_ADMM_ADDRESS_SPACE_H
 #define BFGS_ADMM_ADDRESS_SPACE_H
 
-/* Calls start, which starts a runtime. Under a limit on address space, that runtime reserves only a small share of it. */
+/* Calls start, which starts a runtime. Under ulimit -v, that runtime reserves only a small share of the limit. */
 void with_small_heap(void (*start)(void));
 
 #endif

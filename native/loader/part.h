@@ -19,7 +19,7 @@ struct part {
     int (*set_penalty)(bfgs_admm_solver *, const bfgs_admm_penalty *, const fenv_t *host, char *error);
     int (*destroy)(bfgs_admm_solver *, char *error);
 
-    /* Set by the loader, for callbacks: switches this thread to the host's floating-point modes, or with null to ours. */
+    /* Set by the loader: switches this thread to the host's floating-point modes, or with null to ours. */
     void (*use_modes)(const fenv_t *host);
 };
 

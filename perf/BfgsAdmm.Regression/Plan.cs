@@ -9,7 +9,8 @@ internal sealed record Plan(IReadOnlyList<string> Sections, IReadOnlyList<string
     public IEnumerable<string> Among(params string[] cases) => cases.Where(Cases.Contains);
 
     /// <summary>The case whose name the subject starts with, if any.</summary>
-    public static string? CaseOf(Reading reading) => Array.Find(Catalogue.Names, name => name == reading.Subject.Split(' ')[0]);
+    public static string? CaseOf(Reading reading) =>
+        Array.Find(Catalogue.Names, name => name == reading.Subject.Split(' ')[0]);
 
     public bool Covers(Reading reading) => Sections.Contains(reading.Section) && (CaseOf(reading) is not string name || Cases.Contains(name));
 

@@ -4,7 +4,8 @@ using BfgsAdmm.Regression.Sections;
 
 const int Failed = 1, BadUsage = 2;
 
-Option<string[]> only = NameList("--only", "Sections to run", [.. Suite.Sections.Keys]), cases = NameList("--cases", "Cases to use", Catalogue.Names);
+Option<string[]> only = NameList("--only", "Sections to run", [.. Suite.Sections.Keys]),
+    cases = NameList("--cases", "Cases to use", Catalogue.Names);
 var countsOnly = new Option<bool>("--counts-only") { Description = "Check the counts on the shared data, with no times and no peers." };
 var slowdown = new Option<bool>("--slowdown") { Description = "Do our side of every timed piece of work twice, which the gate must catch." };
 var baseline = new Option<string>("--baseline") { Description = "The baseline file, instead of perf/baseline.json." };
@@ -26,7 +27,8 @@ root.SetAction(given =>
         return BadUsage;
     }
 
-    var plan = new Plan(counts ? [CountsSection.Name] : Chosen(only) ?? [.. Suite.Sections.Keys], Chosen(cases) ?? (counts ? Catalogue.Seven : Catalogue.Names), slow ? 2 : 1);
+    var plan = new Plan(counts ? [CountsSection.Name] : Chosen(only) ?? [.. Suite.Sections.Keys],
+        Chosen(cases) ?? (counts ? Catalogue.Seven : Catalogue.Names), slow ? 2 : 1);
     if (given.GetValue(child))
     {
         Suite.PrintFindings(plan);

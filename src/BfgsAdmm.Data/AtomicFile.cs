@@ -55,11 +55,10 @@ internal static class AtomicFile
     /// <summary>The full name of the file that an output path stands for, through any links.</summary>
     public static string Target(string path) => Explaining(path, () => FilePath.Resolve(path));
 
-    public static bool IsWrittenInPlace(string target) => FilePath.IsDescriptor(target) || UnixFile.Status(target) switch
-    {
-        null => Path.GetDirectoryName(target) == "/dev" && File.Exists(target),
-        var status => status.IsStream || status.IsBlockDevice,
-    };
+    public static bool IsWrittenInPlace(string target) =>
+        FilePath.IsDescriptor(target) || (UnixFile.Status(target) is { } status
+            ? status.IsStream || status.IsBlockDevice
+            : Path.GetDirectoryName(target) == "/dev" && File.Exists(target));
 
     // One fixed name, so that killed runs do not pile up leftovers. The exclusive lock keeps two writers apart.
     public static string TemporaryOf(string target) => target + ".bfgs-admm-partial";

@@ -10,7 +10,8 @@ internal static class FilePath
     private const int MostLinks = 40;
 
     /// <summary>The path in a form that .NET's file functions take to the same file as the kernel would.</summary>
-    public static string ForOpening(string path) => path.Contains("..", StringComparison.Ordinal) ? Resolve(path) : path;
+    public static string ForOpening(string path) =>
+        path.Contains("..", StringComparison.Ordinal) ? Resolve(path) : path;
 
     /// <summary>
     /// The full name without links. The file need not exist. An open descriptor keeps its name, as /proc/7/fd/1.

@@ -33,7 +33,8 @@ internal sealed record Launch(string Evidence, int Rank, int LeastSize, MpiFamil
     /// its variables down, though no other task runs the command.
     /// </summary>
     public static bool IsFromSlurmShell =>
-        Number("SLURM_PTY_PORT") is not null && Current is { Rank: 0 } && Number("SLURM_TASK_PID") != Environment.ProcessId
+        Number("SLURM_PTY_PORT") is not null && Current is { Rank: 0 }
+        && Number("SLURM_TASK_PID") != Environment.ProcessId
         && Number("OMPI_COMM_WORLD_SIZE") is null && Number("MPI_LOCALNRANKS") is null;
 
     private static Launch? Detect()

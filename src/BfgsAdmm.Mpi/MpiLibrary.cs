@@ -29,7 +29,8 @@ internal sealed unsafe class MpiLibrary
         if (HasStandardAbi())
         {
             throw new BadInputException(
-                $"{this} has the standard ABI of MPI 5, which is not supported. Use the library with the MPI's own ABI, libmpi, not libmpi_abi.");
+                $"{this} has the standard ABI of MPI 5, which is not supported. " +
+                "Use the library with the MPI's own ABI, libmpi, not libmpi_abi.");
         }
 
         Family = NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _) ? MpiFamily.OpenMpi

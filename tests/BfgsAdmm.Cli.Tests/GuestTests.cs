@@ -10,7 +10,8 @@ public sealed class GuestTests(NativePrograms programs) : IClassFixture<NativePr
 {
     private static readonly (string, string)[] Binding = [("OMP_PROC_BIND", "true"), ("OMP_PLACES", "threads")];
 
-    private string Guest => programs.Compile("cc", "tests/guest.c", "-std=c99", "-pthread", "-fopenmp", "-frounding-math");
+    private string Guest =>
+        programs.Compile("cc", "tests/guest.c", "-std=c99", "-pthread", "-fopenmp", "-frounding-math");
 
     [SkippableTheory]
     [InlineData("traps_and_rounding_do_not_reach_the_solver")]
@@ -27,7 +28,8 @@ public sealed class GuestTests(NativePrograms programs) : IClassFixture<NativePr
 
     [SkippableFact]
     public void WorkersStayWithinTheLaunchersBinding() => Assert.Empty(Succeed(
-        [Installed("taskset"), "-c", Thread.GetCurrentProcessorId(), Guest, "workers_stay_within_the_launchers_binding"], Binding));
+        [Installed("taskset"), "-c", Thread.GetCurrentProcessorId(), Guest,
+            "workers_stay_within_the_launchers_binding"], Binding));
 
     [SkippableTheory]
     [InlineData(Mpirun.OpenMpi, "funneled")]
@@ -45,8 +47,10 @@ public sealed class GuestTests(NativePrograms programs) : IClassFixture<NativePr
     public void OnlyAnMpiWithTheStandardAbiIsRefused(int major, bool isUsed)
     {
         using var folder = new ScratchFolder();
-        string library = Mock(folder, "mpi_abi.c", "libmpi_mock.so", "libmpich.so.12", $"-DMAJOR={major.ToString(CultureInfo.InvariantCulture)}");
-        JsonElement mpi = Run([.. Tool.Launch, "info", "--json"], ("BFGS_ADMM_MPI", library), ("UCX_TLS", "self,sm")).Json.GetProperty("mpi");
+        string library = Mock(folder, "mpi_abi.c", "libmpi_mock.so", "libmpich.so.12",
+            $"-DMAJOR={major.ToString(CultureInfo.InvariantCulture)}");
+        JsonElement mpi = Run([.. Tool.Launch, "info", "--json"], ("BFGS_ADMM_MPI", library),
+            ("UCX_TLS", "self,sm")).Json.GetProperty("mpi");
 
         Assert.Equal(isUsed, mpi.GetProperty("found").GetBoolean());
         Assert.Equal(!isUsed, mpi.Text("error")?.Contains("standard ABI of MPI 5", StringComparison.Ordinal) ?? false);
@@ -60,7 +64,8 @@ public sealed class GuestTests(NativePrograms programs) : IClassFixture<NativePr
         using var folder = new ScratchFolder();
         Mock(folder, "mkl.c", name, routines);
         JsonElement With(params object[] arguments) =>
-            Run([.. Tool.Launch, .. arguments, "--json"], ("LD_LIBRARY_PATH", folder.Root), ("BFGS_ADMM_BLAS", "")).Json;
+            Run([.. Tool.Launch, .. arguments, "--json"], ("LD_LIBRARY_PATH", folder.Root),
+                ("BFGS_ADMM_BLAS", "")).Json;
         JsonElement info = With("info"), orders = info.GetProperty("blas_from_order");
 
         Assert.Equal("2026.0", info.GetProperty("blas").Text("version"));
@@ -81,7 +86,8 @@ public sealed class GuestTests(NativePrograms programs) : IClassFixture<NativePr
     {
         string script = $"export SLURM_PTY_PORT=4000 SLURM_STEP_NUM_TASKS=4 {variables}; exec \"$@\"";
         Outcome outcome = Run([Installed("sh"), "-c", script, "sh", .. Tool.Launch, "fit", Tool.Sample]);
-        Assert.Equal((exitCode, exitCode == 2), (outcome.ExitCode, outcome.Error.Contains("launcher", StringComparison.Ordinal)));
+        Assert.Equal((exitCode, exitCode == 2),
+            (outcome.ExitCode, outcome.Error.Contains("launcher", StringComparison.Ordinal)));
     }
 
     /// <summary>Builds a library that adds a few functions to a real one.</summary>

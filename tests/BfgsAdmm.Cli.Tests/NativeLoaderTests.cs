@@ -33,8 +33,12 @@ public sealed class NativeLoaderTests(NativePrograms programs) : IClassFixture<N
     public void AnOldProcessorGetsTheBaselineAndRefusesMore()
     {
         using ScratchFolder folder = FolderWith("libbfgs_admm.baseline.so");
-        string[] sources = [Source("loader/api.c"), Source("loader/part.c"), Source("loader/address_space.c"), Source("tests/old_processor.c")];
-        Succeed([Installed("cc"), .. Strict, "-shared", "-fPIC", "-pthread", "-I", Source("include"), .. sources, "-o", folder.PathOf("libbfgs_admm.so"), "-ldl", "-lm"]);
+        string[] sources =
+            [Source("loader/api.c"), Source("loader/part.c"), Source("loader/address_space.c"),
+                Source("tests/old_processor.c")];
+        Succeed(
+            [Installed("cc"), .. Strict, "-shared", "-fPIC", "-pthread", "-I", Source("include"), .. sources, "-o",
+                folder.PathOf("libbfgs_admm.so"), "-ldl", "-lm"]);
 
         Assert.Contains("level baseline,", Succeed([Example], ("LD_LIBRARY_PATH", folder.Root)), StringComparison.Ordinal);
         Outcome forced = Run([Example], ("LD_LIBRARY_PATH", folder.Root), ("BFGS_ADMM_LEVEL", "x86-64-v4"));

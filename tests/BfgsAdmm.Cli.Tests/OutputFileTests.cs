@@ -4,7 +4,9 @@ using static BfgsAdmm.Cli.Tests.NativePrograms;
 
 namespace BfgsAdmm.Cli.Tests;
 
-/// <summary>Outputs harm nothing. The folder holds scratch/run/train.svm, and home/run links to ../scratch/run.</summary>
+/// <summary>
+/// Outputs harm nothing. The folder holds scratch/run/train.svm, and home/run links to ../scratch/run.
+/// </summary>
 [SupportedOSPlatform("linux")]
 public sealed class OutputFileTests : IDisposable
 {
@@ -44,7 +46,8 @@ public sealed class OutputFileTests : IDisposable
     {
         string shard = folder.Write("shard-1", Text(Data));
         folder.Write("shard-0", Text(Data));
-        new Mpirun(Mpirun.Mpich, 2).Fit(folder.PathOf("shard-{rank}"), "--out", shard).AssertRefused("already uses that file");
+        new Mpirun(Mpirun.Mpich, 2).Fit(folder.PathOf("shard-{rank}"), "--out", shard).AssertRefused(
+            "already uses that file");
     }
 
     [SkippableTheory]
@@ -76,7 +79,9 @@ public sealed class OutputFileTests : IDisposable
     [SkippableFact]
     public void LinksToADeviceAndToStandardOutputAreWrittenThrough()
     {
-        Succeeds($"ln -s /dev/stdout out; ln -s /dev/fd/3 sink; echo kept > log; fit {Data} --out out --trace sink >> log 3> /dev/null");
+        Succeeds(
+            "ln -s /dev/stdout out; ln -s /dev/fd/3 sink; echo kept > log; "
+            + $"fit {Data} --out out --trace sink >> log 3> /dev/null");
         Assert.Matches($"(?s)^kept\n.*{ModelMark}", Text("log"));
     }
 
@@ -95,7 +100,9 @@ public sealed class OutputFileTests : IDisposable
     [SkippableFact]
     public void TheFileIsSyncedBeforeTheRenameAndItsFolderAfter()
     {
-        Succeed([Installed("cc"), "-shared", "-fPIC", Source("tests/mocks/sync_log.c"), "-o", folder.PathOf("log.so"), "-ldl"]);
+        Succeed(
+            [Installed("cc"), "-shared", "-fPIC", Source("tests/mocks/sync_log.c"), "-o", folder.PathOf("log.so"),
+                "-ldl"]);
         Outcome outcome = Shell($"export LD_PRELOAD=$PWD/log.so; fit {Data} --out home/run/model");
         Assert.Matches("fsync .*/scratch/run/model.bfgs-admm-partial\nrename\nfsync .*/scratch/run\n", outcome.Error);
     }
@@ -110,7 +117,9 @@ public sealed class OutputFileTests : IDisposable
 
     private Outcome Shell(string script) => Tool.Execute(
     [
-        "sh", "-c", $"cd \"$0\"; host=$1 dll=$2; tool() {{ \"$host\" \"$dll\" \"$@\"; }}; fit() {{ tool fit --l1 0.02 \"$@\"; }}\n{script}",
+        "sh", "-c",
+        $"cd \"$0\"; host=$1 dll=$2; tool() {{ \"$host\" \"$dll\" \"$@\"; }}; "
+            + $"fit() {{ tool fit --l1 0.02 \"$@\"; }}\n{script}",
         folder.Root, .. Tool.Launch,
     ]);
 }

@@ -23,12 +23,14 @@ public sealed class ReleasedSurfaceTests(NativePrograms programs) : IClassFixtur
     [SkippableFact]
     public void ItsModelsGiveTheirRecordedPredictions()
     {
-        string[] names = [.. Directory.GetFiles(Folder, "*.model.json").Select(path => Path.GetFileName(path).Split('.')[0])];
+        string[] names =
+            [.. Directory.GetFiles(Folder, "*.model.json").Select(path => Path.GetFileName(path).Split('.')[0])];
         Assert.Equal(Scored.Keys.Order(), names.Order());
         foreach (string name in names)
         {
             Outcome outcome = Tool.Run(
-                "predict", Path.Combine(Folder, $"{name}.model.json"), Checkout.Shared(Scored[name].Data), "--output", Scored[name].Output);
+                "predict", Path.Combine(Folder, $"{name}.model.json"), Checkout.Shared(Scored[name].Data), "--output",
+                Scored[name].Output);
             double[] recorded = Numbers(File.ReadAllText(Path.Combine(Folder, $"{name}.predictions")));
             Assert.True(outcome.ExitCode == 0, outcome.Error);
             Assert.Equal(recorded, Numbers(outcome.Output), (a, b) => Math.Abs(a - b) <= 1e-13 * Math.Abs(a));
@@ -38,7 +40,8 @@ public sealed class ReleasedSurfaceTests(NativePrograms programs) : IClassFixtur
     [SkippableFact]
     public void EveryFlagStillExists()
     {
-        ILookup<string, string> flags = Lines("flags.txt").Select(line => line.Split(' ')).ToLookup(words => words[0], words => words[1]);
+        ILookup<string, string> flags = Lines("flags.txt").Select(line => line.Split(' ')).ToLookup(
+            words => words[0], words => words[1]);
         Assert.NotEmpty(flags);
         foreach (IGrouping<string, string> command in flags)
         {
@@ -56,5 +59,6 @@ public sealed class ReleasedSurfaceTests(NativePrograms programs) : IClassFixtur
     private static string[] Lines(string file) => File.ReadAllLines(Path.Combine(Folder, file));
 
     private static double[] Numbers(string lines) =>
-        [.. lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => double.Parse(line, CultureInfo.InvariantCulture))];
+        [.. lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(
+            line => double.Parse(line, CultureInfo.InvariantCulture))];
 }

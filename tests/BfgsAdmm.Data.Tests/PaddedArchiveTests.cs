@@ -22,7 +22,8 @@ public sealed class PaddedArchiveTests
         byte[] member = Sample.Compress(kind, "1 1:0.5\n0 2:0.25\n1 3:8\n");
         byte[][] damaged =
         [
-            .. Enumerable.Range(4, member.AsSpan().LastIndexOfAnyExcept((byte)0) - 4).Select(length => member[..length]),
+            .. Enumerable.Range(4, member.AsSpan().LastIndexOfAnyExcept((byte)0) - 4).Select(
+                length => member[..length]),
             [.. member, 7],
             [.. member, 0, 0, .. member],
             [.. member, .. new byte[100_000], 7],

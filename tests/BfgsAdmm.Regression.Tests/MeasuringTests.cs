@@ -29,7 +29,8 @@ public sealed class MeasuringTests
         (double Tolerance, int Runs) Time(double enough)
         {
             int runs = 0;
-            var peer = new TunedPeer("peer", tolerance => (Case.WantedError * tolerance / enough, ++runs), folder.PathOf("kept"));
+            var peer = new TunedPeer(
+                "peer", tolerance => (Case.WantedError * tolerance / enough, ++runs), folder.PathOf("kept"));
             peer.Seconds();
             return (Math.Round(peer.Attempt.Tolerance, 12), runs);
         }
@@ -45,7 +46,8 @@ public sealed class MeasuringTests
     {
         // The loss is |x − (3, 4)|²/4 and the penalty |x|/2, so the optimum is a fifth shorter than (3, 4).
         var penalty = new Penalty { GroupLasso = Math.Sqrt(0.125), Groups = new int[2] };
-        var objective = new PlainObjective(Rows.Dense(new double[] { 1, 0, 0, 1 }, 2, new double[] { 3, 4 }), Loss.Squared, penalty);
+        var objective = new PlainObjective(
+            Rows.Dense(new double[] { 1, 0, 0, 1 }, 2, new double[] { 3, 4 }), Loss.Squared, penalty);
 
         Assert.Equal(2.25, objective.OptimumAt(new Fit([2.4, 3.2]), intercept: false, 1e-12), 1e-12);
         Assert.Throws<NotMeasuredException>(() => objective.OptimumAt(new Fit([0, 0]), intercept: false, 1e-3));

@@ -48,7 +48,8 @@ internal unsafe struct CProblem : IVersioned<CProblem>
         var losses = new ILocalLoss[count];
         for (int agent = 0; agent < count; agent++)
         {
-            losses[agent] = Hessian is null ? new CallbackLoss(this, agent, modes) : new CallbackHessianLoss(this, agent, modes);
+            losses[agent] = Hessian is null
+                ? new CallbackLoss(this, agent, modes) : new CallbackHessianLoss(this, agent, modes);
         }
 
         return losses;

@@ -43,7 +43,8 @@ internal unsafe struct CRows : IVersioned<CRows>
         Memory<double> values = Arguments.View(Values, entries, "rows.values");
         try
         {
-            return Rows.Sparse(copies.FromZero(starts, first), copies.FromZero(columns, first), values, features, labels, weights);
+            return Rows.Sparse(
+                copies.FromZero(starts, first), copies.FromZero(columns, first), values, features, labels, weights);
         }
         catch (BadInputException exception) when (first == 1)
         {

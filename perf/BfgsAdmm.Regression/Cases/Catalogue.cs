@@ -11,7 +11,8 @@ internal static class Catalogue
     public const string Fashion = "fashion";
 
     // Cases that their one section poses itself.
-    public const string Words = "words", Wide = "wide", TwoRows = "two-rows", LeastSquares = "least-squares", Groups = "groups";
+    public const string Words = "words", Wide = "wide", TwoRows = "two-rows", LeastSquares = "least-squares",
+        Groups = "groups";
 
     private static readonly Dictionary<string, Case> Loaded = [];
     private static readonly Dictionary<string, Rows> RowsByFile = [];
@@ -51,7 +52,8 @@ internal static class Catalogue
         if (!File.Exists(plain))
         {
             using (Stream packed = File.OpenRead(path), target = File.Create(plain + ".part"))
-            using (Stream text = Path.GetExtension(path) == ".gz" ? new GZipStream(packed, CompressionMode.Decompress) : new BZip2InputStream(packed))
+            using (Stream text = Path.GetExtension(path) == ".gz"
+                ? new GZipStream(packed, CompressionMode.Decompress) : new BZip2InputStream(packed))
             {
                 text.CopyTo(target);
             }
@@ -63,7 +65,8 @@ internal static class Catalogue
     }
 
     private static JsonElement Reference(string name) =>
-        JsonElement.Parse(File.ReadAllText(Locations.Shared(Nine.Contains(name) ? "reference/large.json" : "reference/optima.json")))
+        JsonElement.Parse(
+            File.ReadAllText(Locations.Shared(Nine.Contains(name) ? "reference/large.json" : "reference/optima.json")))
             .EnumerateArray().Single(each => each.GetProperty("name").ValueEquals(name));
 
     private static string FileOf(JsonElement reference) => Locations.Shared($"data/{reference.GetProperty("file").GetString()}");
@@ -84,6 +87,7 @@ internal static class Catalogue
         double[] labels = read.Labels.ToArray();
         double positive = labels.Max();
         labels = Array.ConvertAll(labels, label => label == positive ? 1.0 : -1.0);
-        return read.IsSparse ? Rows.Sparse(read.RowStarts, read.Columns, read.Values, read.Features, labels) : Rows.Dense(read.Values, read.Features, labels);
+        return read.IsSparse ? Rows.Sparse(read.RowStarts, read.Columns, read.Values, read.Features, labels)
+            : Rows.Dense(read.Values, read.Features, labels);
     }
 }

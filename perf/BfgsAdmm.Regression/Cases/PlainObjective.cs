@@ -1,7 +1,7 @@
 namespace BfgsAdmm.Regression.Cases;
 
 /// <summary>
-/// A logistic (labels ±1) or squared loss with l1, l2 and group terms, in plain code that shares nothing with any solver.
+/// A logistic (labels ±1) or squared loss with l1, l2 and group terms, in plain code of its own.
 /// </summary>
 internal sealed class PlainObjective(Rows rows, Loss loss, Penalty penalty)
 {
@@ -39,7 +39,8 @@ internal sealed class PlainObjective(Rows rows, Loss loss, Penalty penalty)
     {
         (double[] gradient, double interceptSlope) = Gradient(fit);
         double[] x = fit.Coefficients;
-        double OfFeature(int j) => x[j] == 0 ? Math.Abs(gradient[j]) - penalty.L1 : Math.Abs(gradient[j] + Math.CopySign(penalty.L1, x[j]));
+        double OfFeature(int j) =>
+            x[j] == 0 ? Math.Abs(gradient[j]) - penalty.L1 : Math.Abs(gradient[j] + Math.CopySign(penalty.L1, x[j]));
         double OfGroup(int[] group) => Norm(group.Select(j => x[j])) is double length and > 0
             ? Norm(group.Select(j => gradient[j] + (WeightOf(group) * x[j] / length)))
             : Norm(group.Select(j => gradient[j])) - WeightOf(group);
@@ -64,7 +65,8 @@ internal sealed class PlainObjective(Rows rows, Loss loss, Penalty penalty)
     private double WeightOf(int[] group) => penalty.GroupLasso * Math.Sqrt(group.Length);
 
     private IEnumerable<int[]> Groups() =>
-        Enumerable.Range(0, penalty.Groups.Length).GroupBy(j => penalty.Groups.Span[j]).Select(group => group.ToArray());
+        Enumerable.Range(0, penalty.Groups.Length).GroupBy(j => penalty.Groups.Span[j])
+            .Select(group => group.ToArray());
 
     /// <summary>Of the loss and the l2 term.</summary>
     private (double[] Features, double Intercept) Gradient(Fit fit)

@@ -1,7 +1,11 @@
 namespace BfgsAdmm.Regression.Peers;
 
-/// <summary>R's glmnet on one data set: the lasso with an intercept, without standardising, at given values of l1.</summary>
-/// <param name="rows">Sparse rows stay sparse. Labels are classes in ascending order, unless the family is gaussian.</param>
+/// <summary>
+/// R's glmnet on one data set: the lasso with an intercept, without standardising, at given values of l1.
+/// </summary>
+/// <param name="rows">
+/// Sparse rows stay sparse. Labels are classes in ascending order, unless the family is gaussian.
+/// </param>
 /// <param name="family">gaussian, binomial or multinomial.</param>
 internal sealed class Glmnet(Rows rows, string family) : IDisposable
 {
@@ -15,10 +19,13 @@ internal sealed class Glmnet(Rows rows, string family) : IDisposable
         script.Write<double>("l1", l1);
         double seconds = script.Ask($"path {family} {Threshold}");
         Fit[] fits = [.. script.Read("fits").Chunk(rows.Features + 1).Select(fit => new Fit(fit[1..], fit[0]))];
-        return ([.. Enumerable.Range(0, l1.Length).Select(step => fits.Chunk(l1.Length).Select(path => path[step]).ToArray())], seconds);
+        Fit[] AtStep(int step) => [.. fits.Chunk(l1.Length).Select(path => path[step])];
+        return ([.. Enumerable.Range(0, l1.Length).Select(AtStep)], seconds);
     }
 
-    /// <summary>Each step's mean held-out loss over folds numbered from 0, and the seconds inside cv.glmnet().</summary>
+    /// <summary>
+    /// Each step's mean held-out loss over folds numbered from 0, and the seconds inside cv.glmnet().
+    /// </summary>
     public (double[] Losses, double Seconds) CrossValidate(double[] l1, int[] folds)
     {
         script.Write<double>("l1", l1);

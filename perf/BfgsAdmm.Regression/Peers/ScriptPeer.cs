@@ -26,8 +26,11 @@ internal sealed class ScriptPeer : IDisposable
         string path = Path.Combine(Locations.Root, "perf", "BfgsAdmm.Regression", "Peers", script);
         try
         {
-            process = Process.Start(
-                new ProcessStartInfo(interpreter, [path, folder.FullName]) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+            process = Process.Start(new ProcessStartInfo(interpreter, [path, folder.FullName])
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+            })!;
         }
         catch (Win32Exception)
         {

@@ -46,7 +46,8 @@ internal sealed class TunedPeer(string key, Func<double, (double Error, double S
             : ToleranceSearch.Loosest(1, 9, tolerance => run(tolerance).Error);
         hasSearched = true;
         SortedDictionary<string, double> all = Kept();
-        all[key] = found.Reached ? found.Tolerance : throw new NotMeasuredException($"{key} reaches the wanted error at no tolerance");
+        all[key] = found.Reached
+            ? found.Tolerance : throw new NotMeasuredException($"{key} reaches the wanted error at no tolerance");
         File.WriteAllText(file + ".part", JsonSerializer.Serialize(all));
         File.Move(file + ".part", file, overwrite: true);
         return found.Tolerance;

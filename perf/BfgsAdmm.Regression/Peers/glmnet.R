@@ -25,7 +25,10 @@ while (length(line <- readLines(requests, 1))) {
 
   invisible(gc())
   start <- Sys.time()
-  fit <- if (words[1] == "path") run(glmnet) else run(cv.glmnet, foldid = integers("folds") + 1, type.measure = "deviance")
+  fit <- switch(words[1],
+    path = run(glmnet),
+    cv = run(cv.glmnet, foldid = integers("folds") + 1, type.measure = "deviance")
+  )
   seconds <- as.numeric(Sys.time() - start, units = "secs")
   stopifnot(length(fit$lambda) == length(l1))
 

@@ -3,7 +3,9 @@ using static BfgsAdmm.Regression.Reporting.Markdown;
 
 namespace BfgsAdmm.Regression.Sections;
 
-/// <summary>Dense least squares and a correlated group lasso at default settings, with NumPy's lstsq as the yardstick.</summary>
+/// <summary>
+/// Dense least squares and a correlated group lasso at default settings, with NumPy's lstsq as the yardstick.
+/// </summary>
 internal static class DenseSection
 {
     public const string Name = "dense";
@@ -18,12 +20,14 @@ internal static class DenseSection
     public static Findings Run(Plan plan)
     {
         var findings = new Findings(
-            Name, "Dense least squares and groups", "Case", "Rounds", "Non-zeros", "Error", "2 threads, ms", "1 thread, ms", "lstsq, ms");
+            Name, "Dense least squares and groups", "Case", "Rounds", "Non-zeros", "Error", "2 threads, ms",
+            "1 thread, ms", "lstsq, ms");
         var leastSquares = new Lazy<(Rows Rows, Fit Solution, double Seconds)>(RunLstsq);
         findings.ForEach(plan.Among(Catalogue.LeastSquares), name =>
         {
             (Rows rows, Fit solution, double lstsq) = leastSquares.Value;
-            Time(name, rows, new Penalty(), new PlainObjective(rows, Loss.Squared, new Penalty()).Value(solution), 1.5, lstsq);
+            Time(name, rows, new Penalty(), new PlainObjective(rows, Loss.Squared, new Penalty()).Value(solution), 1.5,
+                lstsq);
         });
         findings.ForEach(plan.Among(Catalogue.Groups), name =>
         {
@@ -44,15 +48,18 @@ internal static class DenseSection
             (SolveResult result, double error) = (null!, 0);
             Func<double> Ours(int threads) => plan.Ours(
                 () => Solve(rows, penalty, new SolverSettings { Threads = threads }),
-                solved => (result, error) = (solved, Case.RequireSmall(objective.RelativeError(Fit.Of(solved), optimum))));
+                solved =>
+                    (result, error) = (solved, Case.RequireSmall(objective.RelativeError(Fit.Of(solved), optimum))));
             double[] best = Race.Best(1, 6, Ours(1), Ours(2));
             findings.AddRow(
-                name, $"{result.Rounds}", $"{result.Coefficients.ToArray().Count(value => value != 0):N0}", $"{Math.Abs(error):0e0}",
+                name, $"{result.Rounds}", $"{result.Coefficients.ToArray().Count(value => value != 0):N0}",
+                $"{Math.Abs(error):0e0}",
                 Milliseconds(best[1]), Milliseconds(best[0]), Milliseconds(lstsq));
             findings.Record(name, "one thread over lstsq", Quantity.TimeRatio, best[0] / lstsq);
             findings.Targets.Add(new Target($"Seconds, {name}", mostSeconds, best[1], best[0], IsCeiling: true));
             findings.Targets.Add(new Target(
-                $"Time over NumPy's lstsq, {name}", mostSeconds / NominalLstsqSeconds, best[1] / lstsq, best[0] / lstsq, IsCeiling: true));
+                $"Time over NumPy's lstsq, {name}", mostSeconds / NominalLstsqSeconds, best[1] / lstsq, best[0] / lstsq,
+                IsCeiling: true));
         }
     }
 
@@ -67,7 +74,8 @@ internal static class DenseSection
     {
         Rows rows = new Generated(3000, 2000) { ChainCorrelation = 0.99 }.For(Loss.Squared);
         using var numpy = new ScriptPeer(
-            Environment.GetEnvironmentVariable(PythonVariable) ?? "/usr/bin/python3", "lstsq.py", rows, $"Debian's python3-numpy, or {PythonVariable}");
+            Environment.GetEnvironmentVariable(PythonVariable) ?? "/usr/bin/python3", "lstsq.py", rows,
+            $"Debian's python3-numpy, or {PythonVariable}");
         double seconds = Race.Best(2, 0, () => numpy.Ask("solve"))[0];
         return (rows, new Fit(numpy.Read("solution")), seconds);
     }
@@ -79,10 +87,13 @@ internal static class DenseSection
             CommonCorrelation = 0.9,
             IsInformative = j => j % (GroupedFeatures / 5) < GroupSize,
         }.For(Loss.Squared);
-        var groups = new Penalty { GroupLasso = 1, Groups = Enumerable.Range(0, GroupedFeatures).Select(j => j / GroupSize).ToArray() };
+        int[] groupOfFeature = [.. Enumerable.Range(0, GroupedFeatures).Select(j => j / GroupSize)];
+        var groups = new Penalty { GroupLasso = 1, Groups = groupOfFeature };
         double zeroing = new PlainObjective(rows, Loss.Squared, groups).ZeroingGroupLasso();
         Penalty penalty = groups with { GroupLasso = ShareOfZeroing * zeroing };
         var tight = Fit.Of(Solve(rows, penalty, new SolverSettings { Tolerance = TightTolerance }));
-        return (rows, penalty, new PlainObjective(rows, Loss.Squared, penalty).OptimumAt(tight, intercept: false, MostViolationOverZeroing * zeroing));
+        return (rows, penalty,
+            new PlainObjective(rows, Loss.Squared, penalty).OptimumAt(
+                tight, intercept: false, MostViolationOverZeroing * zeroing));
     }
 }

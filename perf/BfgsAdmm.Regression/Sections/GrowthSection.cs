@@ -46,13 +46,16 @@ internal static class GrowthSection
 
         if (all.Count > 0)
         {
-            findings.Targets.Add(new Target("Time a round at ten times a size beyond the caches, worst", 12, all.Max(each => each.Two.Time), all.Max(each => each.One.Time), IsCeiling: true));
+            findings.Targets.Add(
+                new Target("Time a round at ten times a size beyond the caches, worst", 12,
+                    all.Max(each => each.Two.Time), all.Max(each => each.One.Time), IsCeiling: true));
             findings.Targets.Add(new Target("Memory at ten times the size, worst", 12, all.Max(each => each.Two.Memory), all.Max(each => each.One.Memory), IsCeiling: true));
         }
 
         findings.Notes.Add(
             $"{Rounds} rounds, without set-up. Agents go from {FewAgents} to {Factor * FewAgents} with as many rows each. Memory is the native peak plus the calling thread's managed allocation.");
-        findings.Notes.Add("Both sizes are beyond the caches. From a size that fits in them, time grows faster than work.");
+        findings.Notes.Add(
+            "Both sizes are beyond the caches. From a size that fits in them, time grows faster than work.");
         return findings;
     }
 

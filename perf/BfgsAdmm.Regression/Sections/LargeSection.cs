@@ -11,7 +11,8 @@ internal static class LargeSection
     public static Findings Run(Plan plan)
     {
         var findings = new Findings(
-            Name, "Large problems against LIBLINEAR", "Case", "Rounds", "Gradients", "Error", "2 threads, ms", "1 thread, ms",
+            Name, "Large problems against LIBLINEAR", "Case", "Rounds", "Gradients", "Error", "2 threads, ms",
+            "1 thread, ms",
             "LIBLINEAR, ms", "Its solver", "Its tolerance", "Its error", "Speed, 2", "Speed, 1");
         List<(bool IsLasso, double Two, double One)> speeds = [];
         findings.ForEach(plan.Among(Catalogue.Nine), name => speeds.Add(Compare(plan, Catalogue.Load(name), findings)));
@@ -22,13 +23,17 @@ internal static class LargeSection
                 string cases = $"{some.Count} large {kind}";
                 findings.Targets.Add(new Target(
                     $"Speed over LIBLINEAR, geometric mean of {cases}", mean,
-                    Math.Exp(some.Average(each => Math.Log(each.Two))), Math.Exp(some.Average(each => Math.Log(each.One)))));
+                    Math.Exp(some.Average(each => Math.Log(each.Two))),
+                    Math.Exp(some.Average(each => Math.Log(each.One)))));
                 findings.Targets.Add(new Target(
-                    $"Speed over LIBLINEAR, least of {cases}", least, some.Min(each => each.Two), some.Min(each => each.One)));
+                    $"Speed over LIBLINEAR, least of {cases}", least, some.Min(each => each.Two),
+                    some.Min(each => each.One)));
             }
         }
 
-        findings.Notes.Add($"Ours runs at tolerance {Case.MatchingTolerance:0e0}. Ridge is against the faster of LIBLINEAR's solvers 0 and 7.");
+        findings.Notes.Add(
+            $"Ours runs at tolerance {Case.MatchingTolerance:0e0}. "
+            + "Ridge is against the faster of LIBLINEAR's solvers 0 and 7.");
         return findings;
     }
 
@@ -47,9 +52,11 @@ internal static class LargeSection
         (double one, double two, double theirs) = (best[0], best[1], best[2..].Min());
         int winner = Array.IndexOf(best[2..], theirs);
         findings.AddRow(
-            problem.Name, $"{result.Rounds}", $"{result.GradientEvaluations}", $"{Math.Abs(problem.RelativeError(Fit.Of(result))):0e0}",
+            problem.Name, $"{result.Rounds}", $"{result.GradientEvaluations}",
+            $"{Math.Abs(problem.RelativeError(Fit.Of(result))):0e0}",
             Milliseconds(two), Milliseconds(one), Milliseconds(theirs), $"{solvers[winner]}",
-            $"{peers[winner].Attempt.Tolerance:0e0}", $"{peers[winner].Attempt.Error:0e0}", Times(theirs / two), Times(theirs / one));
+            $"{peers[winner].Attempt.Tolerance:0e0}", $"{peers[winner].Attempt.Error:0e0}", Times(theirs / two),
+            Times(theirs / one));
         findings.Record(problem.Name, "one thread over LIBLINEAR", Quantity.TimeRatio, one / theirs);
         return (problem.Data.L1 > 0, theirs / two, theirs / one);
     }

@@ -48,13 +48,16 @@ internal static class LiblinearSection
                 : throw new NotMeasuredException($"LIBLINEAR's optimum is {gap:0.0e0} above ours"));
         }
 
-        var tuned = new TunedPeer(Liblinear.KeyOf(problem, Liblinear.LassoLogistic), problem, tolerance => peer.Train(tolerance));
-        double[] best = Race.Best(5, 1, plan.Solving(problem, threads: 1), plan.Solving(problem, threads: 2), tuned.Seconds);
+        var tuned = new TunedPeer(
+            Liblinear.KeyOf(problem, Liblinear.LassoLogistic), problem, tolerance => peer.Train(tolerance));
+        double[] best = Race.Best(
+            5, 1, plan.Solving(problem, threads: 1), plan.Solving(problem, threads: 2), tuned.Seconds);
         (double one, double two, double theirs) = (best[0], best[1], best[2]);
         SolveResult result = problem.Solve(new SolverSettings { Threads = 2 });
         findings.AddRow(
             problem.Name, $"{result.Rounds}", $"{result.GradientEvaluations}", $"{result.HessianEvaluations}", $"{Math.Abs(problem.RelativeError(Fit.Of(result))):0e0}",
-            Milliseconds(two), Milliseconds(one), Milliseconds(theirs), $"{tuned.Attempt.Tolerance:0e0}", $"{tuned.Attempt.Error:0e0}", Times(theirs / two), Times(theirs / one));
+            Milliseconds(two), Milliseconds(one), Milliseconds(theirs), $"{tuned.Attempt.Tolerance:0e0}",
+            $"{tuned.Attempt.Error:0e0}", Times(theirs / two), Times(theirs / one));
         findings.Record(problem.Name, "one thread over LIBLINEAR", Quantity.TimeRatio, one / theirs);
         return (theirs / two, theirs / one);
     }

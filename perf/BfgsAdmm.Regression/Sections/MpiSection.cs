@@ -44,7 +44,9 @@ internal static class MpiSection
         return findings;
     }
 
-    /// <summary>A contestant that runs <c>fit --json</c>, checks its fit, and takes its own word for the time.</summary>
+    /// <summary>
+    /// A contestant that runs <c>fit --json</c>, checks its fit, and takes its own word for the time.
+    /// </summary>
     public static Func<double> Timed(Case problem, string[] command) => () =>
     {
         string output = ChildProcess.Run(command[0], command[1..]);
@@ -55,9 +57,11 @@ internal static class MpiSection
     private static double[] Compare(string program, Case problem, string path, (string Name, string[] Flags) network, Findings findings)
     {
         string[] fit = [program, "fit", path, .. problem.Data.Flags, "--repeat", "8", "--json", .. network.Flags];
-        Func<double> Ranks(string[] launcher) => Timed(problem, [.. launcher, "-n", "2", .. fit, "--threads", "1", "--mpi"]);
+        Func<double> Ranks(string[] launcher) =>
+            Timed(problem, [.. launcher, "-n", "2", .. fit, "--threads", "1", "--mpi"]);
 
-        double[] best = Race.Best(3, 0, Timed(problem, [.. fit, "--threads", "2"]), Ranks(OpenMpi), Ranks(Mpich)), ratios = [best[1] / best[0], best[2] / best[0]];
+        double[] best = Race.Best(3, 0, Timed(problem, [.. fit, "--threads", "2"]), Ranks(OpenMpi), Ranks(Mpich)),
+            ratios = [best[1] / best[0], best[2] / best[0]];
         findings.AddRow([problem.Name, network.Name, .. best.Select(Milliseconds), .. ratios.Select(Times)]);
         return ratios;
     }

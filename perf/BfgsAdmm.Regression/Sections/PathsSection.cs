@@ -20,17 +20,22 @@ internal static class PathsSection
     public static Findings Run(Plan plan)
     {
         var findings = new Findings(
-            Name, "Paths against glmnet", "Case", "Last non-zeros", "Worst error", "2 threads, ms", "1 thread, ms", "glmnet, ms",
+            Name, "Paths against glmnet", "Case", "Last non-zeros", "Worst error", "2 threads, ms", "1 thread, ms",
+            "glmnet, ms",
             "Its worst error", "Speed, 2", "Speed, 1");
         foreach (Loss loss in new[] { Loss.Logistic, Loss.Squared })
         {
-            findings.ForEach(plan.Among("a9a", Catalogue.Words, Catalogue.Wide), name => Compare(plan, $"{name} {loss}", RowsOf(name, loss), loss, findings));
+            findings.ForEach(plan.Among("a9a", Catalogue.Words, Catalogue.Wide),
+                name => Compare(plan, $"{name} {loss}", RowsOf(name, loss), loss, findings));
         }
 
         findings.Notes.Add(
-            $"{Steps} steps with an intercept, down to 0.01 of the first l1, or 0.001 on a9a. Ours runs at tolerance {Case.MatchingTolerance:0e0}, "
+            $"{Steps} steps with an intercept, down to 0.01 of the first l1, or 0.001 on a9a. "
+            + $"Ours runs at tolerance {Case.MatchingTolerance:0e0}, "
             + $"and glmnet, which has one thread, at threshold {Glmnet.Threshold:0e0} without standardising.");
-        findings.Notes.Add($"{Catalogue.Words} is news_words. {Catalogue.Wide} is generated: 200 × 20,000 independent normal values, with 20 informative features.");
+        findings.Notes.Add(
+            $"{Catalogue.Words} is news_words. {Catalogue.Wide} is generated: "
+            + "200 × 20,000 independent normal values, with 20 informative features.");
         return findings;
     }
 
@@ -42,32 +47,40 @@ internal static class PathsSection
     {
         (double L1, SolveResult Result)[] Walk(double tolerance, int threads)
         {
-            using var solver = new Solver(Problem.FromRows(rows, loss), new SolverSettings { Tolerance = tolerance, Threads = threads });
+            using var solver = new Solver(
+                Problem.FromRows(rows, loss), new SolverSettings { Tolerance = tolerance, Threads = threads });
             return [.. L1Path.Solve(solver, new Penalty(), Steps, lastShare: rows.Count < rows.Features ? 1e-2 : 1e-3)];
         }
 
         using var peer = new Glmnet(rows, loss == Loss.Logistic ? "binomial" : "gaussian");
         (double L1, SolveResult Result)[] tight = Walk(TightTolerance, threads: 2);
         double[] l1 = Array.ConvertAll(tight, step => step.L1);
-        PlainObjective[] objectives = Array.ConvertAll(l1, value => new PlainObjective(rows, loss, new Penalty { L1 = value }));
-        double[] optima = [.. tight.Select((step, i) => objectives[i].OptimumAt(Fit.Of(step.Result), intercept: true, MostViolationOverFirstL1 * l1[0]))];
-        double Worst(IEnumerable<Fit> fits) => fits.Select((fit, i) => objectives[i].RelativeError(fit, optima[i])).Max();
+        PlainObjective[] objectives = Array.ConvertAll(
+            l1, value => new PlainObjective(rows, loss, new Penalty { L1 = value }));
+        double[] optima =
+            [.. tight.Select((step, i) =>
+                objectives[i].OptimumAt(Fit.Of(step.Result), intercept: true, MostViolationOverFirstL1 * l1[0]))];
+        double Worst(IEnumerable<Fit> fits) =>
+            fits.Select((fit, i) => objectives[i].RelativeError(fit, optima[i])).Max();
 
         // Every try repeats the first, and checking a whole path takes as long as solving it.
         double? ourError = null, theirError = null;
         Func<double> Ours(int threads) => plan.Ours(
-            () => Walk(Case.MatchingTolerance, threads), path => ourError ??= Case.RequireSmall(Worst(path.Select(step => Fit.Of(step.Result)))));
+            () => Walk(Case.MatchingTolerance, threads), path =>
+                ourError ??= Case.RequireSmall(Worst(path.Select(step => Fit.Of(step.Result)))));
         double Theirs()
         {
             (Fit[][] steps, double seconds) = peer.Path(l1);
             theirError ??= Worst(steps.Select(fits => fits[0]));
-            return theirError <= MostPeerError ? seconds : throw new NotMeasuredException($"glmnet's path has relative error {theirError:0.0e0}");
+            return theirError <= MostPeerError
+                ? seconds : throw new NotMeasuredException($"glmnet's path has relative error {theirError:0.0e0}");
         }
 
         double[] best = Race.Best(1, 4, Ours(1), Ours(2), Theirs);
         (double one, double two, double theirs) = (best[0], best[1], best[2]);
         findings.AddRow(
-            subject, $"{tight[^1].Result.Coefficients.ToArray().Count(value => value != 0):N0}", $"{ourError:0e0}", Milliseconds(two),
+            subject, $"{tight[^1].Result.Coefficients.ToArray().Count(value => value != 0):N0}", $"{ourError:0e0}",
+            Milliseconds(two),
             Milliseconds(one), Milliseconds(theirs), $"{theirError:0e0}", Times(theirs / two), Times(theirs / one));
         findings.Record(subject, "one thread over glmnet", Quantity.TimeRatio, one / theirs);
         findings.Targets.Add(new Target($"Path speed over glmnet, {subject}", LeastSpeed, theirs / two, theirs / one));

@@ -52,7 +52,8 @@ internal static class ProcessSection
 
         findings.Targets.Add(new Target("Whole process over liblinear-train, Native AOT", 1, theirs / best[0], theirs / best[1]));
         findings.Notes.Add(
-            $"liblinear-train runs at tolerance {peer.Attempt.Tolerance:0e0}. The two builds' coefficients {(difference == 0 ? "are identical" : $"differ by {difference:0e0} of their length")}.");
+            $"liblinear-train runs at tolerance {peer.Attempt.Tolerance:0e0}. The two builds' coefficients "
+            + (difference == 0 ? "are identical." : $"differ by {difference:0e0} of their length."));
     }
 
     public static string BuildAot() => Build("aot", "publish", "-p:PublishProfile=Aot");
@@ -63,7 +64,8 @@ internal static class ProcessSection
 
         // Each kind of build has its own intermediate files, so that an unchanged one is not done again.
         string[] quick = ["--artifacts-path", Locations.Artifact($"{name}-build"), "-p:RunAnalyzers=false"];
-        ChildProcess.Run("dotnet", [.. verb, Project, "-c", "Release", "-o", folder, "--disable-build-servers", .. quick]);
+        ChildProcess.Run(
+            "dotnet", [.. verb, Project, "-c", "Release", "-o", folder, "--disable-build-servers", .. quick]);
         return Path.Combine(folder, "bfgs-admm");
     }
 

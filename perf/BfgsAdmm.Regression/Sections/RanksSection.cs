@@ -18,14 +18,17 @@ internal static class RanksSection
             Case problem = Catalogue.Load(name);
             Func<double> On(int ranks) => MpiSection.Timed(problem,
             [
-                .. MpiSection.OpenMpi, "-n", $"{ranks}", program.Value, "fit", Catalogue.PlainFile(name), .. problem.Data.Flags,
+                .. MpiSection.OpenMpi, "-n", $"{ranks}", program.Value, "fit", Catalogue.PlainFile(name),
+                .. problem.Data.Flags,
                 "--tol", $"{Case.MatchingTolerance}", "--threads", "1", "--mpi", "--repeat", "4", "--json",
             ]);
             double[] best = Race.Best(2, 0, On(1), On(2));
             findings.AddRow(name, Milliseconds(best[0]), Milliseconds(best[1]), Times(best[0] / best[1]));
             findings.Targets.Add(new Target($"Two ranks over one, {name}", LeastGain, best[0] / best[1]));
         });
-        findings.Notes.Add($"Open MPI, at tolerance {Case.MatchingTolerance:0e0}. Times are the command's `solve_seconds` with `--repeat`, and are not gated.");
+        findings.Notes.Add(
+            $"Open MPI, at tolerance {Case.MatchingTolerance:0e0}. "
+            + "Times are the command's `solve_seconds` with `--repeat`, and are not gated.");
         return findings;
     }
 }

@@ -61,14 +61,16 @@ internal sealed class InfoCommand : Command, IHasExamples
     /// <summary>From which order --blas auto gives each operation to the library.</summary>
     private static Fact BlasOrders(BlasLibrary? library)
     {
+        BlasKind kind = library?.Kind ?? BlasKind.Unknown;
         int? From(DenseOperation operation) =>
-            Crossovers.Of(operation, library?.Kind ?? BlasKind.Unknown, Simd.Width) is int order and not Crossovers.Never ? order : null;
+            Crossovers.Of(operation, kind, Simd.Width) is int order and not Crossovers.Never ? order : null;
         (string Name, int? Order)[] orders =
         [
             ("gram", From(DenseOperation.Gram)), ("cholesky", From(DenseOperation.Factor)),
             ("inverse", From(DenseOperation.Invert)), ("curvature", From(DenseOperation.Curvature)),
         ];
-        string text = string.Join(", ", orders.Select(each => $"{each.Name} {(each.Order is null ? "never" : $"from order {each.Order}")}"));
+        string text = string.Join(
+            ", ", orders.Select(each => $"{each.Name} {(each.Order is null ? "never" : $"from order {each.Order}")}"));
         return new("BLAS used for", text, json =>
         {
             json.WriteStartObject("blas_from_order");

@@ -16,7 +16,8 @@ internal sealed class MpiOptions(Command command)
     {
         (true, true) => throw new BadInputException($"{mpi.Name} and {independent.Name} contradict each other."),
         (true, false) => Job.RunOnAllRanks(work),
-        (false, false) when Launch.Current is { LeastSize: > 1 } launch && !Launch.IsFromSlurmShell => throw new BadInputException(
+        (false, false) when Launch.Current is { LeastSize: > 1 } launch && !Launch.IsFromSlurmShell =>
+            throw new BadInputException(
             $"A launcher started several processes ({launch.Evidence}), and each would run the whole fit. Add {mpi.Name} to share one fit, or {independent.Name} if separate fits are meant."),
         _ => Job.RunAlone(work),
     };

@@ -5,7 +5,7 @@ namespace BfgsAdmm.Numerics;
 
 /// <summary>
 /// The processors that this process was given, on Linux. An OpenMP runtime that binds threads narrows the main one to
-/// a single place as it loads. Its list of places, made from the launcher's binding, is then the only record of the rest.
+/// one place as it loads. Its list of places, made from the launcher's binding, is then the only record of the rest.
 /// </summary>
 internal sealed unsafe class JobProcessors
 {
@@ -13,7 +13,8 @@ internal sealed unsafe class JobProcessors
     private const int MostProcessors = 8192, MaskBytes = MostProcessors / 8;
     private const string Mappings = "/proc/self/maps";
 
-    private static readonly string[] BindingVariables = ["OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY", "KMP_AFFINITY"];
+    private static readonly string[] BindingVariables =
+        ["OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY", "KMP_AFFINITY"];
 
     // By prefix, because Python's wheels ship copies under longer names.
     private static readonly string[] OpenMpLibraries = ["libgomp", "libomp", "libiomp", "libnvomp"];
@@ -25,7 +26,8 @@ internal sealed unsafe class JobProcessors
         OperatingSystem.IsLinux() && Array.Exists(BindingVariables, name => IsSet(name)) && File.Exists(Mappings);
 
     /// <summary>How many threads to use by default.</summary>
-    public static int Count => MayBeHidden && !IsSet("DOTNET_PROCESSOR_COUNT") && new JobProcessors() is var places && places.AddPlaces()
+    public static int Count =>
+        MayBeHidden && !IsSet("DOTNET_PROCESSOR_COUNT") && new JobProcessors() is var places && places.AddPlaces()
         ? Math.Max(Environment.ProcessorCount, places.mask.Sum(bits => BitOperations.PopCount(bits)))
         : Environment.ProcessorCount;
 
@@ -51,7 +53,8 @@ internal sealed unsafe class JobProcessors
 
     private static IEnumerable<string> LoadedOpenMp() => File.ReadLines(Mappings)
         .Select(line => line[Math.Max(line.IndexOf('/', StringComparison.Ordinal), 0)..])
-        .Where(path => Array.Exists(OpenMpLibraries, name => Path.GetFileName(path).StartsWith(name, StringComparison.Ordinal)))
+        .Where(path =>
+            Array.Exists(OpenMpLibraries, name => Path.GetFileName(path).StartsWith(name, StringComparison.Ordinal)))
         .Distinct();
 
     private bool AddPlaces()

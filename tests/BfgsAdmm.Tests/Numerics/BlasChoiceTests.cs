@@ -28,7 +28,7 @@ public sealed class BlasChoiceTests
     }
 
     [Fact]
-    public void WithoutMklAutoLooksOnlyFromOpenBlassCrossoverAndManagesWithoutALibrary() => Assert.All(Operations, operation =>
+    public void WithoutMklAutoLooksOnlyWhereOpenBlasCouldWin() => Assert.All(Operations, operation =>
     {
         var search = new BlasSearch(null, [Missing]);
         var algebra = new DenseAlgebra(BlasMode.Auto, search, ScalarWidth);

@@ -36,7 +36,8 @@ public sealed unsafe class TiledCholeskyTests
         }
 
         (double[][] factor, double[][] inverse) = With(null);
-        Close.Equal(b, Loops.Multiply(Entries(order, (i, j) => factor[j][i]), Loops.Multiply(factor, x)), 1e-13, "UᵀUx");
+        Close.Equal(
+            b, Loops.Multiply(Entries(order, (i, j) => factor[j][i]), Loops.Multiply(factor, x)), 1e-13, "UᵀUx");
         Close.Equal(x, Loops.Multiply(inverse, b), 1e-13, "The inverse");
         using var three = new WorkerTeam(3);
         (double[][] sharedFactor, double[][] sharedInverse) = With(three);

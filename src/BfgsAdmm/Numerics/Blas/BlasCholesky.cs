@@ -44,7 +44,7 @@ internal sealed unsafe class BlasCholesky() : TiledCholesky(Tile)
         }
 
         library.Routines.Gemm(
-            false, true, width, height, Tile, panel + column, stride, panel + row, stride, Matrix.Row(row) + column, stride,
-            factor: -1);
+            false, true, width, height, Tile, panel + column, stride, panel + row, stride, Matrix.Row(row) + column,
+            stride, factor: -1);
     }
 }

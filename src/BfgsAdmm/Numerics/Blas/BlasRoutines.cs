@@ -26,11 +26,12 @@ internal sealed unsafe class BlasRoutines(nint handle, bool useSymmetric)
 
     /// <summary>C += factor·op(A)·op(B), all column-major.</summary>
     public void Gemm(
-        bool transposeA, bool transposeB, long m, long n, long k, double* a, long lda, double* b, long ldb, double* c, long ldc,
-        double factor = 1)
+        bool transposeA, bool transposeB, long m, long n, long k, double* a, long lda, double* b, long ldb, double* c,
+        long ldc, double factor = 1)
     {
         (byte formA, byte formB, double one) = (transposeA ? Transposed : Plain, transposeB ? Transposed : Plain, 1);
-        ((delegate* unmanaged<byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, nint, void>)dgemm)(
+        ((delegate* unmanaged<byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*,
+            double*, long*, nint, nint, void>)dgemm)(
             &formA, &formB, &m, &n, &k, &factor, a, &lda, b, &ldb, &one, c, &ldc, 1, 1);
     }
 
@@ -45,14 +46,16 @@ internal sealed unsafe class BlasRoutines(nint handle, bool useSymmetric)
         Syrk(gram, OurLower, Transposed, 1, panel, length, stride);
 
     /// <summary>Subtracts BᵀB from the upper triangle, for rows B of the same stride.</summary>
-    public void SubtractSquare(SquareView a, double* rows, int count) => Syrk(a, OurUpper, Plain, -1, rows, count, a.Stride);
+    public void SubtractSquare(SquareView a, double* rows, int count) =>
+        Syrk(a, OurUpper, Plain, -1, rows, count, a.Stride);
 
     /// <summary>Solves UᵀX = B in place, for rows B of U's stride.</summary>
     public void Trsm(SquareView u, double* rows, long width)
     {
         (byte side, byte triangle, byte form, byte diagonal) = ((byte)'R', OurUpper, Transposed, Plain);
         (long order, long stride, double one) = (u.Order, u.Stride, 1);
-        ((delegate* unmanaged<byte*, byte*, byte*, byte*, long*, long*, double*, double*, long*, double*, long*, nint, nint, nint, nint, void>)dtrsm)(
+        ((delegate* unmanaged<byte*, byte*, byte*, byte*, long*, long*, double*, double*, long*, double*, long*, nint,
+            nint, nint, nint, void>)dtrsm)(
             &side, &triangle, &form, &diagonal, &width, &order, &one, u.Values, &stride, rows, &stride, 1, 1, 1, 1);
     }
 
@@ -60,7 +63,8 @@ internal sealed unsafe class BlasRoutines(nint handle, bool useSymmetric)
     public void Symv(SquareView a, double* x, double* y)
     {
         (byte triangle, long order, long stride, long step, double one) = (OurUpper, a.Order, a.Stride, 1, 1);
-        ((delegate* unmanaged<byte*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, void>)dsymv)(
+        ((delegate* unmanaged<byte*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint,
+            void>)dsymv)(
             &triangle, &order, &one, a.Values, &stride, x, &step, &one, y, &step, 1);
     }
 
@@ -77,14 +81,17 @@ internal sealed unsafe class BlasRoutines(nint handle, bool useSymmetric)
     private static bool OnUpper(nint routine, SquareView a)
     {
         (byte triangle, long order, long stride, long failure) = (OurUpper, a.Order, a.Stride, 0);
-        ((delegate* unmanaged<byte*, long*, double*, long*, long*, nint, void>)routine)(&triangle, &order, a.Values, &stride, &failure, 1);
+        ((delegate* unmanaged<byte*, long*, double*, long*, long*, nint, void>)routine)(
+            &triangle, &order, a.Values, &stride, &failure, 1);
         return failure == 0;
     }
 
-    private void Syrk(SquareView target, byte triangle, byte form, double factor, double* panel, long length, long stride)
+    private void Syrk(
+        SquareView target, byte triangle, byte form, double factor, double* panel, long length, long stride)
     {
         (long order, long targetStride, double one) = (target.Order, target.Stride, 1);
-        ((delegate* unmanaged<byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint, void>)dsyrk)(
+        ((delegate* unmanaged<byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint,
+            void>)dsyrk)(
             &triangle, &form, &order, &length, &factor, panel, &stride, &one, target.Values, &targetStride, 1, 1);
     }
 }

@@ -17,15 +17,18 @@ internal sealed class BlasSearch
         IsNamed = !string.IsNullOrEmpty(named);
         Names = IsNamed ? [named!] : usualNames;
         outcome = new(Search);
-        mayFindMkl = new(() => IsNamed || Names.Any(name => name.Contains("mkl", StringComparison.Ordinal) && TryLoad(name, out _)));
+        mayFindMkl = new(
+            () => IsNamed || Names.Any(name => name.Contains("mkl", StringComparison.Ordinal) && TryLoad(name, out _)));
     }
 
     public static BlasSearch Default { get; } = new(Environment.GetEnvironmentVariable(Variable), UsualNames);
 
     /// <summary>MKL, as oneAPI and MKL.NET's runtime packages install it, then OpenBLAS.</summary>
     public static IReadOnlyList<string> UsualNames =>
-        OperatingSystem.IsWindows() ? ["mkl_rt.dll", "mkl_rt.3.dll", "mkl_rt.2.dll", "mkl_rt.1.dll", "libopenblas.dll", "openblas.dll"]
-        : OperatingSystem.IsMacOS() ? ["libmkl_rt.dylib", "libmkl_rt.2.dylib", "libmkl_rt.1.dylib", "libopenblas.0.dylib", "libopenblas.dylib"]
+        OperatingSystem.IsWindows()
+            ? ["mkl_rt.dll", "mkl_rt.3.dll", "mkl_rt.2.dll", "mkl_rt.1.dll", "libopenblas.dll", "openblas.dll"]
+        : OperatingSystem.IsMacOS()
+            ? ["libmkl_rt.dylib", "libmkl_rt.2.dylib", "libmkl_rt.1.dylib", "libopenblas.0.dylib", "libopenblas.dylib"]
         : ["libmkl_rt.so", "libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so.1", "libopenblas.so.0", "libopenblas.so"];
 
     public bool IsNamed { get; }

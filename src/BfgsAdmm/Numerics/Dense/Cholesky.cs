@@ -45,7 +45,8 @@ internal static unsafe class Cholesky
         {
             (int from, int rows) = DueAt(i, u.Order);
             double* target = b + ((long)i * u.Stride);
-            Products.SubtractTransposed(target, u.Row(from) + i, b + ((long)from * u.Stride), rows, width, i - from, u.Stride);
+            Products.SubtractTransposed(
+                target, u.Row(from) + i, b + ((long)from * u.Stride), rows, width, i - from, u.Stride);
             StripTriangle.Read(u.Row(i) + i, u.Stride, Strip).SolveTransposed(target, 0, width, u.Stride);
         }
     }
@@ -106,7 +107,8 @@ internal static unsafe class Cholesky
             for (int first = Math.Max(from, left); first < i; first += Panel)
             {
                 int depth = Math.Min(Panel, i - first), columns = Math.Min(first + depth, right) - left;
-                Products.SubtractTransposed(x.Row(i) + left, u.Row(first) + i, x.Row(first) + left, rows, columns, depth, u.Stride);
+                Products.SubtractTransposed(
+                    x.Row(i) + left, u.Row(first) + i, x.Row(first) + left, rows, columns, depth, u.Stride);
             }
 
             if (i < right)
@@ -114,7 +116,8 @@ internal static unsafe class Cholesky
                 x[i, i] = x[i + 1, i + 1] = x[i + 2, i + 2] = x[i + 3, i + 3] = 1;
             }
 
-            StripTriangle.Read(u.Row(i) + i, u.Stride, u.Order - i).SolveTransposed(x.Row(i), left, Math.Min(i + Strip, right), u.Stride);
+            StripTriangle.Read(u.Row(i) + i, u.Stride, u.Order - i).SolveTransposed(
+                x.Row(i), left, Math.Min(i + Strip, right), u.Stride);
         }
     }
 
@@ -140,7 +143,9 @@ internal static unsafe class Cholesky
         }
     }
 
-    /// <summary>The two halves of an inversion as items for a team, kept so that an inversion allocates nothing.</summary>
+    /// <summary>
+    /// The two halves of an inversion as items for a team, kept so that an inversion allocates nothing.
+    /// </summary>
     private sealed class SharedInverse
     {
         private const int Width = 4 * Panel;

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>Managed tiles. Each solved panel is copied into narrow contiguous strips, which the updates stream.</summary>
+/// <summary>
+/// Managed tiles. Each solved panel is copied into narrow contiguous strips, which the updates stream.
+/// </summary>
 internal sealed unsafe class PackedCholesky() : TiledCholesky(Tile)
 {
     /// <summary>Below this, copying strips costs more than it saves.</summary>

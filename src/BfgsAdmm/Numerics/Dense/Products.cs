@@ -26,8 +26,8 @@ internal static unsafe class Products
     }
 
     /// <summary>
-    /// As <see cref="SubtractTransposed(double*, double*, double*, int, int, int, int)"/> for a square of <see cref="SquareView.Padding"/> rows, where the rows of A
-    /// and B are that long and contiguous.
+    /// C −= AᵀB for a square C of <see cref="SquareView.Padding"/> rows, where the rows of A and B are that long and
+    /// contiguous.
     /// </summary>
     [MethodImpl(Simd.Inline)]
     public static void SubtractStrips(double* c, int stride, double* a, double* b, int depth)

@@ -24,7 +24,9 @@ internal readonly unsafe struct SquareView(double* values, int order)
     /// <summary>The upper left block, in the same memory.</summary>
     public SquareView Leading(int count) => this with { Order = count };
 
-    /// <summary>A block on the diagonal, in the same memory. It starts at a multiple of <see cref="Padding"/>.</summary>
+    /// <summary>
+    /// A block on the diagonal, in the same memory. It starts at a multiple of <see cref="Padding"/>.
+    /// </summary>
     public SquareView Block(int first, int count) => this with { Values = Row(first) + first, Order = count };
 
     public void Clear() => NativeMemory.Clear(Values, (nuint)Simd.RoundUp(Order, Padding) * (nuint)Stride * sizeof(double));

@@ -15,7 +15,9 @@ internal abstract class TiledCholesky
 
     protected SquareView Matrix { get; private set; }
 
-    /// <summary>The first row of the panel, the row of tiles that is being eliminated. A panel has full height.</summary>
+    /// <summary>
+    /// The first row of the panel, the row of tiles that is being eliminated. A panel has full height.
+    /// </summary>
     protected int Top { get; private set; }
 
     /// <inheritdoc cref="Cholesky.Factor"/>
