@@ -21,26 +21,34 @@ public static class DataFile
         ArgumentNullException.ThrowIfNull(name);
         options ??= new ReadOptions();
         DataSet data = ReadShard(stream, name, options);
-        return options.Model is not ModelColumns model ? ShardAgreement.Reach([data], options, Communicator.Alone).Shards[0]
+        return options.Model is not ModelColumns model
+            ? ShardAgreement.Reach([data], options, Communicator.Alone).Shards[0]
             : data.Format == DataFormat.Table ? ScoredTable.Encode(data, model, options)
             : data;
     }
 
     /// <summary>
-    /// Reads files that are parts of one data set, so that all get the same features, levels, means and classes. A file may be empty.
+    /// Reads files that are parts of one data set, so that all get the same features, levels, means and classes. A file
+    /// may be empty.
     /// </summary>
     /// <param name="paths">This process's files.</param>
     /// <param name="options">The same on every rank.</param>
     /// <param name="communicator">The ranks that hold the other shards. All must make this call.</param>
-    /// <exception cref="BadInputException">On every rank, if any file cannot be used or the files do not agree.</exception>
-    public static IReadOnlyList<DataSet> ReadShards(IEnumerable<string> paths, ReadOptions? options = null, Communicator? communicator = null)
+    /// <exception cref="BadInputException">
+    /// On every rank, if any file cannot be used or the files do not agree.
+    /// </exception>
+    public static IReadOnlyList<DataSet> ReadShards(
+        IEnumerable<string> paths, ReadOptions? options = null, Communicator? communicator = null)
     {
         ArgumentNullException.ThrowIfNull(paths);
         ReadOptions reading = (options ?? new ReadOptions()) with { AllowEmpty = true };
-        return ShardAgreement.Reach(paths.Select(path => ReadShard(path, reading)), reading, communicator ?? Communicator.Alone).Shards;
+        IEnumerable<DataSet> shards = paths.Select(path => ReadShard(path, reading));
+        return ShardAgreement.Reach(shards, reading, communicator ?? Communicator.Alone).Shards;
     }
 
-    /// <summary>Reads a file whose columns have yet to be judged and encoded, by <see cref="ShardAgreement"/>.</summary>
+    /// <summary>
+    /// Reads a file whose columns have yet to be judged and encoded, by <see cref="ShardAgreement"/>.
+    /// </summary>
     internal static DataSet ReadShard(string path, ReadOptions options)
     {
         using Stream stream = InputFile.Open(path);
@@ -81,7 +89,8 @@ public static class DataFile
             throw new Source(InputFile.NameOf(path)).Error("a pipe can be read only once, so its rows cannot be counted first. Save it as a file.");
         }
 
-        return ReadShard(stream, path, (options ?? new ReadOptions()) with { RowFilter = _ => false, AllowEmpty = true }).TotalRows;
+        ReadOptions counting = (options ?? new ReadOptions()) with { RowFilter = _ => false, AllowEmpty = true };
+        return ReadShard(stream, path, counting).TotalRows;
     }
 
     private static DataSet ReadContent(Stream stream, Source source, ReadOptions options)
@@ -95,11 +104,16 @@ public static class DataFile
         using var text = LineBuffer.Open(content, length, source, options.Encoding);
         if (FormatDetector.IsMatrixMarket(text.Lines))
         {
-            throw source.Error("this is a Matrix Market file, which has no labels. Save the rows and their labels as LIBSVM text, .npy or CSV.");
+            throw source.Error(
+                "this is a Matrix Market file, which has no labels. Save the rows and their labels as LIBSVM text, " +
+                ".npy or CSV.");
         }
 
-        DataFormat format = options.Format == DataFormat.Auto ? FormatDetector.Detect(text.Lines, options) : options.Format;
-        return format == DataFormat.Libsvm ? new LibsvmReader(text, source, options).Read() : TableReader.Read(text, source, options);
+        DataFormat format =
+            options.Format == DataFormat.Auto ? FormatDetector.Detect(text.Lines, options) : options.Format;
+        return format == DataFormat.Libsvm
+            ? new LibsvmReader(text, source, options).Read()
+            : TableFile.Read(text, source, options);
     }
 
     private static Stream Rewound(Stream stream, long bytesBeforeEnd)

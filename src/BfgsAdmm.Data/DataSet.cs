@@ -22,7 +22,10 @@ public sealed class DataSet
     /// <summary>The number of features. A category has one for each level, but for its reference level.</summary>
     public int Features { get; internal set; }
 
-    /// <summary>One name for each feature, <c>column=level</c> for a category's; null if there is neither a header nor a category.</summary>
+    /// <summary>
+    /// One name for each feature, <c>column=level</c> for a category's; null if there is neither a header nor a
+    /// category.
+    /// </summary>
     public IReadOnlyList<string>? FeatureNames { get; internal set; }
 
     /// <summary>The name of the label column, or null when the file gives none.</summary>
@@ -37,7 +40,10 @@ public sealed class DataSet
     /// <summary>What the reader skipped or assumed, in sentences to show to the user.</summary>
     public IReadOnlyList<string> Notes => Source.Notes;
 
-    /// <summary>For each feature, a number that those of one column share: the <see cref="Penalty.Groups"/> that keep or drop a category whole.</summary>
+    /// <summary>
+    /// For each feature, a number that those of one column share: the <see cref="Penalty.Groups"/> that keep or drop a
+    /// category whole.
+    /// </summary>
     public ReadOnlyMemory<int> ColumnGroups => Layout.InputOfFeatures();
 
     internal Source Source { get; }
@@ -91,7 +97,8 @@ public sealed class DataSet
     internal ReadOnlyMemory<int> Columns { get; set; }
 
     /// <summary>For each of <see cref="ColumnRole.All"/>, its column's values, or none.</summary>
-    internal ReadOnlyMemory<double>[] RoleValues { private get; init; } = new ReadOnlyMemory<double>[ColumnRole.All.Length];
+    internal ReadOnlyMemory<double>[] RoleValues { private get; init; } =
+        new ReadOnlyMemory<double>[ColumnRole.All.Length];
 
     internal ReadOnlyMemory<double> Weights
     {
@@ -126,7 +133,9 @@ public sealed class DataSet
     /// <summary>The line, from 1, on which a row starts.</summary>
     internal long LineOf(int row) => labels.LineOf(row);
 
-    /// <summary>The same rows, with the features and index base that all shards agreed on. A table's cells are used up.</summary>
+    /// <summary>
+    /// The same rows, with the features and index base that all shards agreed on. A table's cells are used up.
+    /// </summary>
     internal DataSet ConformTo(ShardSummary merged)
     {
         var conformed = (DataSet)MemberwiseClone();

@@ -5,7 +5,8 @@ namespace BfgsAdmm.Data;
 
 /// <summary>
 /// Reads a value for each feature: either one a line for all of them in order, or lines of a feature and its value for
-/// some. A feature is given by its column name or by its number as in the data file. A category's name stands for all its levels.
+/// some. A feature is given by its column name or by its number as in the data file. A category's name stands for all
+/// its levels.
 /// </summary>
 internal static class FeatureValues
 {
@@ -40,14 +41,21 @@ internal static class FeatureValues
         var values = new T?[columns.Features];
         foreach ((int position, (long line, string[] fields)) in lines.Index())
         {
-            int[] features = fields.Length > 1 != named ? throw source.Error(line, "either every line names its feature or none does.")
+            int[] features = fields.Length > 1 != named
+                ? throw source.Error(line, "either every line names its feature or none does.")
                 : !named ? [position]
                 : Find(fields[0], byName, columns) is int found ? [found]
-                : LevelsOf(fields[0], columns) ?? throw source.Error(line, $"the data has no feature {PlainText.Quote(fields[0])}.");
+                : LevelsOf(fields[0], columns)
+                ?? throw source.Error(line, $"the data has no feature {PlainText.Quote(fields[0])}.");
             foreach (int feature in features)
             {
-                values[feature] = values[feature] is not null ? throw source.Error(line, $"feature {PlainText.Quote(fields[0])} is given twice.")
-                    : parse(fields[^1]) ?? throw source.Error(line, $"expected {expected}, but found {PlainText.Quote(fields[^1])}. Decimals take a point, and a space parts a feature's number from its value.");
+                values[feature] = values[feature] is not null
+                    ? throw source.Error(line, $"feature {PlainText.Quote(fields[0])} is given twice.")
+                    : parse(fields[^1])
+                    ?? throw source.Error(
+                        line,
+                        $"expected {expected}, but found {PlainText.Quote(fields[^1])}. Decimals take a point, and a " +
+                        "space parts a feature's number from its value.");
             }
         }
 
@@ -57,7 +65,7 @@ internal static class FeatureValues
     // The value is the last field, so names may hold spaces. "1,5" stays whole: it could be a decimal comma.
     private static string[] Split(string line)
     {
-        string text = line.Trim(Padding);
+        string text = Accents.Compose(line).Trim(Padding);
         int cut = text.LastIndexOfAny(['\t', ';']) is int strong and >= 0 ? strong : text.LastIndexOfAny([' ', '\u00A0', ',']);
         if (cut > 0 && text[cut] == ',' && char.IsAsciiDigit(text[cut - 1]) && TryNumber(text[..cut].Split(' ')[^1], out _))
         {

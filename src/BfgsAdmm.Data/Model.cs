@@ -67,11 +67,14 @@ public sealed class Model
     /// <summary>For each row, the probability of the positive class (logistic), the expected count (Poisson), or else the linear score.</summary>
     public double[] Predict(Rows rows) => Array.ConvertAll(Scores(rows), Expectation);
 
-    /// <summary>The same for each row that <see cref="Read"/> returned; NaN for one whose gaps were not filled.</summary>
+    /// <summary>
+    /// The same for each row that <see cref="Read"/> returned; NaN for one whose gaps were not filled.
+    /// </summary>
     public double[] Predict(DataSet data)
     {
         ArgumentNullException.ThrowIfNull(data);
-        if (Columns.HasCategories && data.Format == DataFormat.Table && !(data.FeatureNames ?? []).SequenceEqual(FeatureNames ?? []))
+        if (Columns.HasCategories && data.Format == DataFormat.Table
+            && !(data.FeatureNames ?? []).SequenceEqual(FeatureNames ?? []))
         {
             throw new BadInputException($"{data.Name} does not have the model's levels. Read it with Model.Read.");
         }

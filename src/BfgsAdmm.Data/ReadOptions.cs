@@ -24,11 +24,16 @@ public enum MissingValues
     /// <summary>Leave the row out. In prediction it keeps its place, and gets NaN.</summary>
     Drop,
 
-    /// <summary>Use the column's mean in training, or a level of its own in a category. A row with no label or weight is left out.</summary>
+    /// <summary>
+    /// Use the column's mean in training, or a level of its own in a category. A row with no label or weight is left
+    /// out.
+    /// </summary>
     Mean,
 }
 
-/// <summary>Which categories get no feature for their first level. Without a penalty, such a feature is redundant.</summary>
+/// <summary>
+/// Which categories get no feature for their first level. Without a penalty, such a feature is redundant.
+/// </summary>
 public enum ReferenceLevels
 {
     /// <summary>Every level has a feature, as suits a penalised fit.</summary>
@@ -74,10 +79,14 @@ public sealed record ReadOptions
     /// <summary>Table columns to leave out, by name or by position from 1.</summary>
     public IReadOnlyList<string> IgnoreColumns { get; init; } = [];
 
-    /// <summary>Table columns to read as categories even if they hold numbers, IDs or dates. A model's own are known.</summary>
+    /// <summary>
+    /// Table columns to read as categories even if they hold numbers, IDs or dates. A model's own are known.
+    /// </summary>
     public IReadOnlyList<string> CategoricalColumns { get; init; } = [];
 
-    /// <summary>What to do about gaps. The default is an error or, for a model's input, what its training did.</summary>
+    /// <summary>
+    /// What to do about gaps. The default is an error or, for a model's input, what its training did.
+    /// </summary>
     public MissingValues? Missing { get; init; }
 
     /// <summary>Which categories have a reference level. A model's own are known.</summary>
@@ -109,7 +118,8 @@ public sealed record ReadOptions
         {
             { Format: < DataFormat.Auto or > DataFormat.Table } => "--format must be auto, libsvm or table.",
             { Missing: < MissingValues.Error or > MissingValues.Mean } => "--missing must be error, drop or mean.",
-            { ReferenceLevels: < ReferenceLevels.None or > ReferenceLevels.AllButFirstColumn } => "ReferenceLevels has no such value.",
+            { ReferenceLevels: < ReferenceLevels.None or > ReferenceLevels.AllButFirstColumn } =>
+                "ReferenceLevels has no such value.",
             { IndexBase: not (null or 0 or 1) } => "--index-base must be 0 or 1.",
             { MaxFeatures: < 1 or int.MaxValue } => "--max-features must be from 1 to 2,147,483,646.",
             { Threads: < 0 } => "--threads must not be negative.",

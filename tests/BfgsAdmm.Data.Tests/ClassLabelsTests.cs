@@ -30,6 +30,7 @@ public class ClassLabelsTests
         Assert.Contains("line 4: the label '3' is neither", Sample.Refusal(() => three.ToRows(new ClassLabels("1", "2"))));
         Assert.Contains("has the label '1'", Sample.Refusal(() => ClassLabels.Find(Sample.Read("1 1:1\n+1 1:2"))));
         Assert.Contains("--positive is '7'", Sample.Refusal(() => ClassLabels.Find(Sample.Read("1 1:1\n2 1:2"), "7")));
-        Assert.Contains("line 2: the label 'cat' is not a number", Sample.Refusal(() => Sample.Read("x,y\n1,cat").ToRows()));
+        Assert.Contains(
+            "line 2: the label 'cat' is not a number", Sample.Refusal(() => Sample.Read("x,y\n1,cat").ToRows()));
     }
 }

@@ -34,7 +34,10 @@ public class FuzzTests
         new()
         {
             Missing = MissingValues.Drop,
-            Model = new ModelColumns(2, ["a=red", "b"], "y") { Inputs = [new("a", ColumnKind.Category) { Levels = ["red"] }, new("b", ColumnKind.Percent)] },
+            Model = new ModelColumns(2, ["a=red", "b"], "y")
+            {
+                Inputs = [new("a", ColumnKind.Category) { Levels = ["red"] }, new("b", ColumnKind.Percent)],
+            },
         },
         new() { RowFilter = row => row % 2 == 1, Encoding = "shift_jis" },
     ];

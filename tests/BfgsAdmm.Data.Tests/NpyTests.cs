@@ -61,7 +61,14 @@ public class NpyTests
     [InlineData("(2, 2)", "(1, 2)", "more follows the array")]
     [InlineData("shape", "shope", "damaged")]
     public void OtherArraysAreRefusedByCause(string part, string replacement, string cause) =>
-        Assert.Contains(cause, Sample.Refusal(() => Sample.Read(Npy("<f8", false, 2, 2, (row, _) => row, header => header.Replace(part, replacement, StringComparison.Ordinal)))));
+        Assert.Contains(
+            cause,
+            Sample.Refusal(
+                () =>
+                    Sample.Read(
+                        Npy(
+                            "<f8", false, 2, 2, (row, _) => row,
+                            header => header.Replace(part, replacement, StringComparison.Ordinal)))));
 
     [Fact]
     public void DamageGivesRowsOrAPlainRefusal()
@@ -72,7 +79,8 @@ public class NpyTests
         {
             byte[] file = Npy("<f4", trial % 2 == 0, 4, 3, (row, column) => row * column);
             file[random.Next(file.Length)] = (byte)random.Next(256);
-            Exception? error = Record.Exception(() => Sample.Read(trial % 3 == 0 ? Gzip(file) : file[..^random.Next(2)]));
+            Exception? error =
+                Record.Exception(() => Sample.Read(trial % 3 == 0 ? Gzip(file) : file[..^random.Next(2)]));
             Assert.True(error is null or BadInputException, $"{error}");
             refused += error is null ? 0 : 1;
         }
@@ -80,7 +88,13 @@ public class NpyTests
         Assert.InRange(refused, 200, 1800);
     }
 
-    private static byte[] Npy(string type, bool columnMajor, int rows, int columns, Func<int, int, double> cell, Func<string, string>? edit = null)
+    private static byte[] Npy(
+        string type,
+        bool columnMajor,
+        int rows,
+        int columns,
+        Func<int, int, double> cell,
+        Func<string, string>? edit = null)
     {
         string header = $"{{'descr': '{type}', 'fortran_order': {columnMajor}, 'shape': ({rows}, {columns}), }}  \n";
         header = edit?.Invoke(header) ?? header;
@@ -88,7 +102,12 @@ public class NpyTests
         for (int at = 0; at < rows * columns; at++)
         {
             double value = columnMajor ? cell(at % rows, at / rows) : cell(at / columns, at % columns);
-            byte[] item = type[1..] switch { "f4" => BitConverter.GetBytes((float)value), "i8" => BitConverter.GetBytes((long)value), _ => BitConverter.GetBytes(value) };
+            byte[] item = type[1..] switch
+            {
+                "f4" => BitConverter.GetBytes((float)value),
+                "i8" => BitConverter.GetBytes((long)value),
+                _ => BitConverter.GetBytes(value),
+            };
             item.AsSpan(0, type[0] == '>' ? item.Length : 0).Reverse();
             file.AddRange(item);
         }

@@ -18,7 +18,9 @@ public class RowTests
     {
         Assert.Contains("--header yes or --header no", Sample.Refusal(text));
         int lines = text.Count('\n');
-        Assert.Equal((lines - 1, lines), (Sample.Read(text, new() { Header = true }).Count, Sample.Read(text, new() { Header = false }).Count));
+        Assert.Equal(
+            (lines - 1, lines),
+            (Sample.Read(text, new() { Header = true }).Count, Sample.Read(text, new() { Header = false }).Count));
     }
 
     [Theory]
@@ -30,12 +32,14 @@ public class RowTests
     [InlineData("kind,ok\na,yes\na,no\nb,no\nb,yes\na,no\n7,no\n", 6)]
     [InlineData("5%,95%,y\n1,2,0\n3,4,1\n", 2)]
     [InlineData("kind,ok\n\"Type 1 a\",yes\nType 2 b c,no\nType 2 b c,yes\n", 3)]
-    public void AFirstRowThatIsPlainlyOneOrTheOtherNeedsNoFlag(string text, int rows) => Assert.Equal(rows, Sample.Read(text).Count);
+    public void AFirstRowThatIsPlainlyOneOrTheOtherNeedsNoFlag(string text, int rows) =>
+        Assert.Equal(rows, Sample.Read(text).Count);
 
     [Theory]
     [InlineData("id,x,y\n# 1,1,0\nT2,2,1\n# 3,3,1\n", "read as data 2 rows that a # starts (the first is line 2")]
     [InlineData("id,x,y\n# 1,1,0\n# 2,2,1\n# 3,3,1\n", "read as data 3 rows")]
-    [InlineData("id,x,y\nT1,1,0\n# checked, twice, by hand\nT2,2,1\nT3,3,1\n", "skipped 1 comment line among the data (line 3")]
+    [InlineData(
+        "id,x,y\nT1,1,0\n# checked, twice, by hand\nT2,2,1\nT3,3,1\n", "skipped 1 comment line among the data (line 3")]
     [InlineData("id,x,y\nT1,1,0\n,,\nT2,2,1\nT3,3,1\n", "skipped 1 row of empty cells (line 3")]
     [InlineData("id,x,y\nT1,1,0\nT2,2,1\nT3,3,1\nTotal,6,2\n", "left out 1 row of totals at the end (line 5")]
     [InlineData("id,x,y\nT1,1,0\nT2,2,1\nT3,3,1\n\nGRAND TOTAL:,6,\nAverage,2,0.7\n\n", "left out 2 rows of totals")]
@@ -66,7 +70,9 @@ public class RowTests
 
     [Fact]
     public void UnnamedSumsAreRefusedByLine() =>
-        Assert.Contains("line 7: this last row holds the sums", Sample.Refusal("a,b,y\n1,7,2\n3,1,4\n2,2,9\n5,0,1\n1,1,1\n12,11,17\n"));
+        Assert.Contains(
+            "line 7: this last row holds the sums",
+            Sample.Refusal("a,b,y\n1,7,2\n3,1,4\n2,2,9\n5,0,1\n1,1,1\n12,11,17\n"));
 
     [Theory]
     [InlineData("%%MatrixMarket matrix coordinate real general\n%\n2 2 2\n1 1 0.5\n2 2 4\n")]
@@ -75,5 +81,7 @@ public class RowTests
 
     [Fact]
     public void AJoinedHeaderIsNoLevel() =>
-        Assert.Contains("line 4: the header appears again", Sample.Refusal("kind,ok\na,yes\na,no\nkind,ok\na,no\n", new() { Header = true }));
+        Assert.Contains(
+            "line 4: the header appears again",
+            Sample.Refusal("kind,ok\na,yes\na,no\nkind,ok\na,no\n", new() { Header = true }));
 }

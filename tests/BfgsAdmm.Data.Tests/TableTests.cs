@@ -41,6 +41,7 @@ public class TableTests
     [InlineData("a\tb\ty\n1\t\t0\n3\t4\t1", "line 2: column 2 ('b') is missing")]
     [InlineData("a,b,y\nNA,NA,NA\n3,4,1", "line 2: column 1 ('a') is missing")]
     [InlineData("a,b,y\n1,2,0\n#N/A,4,1", "line 3: column 1 ('a') is missing")]
+    [InlineData("a,b,y\n1,2,\n3,4,", "has no values. Choose another with --label")]
     [InlineData("a,b,y\n1,-inf,0", "not a finite number")]
     [InlineData("a,b,y\n1,2,0\n3,4\n5,6,1", "line 3: expected 3 cells, but found 2")]
     [InlineData("a,b,y\n1,2,0\n3,4,5,1\n5,6,1", "line 3: expected 3 cells, but found 4")]
@@ -77,7 +78,9 @@ public class TableTests
 
     [Fact]
     public void SingleQuotesHoldDelimitersButAnApostropheOpensNothing() =>
-        Assert.Equal(["the town='s Gravenhage", "the town=Rome, Lazio"], Sample.Read("'the town',y\n's Gravenhage,0\n'Rome, Lazio',1\n").FeatureNames);
+        Assert.Equal(
+            ["the town='s Gravenhage", "the town=Rome, Lazio"],
+            Sample.Read("'the town',y\n's Gravenhage,0\n'Rome, Lazio',1\n").FeatureNames);
 
     [Fact]
     public void ColumnsAreChosenByNameOrPosition()

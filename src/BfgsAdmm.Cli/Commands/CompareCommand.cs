@@ -63,7 +63,8 @@ internal sealed class CompareCommand : Command, IHasExamples
         }
 
         OutputFiles.Check([prefix + ".csv", prefix + ".svg"], [.. paths, network.GraphFile(parsed), .. objective.Files(parsed)]);
-        ReadOptions reading = dataFile.Read(parsed, settings.Threads) with { ReferenceLevels = objective.References(parsed, weights) };
+        ReadOptions reading =
+            dataFile.Read(parsed, settings.Threads) with { ReferenceLevels = objective.References(parsed, weights) };
         var data = TrainingData.Read(input, reading, settings, loss, objective.PositiveLabel(parsed));
         var fitter = new Fitter(data, settings, loss, objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed), objective.Standardize(parsed));
         Comparison comparison;

@@ -27,7 +27,11 @@ internal sealed class FitCommand : Command, IHasExamples
     public FitCommand()
         : base("fit", "Fit a model to the rows of one or more files.")
     {
-        files = this.Paths<string[]>("FILE", "LIBSVM text, a table or a .npy matrix; - is standard input. One file is split over the agents; several are one shard each.", ArgumentArity.OneOrMore);
+        files = this.Paths<string[]>(
+            "FILE",
+            "LIBSVM text, a table or a .npy matrix; - is standard input. One file is split over the agents; several " +
+            "are one shard each.",
+            ArgumentArity.OneOrMore);
         objective = new ObjectiveOptions(this);
         path = new PathOptions(this);
         modelFile = this.Text("--out", "MODEL", "Write the model as JSON, for predict.");

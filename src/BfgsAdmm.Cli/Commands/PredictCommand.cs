@@ -22,7 +22,10 @@ internal sealed class PredictCommand : Command, IHasExamples
         : base("predict", "Apply a model to a file: one prediction a row, and metrics if the file has labels.")
     {
         modelFile = this.Paths<string>("MODEL", "A model written by fit --out.", ArgumentArity.ExactlyOne);
-        file = this.Paths<string>("FILE", "LIBSVM text, a table or a .npy matrix, with or without labels; - is standard input.", ArgumentArity.ExactlyOne);
+        file = this.Paths<string>(
+            "FILE",
+            "LIBSVM text, a table or a .npy matrix, with or without labels; - is standard input.",
+            ArgumentArity.ExactlyOne);
         kind = this.Choice(
             "--output",
             "What to give for each row. Default: labels for a classifier, else values. A classifier's values are its linear scores.",
@@ -75,13 +78,18 @@ internal sealed class PredictCommand : Command, IHasExamples
 
         DataSet data = ScoredFile.Read(path, dataFile.Read(parsed), model.Columns);
         (Rows rows, bool labelled) = RowsOf(data, model);
-        double[] scores = model.Scores(rows), numbers = wanted == Kind.Values && model.Classes is not null ? [.. scores] : Array.ConvertAll(scores, model.Expectation);
+        double[] scores = model.Scores(rows);
+        double[] numbers = wanted == Kind.Values && model.Classes is not null
+            ? [.. scores]
+            : Array.ConvertAll(scores, model.Expectation);
         if (Array.FindIndex(numbers, number => !double.IsFinite(number)) is int row and >= 0)
         {
             throw data.Source.Error(data.LineOf(row), "the prediction overflows; the values are far outside those that the model was fitted on.");
         }
 
-        string?[]? labels = wanted == Kind.Labels ? Array.ConvertAll(scores, score => score > 0 ? model.Classes!.Positive : model.Classes!.Negative) : null;
+        string?[]? labels = wanted == Kind.Labels
+            ? Array.ConvertAll(scores, score => score > 0 ? model.Classes!.Positive : model.Classes!.Negative)
+            : null;
         foreach (int incomplete in data.IncompleteRows)
         {
             numbers[incomplete] = double.NaN;
@@ -120,7 +128,8 @@ internal sealed class PredictCommand : Command, IHasExamples
         return ExitCode.Success;
     }
 
-    private static void WriteJson(Utf8JsonWriter writer, Model model, (string Name, double Value)[]? metrics, string?[]? labels, double[] numbers)
+    private static void WriteJson(
+        Utf8JsonWriter writer, Model model, (string Name, double Value)[]? metrics, string?[]? labels, double[] numbers)
     {
         writer.WriteNumber("rows", numbers.Length);
         writer.WriteString("positive_label", model.Classes?.Positive);

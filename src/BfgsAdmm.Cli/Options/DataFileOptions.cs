@@ -12,7 +12,9 @@ internal sealed class DataFileOptions(Command command)
     private readonly Option<string[]> ignore = command.Texts("--ignore", "COLUMNS", "Table columns to leave out, separated by commas.");
 
     private readonly Option<string[]> categorical = command.Texts(
-        "--categorical", "COLUMNS", "Table columns to read as categories even if they hold numbers. Text needs no flag.");
+        "--categorical",
+        "COLUMNS",
+        "Table columns to read as categories even if they hold numbers. Text needs no flag.");
 
     private readonly Option<MissingValues?> missing = command.Choice(
         "--missing",
@@ -25,8 +27,10 @@ internal sealed class DataFileOptions(Command command)
         "--format", "Default: by content.", ("auto", DataFormat.Auto), ("libsvm", DataFormat.Libsvm), ("table", DataFormat.Table));
 
     private readonly Option<string?> delimiter = command.Text("--delimiter", "CHARACTER|tab|space", "What separates a table's columns. Default: by content.");
-    private readonly Option<Answer?> header = command.Either("--header", "Whether a table has column names. Default: by content.", "yes", "no");
-    private readonly Option<Answer?> decimalPoint = command.Either("--decimal", "The decimal mark. Default: by content.", "point", "comma");
+    private readonly Option<Answer?> header =
+        command.Either("--header", "Whether a table has column names. Default: by content.", "yes", "no");
+    private readonly Option<Answer?> decimalPoint =
+        command.Either("--decimal", "The decimal mark. Default: by content.", "point", "comma");
     private readonly Option<string?> encoding = command.Text("--encoding", "NAME", "The text encoding, such as windows-1250. Default: by content.");
     private readonly Option<int?> indexBase = command.Choice("--index-base", "The first LIBSVM index. Default: 0 if it occurs, else 1.", ("0", 0), ("1", 1));
     private readonly Option<int?> maxFeatures = command.Integer("--max-features", $"Refuse files with more features. Default: {ReadOptions.DefaultMaxFeatures}.");

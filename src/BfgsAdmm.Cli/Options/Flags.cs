@@ -46,14 +46,19 @@ internal static class Flags
     }
 
     /// <summary>A choice of two words. The parser would let an option of type bool take only true or false.</summary>
-    public static Option<Answer?> Either(this Command command, string name, string description, string yes, string no) =>
+    public static Option<Answer?> Either(
+        this Command command, string name, string description, string yes, string no) =>
         command.Choice(name, description, (yes, Answer.Yes), (no, Answer.No));
 
-    public static bool? IsYes(this ParseResult parsed, Option<Answer?> option) => parsed.GetValue(option) is Answer answer ? answer == Answer.Yes : null;
+    public static bool? IsYes(this ParseResult parsed, Option<Answer?> option) =>
+        parsed.GetValue(option) is Answer answer ? answer == Answer.Yes : null;
 
     /// <summary>The items of an option that may be given several times, each time with a list.</summary>
     public static string[] Items(this ParseResult parsed, Option<string[]> option) =>
-        [.. (parsed.GetValue(option) ?? []).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))];
+    [
+        .. (parsed.GetValue(option) ?? []).SelectMany(
+            list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)),
+    ];
 
     /// <summary>No group separators, so that "0,01" is an error and not 1.</summary>
     public static bool TryNumber(string text, out double value) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);

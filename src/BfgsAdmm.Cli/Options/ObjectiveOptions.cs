@@ -15,7 +15,10 @@ internal sealed class ObjectiveOptions(Command command)
     private readonly Option<double?> huberDelta = command.Number("--huber-delta", "Where the Huber loss turns linear, in the labels' units. Default: 1.");
     private readonly Option<string?> l1Weights = command.Text("--l1-weights", "FILE", "Each feature's factor on --l1, as lines \"feature value\". Default: 1.");
     private readonly Option<double?> groupLasso = command.Number("--group-lasso", "Weight of the penalty on each group's norm, times the root of its size.");
-    private readonly Option<string?> groups = command.Text("--groups", "FILE", "Each feature's group, as lines \"feature group\". Default: each column of a table with categories.");
+    private readonly Option<string?> groups = command.Text(
+        "--groups",
+        "FILE",
+        "Each feature's group, as lines \"feature group\". Default: each column of a table with categories.");
     private readonly Option<string?> lower = command.Text("--lower", "X|FILE", "The least coefficient, for all features or as lines \"feature value\".");
     private readonly Option<string?> upper = command.Text("--upper", "X|FILE", "The largest coefficient, likewise.");
 
@@ -43,14 +46,16 @@ internal sealed class ObjectiveOptions(Command command)
     {
         var penalty = new Penalty { L1 = parsed.GetValue(l1) ?? 0, L2 = parsed.GetValue(l2) ?? 0, GroupLasso = parsed.GetValue(groupLasso) ?? 0 };
         penalty.CheckWeights();
-        return parsed.GetValue(groupLasso) is null && parsed.GetValue(groups) is not null ? throw new BadInputException("--groups needs --group-lasso X.")
+        return parsed.GetValue(groupLasso) is null && parsed.GetValue(groups) is not null
+            ? throw new BadInputException("--groups needs --group-lasso X.")
             : parsed.GetValue(l1Weights) is not null && !HasL1(parsed) && !pathSetsL1 ? throw new BadInputException("--l1-weights needs --l1.")
             : penalty;
     }
 
     /// <summary>A penalty or a bound tells a category's levels apart, and dropping one would change the fit.</summary>
     public ReferenceLevels References(ParseResult parsed, Penalty weights, bool pathSetsL1 = false) =>
-        pathSetsL1 || weights.L1 + weights.L2 + weights.GroupLasso > 0 || (parsed.GetValue(lower) ?? parsed.GetValue(upper)) is not null
+        pathSetsL1 || weights.L1 + weights.L2 + weights.GroupLasso > 0
+            || (parsed.GetValue(lower) ?? parsed.GetValue(upper)) is not null
             ? ReferenceLevels.None
             : Intercept(parsed) ? ReferenceLevels.EveryColumn : ReferenceLevels.AllButFirstColumn;
 
@@ -63,7 +68,8 @@ internal sealed class ObjectiveOptions(Command command)
             Groups = parsed.GetValue(groups) is string groupPath ? FeatureValues.ReadGroups(groupPath, columns)
                 : parsed.GetValue(groupLasso) is null ? null
                 : columns.HasCategories ? columns.InputOfFeatures()
-                : throw new BadInputException("--group-lasso needs --groups FILE, unless the data is a table with categories."),
+                : throw new BadInputException(
+                    "--group-lasso needs --groups FILE, unless the data is a table with categories."),
             Lower = ReadBounds(parsed, lower, columns, double.NegativeInfinity),
             Upper = ReadBounds(parsed, upper, columns, double.PositiveInfinity),
         };

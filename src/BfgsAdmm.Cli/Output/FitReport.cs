@@ -77,7 +77,9 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
             (Result.ResumedAtRound is int round ? $"; resumed at round {round}" : ""));
         Line("data", $"{Count(Data.Summary.Count, "row")}, {Count(Data.Summary.Features, "feature")}" +
             (Data.Summary.LabelName is string label ? $", label {Quote(label)}" : "") +
-            (Data.Classes is { } classes ? $"; positive class {Quote(classes.Positive)}, negative {Quote(classes.Negative)}" : ""));
+            (Data.Classes is { } classes
+                ? $"; positive class {Quote(classes.Positive)}, negative {Quote(classes.Negative)}"
+                : ""));
         Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, l1 {Penalty.L1:g6}, l2 {Penalty.L2:g6}" +
             $"{(Penalty.GroupLasso > 0 ? $", group lasso {Penalty.GroupLasso:g6}" : "")}{(Fitter.Standardize ? ", standardized" : "")})");
         if (ValidationMetrics is { } metrics)
@@ -94,7 +96,8 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
         foreach ((int j, double value) in Model.Coefficients.ToArray().Index().Where(each => each.Item != 0).OrderByDescending(each => Math.Abs(each.Item)).Take(ShownCoefficients))
         {
-            Console.WriteLine($"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{Shorten(Model.Columns.NameOf(j))}");
+            Console.WriteLine(
+                $"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{Shorten(Model.Columns.NameOf(j))}");
         }
     }
 

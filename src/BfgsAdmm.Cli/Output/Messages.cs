@@ -12,5 +12,6 @@ internal static class Messages
     public static void Note(string message) => Write("note", message);
 
     private static void Write(string kind, string message) =>
-        Console.Error.WriteLine($"bfgs-admm: {kind}: {string.Join("\n  ", message.Split('\n').Select(PlainText.Clean))}");
+        Console.Error.WriteLine(
+            $"bfgs-admm: {kind}: {string.Join("\n  ", message.Split('\n').Select(PlainText.Clean))}");
 }

@@ -35,7 +35,9 @@ internal sealed class InputFiles
     /// <summary>The number of files that all processes read together.</summary>
     public int Count => arePerRank ? paths.Length * communicator.Size : paths.Length;
 
-    /// <summary>This process's data, yet to be agreed on, and, for its part of a shared file, the local agent of each row.</summary>
+    /// <summary>
+    /// This process's data, yet to be agreed on, and, for its part of a shared file, the local agent of each row.
+    /// </summary>
     public (DataSet[] Files, int[]? RowOwners) Read(ReadOptions options, SolverSettings settings)
     {
         if (Count == 1 && communicator.Size > 1)

@@ -16,7 +16,10 @@ internal static class LiblinearFormat
     public static string[] Remarks(Model model) =>
     [
         .. model.Classes is { } classes && !Keeps(classes) ? [$"LIBLINEAR's labels are whole numbers, so {PlainText.Quote(classes.Positive)} is 1 and {PlainText.Quote(classes.Negative)} is -1."] : Array.Empty<string>(),
-        .. model.Columns.HasCategories ? ["LIBLINEAR knows no categories, so its input needs an index for each level, in the order of the JSON model's feature_names."] : Array.Empty<string>(),
+        .. model.Columns.HasCategories
+            ? ["LIBLINEAR knows no categories, so its input needs an index for each level, in the order of the JSON " +
+                "model's feature_names."]
+            : Array.Empty<string>(),
         .. model.Columns.IndexBase == 0 ? ["LIBLINEAR counts features from 1, so its input needs every index one higher."] : Array.Empty<string>(),
     ];
 

@@ -39,7 +39,9 @@ internal sealed class ModelReader(Source source, JsonElement root)
 
         if (Number("version") is var version && version is not (1 or ModelWriter.LatestVersion))
         {
-            throw source.Error($"the model has format version {(object?)version ?? "none"}, and this release reads versions 1 to {ModelWriter.LatestVersion}.");
+            throw source.Error(
+                $"the model has format version {(object?)version ?? "none"}, and this release reads versions 1 to " +
+                $"{ModelWriter.LatestVersion}.");
         }
 
         double? delta = Number("huber_delta");
@@ -69,24 +71,32 @@ internal sealed class ModelReader(Source source, JsonElement root)
     }
 
     private InputColumn ReadInput(JsonElement item) =>
-        item.ValueKind == JsonValueKind.Object ? new ModelReader(source, item).ToInput() : throw Fault("columns", "objects");
+        item.ValueKind == JsonValueKind.Object
+            ? new ModelReader(source, item).ToInput()
+            : throw Fault("columns", "objects");
 
     private InputColumn ToInput()
     {
-        var input = new InputColumn(Text("name"), Choice<ColumnKind>("kind") is ColumnKind kind and not ColumnKind.Open ? kind : throw Fault("kind", "a known word"));
+        var input = new InputColumn(
+            Text("name"),
+            Choice<ColumnKind>("kind") is ColumnKind kind and not ColumnKind.Open
+                ? kind
+                : throw Fault("kind", "a known word"));
         if (input.Kind != ColumnKind.Category)
         {
             return input with { Mean = Number("mean") ?? throw Fault("mean", "a number") };
         }
 
-        return Items("levels", item => AsText("levels", item)) is string[] levels && levels.Distinct().Count() == levels.Length
+        return Items("levels", item => Accents.Compose(AsText("levels", item))) is string[] levels
+            && levels.Distinct().Count() == levels.Length
             ? input with { Levels = levels, Reference = Text("reference") }
             : throw Fault("levels", "a list of different texts");
     }
 
     private T? Choice<T>(string key)
         where T : struct, Enum => Text(key) is not string word ? null
-        : Enum.TryParse(word, ignoreCase: true, out T value) && ModelWriter.Word(value) == word && Enum.IsDefined(value) ? value
+        : Enum.TryParse(word, ignoreCase: true, out T value) && ModelWriter.Word(value) == word && Enum.IsDefined(value)
+            ? value
         : throw Fault(key, "a known word");
 
     private JsonElement? Find(string key) => root.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;

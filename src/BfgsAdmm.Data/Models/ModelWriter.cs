@@ -7,7 +7,9 @@ internal static class ModelWriter
     public const string Format = "bfgs-admm-model";
     public const int LatestVersion = 2;
 
-    /// <summary>The first version whose readers apply the model rightly. A key that they must not pass over raises it.</summary>
+    /// <summary>
+    /// The first version whose readers apply the model rightly. A key that they must not pass over raises it.
+    /// </summary>
     public static int VersionOf(Model model) => model.Columns.Inputs is null ? 1 : 2;
 
     public static void Write(Model model, Stream stream)

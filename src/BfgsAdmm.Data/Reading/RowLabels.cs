@@ -89,7 +89,9 @@ internal sealed class RowLabels(Source source)
 
         if (seen.Count == SeenLabel.MostKept || !Booleans.AreAll(seen.ConvertAll(each => each.Label.Text)))
         {
-            throw seen[0].Error($"the label {seen[0].Label} is not a number, as regression needs. Check the label column (--label) and the loss.");
+            throw seen[0].Error(
+                $"the label {seen[0].Label} is not a number, as regression needs. Check the label column (--label) " +
+                "and the loss.");
         }
 
         double[] truths = [.. seen.Select(each => Booleans.ValueOf(each.Label.Text)!.Value)];

@@ -9,16 +9,20 @@ internal static class ShardAgreement
     private const byte Summarised = 0, Refused = 1;
 
     /// <summary>Every rank calls this, and all get the same summary or the same error.</summary>
-    /// <param name="shards">This rank's, from <see cref="DataFile.ReadShard(string, ReadOptions)"/>. They are used up.</param>
+    /// <param name="shards">
+    /// This rank's, from <see cref="DataFile.ReadShard(string, ReadOptions)"/>. They are used up.
+    /// </param>
     /// <param name="options">Those that they were read with.</param>
     /// <param name="communicator">The ranks.</param>
-    public static (ShardSummary Summary, DataSet[] Shards) Reach(IEnumerable<DataSet> shards, ReadOptions options, Communicator communicator)
+    public static (ShardSummary Summary, DataSet[] Shards) Reach(
+        IEnumerable<DataSet> shards, ReadOptions options, Communicator communicator)
     {
         DataSet[] own = [];
         ShardSummary ReadOwn() => ShardSummary.Merge((own = [.. shards]).Select(ShardSummary.Of));
         ShardSummary merged = communicator.Size == 1 ? ReadOwn() : MergeOverRanks(Pack(ReadOwn), communicator);
         var notes = new Source(merged.Title);
-        ShardSummary settled = merged.Format == DataFormat.Table ? ColumnChoices.Settle(merged, options, notes) : merged;
+        ShardSummary settled =
+            merged.Format == DataFormat.Table ? ColumnChoices.Settle(merged, options, notes) : merged;
         foreach (string note in own.Length > 0 ? notes.Notes : [])
         {
             own[0].Source.Adopt(note);
@@ -29,7 +33,8 @@ internal static class ShardAgreement
 
     /// <summary>All ranks' notes on rank 0, each once; none elsewhere.</summary>
     public static IEnumerable<string> Notes(Communicator communicator, DataSet[] files) =>
-        Collect(communicator, files.SelectMany(file => file.Notes).Select(note => Encoding.UTF8.GetBytes(note))).Select(bytes => Encoding.UTF8.GetString(bytes)).Distinct();
+        Collect(communicator, files.SelectMany(file => file.Notes).Select(note => Encoding.UTF8.GetBytes(note)))
+            .Select(bytes => Encoding.UTF8.GetString(bytes)).Distinct();
 
     private static ShardSummary MergeOverRanks(byte[] own, Communicator communicator)
     {
@@ -69,7 +74,12 @@ internal static class ShardAgreement
     {
         if (communicator.Rank == 0)
         {
-            return [.. own, .. Enumerable.Range(1, communicator.Size - 1).SelectMany(rank => RankChunks.Receive(communicator, rank))];
+            return
+            [
+                .. own,
+                .. Enumerable.Range(1, communicator.Size - 1)
+                    .SelectMany(rank => RankChunks.Receive(communicator, rank)),
+            ];
         }
 
         Send(communicator, 0, own);

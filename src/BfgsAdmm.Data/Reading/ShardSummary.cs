@@ -82,7 +82,8 @@ internal sealed record ShardSummary
     public static ShardSummary FromBytes(ReadOnlySpan<byte> bytes)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes.ToArray()));
-        SeenLabel ReadLabel() => new(new Label(reader.ReadDouble(), reader.ReadOptional()), reader.ReadString(), reader.ReadInt64());
+        SeenLabel ReadLabel() =>
+            new(new Label(reader.ReadDouble(), reader.ReadOptional()), reader.ReadString(), reader.ReadInt64());
         return new ShardSummary
         {
             Name = reader.ReadString(),
@@ -105,8 +106,12 @@ internal sealed record ShardSummary
     /// <summary>The column that a flag such as --weight gave its role.</summary>
     public ColumnTally? ColumnOf(string flag) => Columns.LastOrDefault(column => column.Flag == flag);
 
-    public ModelColumns ToColumns() =>
-        new(Features, FeatureNames, LabelName, IndexBase, LabelPosition) { LeftOut = LeftOut, Inputs = Inputs, Missing = Missing };
+    public ModelColumns ToColumns() => new(Features, FeatureNames, LabelName, IndexBase, LabelPosition)
+    {
+        LeftOut = LeftOut,
+        Inputs = Inputs,
+        Missing = Missing,
+    };
 
     /// <summary>A summary travels before it is settled.</summary>
     public byte[] ToBytes()
@@ -155,7 +160,11 @@ internal sealed record ShardSummary
             DroppedRows = DroppedRows + other.DroppedRows,
             LastLine = several ? 0 : Math.Max(LastLine, other.LastLine),
             HasSeveralFiles = several,
-            Columns = [.. Columns.Zip(other.Columns, (ours, theirs) => ours.Plus(theirs, other.Name, other.LastLine > LastLine))],
+            Columns =
+            [
+                .. Columns.Zip(
+                    other.Columns, (ours, theirs) => ours.Plus(theirs, other.Name, other.LastLine > LastLine)),
+            ],
             Labels = labels,
         };
     }

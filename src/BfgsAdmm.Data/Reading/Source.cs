@@ -27,7 +27,9 @@ internal sealed class Source(string name)
         }
     }
 
-    /// <summary>Decodes a name or a label. The code page cannot change a number, so a noted guess does no harm.</summary>
+    /// <summary>
+    /// Decodes a name, a level or a label. The code page cannot change a number, so a noted guess does no harm.
+    /// </summary>
     public string Decode(ReadOnlySpan<byte> text)
     {
         if (Utf8.IsValid(text))
@@ -35,7 +37,9 @@ internal sealed class Source(string name)
             return Encoding.UTF8.GetString(text);
         }
 
-        Note("the text is not UTF-8, so names were read as Windows-1252. If they look wrong, pass --encoding.");
+        Note(
+            "the text is not UTF-8, so names and levels were read as Windows-1252. If they look wrong, pass " +
+            "--encoding.");
         return TextEncodings.Find("windows-1252").GetString(text);
     }
 }

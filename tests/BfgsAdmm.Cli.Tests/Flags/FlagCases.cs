@@ -3,7 +3,9 @@ namespace BfgsAdmm.Cli.Tests.Flags;
 /// <summary>One run of a flag.</summary>
 /// <param name="Commands">The commands that take it, separated by spaces.</param>
 /// <param name="Flag">The flag and its value.</param>
-/// <param name="Context">The other arguments. A word that starts with @ is one of <see cref="FlagFiles"/>, or an output.</param>
+/// <param name="Context">
+/// The other arguments. A word that starts with @ is one of <see cref="FlagFiles"/>, or an output.
+/// </param>
 /// <param name="Shows">Whether it changes what is printed or written. If not, it must leave the optimum alone.</param>
 internal sealed record FlagCase(string Commands, string Flag, string Context = "@plain.csv", bool Shows = true);
 

@@ -8,7 +8,8 @@ namespace BfgsAdmm.Cli.Tests.Flags;
 /// <summary>Small generated inputs for the flag cases, and the runs on them. Each distinct run is made once.</summary>
 public sealed partial class FlagFiles : IDisposable
 {
-    private static readonly string[] QuickComparison = ["--agents 3", "--graph ring", "--max-rounds 12", "--trials 1", "--out @compare"];
+    private static readonly string[] QuickComparison =
+        ["--agents 3", "--graph ring", "--max-rounds 12", "--trials 1", "--out @compare"];
 
     private readonly ScratchFolder folder = new();
     private readonly ConcurrentDictionary<string, Outcome> runs = [];
@@ -22,13 +23,16 @@ public sealed partial class FlagFiles : IDisposable
         folder.Write("plain.csv", plain);
         folder.Write("gaps.csv", plain + "1,,2,0\n");
         folder.Write("colons.txt", plain.Replace(',', ':'));
-        folder.Write("counted.csv", "0,1,2,no\n" + Lines(row => $"{row[0]},{row[1]},{row[2]},{(row[3] == 1 ? "yes" : "no")}"));
+        folder.Write(
+            "counted.csv", "0,1,2,no\n" + Lines(row => $"{row[0]},{row[1]},{row[2]},{(row[3] == 1 ? "yes" : "no")}"));
         folder.Write("doubtful.csv", "a;b;w;y\n" + Lines(row => $"{row[0]};{row[1] + 5}.125;{row[2]};{row[3]}"));
         folder.Write("times.txt", Lines(row => $"9:10 9:20 9:30 9:40 {string.Join(' ', row)}"));
         folder.Write("plain.svm", Lines(row => $"{row[3]} 1:{row[0]} 2:{row[1]}"));
         folder.Write("values.txt", "a 0\n");
         folder.Write("groups.txt", "a first\nb first\n");
-        File.WriteAllBytes(folder.PathOf("cyrillic.csv"), [0xE4, 0xE0, .. Encoding.ASCII.GetBytes(",a,b,w,y\n" + Lines(row => $"7,{string.Join(',', row)}"))]);
+        File.WriteAllBytes(
+            folder.PathOf("cyrillic.csv"),
+            [0xE4, 0xE0, .. Encoding.ASCII.GetBytes(",a,b,w,y\n" + Lines(row => $"7,{string.Join(',', row)}"))]);
         Tool.Fit(folder.PathOf("plain.csv"), "--out", folder.PathOf("model.json"));
     }
 
@@ -63,9 +67,14 @@ public sealed partial class FlagFiles : IDisposable
             : File.Exists(folder.PathOf(name)) ? folder.PathOf(name)
             : outputs.PathOf(name);
         object[] words = [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(Resolve)];
-        Outcome outcome = words.Contains("--mpi") ? new Mpirun(Mpirun.OpenMpi, 2).Execute([.. Tool.Launch, .. words]) : Tool.Run(words);
+        Outcome outcome = words.Contains("--mpi")
+            ? new Mpirun(Mpirun.OpenMpi, 2).Execute([.. Tool.Launch, .. words])
+            : Tool.Run(words);
         IEnumerable<string> written = Directory.GetFiles(outputs.Root).Order()
-            .Select(path => Path.GetFileName(path) + (path.EndsWith(".csv", StringComparison.Ordinal) ? File.ReadAllText(path) : ""));
+            .Select(
+                path =>
+                    Path.GetFileName(path) +
+                        (path.EndsWith(".csv", StringComparison.Ordinal) ? File.ReadAllText(path) : ""));
         return outcome with { Output = Timings().Replace(outcome.Output + string.Join('\n', written), "") };
     }
 }

@@ -52,9 +52,11 @@ public sealed partial class FlagTests(FlagFiles files) : IClassFixture<FlagFiles
     [Fact]
     public void EveryFlagOfEveryCommandHasACase()
     {
-        string[] flags = [.. Commands().SelectMany(command => command.Options.Select(option => $"{command.Name} {option.Name}"))];
+        string[] flags =
+            [.. Commands().SelectMany(command => command.Options.Select(option => $"{command.Name} {option.Name}"))];
         IEnumerable<string> covered =
-            FlagCases.Cases.SelectMany(each => each.Commands.Split(' ').Select(command => $"{command} {each.Flag.Split(' ')[0]}"));
+            FlagCases.Cases.SelectMany(
+                each => each.Commands.Split(' ').Select(command => $"{command} {each.Flag.Split(' ')[0]}"));
 
         Assert.Contains("fit --header", flags);
         Assert.Empty(flags.Except(covered));
@@ -68,7 +70,8 @@ public sealed partial class FlagTests(FlagFiles files) : IClassFixture<FlagFiles
                       where option.HelpName?.Contains('|') == true
                       from word in option.HelpName!.Split('|')
                       where word.All(letter => !char.IsUpper(letter))
-                      where command.Parse([.. command.Arguments.Select(_ => "file"), option.Name, word]).Errors.Count > 0
+                      where command.Parse([.. command.Arguments.Select(_ => "file"), option.Name, word])
+                          .Errors.Count > 0
                       select $"{command.Name} {option.Name} {word}";
 
         Assert.Empty(refused);

@@ -16,6 +16,7 @@ public sealed class AdviceTests : IDisposable
     [InlineData("x,y\n\"1,000\",2001\n\"2,500\",5001\n", "--decimal point", 2)]
     [InlineData("x;y\n1,250;3,500\n2,000;5,000\n", "--decimal comma", 2)]
     [InlineData("x,y\n1,3\n,8\n2,5\n", "--missing drop", 2)]
+    [InlineData("x,y\n1,3\n7,\n2,5\n", "--missing drop", 2)]
     [InlineData("x,y\n1,3\nNA,5\n3,7\n", "--missing mean", 3)]
     [InlineData("x,b,y\n1,1,3\n2,l,5\n4,1,9\n", "--ignore b", 3)]
     [InlineData("x,b,y\n1,1,3\n2,l,5\n4,1,9\n", "--categorical b", 3)]

@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace BfgsAdmm.Cli.Tests.Tables;
 
-/// <summary>A generated passenger list, with IDs, names, text, booleans and gaps, and its encoding done by hand.</summary>
+/// <summary>
+/// A generated passenger list, with IDs, names, text, booleans and gaps, and its encoding done by hand.
+/// </summary>
 internal sealed class Passengers
 {
     public const string Header = "PassengerId,Name,Sex,Age,Ticket,Fare,Alone,Port,Survived";
@@ -18,19 +20,30 @@ internal sealed class Passengers
         rows = new Passenger[count];
         for (int id = 0; id < count; id++)
         {
-            (bool male, int age, int port) = (random.Next(2) == 0, random.Next(1, 80), random.Next(3) == 0 ? 0 : 1 + (3 * id / count));
+            (bool male, int age, int port) =
+                (random.Next(2) == 0, random.Next(1, 80), random.Next(3) == 0 ? 0 : 1 + (3 * id / count));
             bool survived = (male ? -1 : 1) - (age / 60.0) + (port / 3.0) + (6 * (random.NextDouble() - 0.5)) > 0;
-            rows[id] = new(id + 1, male, id % 9 == 4 ? null : age, random.Next(500, 250_000) / 100.0, random.Next(2) == 0, id % 17 == 3 ? null : port, survived);
+            rows[id] = new(
+                id + 1,
+                male,
+                id % 9 == 4 ? null : age,
+                random.Next(500, 250_000) / 100.0,
+                random.Next(2) == 0,
+                id % 17 == 3 ? null : port,
+                survived);
         }
     }
 
     public string Table(Range part) => string.Join('\n', [Header, .. rows[part].Select(Line), ""]);
 
-    /// <summary>Plain numbers: what the table means under --missing mean or drop, with or without reference levels.</summary>
+    /// <summary>
+    /// Plain numbers: what the table means under --missing mean or drop, with or without reference levels.
+    /// </summary>
     public string Encoded(bool fill, bool references)
     {
         double meanAge = rows.Average(row => row.Age)!.Value;
-        IEnumerable<double> Indicators(int level, int levels) => Enumerable.Range(0, levels).Skip(references ? 1 : 0).Select(each => each == level ? 1.0 : 0);
+        IEnumerable<double> Indicators(int level, int levels) =>
+            Enumerable.Range(0, levels).Skip(references ? 1 : 0).Select(each => each == level ? 1.0 : 0);
         double[] Numbers(Passenger row) =>
         [
             .. Indicators(row.IsMale ? 1 : 0, 2), row.Age ?? meanAge, row.Fare, row.IsAlone ? 1 : 0,

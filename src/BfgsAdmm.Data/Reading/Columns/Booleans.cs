@@ -22,7 +22,9 @@ internal static class Booleans
         return null;
     }
 
-    /// <summary>Whether a column of these words is boolean. A letter counts only beside its opposite: F may be female.</summary>
+    /// <summary>
+    /// Whether a column of these words is boolean. A letter counts only beside its opposite: F may be female.
+    /// </summary>
     public static bool AreAll(IReadOnlyList<string> words) => words.Count > 0 && words.All(word => word.Length > 1
         ? ValueOf(word) is not null
         : Pairs.Any(pair => (Same(word, pair.True) || Same(word, pair.False))

@@ -2,19 +2,49 @@ using System.Globalization;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Decides, from the tallies of all shards, how a table's columns become features, and says what it decided.</summary>
+/// <summary>
+/// Decides, from the tallies of all shards, how a table's columns become features, and says what it decided.
+/// </summary>
 internal static class ColumnChoices
 {
     /// <summary>The same table with its features counted and named as they will be encoded.</summary>
     public static ShardSummary Settle(ShardSummary table, ReadOptions options, Source notes)
     {
-        ColumnReview.Require(table, options);
         ColumnReview.RefuseSums(table);
+        table = table with { Missing = options.MissingRule };
+        return options.MissingRule != MissingValues.Mean && table.Columns.All(column => column.IsPlain)
+            ? table
+            : Decide(table, options, notes);
+    }
+
+    public static void NoteSigns(ShardSummary table, Source notes)
+    {
+        NoteEach(
+            table.Columns.Where(column => column.Kind == ColumnKind.Percent),
+            notes,
+            "read the percentages in ",
+            " as shares: 5% is 0.05.");
+        IEnumerable<ColumnTally> amounts = table.Columns.Where(column => column.Kind == ColumnKind.Currency);
+        foreach (var same in amounts.GroupBy(column => column.Sign!))
+        {
+            NoteEach(same, notes, "read the amounts in ", $" as numbers, without the {PlainText.Quote(same.Key)}.");
+        }
+    }
+
+    public static string CountGaps(IEnumerable<ColumnTally> columns) =>
+        PlainText.Join([.. columns.Select(column => $"{column.Gaps.Count} in {PlainText.Quote(column.Title)}")]);
+
+    private static ShardSummary Decide(ShardSummary table, ReadOptions options, Source notes)
+    {
+        ColumnReview.Require(table, options);
         ColumnTally[] columns = [.. table.Columns.Where(column => column.Flag is null)];
         NoteGaps(table, options.MissingRule, notes);
         NoteSigns(table, notes);
-        NoteEach(columns.Where(column => column.NumbersRows), notes, "used as a number what looks like an ID: ", ". To leave it out, pass --ignore.");
-        table = table with { Missing = options.MissingRule };
+        NoteEach(
+            columns.Where(column => column.NumbersRows),
+            notes,
+            "used as a number what looks like an ID: ",
+            ". To leave it out, pass --ignore.");
         if (options.MissingRule != MissingValues.Mean && columns.All(column => column.Kind <= ColumnKind.Number))
         {
             return table;
@@ -25,13 +55,16 @@ internal static class ColumnChoices
         foreach ((int place, ColumnTally column) in columns.Index())
         {
             inputs[place] = Choose(column, hasReference, options.MissingRule == MissingValues.Mean);
-            hasReference |= inputs[place].Kind == ColumnKind.Category && options.ReferenceLevels != ReferenceLevels.None;
+            hasReference |= inputs[place].Kind == ColumnKind.Category
+                && options.ReferenceLevels != ReferenceLevels.None;
         }
 
         long features = inputs.Sum(input => (long)input.Features);
         if (features > options.MaxFeatures)
         {
-            throw notes.Error($"the levels make {features} features, beyond the limit of {options.MaxFeatures}. If they are meant, raise --max-features.");
+            throw notes.Error(
+                $"the levels make {features} features, beyond the limit of {options.MaxFeatures}. If they are meant, " +
+                "raise --max-features.");
         }
 
         NoteText(columns, inputs, notes);
@@ -40,21 +73,10 @@ internal static class ColumnChoices
         {
             Inputs = inputs,
             Features = (int)features,
-            FeatureNames = hasCategories ? [.. columns.Zip(inputs, NamesOf).SelectMany(names => names)] : table.FeatureNames,
+            FeatureNames =
+                hasCategories ? [.. columns.Zip(inputs, NamesOf).SelectMany(names => names)] : table.FeatureNames,
         };
     }
-
-    public static void NoteSigns(ShardSummary table, Source notes)
-    {
-        NoteEach(table.Columns.Where(column => column.Kind == ColumnKind.Percent), notes, "read the percentages in ", " as shares: 5% is 0.05.");
-        foreach (var same in table.Columns.Where(column => column.Kind == ColumnKind.Currency).GroupBy(column => column.Sign!))
-        {
-            NoteEach(same, notes, "read the amounts in ", $" as numbers, without the {PlainText.Quote(same.Key)}.");
-        }
-    }
-
-    public static string CountGaps(IEnumerable<ColumnTally> columns) =>
-        PlainText.Join([.. columns.Select(column => $"{column.Gaps.Count} in {PlainText.Quote(column.Title)}")]);
 
     private static IEnumerable<string> NamesOf(ColumnTally column, InputColumn input) =>
         input.Kind == ColumnKind.Category ? input.Levels.Select(level => $"{column.Title}={level}") : [column.Title];
@@ -85,11 +107,19 @@ internal static class ColumnChoices
         }
 
         int first = hasReference && levels.Count > 0 ? 1 : 0;
-        return new InputColumn(column.Name, ColumnKind.Category) { Levels = levels[first..], Reference = first == 1 ? levels[0] : null };
+        return new InputColumn(column.Name, ColumnKind.Category)
+        {
+            Levels = levels[first..],
+            Reference = first == 1 ? levels[0] : null,
+        };
     }
 
+    private static string WithoutSpaces(string level) =>
+        string.Concat(level.Where(letter => !char.IsWhiteSpace(letter)));
+
     private static double NumberOrLast(string level) =>
-        double.TryParse(level, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
+        double.TryParse(level, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && double.IsFinite(number)
             ? number
             : double.PositiveInfinity;
 
@@ -102,10 +132,13 @@ internal static class ColumnChoices
             string gaps = CountGaps(drops[true]);
             notes.Note(table.Count > 0
                 ? $"left out {table.DroppedRows} of {table.Count + table.DroppedRows} rows for their gaps: {gaps}."
-                : throw notes.Error($"every row has a gap: {gaps}. Leave out columns with --ignore, or pass --missing mean."));
+                : throw notes.Error(
+                    $"every row has a gap: {gaps}. Leave out columns with --ignore, or pass --missing mean."));
         }
 
-        foreach (var same in drops[false].GroupBy(column => column.Levels is { } seen && (column.IsDeclared || !Booleans.AreAll(seen.Names))))
+        static bool IsCategory(ColumnTally column) =>
+            column.Levels is { } seen && (column.IsDeclared || !Booleans.AreAll(seen.Names));
+        foreach (var same in drops[false].GroupBy(IsCategory))
         {
             notes.Note(same.Key
                 ? $"gave gaps the level {InputColumn.MissingLevel}: {CountGaps(same)}."
@@ -115,17 +148,24 @@ internal static class ColumnChoices
 
     private static void NoteText(ColumnTally[] columns, InputColumn[] inputs, Source notes)
     {
-        NoteEach(columns.Where((_, place) => inputs[place].Kind == ColumnKind.Boolean), notes, "read true or yes as 1, and false or no as 0, in ", ".");
+        NoteEach(
+            columns.Where((_, place) => inputs[place].Kind == ColumnKind.Boolean),
+            notes,
+            "read true or yes as 1, and false or no as 0, in ",
+            ".");
         List<string> categories = [];
-        foreach ((ColumnTally column, InputColumn input) in columns.Zip(inputs).Where(pair => pair.Second.Kind == ColumnKind.Category))
+        foreach (var (column, input) in columns.Zip(inputs).Where(pair => pair.Second.Kind == ColumnKind.Category))
         {
             categories.Add($"{PlainText.Quote(column.Title)} (" + (input.Reference is string reference
                 ? $"{PlainText.Count(input.Features + 1, "level")}, against {PlainText.Quote(reference)})"
                 : $"{PlainText.Count(input.Features, "level")})"));
-            if (input.Levels.Append(input.Reference).OfType<string>().GroupBy(level => level, StringComparer.OrdinalIgnoreCase)
+            if (input.Levels.Append(input.Reference).OfType<string>()
+                .GroupBy(WithoutSpaces, StringComparer.OrdinalIgnoreCase)
                 .FirstOrDefault(same => same.Count() > 1) is { } twins)
             {
-                notes.Note($"{column.Description} has levels that differ only in case, such as {PlainText.List([.. twins])}. They stay apart.");
+                notes.Note(
+                    $"{column.Description} has levels that differ only in case or spaces, such as " +
+                    $"{PlainText.List([.. twins])}. They stay apart.");
             }
         }
 

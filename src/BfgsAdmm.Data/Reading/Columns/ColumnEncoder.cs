@@ -57,17 +57,20 @@ internal sealed class ColumnEncoder
             }
         }
 
-        (data.Values, data.RowStarts, data.Columns) = (data.Values[..written], starts, columns.AsMemory(0, isSparse ? written : 0));
+        (data.Values, data.RowStarts, data.Columns) =
+            (data.Values[..written], starts, columns.AsMemory(0, isSparse ? written : 0));
     }
 
     private static Rule RuleFor(InputColumn input, List<string>? seen, int first)
     {
         if (input.Kind != ColumnKind.Category)
         {
-            return new Rule(first, input.Mean ?? 0, null, seen?.ConvertAll(word => Booleans.ValueOf(word) ?? 0).ToArray());
+            return new Rule(
+                first, input.Mean ?? 0, null, seen?.ConvertAll(word => Booleans.ValueOf(word) ?? 0).ToArray());
         }
 
-        Dictionary<string, int> features = input.Levels.Index().ToDictionary(level => level.Item, level => first + level.Index);
+        Dictionary<string, int> features =
+            input.Levels.Index().ToDictionary(level => level.Item, level => first + level.Index);
         int[] featureOfCode = [.. (seen ?? []).Select(level => features.GetValueOrDefault(level, NoFeature))];
         return new Rule(features.GetValueOrDefault(InputColumn.MissingLevel, NoFeature), 1, featureOfCode, null);
     }

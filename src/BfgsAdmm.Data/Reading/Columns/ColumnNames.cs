@@ -15,7 +15,8 @@ internal sealed class ColumnNames
     private readonly Dictionary<string, int> anyCase = new(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Columns that have positions alone.</summary>
-    public ColumnNames(int width, Source source) => (this.source, this.width, unnamed) = (source, width, new bool[width]);
+    public ColumnNames(int width, Source source) =>
+        (this.source, this.width, unnamed) = (source, width, new bool[width]);
 
     public ColumnNames(TableHead head, Source source)
         : this(head.Width, source)
@@ -60,7 +61,9 @@ internal sealed class ColumnNames
 
     public int Count => width;
 
-    /// <summary>Whether the names are 0, 1, 2 and so on, as pandas writes them for an array. A label may follow.</summary>
+    /// <summary>
+    /// Whether the names are 0, 1, 2 and so on, as pandas writes them for an array. A label may follow.
+    /// </summary>
     public bool AreCounts => names?.Where((_, column) => !unnamed[column]).ToArray() is ["0", ..] written
         && written.SkipLast(1).Index().All(each => each.Item == $"{each.Index}");
 
@@ -71,7 +74,10 @@ internal sealed class ColumnNames
     public string Describe(int column) => IsUnnamed(column) ? $"column {column + 1}" : $"column {column + 1} ({PlainText.Quote(this[column])})";
 
     /// <summary>The column of that name, in another case or without single quotes if need be, or -1.</summary>
-    public int Find(string name) => exact.TryGetValue(name, out int column) ? column : anyCase.GetValueOrDefault(Tidy(name is ['\'', .. string bare, '\''] ? bare : name), -1);
+    public int Find(string name) =>
+        exact.TryGetValue(name, out int column)
+            ? column
+            : anyCase.GetValueOrDefault(Tidy(name is ['\'', .. string bare, '\''] ? bare : name), -1);
 
     /// <summary>The column that a flag means: a name or, failing that, a position from 1.</summary>
     public int Resolve(string nameOrPosition, string flag)
@@ -90,7 +96,10 @@ internal sealed class ColumnNames
         throw source.Error($"{flag} {PlainText.Quote(nameOrPosition)} is not a column. {known}; positions run from 1 to {width}.");
     }
 
-    /// <summary>Undoes doubled quotes, and line breaks or runs of spaces inside a name.</summary>
-    private static string Tidy(string name) =>
-        string.Join(' ', name.Replace("\"\"", "\"", StringComparison.Ordinal).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    /// <summary>Undoes doubled quotes, separate accents, and line breaks or runs of spaces inside a name.</summary>
+    private static string Tidy(string name)
+    {
+        string plain = Accents.Compose(name.Replace("\"\"", "\"", StringComparison.Ordinal));
+        return string.Join(' ', plain.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    }
 }

@@ -27,19 +27,22 @@ internal sealed class ColumnPlan
             Assign(column, Ignored);
         }
 
-        foreach ((int place, ColumnRole role) in ColumnRole.All.Index())
+        for (int place = 0; place < ColumnRole.All.Length; place++)
         {
-            Assign(role.ColumnIn(options), FirstRole - place);
+            Assign(ColumnRole.All[place].ColumnIn(options), FirstRole - place);
         }
 
         Assign(options.LabelColumn, Label);
-        Categorical = options.Model is null ? [.. options.CategoricalColumns.Select(column => names.Resolve(column, "--categorical"))] : [];
+        Categorical = options.Model is null
+            ? [.. options.CategoricalColumns.Select(column => names.Resolve(column, "--categorical"))]
+            : [];
         if (head is not null)
         {
             LeaveOutUnnamedColumns(head);
         }
 
-        if (options.Model is { InputNames: { } wanted } model && names.Exist && (wanted.Any(name => names.Find(name) >= 0) || !names.AreCounts))
+        if (options.Model is { InputNames: { } wanted } model && names.Exist
+            && (wanted.Any(name => names.Find(name) >= 0) || !names.AreCounts))
         {
             MatchByName(wanted, model.LabelName);
         }
@@ -48,9 +51,11 @@ internal sealed class ColumnPlan
             MatchByPosition(options.Model);
         }
 
-        foreach (int column in Categorical.Where(column => Roles[column] < 0))
+        if (Categorical.Count > 0 && Categorical.FirstOrDefault(each => Roles[each] < 0, -1) is int taken and >= 0)
         {
-            throw source.Error($"--categorical names {names.Describe(column)}, but that is {(Roles[column] == Label ? "the label" : $"given to {FlagOf(Roles[column])}")}.");
+            throw source.Error(
+                $"--categorical names {names.Describe(taken)}, but that is " +
+                (Roles[taken] == Label ? "the label." : $"given to {FlagOf(Roles[taken])}."));
         }
 
         if (options.Model is null && Features > options.MaxFeatures)
@@ -74,7 +79,8 @@ internal sealed class ColumnPlan
 
     public int? LabelPosition => LabelColumn < 0 ? null : Array.FindAll(Roles[..LabelColumn], role => role >= 0).Length;
 
-    public int[] LeftOut => [.. Enumerable.Range(0, Roles.Length).Where(column => Roles[column] is Ignored or <= FirstRole)];
+    public int[] LeftOut =>
+        [.. Enumerable.Range(0, Roles.Length).Where(column => Roles[column] is Ignored or <= FirstRole)];
 
     public List<string> ExtraColumns { get; } = [];
 
@@ -189,7 +195,8 @@ internal sealed class ColumnPlan
         if (model is not null && columns.Count != model.InputCount)
         {
             throw source.Error(
-                $"the model has {model.InputCount} features, but {columns.Count} columns are left for them, and there are no names to match. " +
+                $"the model has {model.InputCount} features, but {columns.Count} columns are left for them, and " +
+                "there are no names to match. " +
                 "Use --label and --ignore to say which columns are not features.");
         }
 

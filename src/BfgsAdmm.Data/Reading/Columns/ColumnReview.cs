@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Gathers every column that needs the user's decision into one error, with the flags that settle them.</summary>
+/// <summary>
+/// Gathers every column that needs the user's decision into one error, with the flags that settle them.
+/// </summary>
 internal sealed class ColumnReview
 {
     private const int MostListed = 30;
@@ -13,6 +15,7 @@ internal sealed class ColumnReview
     private readonly List<(ColumnTally Column, Finding Finding)> items = [];
     private readonly List<ColumnTally> toIgnore = [];
     private bool hasGaps;
+    private bool canFillGaps;
 
     private ColumnReview(ShardSummary table, ReadOptions options) => (this.table, this.options) = (table, options);
 
@@ -47,14 +50,17 @@ internal sealed class ColumnReview
             {
                 // An indicator with two ones would match by chance.
                 numeric++;
-                sums += column.Last != 1 && Math.Abs(column.Sum - (2 * column.Last)) < Rounding * Math.Abs(column.Last) ? 1 : 0;
+                sums += column.Last != 1 && Math.Abs(column.Sum - (2 * column.Last)) < Rounding * Math.Abs(column.Last)
+                    ? 1
+                    : 0;
             }
         }
 
         if (table.LastLine > 0 && sums >= 2 && 2 * sums >= numeric)
         {
             throw new Source(table.Name).Error(
-                table.LastLine, "this last row holds the sums of the rows above it. Remove it, or start it with Total.");
+                table.LastLine,
+                "this last row holds the sums of the rows above it. Remove it, or start it with Total.");
         }
     }
 
@@ -68,6 +74,12 @@ internal sealed class ColumnReview
         {
             items.Add((column, reason));
             toIgnore.Add(column);
+            return;
+        }
+
+        if (IsTraining && IsEmpty(column))
+        {
+            items.Add((column, new Finding(1, table.Name, 0, $"has no values. Choose another with {column.Flag}")));
             return;
         }
 
@@ -91,17 +103,22 @@ internal sealed class ColumnReview
         {
             items.Add((column, gaps with { Cause = gaps.Cause + More(gaps) }));
             hasGaps = true;
+            canFillGaps |= HasMeans && column.Flag is null;
         }
     }
+
+    private bool IsEmpty(ColumnTally column) =>
+        column.Gaps.Count > 0 && column.Gaps.Count == table.Count + table.DroppedRows;
 
     private Finding? Unusable(ColumnTally column)
     {
         if (column.Words is { Count: > 2 } words && words.Count * CellsPerTypo > column.Count)
         {
-            return words with { Cause = $"{words.Cause}{More(words)}, beside {PlainText.Count(column.Count, "number")}" };
+            string numbers = PlainText.Count(column.Count, "number");
+            return words with { Cause = $"{words.Cause}{More(words)}, beside {numbers}" };
         }
 
-        string? doubt = column.Gaps.Count > 0 && column.Gaps.Count == table.Count + table.DroppedRows ? "has no values"
+        string? doubt = IsEmpty(column) ? "has no values"
             : column is { Levels.Names.Count: > 0, IsDeclared: false, Faults.Count: 0 } ? TextColumns.Doubt(column)
             : null;
         return doubt is null ? null : new Finding(1, table.Name, 0, doubt);
@@ -123,14 +140,16 @@ internal sealed class ColumnReview
         if (items is [(ColumnTally only, Finding finding)])
         {
             string line = finding.Line > 0 ? $", line {finding.Line}" : "";
-            return string.Join(' ', [$"{PlainText.Clean(finding.File)}{line}: {only.Description} {finding.Cause}.", .. advice]);
+            return string.Join(
+                ' ', [$"{PlainText.Clean(finding.File)}{line}: {only.Description} {finding.Cause}.", .. advice]);
         }
 
         int columns = items.DistinctBy(item => item.Column).Count();
         return string.Join(
             '\n',
             [
-                $"{PlainText.Clean(table.Title)}: {PlainText.Count(columns, "column")} need{(columns == 1 ? "s" : "")} a decision.",
+                $"{PlainText.Clean(table.Title)}: {PlainText.Count(columns, "column")} " +
+                $"need{(columns == 1 ? "s" : "")} a decision.",
                 .. items.OrderBy(item => item.Column.Position).Take(MostListed)
                     .Select(item => $"- {Place(item.Finding)}{item.Column.Description} {item.Finding.Cause}."),
                 .. items.Count > MostListed ? [$"- and {items.Count - MostListed} more."] : Array.Empty<string>(),
@@ -138,21 +157,25 @@ internal sealed class ColumnReview
             ]);
     }
 
-    private string Place(Finding finding) =>
-        (table.HasSeveralFiles && (finding.Line > 0 || finding.File != table.Name) ? $"{PlainText.Clean(finding.File)}, " : "") +
-        (finding.Line > 0 ? $"line {finding.Line}: " : "");
+    private string Place(Finding finding)
+    {
+        bool needsFile = table.HasSeveralFiles && (finding.Line > 0 || finding.File != table.Name);
+        string file = needsFile ? $"{PlainText.Clean(finding.File)}, " : "";
+        return finding.Line > 0 ? $"{file}line {finding.Line}: " : file;
+    }
 
     private IEnumerable<string> Advice()
     {
         List<string> flags = [];
         if (toIgnore.Count > 0)
         {
-            flags.Add($"--ignore {string.Join(',', toIgnore.OrderBy(each => each.Position).Select(each => each.Argument))}");
+            flags.Add(
+                $"--ignore {string.Join(',', toIgnore.OrderBy(each => each.Position).Select(each => each.Argument))}");
         }
 
         if (hasGaps)
         {
-            flags.Add(HasMeans ? "--missing mean" : "--missing drop");
+            flags.Add(canFillGaps ? "--missing mean" : "--missing drop");
         }
 
         if (flags.Count == 0)
@@ -163,9 +186,13 @@ internal sealed class ColumnReview
         yield return $"To go on, add {string.Join(' ', flags)}.";
         if (hasGaps)
         {
-            yield return IsTraining ? "That fills each gap with its column's mean; --missing drop leaves out those rows instead."
-                : HasMeans ? "That fills each gap with its mean in training; --missing drop predicts NA for those rows instead."
-                : "That predicts NA for those rows. To fill the gaps, fit with --missing mean.";
+            yield return (IsTraining, canFillGaps) switch
+            {
+                (true, true) => "That fills each gap with its column's mean; --missing drop leaves out those rows.",
+                (true, false) => "That leaves out those rows.",
+                (false, true) => "That fills each gap with its mean in training; --missing drop predicts NA instead.",
+                (false, false) => "That predicts NA for those rows. To fill the gaps, fit with --missing mean.",
+            };
         }
 
         if (toIgnore.Exists(column => !column.NumbersRows && column.Count > 0))

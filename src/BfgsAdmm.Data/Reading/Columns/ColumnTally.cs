@@ -74,6 +74,9 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
     /// <summary>Numbers that cannot be used as they stand. The cause says what to do.</summary>
     public Finding Faults { get; set; }
 
+    /// <summary>Whether there is nothing to decide or to say about it.</summary>
+    public bool IsPlain => Kind <= ColumnKind.Number && !NumbersRows && Gaps.Count + Words.Count + Faults.Count == 0;
+
     public string Description => $"column {position + 1}{(name is null ? "" : $" ({PlainText.Quote(name)})")}";
 
     /// <summary>The stem of its features' names.</summary>
@@ -184,10 +187,13 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
     private Finding Clash(ColumnTally other, string otherFile)
     {
         bool agree = Count == 0 || other.Count == 0 || Contents == other.Contents
-            || (Kind, other.Kind) is (ColumnKind.Number, ColumnKind.Currency) or (ColumnKind.Currency, ColumnKind.Number);
+            || (Kind, other.Kind) is (ColumnKind.Number, ColumnKind.Currency)
+                or (ColumnKind.Currency, ColumnKind.Number);
         string advice = flag is null && (Kind == ColumnKind.Category || other.Kind == ColumnKind.Category)
             ? $"If it is a category, pass --categorical {Argument}"
             : "Write it one way throughout";
-        return agree ? default : new(1, otherFile, 0, $"holds {other.Contents}, but {Contents} in another shard. {advice}");
+        return agree
+            ? default
+            : new(1, otherFile, 0, $"holds {other.Contents}, but {Contents} in another shard. {advice}");
     }
 }

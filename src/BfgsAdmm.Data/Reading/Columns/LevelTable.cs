@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>The distinct values of a text column, coded from 0 in order of appearance, and how often each occurs.</summary>
+/// <summary>
+/// The distinct values of a text column, coded from 0 in order of appearance, and how often each occurs.
+/// </summary>
 internal sealed class LevelTable
 {
     /// <summary>The code of a spelling that marks a gap.</summary>

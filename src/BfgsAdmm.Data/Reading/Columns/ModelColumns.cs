@@ -38,5 +38,6 @@ internal sealed record ModelColumns(
         : [.. Inputs.SelectMany((input, place) => Enumerable.Repeat(place, input.Features))];
 
     /// <summary>A feature's name, or else its number as the file counts.</summary>
-    public string NameOf(int feature) => FeatureNames?[feature] ?? FormattableString.Invariant($"{feature + IndexBase}");
+    public string NameOf(int feature) =>
+        FeatureNames?[feature] ?? FormattableString.Invariant($"{feature + IndexBase}");
 }

@@ -25,8 +25,10 @@ internal static class ScoredTable
         if (withGaps.Length > 0)
         {
             data.Source.Note(data.IncompleteRows.Count > 0
-                ? $"no prediction for {data.IncompleteRows.Count} of {data.Count} rows, for their gaps: {ColumnChoices.CountGaps(withGaps)}."
-                : $"filled gaps with the training means, or the level {InputColumn.MissingLevel}: {ColumnChoices.CountGaps(withGaps)}.");
+                ? $"no prediction for {data.IncompleteRows.Count} of {data.Count} rows, for their gaps: " +
+                    $"{ColumnChoices.CountGaps(withGaps)}."
+                : $"filled gaps with the training means, or the level {InputColumn.MissingLevel}: " +
+                    $"{ColumnChoices.CountGaps(withGaps)}.");
         }
 
         (data.Features, data.Layout) = (model.Features, model);
@@ -39,7 +41,8 @@ internal static class ScoredTable
     {
         if (input.Kind == ColumnKind.Percent && column is { Kind: ColumnKind.Number, Sum: not 0 })
         {
-            source.Note($"{column.Description} had percent signs in training and has none here, so 0.05 stands for 5%.");
+            source.Note(
+                $"{column.Description} had percent signs in training and has none here, so 0.05 stands for 5%.");
         }
 
         if (input.Kind != ColumnKind.Category || column?.Levels is not LevelTable seen)
@@ -52,9 +55,12 @@ internal static class ScoredTable
         if (unseen.Length > 0)
         {
             source.Note(
-                $"{column.Description} has levels that the fit never saw, in {PlainText.Count(unseen.Sum(code => seen.Counts[code]), "row")}: " +
+                $"{column.Description} has levels that the fit never saw, in " +
+                $"{PlainText.Count(unseen.Sum(code => seen.Counts[code]), "row")}: " +
                 $"{PlainText.List(Array.ConvertAll(unseen, code => seen.Names[code]))}. " +
-                (input.Reference is string reference ? $"They count as the reference level, {PlainText.Quote(reference)}." : "They add nothing to the score."));
+                (input.Reference is string reference
+                    ? $"They count as the reference level, {PlainText.Quote(reference)}."
+                    : "They add nothing to the score."));
         }
     }
 
@@ -76,7 +82,9 @@ internal static class ScoredTable
         data.Weights = weights;
         if (unlabelled.Count > 0)
         {
-            data.Source.Note($"metrics leave out {PlainText.Count(unlabelled.Count, "row")} with no label, from line {data.LineOf(unlabelled[0])}.");
+            data.Source.Note(
+                $"metrics leave out {PlainText.Count(unlabelled.Count, "row")} with no label, from line " +
+                $"{data.LineOf(unlabelled[0])}.");
         }
     }
 }

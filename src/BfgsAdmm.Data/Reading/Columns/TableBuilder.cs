@@ -7,16 +7,17 @@ internal sealed class TableBuilder
     private readonly ReadOptions options;
     private readonly ColumnPlan plan;
     private readonly GrowingArray<double> cells = new();
-    private readonly GrowingArray<double>[] roleValues = Array.ConvertAll(ColumnRole.All, _ => new GrowingArray<double>());
+    private readonly GrowingArray<double>[] roleValues =
+        Array.ConvertAll(ColumnRole.All, _ => new GrowingArray<double>());
     private readonly List<long> droppedRows = [];
 
     public TableBuilder(ColumnPlan plan, ColumnNames names, Source source, ReadOptions options)
     {
         (this.plan, this.source, this.options, Labels) = (plan, source, options, new RowLabels(source));
         Tallies = new ColumnTally?[plan.Roles.Length];
-        foreach ((int column, int role) in plan.Roles.Index())
+        for (int column = 0; column < Tallies.Length; column++)
         {
-            if (role is not (ColumnPlan.Ignored or ColumnPlan.Blank))
+            if (plan.Roles[column] is int role and not (ColumnPlan.Ignored or ColumnPlan.Blank))
             {
                 bool declared = options.Model is null ? plan.Categorical.Contains(column)
                     : role >= 0 && options.Model.Inputs?[role].Kind == ColumnKind.Category;
@@ -29,8 +30,10 @@ internal sealed class TableBuilder
         }
 
         // Nothing can stand in for a label or a weight.
-        Required = options.Model is not null || options.MissingRule == MissingValues.Error ? []
-            : [.. Tallies.OfType<ColumnTally>().Where(tally => options.MissingRule == MissingValues.Drop || tally.Flag is not null)];
+        MissingValues rule = options.Model is null ? options.MissingRule : MissingValues.Error;
+        bool Drops(ColumnTally tally) =>
+            rule == MissingValues.Drop || (rule == MissingValues.Mean && tally.Flag is not null);
+        Required = [.. Tallies.OfType<ColumnTally>().Where(Drops)];
     }
 
     /// <summary>For each column of the file; null where it is left out.</summary>
@@ -53,6 +56,32 @@ internal sealed class TableBuilder
         return row;
     }
 
+    /// <summary>Takes a whole row in which every column in use holds a plain number.</summary>
+    public void AddNumbers(ReadOnlySpan<double> row, long line)
+    {
+        (int[] roles, ColumnTally?[] tallies) = (plan.Roles, Tallies);
+        Span<double> inputs = StartRow();
+        Label? label = null;
+        for (int column = 0; column < row.Length; column++)
+        {
+            tallies[column]?.Add(row[column]);
+            switch (roles[column])
+            {
+                case >= 0:
+                    inputs[roles[column]] = row[column];
+                    break;
+                case ColumnPlan.Label:
+                    label = new Label(row[column]);
+                    break;
+                case <= ColumnPlan.FirstRole:
+                    AddToRole(tallies[column]!, row[column], line);
+                    break;
+            }
+        }
+
+        Labels.AddOrLeaveOpen(label, line);
+    }
+
     public void DropRow(long ordinal) => droppedRows.Add(ordinal);
 
     /// <summary>Takes the value, or NaN, of a column that has a <see cref="ColumnRole"/>.</summary>
@@ -61,7 +90,9 @@ internal sealed class TableBuilder
         int place = ColumnPlan.FirstRole - plan.Roles[column.Position];
         if (!double.IsNaN(value) && !ColumnRole.All[place].Allows(value))
         {
-            throw source.Error(line, FormattableString.Invariant($"{column.Description} is '{value}', but {ColumnRole.All[place].Rule}."));
+            throw source.Error(
+                line,
+                FormattableString.Invariant($"{column.Description} is '{value}', but {ColumnRole.All[place].Rule}."));
         }
 
         roleValues[place].Add(double.IsNaN(value) ? 0 : value);
@@ -99,7 +130,11 @@ internal sealed class TableBuilder
             DroppedRows = droppedRows,
             LastLine = hasLastRow ? Labels.LineOf(Labels.Count - 1) : 0,
             InputTallies = inputs,
-            RoleTallies = [.. Tallies.OfType<ColumnTally>().Where(tally => tally.Flag is not null).OrderBy(tally => tally.Flag, StringComparer.Ordinal)],
+            RoleTallies =
+            [
+                .. Tallies.OfType<ColumnTally>().Where(tally => tally.Flag is not null)
+                    .OrderBy(tally => tally.Flag, StringComparer.Ordinal),
+            ],
             Values = cells.Memory,
             RoleValues = Array.ConvertAll(roleValues, values => values.Memory),
         };

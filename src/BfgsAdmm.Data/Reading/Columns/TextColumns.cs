@@ -13,7 +13,9 @@ internal static partial class TextColumns
     private const int LeastWordsOfFreeText = 4;
     private const string Month = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?";
 
-    /// <summary>Why the column should not become a category unless the user says so; null if nothing speaks against it.</summary>
+    /// <summary>
+    /// Why the column should not become a category unless the user says so; null if nothing speaks against it.
+    /// </summary>
     public static string? Doubt(ColumnTally column)
     {
         (List<string> levels, List<long> counts) = (column.Levels!.Names, column.Levels.Counts);
@@ -32,13 +34,14 @@ internal static partial class TextColumns
             .Sum(code => counts[code]);
         if (numbers > 0 && (2 * numbers >= column.Count || Most(IsNumber)))
         {
-            string text = Enumerable.Range(0, levels.Count).All(IsNumber) ? "" : $", such as {Example(code => !IsNumber(code))}";
+            string text =
+                Enumerable.Range(0, levels.Count).All(IsNumber) ? "" : $", such as {Example(code => !IsNumber(code))}";
             return $"mixes numbers, such as {Example(IsNumber)}, with text{text}";
         }
 
         bool many = levels.Count >= LeastLevels;
-        bool rarelyRepeats = column.Overflowed
-            || (many ? 2L * levels.Count > column.Count : levels.Count >= LeastIfAllDiffer && levels.Count == column.Count);
+        bool rarelyRepeats = column.Overflowed || (many && 2L * levels.Count > column.Count)
+            || (levels.Count >= LeastIfAllDiffer && levels.Count == column.Count);
         return many && Most(IsQuantity) ? $"holds numbers with units, such as {Example(IsQuantity)}"
             : many && Most(IsRemark) ? $"looks like names or free text, such as {Example(IsRemark)}"
             : rarelyRepeats ? $"looks like IDs or names, such as {Example(_ => true)}: " +
@@ -49,7 +52,8 @@ internal static partial class TextColumns
     private static bool HasDigit(string text) => text.AsSpan().ContainsAnyInRange('0', '9');
 
     [GeneratedRegex(
-        @"^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})\b|\d{4}[-/](0[1-9]|1[0-2])$|\d\d?:\d\d\b|\d{8}T\d" +
+        @"^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})\b|\d{4}[-/](0[1-9]|1[0-2])$" +
+        @"|\d\d?:\d\d\b|\d{8}T\d" +
         @"|([a-z]{3,9},? )?(\d\d?\.?[- ]?" + Month + @"[-, ]*\d{2,4}\b|" + Month + @"[- ](\d\d?,? )?\d{4}\b))",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex DateOrTime();

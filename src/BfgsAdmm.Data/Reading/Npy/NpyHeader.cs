@@ -34,7 +34,8 @@ internal sealed record NpyHeader(long Rows, int Columns, bool IsColumnMajor, str
 
         byte[] bytes = new byte[length];
         stream.ReadExactly(bytes);
-        return Parse(Encoding.Latin1.GetString(bytes).Replace(" ", "", StringComparison.Ordinal).Replace('"', '\''), source);
+        return Parse(
+            Encoding.Latin1.GetString(bytes).Replace(" ", "", StringComparison.Ordinal).Replace('"', '\''), source);
     }
 
     /// <summary>Converts stored items, whose bytes it may reorder.</summary>
@@ -51,9 +52,12 @@ internal sealed record NpyHeader(long Rows, int Columns, bool IsColumnMajor, str
     private static NpyHeader Parse(string text, Source source)
     {
         string? Field(string key, char end) => text.Split($"'{key}':") is [_, string rest] ? rest.Split(end)[0] : null;
-        string? type = Field("descr", ',')?.Trim('\'', '}', '\n'), order = Field("fortran_order", ',')?.TrimEnd('}', '\n');
-        long[]? shape = Field("shape", ')')?.Split(['(', ',', 'L'], StringSplitOptions.RemoveEmptyEntries)
-            .Select(size => long.TryParse(size, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : -1).ToArray();
+        static long Size(string digits) =>
+            long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : -1;
+        string? type = Field("descr", ',')?.Trim('\'', '}', '\n');
+        string? order = Field("fortran_order", ',')?.TrimEnd('}', '\n');
+        long[]? shape =
+            Field("shape", ')')?.Split(['(', ',', 'L'], StringSplitOptions.RemoveEmptyEntries).Select(Size).ToArray();
         if (type is null || order is not ("True" or "False") || shape is null || shape.Contains(-1))
         {
             throw source.Error("the .npy header is damaged.");
@@ -62,13 +66,18 @@ internal sealed record NpyHeader(long Rows, int Columns, bool IsColumnMajor, str
         if (type is not ['<' or '>' or '|' or '=', .. string item] || WideningOf(item) is null)
         {
             string what = type.StartsWith('[') ? "records" : $"the type {PlainText.Quote(type)}";
-            throw source.Error($"the array holds {what}, not plain real numbers. Save it as float64 or float32, or as CSV.");
+            throw source.Error(
+                $"the array holds {what}, not plain real numbers. Save it as float64 or float32, or as CSV.");
         }
 
         long columns = shape is [_, long second] ? second : 1;
-        return shape.Length is not (1 or 2) ? throw source.Error($"the array has {shape.Length} dimensions. Reshape it to rows by columns.")
-            : columns is < 1 or > CellSplitter.MaxColumns ? throw source.Error($"the array has {columns} columns, and a table may have 1 to {CellSplitter.MaxColumns}.")
-            : shape[0] > long.MaxValue / sizeof(double) / 2 / columns ? throw source.Error("the .npy header is damaged.")
+        return shape.Length is not (1 or 2)
+            ? throw source.Error($"the array has {shape.Length} dimensions. Reshape it to rows by columns.")
+            : columns is < 1 or > CellSplitter.MaxColumns
+                ? throw source.Error(
+                    $"the array has {columns} columns, and a table may have 1 to {CellSplitter.MaxColumns}.")
+            : shape[0] > long.MaxValue / sizeof(double) / 2 / columns
+                ? throw source.Error("the .npy header is damaged.")
             : new NpyHeader(shape[0], (int)columns, order == "True" && columns > 1, item, type[0] == '>');
     }
 

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Reads a NumPy matrix as a table without a header. It seeks past the rows that a filter leaves out.</summary>
+/// <summary>
+/// Reads a NumPy matrix as a table without a header. It seeks past the rows that a filter leaves out.
+/// </summary>
 internal sealed class NpyReader
 {
     private const int CellsPerBlock = 1 << 17;
@@ -35,7 +37,8 @@ internal sealed class NpyReader
         }
 
         origin = stream.CanSeek ? stream.Position : 0;
-        int least = header.IsColumnMajor ? Math.Min(PageBytes / header.ItemBytes, MostCellsPerBlock / header.Columns) : 1;
+        int least =
+            header.IsColumnMajor ? Math.Min(PageBytes / header.ItemBytes, MostCellsPerBlock / header.Columns) : 1;
         blockRows = (int)Math.Min(Math.Max(CellsPerBlock / header.Columns, least), header.Rows);
         block = new double[blockRows * header.Columns];
         bytes = new byte[(header.IsColumnMajor ? blockRows : block.Length) * header.ItemBytes];
@@ -63,7 +66,9 @@ internal sealed class NpyReader
             DataSet data = stream.CanSeek && stream.Length - stream.Position < size
                 ? throw new EndOfStreamException()
                 : new NpyReader(stream, header, source, options).ReadRows(size);
-            return stream.ReadByte() < 0 ? data : throw source.Error("more follows the array. Save one array in each file.");
+            return stream.ReadByte() < 0
+                ? data
+                : throw source.Error("more follows the array. Save one array in each file.");
         }
         catch (EndOfStreamException exception)
         {
@@ -217,6 +222,7 @@ internal sealed class NpyReader
         // Spelled as a table would, so that a model of either applies to both.
         column.Count++;
         bool isSingle = header.Type == "f4" && !double.IsInteger(cell);
-        return (column.Levels ??= new()).Add(isSingle ? ((float)cell).ToString(CultureInfo.InvariantCulture) : new Label(cell).Text, 1);
+        return (column.Levels ??= new())
+            .Add(isSingle ? ((float)cell).ToString(CultureInfo.InvariantCulture) : new Label(cell).Text, 1);
     }
 }

@@ -15,6 +15,9 @@ internal sealed class CellNumbers(bool? decimalComma, byte delimiter)
     private byte? mark = decimalComma switch { true => Comma, false => Point, null => null };
     private bool otherMarkGroups = decimalComma is not null;
 
+    /// <summary>Null until a cell or the user has settled it.</summary>
+    public byte? Mark => mark;
+
     /// <summary>Whether the cell is a number under either decimal mark.</summary>
     public static bool IsNumber(ReadOnlySpan<byte> cell) => Fits(cell, Point) || Fits(cell, Comma);
 
@@ -41,7 +44,8 @@ internal sealed class CellNumbers(bool? decimalComma, byte delimiter)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryParse(ReadOnlySpan<byte> cell, out double value) =>
-        (mark is byte known && NumberParser.Scan(cell, 0, known, out value) == cell.Length) || TryParseInFull(cell, out value);
+        (mark is byte known && NumberParser.Scan(cell, 0, known, out value) == cell.Length)
+            || TryParseInFull(cell, out value);
 
     public bool TryParse(SignedNumber cell, out double value)
     {
@@ -59,7 +63,8 @@ internal sealed class CellNumbers(bool? decimalComma, byte delimiter)
         string quoted = PlainText.Quote(cell);
         return mark is not byte known || Fits(cell, known)
             ? $"is {quoted}, which may or may not group thousands. Pass --decimal point or --decimal comma"
-            : $"is {quoted}, but the decimal mark {(decimalComma is null ? "of other cells" : "given by --decimal")} is a {(known == Point ? "point" : "comma")}. " +
+            : $"is {quoted}, but the decimal mark {(decimalComma is null ? "of other cells" : "given by --decimal")} " +
+                $"is a {(known == Point ? "point" : "comma")}. " +
                 "Use one mark throughout, and name it with --decimal point|comma";
     }
 

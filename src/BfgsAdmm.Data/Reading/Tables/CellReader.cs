@@ -43,10 +43,14 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
         else if (count > 0)
         {
             (column.Kind, column.Sign) = percents > 0 ? (ColumnKind.Percent, "%") : (ColumnKind.Number, null);
-            column.NumbersRows = isTraining && column.Flag is null && IsNamedLikeAnId(column.Name) && AreDistinctWholeNumbers(rows, at);
+            column.NumbersRows =
+                isTraining && column.Flag is null && IsNamedLikeAnId(column.Name) && AreDistinctWholeNumbers(rows, at);
             foreach (SampleRow row in rows)
             {
-                numbers.Observe(row.IsSigned(at) && SignedNumber.TrySplit(row[at], out SignedNumber parts) ? parts.Number : row[at]);
+                numbers.Observe(
+                    row.IsSigned(at) && SignedNumber.TrySplit(row[at], out SignedNumber parts)
+                        ? parts.Number
+                        : row[at]);
             }
         }
     }
@@ -82,40 +86,48 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
     private static bool IsNone(ReadOnlySpan<byte> cell) => Ascii.EqualsIgnoreCase(cell, "None"u8);
 
     private static bool IsNamedLikeAnId(string? name) => name is not null
-        && (name.ToUpperInvariant() is "ID" or "INDEX" or "ROW" or "ROWNAMES" or "ROWID" or "UNNAMED: 0" or [.., '_' or ' ' or '.' or '-', 'I', 'D']
+        && (name.ToUpperInvariant() is "ID" or "INDEX" or "ROW" or "ROWNAMES" or "ROWID" or "UNNAMED: 0"
+                or [.., '_' or ' ' or '.' or '-', 'I', 'D']
             || name is [.., >= 'a' and <= 'z', 'I', 'd' or 'D']);
 
     private static bool AreDistinctWholeNumbers(List<SampleRow> rows, int column)
     {
         const int LeastRows = 6;
         var seen = new HashSet<long>();
-        return rows.Count >= LeastRows && rows.TrueForAll(row => row.WholeNumber(column) is long number && seen.Add(number));
+        return rows.Count >= LeastRows
+            && rows.TrueForAll(row => row.WholeNumber(column) is long number && seen.Add(number));
     }
 
     /// <summary>pandas writes the code 3 as 3.0 once its column has a gap.</summary>
     private static string WithoutZeroFraction(string level) =>
-        level.LastIndexOf('.') is int point and > 0 && point < level.Length - 1 && !level.AsSpan(point + 1).ContainsAnyExcept('0')
+        level.LastIndexOf('.') is int point and > 0 && point < level.Length - 1
+            && !level.AsSpan(point + 1).ContainsAnyExcept('0')
             && !level.AsSpan(0, point).TrimStart('-').ContainsAnyExceptInRange('0', '9')
             ? level[..point]
             : level;
 
-    private bool MayBeText(ColumnTally column) => column.Flag == ColumnTally.LabelFlag || (isTraining && column.Flag is null);
+    private bool MayBeText(ColumnTally column) =>
+        column.Flag == ColumnTally.LabelFlag || (isTraining && column.Flag is null);
 
-    private string Unquote(ReadOnlySpan<byte> cell) => source.Decode(cell).Replace("\"\"", "\"", StringComparison.Ordinal);
+    private string Unquote(ReadOnlySpan<byte> cell) =>
+        source.Decode(cell).Replace("\"\"", "\"", StringComparison.Ordinal);
 
     private double Level(ReadOnlySpan<byte> cell, ColumnTally column)
     {
         LevelTable levels = column.Levels ??= new();
         if (!levels.TryFind(cell, out int code))
         {
-            column.Overflowed |= !column.IsDeclared && levels.Names.Count >= MostLevelsWithoutRepeats && 2L * levels.Names.Count > column.Count;
+            column.Overflowed |= !column.IsDeclared && levels.Names.Count >= MostLevelsWithoutRepeats
+                && 2L * levels.Names.Count > column.Count;
             if (column.Overflowed)
             {
                 column.Count++;
                 return double.NaN;
             }
 
-            code = Tokens.IsMissing(cell) ? LevelTable.Gap : levels.Add(WithoutZeroFraction(Unquote(cell).ReplaceLineEndings("\n")), 0);
+            code = Tokens.IsMissing(cell)
+                ? LevelTable.Gap
+                : levels.Add(WithoutZeroFraction(Accents.Compose(Unquote(cell).ReplaceLineEndings("\n"))), 0);
             levels.Remember(cell, code);
         }
 
@@ -146,7 +158,9 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
             column.Kind = column.Kind == ColumnKind.Open ? ColumnKind.Number : column.Kind;
             return column.Kind != ColumnKind.Percent || value == 0
                 ? column.Add(value)
-                : Fault(column, $"is {PlainText.Quote(cell)}, but other cells have a percent sign. Write it one way throughout");
+                : Fault(
+                    column,
+                    $"is {PlainText.Quote(cell)}, but other cells have a percent sign. Write it one way throughout");
         }
 
         if ((CellNumbers.IsNumber(cell) ? numbers.DescribeDoubt(cell) : Tokens.DescribeGap(cell)) is string cause)
@@ -160,13 +174,15 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
             return Level(cell, column);
         }
 
-        return !MayBeText(column) && Booleans.ValueOf(Unquote(cell)) is double truth ? column.Add(truth) : Word(cell, column);
+        return !MayBeText(column) && Booleans.ValueOf(Unquote(cell)) is double truth
+            ? column.Add(truth)
+            : Word(cell, column);
     }
 
     private double Signed(ReadOnlySpan<byte> cell, SignedNumber parts, ColumnTally column)
     {
         string sign = source.Decode(parts.Sign);
-        if (column.Sign is null && (!parts.IsPercent || column.Sum == 0))
+        if (column.Sign is null && (!parts.IsPercent || column.Kind == ColumnKind.Open))
         {
             (column.Kind, column.Sign) = (parts.IsPercent ? ColumnKind.Percent : ColumnKind.Currency, sign);
         }
@@ -177,14 +193,19 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
             return Fault(column, $"is {PlainText.Quote(cell)}, but other cells {others}. Write it one way throughout");
         }
 
-        return numbers.TryParse(parts, out double value) ? column.Add(value) : Fault(column, numbers.DescribeDoubt(parts.Number));
+        return numbers.TryParse(parts, out double value)
+            ? column.Add(value)
+            : Fault(column, numbers.DescribeDoubt(parts.Number));
     }
 
     private double Word(ReadOnlySpan<byte> cell, ColumnTally column)
     {
-        if (cell.IndexOfAny(" \t"u8) is int blank and > 0 && CellNumbers.IsNumber(cell[..blank]) && CellNumbers.IsNumber(Tokens.Trim(cell[blank..])))
+        if (cell.IndexOfAny(" \t"u8) is int blank and > 0 && CellNumbers.IsNumber(cell[..blank])
+            && CellNumbers.IsNumber(Tokens.Trim(cell[blank..])))
         {
-            return Fault(column, $"is {PlainText.Quote(cell)}, not a number. If spaces separate the columns, pass --delimiter space");
+            return Fault(
+                column,
+                $"is {PlainText.Quote(cell)}, not a number. If spaces separate the columns, pass --delimiter space");
         }
 
         string cause = column.Words.Count > 0 ? "" : $"is {PlainText.Quote(cell)}, not a number";

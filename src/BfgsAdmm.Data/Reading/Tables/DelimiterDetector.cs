@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Chooses the delimiter that turns a table's first rows into the most numbers, or else the most even rows.</summary>
+/// <summary>
+/// Chooses the delimiter that turns a table's first rows into the most numbers, or else the most even rows.
+/// </summary>
 internal static class DelimiterDetector
 {
     /// <summary>Consumes Excel's "sep=;" line, if the text starts with one, and returns its delimiter.</summary>
@@ -48,7 +50,9 @@ internal static class DelimiterDetector
             var rowsOfWidth = new Dictionary<int, int>();
             foreach (SampleRow row in rows)
             {
-                evenRows = row.Cells < 2 ? evenRows : Math.Max(evenRows, rowsOfWidth[row.Cells] = rowsOfWidth.GetValueOrDefault(row.Cells) + 1);
+                evenRows = row.Cells < 2
+                    ? evenRows
+                    : Math.Max(evenRows, rowsOfWidth[row.Cells] = rowsOfWidth.GetValueOrDefault(row.Cells) + 1);
                 numbers += row.Width > 1 ? row.Numbers : 0;
                 texts += row.Texts;
                 Splits |= row.Width > 1;
@@ -67,7 +71,8 @@ internal static class DelimiterDetector
                 return false;
             }
 
-            if (Delimiter == CellSplitter.Whitespace && (numbers > other.numbers ? evenRows < other.evenRows : evenRows == other.evenRows))
+            if (Delimiter == CellSplitter.Whitespace
+                && (numbers > other.numbers ? evenRows < other.evenRows : evenRows == other.evenRows))
             {
                 return false;
             }

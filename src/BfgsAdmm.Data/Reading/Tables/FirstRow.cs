@@ -2,20 +2,27 @@ using System.Text;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Judges a first row that has the shape of data: years, column numbers and names above text all have it.</summary>
+/// <summary>
+/// Judges a first row that has the shape of data: years, column numbers and names above text all have it.
+/// </summary>
 internal sealed class FirstRow(SampleRow row, List<SampleRow> below, TableShape shape)
 {
     // With fewer rows, a value that does not recur means nothing.
     private const int LeastRowsForRepeats = 20;
 
-    private readonly int[] numeric = [.. Enumerable.Range(0, row.Width).Where(column => row.Kind(column) == CellKind.Number)];
-    private readonly int[] words = [.. Enumerable.Range(0, row.Width).Where(column => row.Kind(column) == CellKind.Text)];
+    private readonly int[] numeric =
+        [.. Enumerable.Range(0, row.Width).Where(column => row.Kind(column) == CellKind.Number)];
+    private readonly int[] words =
+        [.. Enumerable.Range(0, row.Width).Where(column => row.Kind(column) == CellKind.Text)];
 
-    /// <summary>Whether the row holds most of the names of a model's columns or, if it has numbers, all of them.</summary>
+    /// <summary>
+    /// Whether the row holds most of the names of a model's columns or, if it has numbers, all of them.
+    /// </summary>
     public static bool Names(SampleRow row, IReadOnlyList<string> expected)
     {
         var names = new HashSet<string>(expected, StringComparer.OrdinalIgnoreCase);
-        int found = Enumerable.Range(0, row.Width).Count(column => names.Remove(Encoding.UTF8.GetString(row[column])));
+        int found = Enumerable.Range(0, row.Width)
+            .Count(column => names.Remove(Accents.Compose(Encoding.UTF8.GetString(row[column]))));
         return found > 0 && (row.Numbers > 0 ? names.Count == 0 : found >= names.Count);
     }
 
@@ -49,7 +56,8 @@ internal sealed class FirstRow(SampleRow row, List<SampleRow> below, TableShape 
     private bool Recurs(int column) => below.Exists(other => other[column].SequenceEqual(row[column]));
 
     private bool HasFewValues(int column) =>
-        2 * below.Select(other => Convert.ToHexString(other[column])).Distinct().Count() <= below.Count + 1 && below.Count > 1;
+        2 * below.Select(other => Convert.ToHexString(other[column])).Distinct().Count() <= below.Count + 1
+            && below.Count > 1;
 
     private bool MostBelow(Func<SampleRow, bool> test) => 2 * below.Count(test) > below.Count;
 
@@ -73,7 +81,8 @@ internal sealed class FirstRow(SampleRow row, List<SampleRow> below, TableShape 
     private bool AreYears()
     {
         int[] years = Array.FindAll(numeric, column => IsYear(row, column));
-        return years.Length == numeric.Length && below.Count > 0 && years.DistinctBy(row.WholeNumber).Count() == years.Length
+        return years.Length == numeric.Length && below.Count > 0
+            && years.DistinctBy(row.WholeNumber).Count() == years.Length
             && !MostBelow(other => years.All(column => IsYear(other, column)))
             && (years.Length > 1 || (words.Length > 0 && !IsAmidst(years[0])));
     }
@@ -82,11 +91,14 @@ internal sealed class FirstRow(SampleRow row, List<SampleRow> below, TableShape 
         below.Exists(other => other.WholeNumber(column) <= row.WholeNumber(column))
         && below.Exists(other => other.WholeNumber(column) >= row.WholeNumber(column));
 
-    /// <summary>Evenly spaced numbers, or a long ordered run such as wavelengths, where the rows below have neither.</summary>
+    /// <summary>
+    /// Evenly spaced numbers, or a long ordered run such as wavelengths, where the rows below have neither.
+    /// </summary>
     private bool AreAScale()
     {
         const int LeastRows = 4;
-        return numeric.Length >= 3 && below.Count >= LeastRows && IsScale(row) && 10 * below.Count(IsScale) < below.Count;
+        return numeric.Length >= 3 && below.Count >= LeastRows && IsScale(row)
+            && 10 * below.Count(IsScale) < below.Count;
     }
 
     private bool IsScale(SampleRow each)

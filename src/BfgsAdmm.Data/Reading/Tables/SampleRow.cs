@@ -31,7 +31,8 @@ internal sealed class SampleRow
         {
             cells[column] = splitter.Cell(text, column).ToArray();
             kinds[column] = KindOf(cells[column]);
-            signed[column] = kinds[column] == CellKind.Text && cells[column][^1] != ',' && CellNumbers.IsQuantity(cells[column]);
+            signed[column] =
+                kinds[column] == CellKind.Text && cells[column][^1] != ',' && CellNumbers.IsQuantity(cells[column]);
             kinds[column] = signed[column] ? CellKind.Number : kinds[column];
             Numbers += kinds[column] == CellKind.Number ? 1 : 0;
             Gaps += kinds[column] == CellKind.Gap ? 1 : 0;
@@ -105,7 +106,8 @@ internal sealed class SampleRow
 
     /// <summary>A plain number under either decimal mark, or else NaN.</summary>
     public double Value(int column) =>
-        NumberParser.TryParse(this[column], (byte)'.', out double value) || NumberParser.TryParse(this[column], (byte)',', out value)
+        NumberParser.TryParse(this[column], (byte)'.', out double value)
+            || NumberParser.TryParse(this[column], (byte)',', out value)
             ? value
             : double.NaN;
 

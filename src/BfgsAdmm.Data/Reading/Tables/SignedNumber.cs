@@ -63,6 +63,7 @@ internal readonly ref struct SignedNumber(ReadOnlySpan<byte> number, ReadOnlySpa
             return sign.Length - length <= 2 && !sign[..^length].ContainsAnyExceptInRange((byte)'A', (byte)'Z');
         }
 
-        return sign.Length == 3 && !sign.Contains((byte)' ') && "USD EUR GBP JPY CHF CAD AUD CNY INR SEK NOK DKK PLN BRL"u8.IndexOf(sign) >= 0;
+        return sign.Length == 3 && !sign.Contains((byte)' ')
+            && "USD EUR GBP JPY CHF CAD AUD CNY INR SEK NOK DKK PLN BRL"u8.IndexOf(sign) >= 0;
     }
 }

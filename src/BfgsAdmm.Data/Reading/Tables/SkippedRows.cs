@@ -6,12 +6,15 @@ namespace BfgsAdmm.Data.Reading;
 internal sealed class SkippedRows(Source source)
 {
     private static readonly string[] Totals =
-        ["total", "totals", "sum", "subtotal", "grand total", "summe", "gesamt", "insgesamt", "totale", "totaal", "somme"];
+    [
+        "total", "totals", "sum", "subtotal", "grand total",
+        "summe", "gesamt", "insgesamt", "totale", "totaal", "somme",
+    ];
 
     // These are common levels too, so they count only at the end of the table.
     private static readonly string[] Averages = ["mean", "average", "median", "overall"];
 
-    private readonly Dictionary<(string Before, string Noun, string After), Finding> remarks = [];
+    private readonly List<Remark> remarks = [];
 
     /// <summary>The word, if the cell is one that starts a row of totals or averages.</summary>
     public static string? SummaryWord(ReadOnlySpan<byte> cell)
@@ -28,22 +31,26 @@ internal sealed class SkippedRows(Source source)
 
     public static bool IsTotal(string word) => Totals.Contains(word);
 
-    public void Comment(ReadOnlySpan<byte> row, long line) => Add(("skipped ", "comment line", " among the data"), row, line);
+    public void Comment(ReadOnlySpan<byte> row, long line) =>
+        Add("skipped {} among the data", "comment line", row, line);
 
-    public void HashRow(ReadOnlySpan<byte> row, long line) => Add(("read as data ", "row", " that a # starts"), row, line);
+    public void HashRow(ReadOnlySpan<byte> row, long line) => Add("read as data {} that a # starts", "row", row, line);
 
-    public void EmptyRow(ReadOnlySpan<byte> row, long line) => Add(("skipped ", "row", " of empty cells"), row, line);
+    public void EmptyRow(ReadOnlySpan<byte> row, long line) => Add("skipped {} of empty cells", "row", row, line);
 
-    public void LastTotals(ReadOnlySpan<byte> row, long line) => Add(("left out ", "row", " of totals at the end"), row, line);
+    public void LastTotals(ReadOnlySpan<byte> row, long line) =>
+        Add("left out {} of totals at the end", "row", row, line);
 
-    public void KeptTotals(ReadOnlySpan<byte> row, long line) => Add(("read as data ", "row", " that may hold totals"), row, line);
+    public void KeptTotals(ReadOnlySpan<byte> row, long line) =>
+        Add("read as data {} that may hold totals", "row", row, line);
 
     public void WriteNotes()
     {
-        foreach (((string before, string noun, string after), Finding first) in remarks)
+        foreach (Remark remark in remarks)
         {
-            string from = first.Count > 1 ? "the first is " : "";
-            source.Note($"{before}{PlainText.Count(first.Count, noun)}{after} ({from}line {first.Line}, {first.Cause}).");
+            string sentence =
+                remark.Sentence.Replace("{}", PlainText.Count(remark.Count, remark.Noun), StringComparison.Ordinal);
+            source.Note($"{sentence} ({(remark.Count > 1 ? "the first is " : "")}{remark.First}).");
         }
     }
 
@@ -60,8 +67,20 @@ internal sealed class SkippedRows(Source source)
         return null;
     }
 
-    private void Add((string, string, string) remark, ReadOnlySpan<byte> row, long line) =>
-        remarks[remark] = remarks.TryGetValue(remark, out Finding known)
-            ? known with { Count = known.Count + 1 }
-            : new Finding(1, source.Name, line, PlainText.Quote(row[..row.IndexOfAny("\r\n"u8)]));
+    private void Add(string sentence, string noun, ReadOnlySpan<byte> row, long line)
+    {
+        if (remarks.Find(known => known.Sentence == sentence) is Remark remark)
+        {
+            remark.Count++;
+        }
+        else
+        {
+            remarks.Add(new Remark(sentence, noun, $"line {line}, {PlainText.Quote(row[..row.IndexOfAny("\r\n"u8)])}"));
+        }
+    }
+
+    private sealed record Remark(string Sentence, string Noun, string First)
+    {
+        public long Count { get; set; } = 1;
+    }
 }

@@ -39,16 +39,19 @@ internal sealed class TableHead
             Header = rows[header];
             first = Math.Min(first, FirstRowAfter(header, row => row.Numbers > 0 || row.Gaps > 0));
         }
-        else if (first < rows.Count && (Header = CommentedHeader(sample, rows[first])) is null && (hasHeader ?? IsHeaderAfterAll(first)))
+        else if (first < rows.Count && (Header = CommentedHeader(sample, rows[first])) is null
+            && (hasHeader ?? IsHeaderAfterAll(first)))
         {
             Header = rows[first++];
         }
 
         Data = rows[first..];
         Width = Header is { IsComment: false } ? Math.Max(shape.Width, Header.Width)
-            : Header is null && Data.Count > 0 && Data.TrueForAll(row => row.Cells == Data[0].Cells) ? Data.Max(row => row.Width)
+            : Header is null && Data.Count > 0 && Data.TrueForAll(row => row.Cells == Data[0].Cells)
+                ? Data.Max(row => row.Width)
             : shape.Width;
-        int above = Math.Max(first > 0 ? sample.IndexOf(rows[first - 1]) : -1, Header is null ? -1 : sample.IndexOf(Header));
+        int above =
+            Math.Max(first > 0 ? sample.IndexOf(rows[first - 1]) : -1, Header is null ? -1 : sample.IndexOf(Header));
         Start = above + 1 < sample.Count ? sample[above + 1] : null;
         NameShift = Header is { IsComment: true } || (Header?.Width == Width - 1 && FirstColumnCountsRows()) ? Width - Header.Width : 0;
         NoteWhatWasSkipped(rows[..first].FindAll(row => row != Header));
@@ -129,7 +132,8 @@ internal sealed class TableHead
     {
         SampleRow row = rows[first];
         bool isHeader = new FirstRow(row, rows[(first + 1)..], shape).IsHeader()
-            ?? throw source.Error(LineOf(row), $"{row.Quoted} could be column names or a row of data. Pass --header yes or --header no.");
+            ?? throw source.Error(
+                LineOf(row), $"{row.Quoted} could be column names or a row of data. Pass --header yes or --header no.");
         if (isHeader)
         {
             NoteHeader(row);

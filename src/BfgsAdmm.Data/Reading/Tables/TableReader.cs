@@ -11,67 +11,40 @@ internal sealed class TableReader
     private readonly ReadOptions options;
     private readonly CellSplitter splitter;
     private readonly CellReader cells;
+    private readonly PlainRows? plainRows;
     private readonly ColumnNames names;
     private readonly ColumnPlan plan;
     private readonly TableBuilder table;
     private readonly SkippedRows skipped;
-    private readonly byte[][] header;
+    private readonly SampleRow? header;
 
     // Rows that start with a word such as Total wait here until it is known whether data follows them.
-    private readonly List<(byte[] Row, long Line, string Word)> held = [];
+    private readonly List<HeldRow> held = [];
     private readonly HashSet<string> wordsInData = [];
     private long rowsMet;
 
-    private TableReader(LineBuffer text, Source source, ReadOptions options, byte delimiter, TableHead head)
+    public TableReader(LineBuffer text, Source source, ReadOptions options, byte delimiter, TableHead head)
     {
         (this.text, this.source, this.options) = (text, source, options);
         splitter = new CellSplitter(delimiter);
-        cells = new CellReader(new CellNumbers(options.DecimalComma, delimiter), source, isTraining: options.Model is null);
+        var numbers = new CellNumbers(options.DecimalComma, delimiter);
+        cells = new CellReader(numbers, source, isTraining: options.Model is null);
         names = new ColumnNames(head, source);
         plan = new ColumnPlan(head, names, source, options);
         table = new TableBuilder(plan, names, source, options);
         skipped = new SkippedRows(source);
-        header = head.Header is { Texts: > 0, Width: > 1 } row ? [.. Enumerable.Range(0, row.Width).Select(at => row[at].ToArray())] : [];
+        header = head.Header is { Texts: > 0, Width: > 1 } ? head.Header : null;
+        bool isPlain = Array.IndexOf(plan.Roles, ColumnPlan.Blank) < 0;
         foreach (ColumnTally column in table.Tallies.OfType<ColumnTally>())
         {
             cells.Preview(column, head.Data);
+            isPlain &= column.Kind == ColumnKind.Number;
         }
+
+        plainRows = isPlain ? new PlainRows(head.Width, delimiter, numbers) : null;
     }
 
-    public static DataSet Read(LineBuffer text, Source source, ReadOptions options)
-    {
-        byte? declared = DelimiterDetector.TakeDeclared(text);
-        byte delimiter = (byte?)options.Delimiter ?? declared ?? DelimiterDetector.Detect(text.Lines, options.DecimalComma);
-        List<SampleRow> sample = SampleRow.Take(text.Lines, delimiter, out int sampledBytes, out int sampledLines);
-        while (!sample.Exists(row => !row.IsComment))
-        {
-            text.Consume(sampledBytes, sampledLines);
-            if (!text.ReadMore() && sampledBytes == 0)
-            {
-                return text.Lines.IsEmpty ? new DataSet(source, DataFormat.Table, new RowLabels(source)) : throw UnclosedQuote(source, text);
-            }
-
-            delimiter = (byte?)options.Delimiter ?? declared ?? DelimiterDetector.Detect(text.Lines, options.DecimalComma);
-            sample = SampleRow.Take(text.Lines, delimiter, out sampledBytes, out sampledLines);
-        }
-
-        if (sample.Find(row => row.Width > CellSplitter.MaxColumns) is SampleRow tooWide)
-        {
-            throw TooManyColumns(source, text.LineNumber + tooWide.LinesBefore);
-        }
-
-        var head = new TableHead(sample, text.LineNumber, source, options);
-        var reader = new TableReader(text, source, options, delimiter, head);
-        text.Consume(head.Start?.Offset ?? sampledBytes, head.Start?.LinesBefore ?? sampledLines);
-        return reader.ReadRows();
-    }
-
-    private static BadInputException UnclosedQuote(Source source, LineBuffer text) => source.Error(text.LineNumber, "a quote is never closed.");
-
-    private static BadInputException TooManyColumns(Source source, long line) =>
-        source.Error(line, $"there are more columns than the limit of {CellSplitter.MaxColumns} for a table. Use LIBSVM text.");
-
-    private DataSet ReadRows()
+    public DataSet ReadRows()
     {
         ReadWholeRows();
         if (text.ShareRead is double share and < 1 && options.RowFilter is null)
@@ -86,7 +59,7 @@ internal sealed class TableReader
 
         if (!text.Lines.IsEmpty)
         {
-            throw UnclosedQuote(source, text);
+            throw TableFile.UnclosedQuote(source, text);
         }
 
         // A prediction is owed for every row, and a word that also occurs further up is a level.
@@ -104,6 +77,15 @@ internal sealed class TableReader
     {
         for (ReadOnlySpan<byte> lines = text.Lines; !lines.IsEmpty; lines = text.Lines)
         {
+            if (plainRows is { IsWorthTrying: true } && held.Count == 0 && options.RowFilter?.Invoke(rowsMet) != false
+                && plainRows.Parse(lines) is int plainLength and > 0)
+            {
+                table.AddNumbers(plainRows.Values, text.LineNumber);
+                rowsMet++;
+                text.Consume(plainLength, lines: 1);
+                continue;
+            }
+
             if (SampleRow.IsCommentLine(lines) && IsComment(lines[..LineBuffer.NextLine(lines, 0)]))
             {
                 text.Consume(LineBuffer.NextLine(lines, 0), lines: 1);
@@ -116,12 +98,17 @@ internal sealed class TableReader
                 return;
             }
 
-            Take(splitter.Count <= CellSplitter.MaxColumns ? lines[..length] : throw TooManyColumns(source, text.LineNumber));
+            Take(
+                splitter.Count <= CellSplitter.MaxColumns
+                    ? lines[..length]
+                    : throw TableFile.TooManyColumns(source, text.LineNumber));
             text.Consume(length, splitter.Lines);
         }
     }
 
-    /// <summary>A line that starts with # is a row if that can be an ID or a level, and the rest fits the columns.</summary>
+    /// <summary>
+    /// A line that starts with # is a row if that can be an ID or a level, and the rest fits the columns.
+    /// </summary>
     private bool IsComment(ReadOnlySpan<byte> line)
     {
         int width = plan.Roles.Length;
@@ -167,7 +154,7 @@ internal sealed class TableReader
 
         if (held.Count < MostRowsOfTotals && SkippedRows.SummaryWord(first) is string word)
         {
-            held.Add((row.ToArray(), text.LineNumber, word));
+            held.Add(new HeldRow(row.ToArray(), text.LineNumber, word));
             return;
         }
 
@@ -237,17 +224,19 @@ internal sealed class TableReader
         {
             throw source.Error(
                 line,
-                $"expected {expected} cells, but found {splitter.FilledCount(row)} in {PlainText.Quote(row[..row.IndexOfAny("\r\n"u8)])}. " +
-                $"If the columns are split wrongly, pass --delimiter{(names.Exist && rowsMet == 1 ? "; if the line above is a title, --header no" : "")}.");
+                $"expected {expected} cells, but found {splitter.FilledCount(row)} in " +
+                $"{PlainText.Quote(row[..row.IndexOfAny("\r\n"u8)])}. " +
+                "If the columns are split wrongly, pass " +
+                $"--delimiter{(names.Exist && rowsMet == 1 ? "; if the line above is a title, --header no" : "")}.");
         }
 
         int same = 0;
-        while (same < header.Length && same < splitter.Count && splitter.Cell(row, same).SequenceEqual(header[same]))
+        while (same < header?.Width && same < splitter.Count && splitter.Cell(row, same).SequenceEqual(header[same]))
         {
             same++;
         }
 
-        if (same > 0 && same == header.Length)
+        if (same == header?.Width)
         {
             throw source.Error(line, "the header appears again. Remove it, or pass the joined files separately.");
         }
@@ -282,4 +271,6 @@ internal sealed class TableReader
 
         table.Labels.AddOrLeaveOpen(label, line);
     }
+
+    private sealed record HeldRow(byte[] Row, long Line, string Word);
 }

@@ -50,7 +50,8 @@ internal sealed class TableShape
             return !hasNumbers && HasTextForNumbers(row);
         }
 
-        bool Recurs(int column) => rows.Exists(other => other.Width > row.Width && other[column].SequenceEqual(row[column]));
+        bool Recurs(int column) =>
+            rows.Exists(other => other.Width > row.Width && other[column].SequenceEqual(row[column]));
         if (MayBeDataWithGaps(row) && Recurs(0) && Recurs(row.Width - 1))
         {
             return false;

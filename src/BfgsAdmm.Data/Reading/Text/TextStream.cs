@@ -11,7 +11,9 @@ internal static class TextStream
     public static Stream Open(Stream stream, Source source, string? encodingName, out long? textLength) =>
         Decode(Unpack(stream, out textLength), source, encodingName, ref textLength);
 
-    /// <summary>The content, and its length unless it is piped or compressed. Disposing it leaves the stream open.</summary>
+    /// <summary>
+    /// The content, and its length unless it is piped or compressed. Disposing it leaves the stream open.
+    /// </summary>
     public static PeekableStream Unpack(Stream stream, out long? length)
     {
         length = stream.CanSeek ? stream.Length - stream.Position : null;
@@ -54,7 +56,8 @@ internal static class TextStream
 
     private static string? ForeignFormat(ReadOnlySpan<byte> head) => head switch
     {
-        [(byte)'P', (byte)'K', 3, 4, ..] => "this is a zip archive, such as .npz, or a spreadsheet workbook. Unpack it, or save the sheet as CSV.",
+        [(byte)'P', (byte)'K', 3, 4, ..] =>
+            "this is a zip archive, such as .npz, or a spreadsheet workbook. Unpack it, or save the sheet as CSV.",
         [0xD0, 0xCF, 0x11, 0xE0, ..] => "this is a spreadsheet workbook. Save the sheet as CSV.",
         [0xFD, (byte)'7', (byte)'z', (byte)'X', ..] => "xz is not supported. Pipe it in: xz -dc FILE, with - as the file name.",
         [0x28, 0xB5, 0x2F, 0xFD, ..] => "zstd is not supported. Pipe it in: zstd -dc FILE, with - as the file name.",

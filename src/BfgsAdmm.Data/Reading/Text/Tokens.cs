@@ -19,7 +19,9 @@ internal static class Tokens
     public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> token) =>
         token is [> (byte)' ' and < 0x80] or [> (byte)' ' and < 0x80, .., > (byte)' ' and < 0x80] ? token : TrimRunes(token);
 
-    /// <summary>Whether the token marks a value that is not there: empty, NA, NaN, a spreadsheet's error and the like.</summary>
+    /// <summary>
+    /// Whether the token marks a value that is not there: empty, NA, NaN, a spreadsheet's error and the like.
+    /// </summary>
     public static bool IsMissing(ReadOnlySpan<byte> token)
     {
         if (token.IsEmpty || token.Length > LongestMarker || char.IsAsciiDigit((char)token[^1]))
