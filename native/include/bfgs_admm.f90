@@ -109,7 +109,8 @@ module bfgs_admm
         real(c_double) :: intercept, objective, residual, consensus_residual
         integer(c_int64_t) :: rounds, resumed_at_round, safe_steps, gradient_evaluations, hessian_evaluations
         integer(c_int64_t) :: global_reductions, bytes_sent
-        real(c_double) :: setup_seconds, solve_seconds
+        real(c_double) :: setup_seconds, solve_seconds, gap_bound
+        integer(c_int64_t) :: unbounded_features, unresolved_features, resumed_warm
     end type
 
     type, bind(c) :: bfgs_admm_info

@@ -4,6 +4,8 @@ namespace BfgsAdmm.Data;
 
 internal static class JsonWriting
 {
+    private const int MostPendingBytes = 1 << 16;
+
     /// <summary>JSON has no infinity and no NaN, so those are null too.</summary>
     public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, double? value)
     {
@@ -35,6 +37,12 @@ internal static class JsonWriting
         foreach (T item in items)
         {
             writeItem(item);
+
+            // The writer would otherwise hold the whole text in memory.
+            if (json.BytesPending > MostPendingBytes)
+            {
+                json.Flush();
+            }
         }
 
         json.WriteEndArray();

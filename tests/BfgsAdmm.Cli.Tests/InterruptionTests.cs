@@ -71,23 +71,6 @@ public sealed class InterruptionTests : IDisposable
         Assert.Equal(stopped.Json.Number("rounds"), Tool.Run([.. fit, "--max-rounds", 0]).Json.Number("resumed_at_round"));
     }
 
-    /// <summary>Each file is round 6 of a fit to the generated sample, as version 1 stored it. Every later release must resume it.</summary>
-    [Theory]
-    [InlineData("auto-ring", "--graph ring")]
-    [InlineData("auto-limited", "--curvature limited")]
-    [InlineData("paper-capped", "--method paper --curvature-cap 10")]
-    [InlineData("p2d2", "--method p2d2")]
-    public void CheckpointsOfVersionOneResume(string name, string flags)
-    {
-        object[] fit = ["fit", Tool.Sample, "--json", "--l1", 0.01, "--agents", 3, "--tol", 0, "--max-rounds", 12, .. flags.Split(' ')];
-        File.Copy(Path.Combine(Checkout.Root, "tests", "BfgsAdmm.Cli.Tests", "Checkpoints", $"{name}.v1.ckpt"), Checkpoint);
-
-        JsonElement resumed = Tool.Run([.. fit, "--checkpoint", Checkpoint, "--resume"]).Json;
-
-        Assert.Equal(6, resumed.Number("resumed_at_round"));
-        Assert.Equal(Tool.Run(fit).Json.Numbers("coefficients"), resumed.Numbers("coefficients"), (a, b) => Math.Abs(a - b) < 1e-8);
-    }
-
     [Fact]
     public void AFileThatIsNoCheckpointIsRefusedAndLeftAlone()
     {

@@ -35,7 +35,11 @@ internal static class Tool
     public static Outcome Finish(Process process, int limitSeconds, string input = "")
     {
         Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
-        process.StandardInput.Write(input);
+        if (input.Length > 0)
+        {
+            process.StandardInput.Write(input);
+        }
+
         process.StandardInput.Close();
         if (!process.WaitForExit(TimeSpan.FromSeconds(limitSeconds)))
         {

@@ -19,6 +19,10 @@ internal struct CResult : IVersioned<CResult>
     public long BytesSent;
     public double SetupSeconds;
     public double SolveSeconds;
+    public double GapBound;
+    public long UnboundedFeatures;
+    public long UnresolvedFeatures;
+    public long ResumedWarm;
 
     public static string Name => "bfgs_admm_result";
 
@@ -47,5 +51,9 @@ internal struct CResult : IVersioned<CResult>
         BytesSent = result.BytesSent,
         SetupSeconds = result.SetupTime.TotalSeconds,
         SolveSeconds = result.SolveTime.TotalSeconds,
+        GapBound = result.GapBound ?? double.PositiveInfinity,
+        UnboundedFeatures = result.UnboundedFeatures.Length,
+        UnresolvedFeatures = result.UnresolvedFeatures.Length,
+        ResumedWarm = result.ResumedWarm ? 1 : 0,
     };
 }

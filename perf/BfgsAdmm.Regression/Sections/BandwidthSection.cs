@@ -43,7 +43,7 @@ internal static class BandwidthSection
         using var team = new WorkerTeam(threads);
         var coding = new RowCoding(Intercept: false, WeightScale: 1.0 / picked.Length, PositiveLabel: 0);
         var shard = new Shard(arena, team, Rows.Dense(Draw(DistinctRows * width), width, Draw(DistinctRows)), picked, coding);
-        var loss = new RowsLoss(arena, team, Loss.Logistic, shard, DenseAlgebra.Managed);
+        var loss = new RowsLoss(team, Loss.Logistic, shard, DenseAlgebra.Managed);
         double[] x = Draw(width), gradient = new double[width];
 
         IEnumerable<Func<double>> reads = MemoryReader.StreamCounts.Select<int, Func<double>>(streams => () => Race.Seconds(() => reader.Read(team, streams)));

@@ -69,7 +69,7 @@ internal sealed class CompareCommand : Command, IHasExamples
         var fitter = new Fitter(data, settings, loss, objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed), objective.Standardize(parsed));
         Comparison comparison;
         using (var progressLine = new ProgressLine())
-        using (var track = new Racetrack(fitter.Pose().Problem, settings, error))
+        using (var track = new Racetrack(fitter.Pose(), settings, error))
         {
             string title = $"{Path.GetFileName(paths[0])}, {track.Agents} agents, {data.Summary.Features} features";
             comparison = Comparison.Run(title, track, mostTrials, name => progressLine.Show($"running {name}"));

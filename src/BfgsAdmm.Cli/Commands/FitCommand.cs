@@ -170,11 +170,8 @@ internal sealed class FitCommand : Command, IHasExamples
         }
 
         recorder?.Write(parsed.GetValue(trace)!);
-        if (SolveResult.HintFor(report.Status) is string hint)
-        {
-            Messages.Warning($"{Names.Of(report.Status)}: {hint}");
-        }
-        else if (report.Path is [_, .., var last] && last.Model == model)
+        report.Remark();
+        if (report is { Status: SolveStatus.Converged, Path: [_, .., var last] } && last.Model == model)
         {
             Messages.Note("The last l1 of the path was the best; a smaller --path-end may do better still.");
         }

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using BfgsAdmm.Solving;
+using BfgsAdmm.Methods;
 
 namespace BfgsAdmm.Cli.Comparing;
 
@@ -23,11 +23,7 @@ internal sealed class Racetrack : IDisposable
         (this.problem, Settings, Target) = (problem, settings with { Tolerance = 0 }, target);
         judge = new Solver(problem, new SolverSettings { Threads = settings.Threads, Tolerance = Math.Max(Math.Sqrt(target) / 1000, 1e-9) });
         SolveResult best = judge.Solve();
-        judge.Loop.Objective.UseAllCoordinates();
-        double[] origin = new double[problem.Dimension];
-        judge.Loop.Objective.Regularization.Project(origin);
-        judge.Loop.Objective.FromUsersIntercept(origin);
-        (Optimum, start) = (best.Objective, judge.Loop.Objective.Observe(origin));
+        (Optimum, start) = (best.Objective, judge.ObjectiveAt(new double[problem.Dimension]));
         if (best.Status != SolveStatus.Converged || !(start > Optimum))
         {
             judge.Dispose();
@@ -36,11 +32,11 @@ internal sealed class Racetrack : IDisposable
 
         using var probe = new Solver(problem, Settings with { Method = Method.PgExtra, StepSize = 1, MaxRounds = 0 });
         probe.Solve();
-        Smoothness smoothness = Smoothness.Measure(probe.Loop.Network, probe.Loop.Objective);
-        Agents = probe.Loop.Network.Total;
+        Smoothness smoothness = probe.Setup.Methods.MeasureSmoothness();
+        Agents = probe.Setup.Network.Total;
         Defaults = Enum.GetValues<Method>().ToDictionary(method => method, double[] (method) =>
         {
-            var paper = PaperParameters.From(Settings with { Method = method }, probe.Loop.Network, new Lazy<Smoothness>(smoothness));
+            var paper = PaperParameters.From(Settings with { Method = method }, probe.Setup.Network, new Lazy<Smoothness>(smoothness));
             return method switch
             {
                 Method.Paper => [paper.Mu1, paper.Mu2, paper.Epsilon, paper.B0Inverse],
@@ -80,8 +76,7 @@ internal sealed class Racetrack : IDisposable
                 for (int agent = 0; agent < Agents; agent++)
                 {
                     progress.CopyAgentPoint(agent, point);
-                    judge.Loop.Objective.FromUsersIntercept(point);
-                    sum += judge.Loop.Objective.Observe(point) - Optimum;
+                    sum += judge.ObjectiveAt(point) - Optimum;
                 }
 
                 samples.Add(new Sample(progress.Round, sum / Agents / (start - Optimum), progress.BytesSent));

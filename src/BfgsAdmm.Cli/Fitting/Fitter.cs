@@ -24,11 +24,11 @@ internal sealed record Fitter(TrainingData Data, SolverSettings Settings, Loss L
 
     private Communicator Communicator => Settings.Communicator ?? Communicator.Alone;
 
-    public (Problem Problem, Standardization? Scaling) Pose()
+    public Problem Pose()
     {
-        Standardization? scaling = Standardize ? new Standardization(Data.Shards, Communicator, Intercept) : null;
-        TrainingData scaled = scaling is null ? Data : Data with { Shards = Array.ConvertAll(Data.Shards, scaling.Apply) };
-        return (scaled.ToProblem(Loss, scaling?.Apply(Penalty) ?? Penalty, Intercept), scaling);
+        Problem problem = Data.ToProblem(Loss, Penalty, Intercept);
+        problem.Standardizes = Standardize;
+        return problem;
     }
 
     public FitReport Fit(TraceRecorder? recorder, ProgressLine progressLine, CancellationToken cancellation)
@@ -40,19 +40,18 @@ internal sealed record Fitter(TrainingData Data, SolverSettings Settings, Loss L
             progressLine.Show(progress);
         }
 
-        (Problem problem, Standardization? scaling) = Pose();
-        using var solver = new Solver(problem, Settings);
+        using var solver = new Solver(Pose(), Settings);
         if (Path is null)
         {
-            Model model = ToModel(solver.Solve(OnRound, cancellation), Penalty, scaling);
-            return new FitReport(this, solver.Loop.Network.Total, model, model.Fit!.Result.Status, clock.Elapsed);
+            Model model = ToModel(solver.Solve(OnRound, cancellation), Penalty);
+            return new FitReport(this, solver.Setup.Network.Total, model, model.Fit!.Result.Status, clock.Elapsed);
         }
 
         List<PathPoint> points = [];
         progressLine.Stage = $"l1 1 of {Path.Steps}";
-        foreach ((double l1, SolveResult result) in L1Path.Solve(solver, (Penalty)problem.Regularizer!, Path.Steps, Path.LastShare, OnRound, cancellation))
+        foreach ((double l1, SolveResult result) in L1Path.Solve(solver, Penalty, Path.Steps, Path.LastShare, OnRound, cancellation))
         {
-            Model model = ToModel(result, Penalty with { L1 = l1 }, scaling);
+            Model model = ToModel(result, Penalty with { L1 = l1 });
             points.Add(new PathPoint(model, ValidationLoss(model)));
             progressLine.Stage = $"l1 {points.Count + 1} of {Path.Steps}";
         }
@@ -60,14 +59,11 @@ internal sealed record Fitter(TrainingData Data, SolverSettings Settings, Loss L
         // A solve that stopped short may have hidden a better l1, so the path as a whole has not converged.
         PathPoint best = points.OrderBy(point => point.Result.Status != SolveStatus.Converged).ThenBy(point => point.ValidationLoss).First();
         SolveStatus status = points.Select(point => point.Result.Status).LastOrDefault(each => each != SolveStatus.Converged, SolveStatus.Converged);
-        return new FitReport(this, solver.Loop.Network.Total, best.Model, status, clock.Elapsed) { Path = points };
+        return new FitReport(this, solver.Setup.Network.Total, best.Model, status, clock.Elapsed) { Path = points };
     }
 
-    private Model ToModel(SolveResult result, Penalty penalty, Standardization? scaling)
-    {
-        (ReadOnlyMemory<double> coefficients, double intercept) = scaling is null ? (result.Coefficients, result.Intercept) : scaling.Undo(result, penalty);
-        return new Model(Loss, coefficients, intercept, Data.Classes, Data.Summary.ToColumns()) { Fit = new FitRecord(result, penalty, Standardize) };
-    }
+    private Model ToModel(SolveResult result, Penalty penalty) =>
+        new(Loss, result.Coefficients, result.Intercept, Data.Classes, Data.Summary.ToColumns()) { Fit = new FitRecord(result, penalty, Standardize) };
 
     private double ValidationLoss(Model model)
     {

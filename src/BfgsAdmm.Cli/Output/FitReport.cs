@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using BfgsAdmm.Cli.Fitting;
 using BfgsAdmm.Data;
@@ -15,6 +16,8 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
 
     private SolveResult Result => Model.Fit!.Result;
 
+    private string? Hint => SolveResult.HintFor(Status, !Result.UnresolvedFeatures.IsEmpty);
+
     private Penalty Penalty => Model.Fit!.Penalty!;
 
     private TrainingData Data => Fitter.Data;
@@ -28,7 +31,7 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
     public void WriteJson(Utf8JsonWriter json)
     {
         json.WriteString("status", Names.Of(Status));
-        json.WriteString("hint", SolveResult.HintFor(Status));
+        json.WriteString("hint", Hint);
         json.WriteString("method", Names.Of(Settings.Method));
         json.WriteString("loss", Model.Loss.Name);
         json.WriteNumber("l1", Penalty.L1);
@@ -43,6 +46,7 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         json.WriteNumber("ranks", Ranks);
         json.WriteNumber("rounds", Result.Rounds);
         json.WriteNumberOrNull("resumed_at_round", Result.ResumedAtRound);
+        json.WriteBoolean("resumed_warm", Result.ResumedWarm);
         json.WriteNumber("safe_steps", Result.SafeSteps);
         json.WriteNumber("gradient_evaluations", Result.GradientEvaluations);
         json.WriteNumber("hessian_evaluations", Result.HessianEvaluations);
@@ -50,6 +54,9 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         json.WriteNumber("bytes_sent", Result.BytesSent);
         json.WriteNumber("objective", Result.Objective);
         json.WriteNumberOrNull("residual", Result.Residual);
+        json.WriteNumberOrNull("gap_bound", Result.GapBound);
+        json.WriteArray("unbounded_features", NamesOf(Result.UnboundedFeatures), json.WriteStringValue);
+        json.WriteArray("unresolved_features", NamesOf(Result.UnresolvedFeatures), json.WriteStringValue);
         json.WriteNumberOrNull("consensus_residual", Result.ConsensusResidual);
         json.WriteNumber("read_seconds", Data.ReadTime.TotalSeconds);
         json.WriteNumber("solve_seconds", SolveTime.TotalSeconds);
@@ -67,7 +74,7 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         json.WriteNumber("nonzeros", NonZeros(Model));
         json.WriteNumber("intercept", Model.Intercept);
         json.WriteArray("feature_names", Model.FeatureNames, json.WriteStringValue);
-        json.WriteArray("coefficients", Model.Coefficients.ToArray(), json.WriteNumberValue);
+        json.WriteArray("coefficients", MemoryMarshal.ToEnumerable(Model.Coefficients), json.WriteNumberValue);
     }
 
     public void PrintSummary()
@@ -94,16 +101,60 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
         Line("intercept", $"{Model.Intercept:g6}");
         Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
-        foreach ((int j, double value) in Model.Coefficients.ToArray().Index().Where(each => each.Item != 0).OrderByDescending(each => Math.Abs(each.Item)).Take(ShownCoefficients))
+        foreach ((int j, double value) in Largest())
         {
             Console.WriteLine(
                 $"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{Shorten(Model.Columns.NameOf(j))}");
         }
     }
 
+    /// <summary>Says on standard error what the result itself does not.</summary>
+    public void Remark()
+    {
+        if (Result.ResumedWarm)
+        {
+            Messages.Note(
+                "The checkpoint comes from another revision of the method or another number of ranks. "
+                + "Its point and counts were kept, and the solve went on warm from there.");
+        }
+
+        if (Hint is string hint)
+        {
+            string columns = Result.UnresolvedFeatures.IsEmpty ? "" : $" The columns are {List(NamesOf(Result.UnresolvedFeatures))}.";
+            Messages.Warning($"{Names.Of(Status)}: {hint}{columns}");
+        }
+
+        if (NamesOf(Result.UnboundedFeatures) is [_, ..] unbounded)
+        {
+            Messages.Warning(
+                $"There is no finite value for {(Model.FeatureNames is null ? "feature " : "")}{List(unbounded)}: some rows can be fitted "
+                + "ever better by making it larger, so its size only reflects --tol. The rest of the fit is right. "
+                + "Add --l1 or --l2 to get a finite value.");
+        }
+    }
+
     private static int NonZeros(Model model) => model.Coefficients.Length - model.Coefficients.Span.Count(0.0);
 
     private static void Line(string name, string text) => Console.WriteLine($"{name,-13} {text}");
+
+    private string[] NamesOf(ReadOnlyMemory<int> features) => Array.ConvertAll(features.ToArray(), Model.Columns.NameOf);
+
+    private (int Feature, double Value)[] Largest()
+    {
+        var largest = new PriorityQueue<int, (double, int)>();
+        ReadOnlySpan<double> x = Model.Coefficients.Span;
+        double least = 0;
+        for (int j = 0; j < x.Length; j++)
+        {
+            if (Math.Abs(x[j]) > least)
+            {
+                largest.Enqueue(j, (Math.Abs(x[j]), -j));
+                least = largest.Count > ShownCoefficients ? Math.Abs(x[largest.Dequeue()]) : least;
+            }
+        }
+
+        return [.. largest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => (item.Element, Model.Coefficients.Span[item.Element]))];
+    }
 
     private void PrintPath()
     {

@@ -1,5 +1,4 @@
 using System.IO.Hashing;
-using System.Text;
 using BfgsAdmm.Data.Reading;
 
 namespace BfgsAdmm.Data.Checkpoints;
@@ -11,10 +10,12 @@ internal sealed class CheckpointReader(Stream stream) : IDisposable
 
     private readonly BinaryReader reader = new(stream);
 
-    public static CheckpointReader Open(string path, IReadOnlyList<Trait> identity, Func<string, BadInputException> refusal)
+    public int Version { get; private set; }
+
+    public static CheckpointReader Open(string path, Func<string, Exception> refusal)
     {
-        var opened = new CheckpointReader(InputFile.Open(Path.GetFullPath(path)));
-        if ((opened.FindDamage() ?? opened.FindDifference(identity)) is string cause)
+        var opened = new CheckpointReader(InputFile.Open(path));
+        if (opened.FindDamage() is string cause)
         {
             opened.Dispose();
             throw refusal(cause);
@@ -23,7 +24,14 @@ internal sealed class CheckpointReader(Stream stream) : IDisposable
         return opened;
     }
 
-    /// <summary>The chunks of the next rank.</summary>
+    /// <summary>Whether a file starts as one of format 1 does.</summary>
+    public static bool StartsAsFormatOne(string path)
+    {
+        using var reader = new BinaryReader(InputFile.Open(path));
+        return reader.ReadBytes(CheckpointWriter.Magic.Length + sizeof(int)).AsSpan().SequenceEqual((byte[])[.. CheckpointWriter.Magic, 1, 0, 0, 0]);
+    }
+
+    /// <summary>The chunks of the next section.</summary>
     public IEnumerable<byte[]> ReadSection()
     {
         while (ReadChunk() is { Length: > 0 } chunk)
@@ -32,9 +40,9 @@ internal sealed class CheckpointReader(Stream stream) : IDisposable
         }
     }
 
-    public void Dispose() => reader.Dispose();
+    public byte[] ReadChunk() => reader.ReadBytes(reader.ReadInt32());
 
-    private byte[] ReadChunk() => reader.ReadBytes(reader.ReadInt32());
+    public void Dispose() => reader.Dispose();
 
     private string? FindDamage()
     {
@@ -49,7 +57,7 @@ internal sealed class CheckpointReader(Stream stream) : IDisposable
             return "it is damaged: it is cut short.";
         }
 
-        int version = reader.ReadInt32();
+        Version = reader.ReadInt32();
         var checksum = new XxHash64();
         stream.Position = 0;
         for (long left = stream.Length - ChecksumLength; left > 0; left -= ChunkWritingArchive.ChunkLength)
@@ -59,25 +67,8 @@ internal sealed class CheckpointReader(Stream stream) : IDisposable
 
         bool intact = checksum.GetCurrentHash().AsSpan().SequenceEqual(reader.ReadBytes(ChecksumLength));
         stream.Position = headLength;
-        return version != CheckpointWriter.Version ? $"it has format version {version}, and this release reads version {CheckpointWriter.Version}{(intact ? "" : "; it may be damaged")}."
+        return Version is < 1 or > CheckpointWriter.Version ? $"it has format version {Version}, and this release reads up to version {CheckpointWriter.Version}{(intact ? "" : "; it may be damaged")}."
             : intact ? null
             : "it is damaged: its checksum does not match.";
-    }
-
-    // A trait that only one side has counts as the default there, so that later releases can add traits.
-    private string? FindDifference(IReadOnlyList<Trait> identity)
-    {
-        var stored = Encoding.UTF8.GetString(ReadChunk()).Split('\n').Select(line => line.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[^1]);
-        var wanted = identity.ToDictionary(trait => trait.Name, trait => trait.Value);
-        foreach (string name in identity.Select(trait => trait.Name).Union(stored.Keys))
-        {
-            (string then, string now) = (stored.GetValueOrDefault(name, "default"), wanted.GetValueOrDefault(name, "default"));
-            if (then != now)
-            {
-                return name is "data" or "features" ? "it belongs to other data." : $"it belongs to other settings: {name} was {then}, and is now {now}.";
-            }
-        }
-
-        return null;
     }
 }

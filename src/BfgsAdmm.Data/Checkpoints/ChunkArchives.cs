@@ -4,7 +4,7 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data.Checkpoints;
 
-/// <summary>Writes one rank's state in chunks. An entry is its name, a zero byte, a 64-bit size and the little-endian values.</summary>
+/// <summary>Writes a section in chunks. An entry is its name, a zero byte, a 64-bit size and the little-endian values.</summary>
 internal sealed class ChunkWritingArchive(Action<ReadOnlySpan<byte>> emit) : StateArchive
 {
     public const int ChunkLength = 1 << 16;
@@ -51,7 +51,7 @@ internal sealed class ChunkWritingArchive(Action<ReadOnlySpan<byte>> emit) : Sta
 }
 
 /// <summary>Reads what <see cref="ChunkWritingArchive"/> wrote.</summary>
-internal sealed class ChunkReadingArchive(List<byte[]> chunks, Func<string, BadInputException> refusal) : StateArchive
+internal sealed class ChunkReadingArchive(List<byte[]> chunks, Func<string, Exception> refusal) : StateArchive
 {
     private int nextChunk;
     private ReadOnlyMemory<byte> unread;
@@ -62,21 +62,53 @@ internal sealed class ChunkReadingArchive(List<byte[]> chunks, Func<string, BadI
 
     protected override long Entry(string name, long bytes)
     {
-        byte[] expected = Encoding.UTF8.GetBytes(name + '\0'), found = new byte[expected.Length];
-        Bytes(found);
-        Bytes(MemoryMarshal.AsBytes(new Span<long>(ref bytes)));
-        return found.AsSpan().SequenceEqual(expected) ? bytes : throw refusal($"its state lacks '{name}'.");
+        while (true)
+        {
+            if (unread.IsEmpty && nextChunk == chunks.Count)
+            {
+                throw refusal($"its state lacks '{name}'.");
+            }
+
+            string found = ReadName();
+            Bytes(MemoryMarshal.AsBytes(new Span<long>(ref bytes)));
+            if (found == name)
+            {
+                return bytes;
+            }
+
+            for (long left = bytes; left > 0;)
+            {
+                left -= Take(left).Length;
+            }
+        }
     }
 
     protected override void Bytes(Span<byte> bytes)
     {
         while (!bytes.IsEmpty)
         {
-            unread = !unread.IsEmpty ? unread : nextChunk < chunks.Count ? chunks[nextChunk++] : throw refusal("its state ends early.");
-            int count = Math.Min(bytes.Length, unread.Length);
-            unread.Span[..count].CopyTo(bytes);
-            bytes = bytes[count..];
-            unread = unread[count..];
+            ReadOnlySpan<byte> piece = Take(bytes.Length);
+            piece.CopyTo(bytes);
+            bytes = bytes[piece.Length..];
         }
+    }
+
+    private string ReadName()
+    {
+        List<byte> name = [];
+        while (Take(1)[0] is byte next and not 0)
+        {
+            name.Add(next);
+        }
+
+        return Encoding.UTF8.GetString([.. name]);
+    }
+
+    private ReadOnlySpan<byte> Take(long most)
+    {
+        unread = !unread.IsEmpty ? unread : nextChunk < chunks.Count ? chunks[nextChunk++] : throw refusal("its state ends early.");
+        ReadOnlySpan<byte> piece = unread.Span[..(int)Math.Min(most, unread.Length)];
+        unread = unread[piece.Length..];
+        return piece;
     }
 }

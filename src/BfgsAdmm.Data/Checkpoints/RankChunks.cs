@@ -23,6 +23,31 @@ internal static unsafe class RankChunks
         }
     }
 
+    /// <summary>Gives every rank the chunks of rank 0, by all-reduce, so that rank 0 does not send them once for each.</summary>
+    public static List<byte[]> Broadcast(Communicator communicator, IEnumerable<byte[]>? chunks)
+    {
+        List<byte[]> all = [.. chunks ?? []];
+        for (int i = 0; communicator.Size > 1; i++)
+        {
+            byte[] known = communicator.Rank == 0 && i < all.Count ? all[i] : [];
+            byte[] chunk = new byte[(int)communicator.Gather(known.Length)[0]];
+            if (chunk.Length == 0)
+            {
+                break;
+            }
+
+            // Any 32 bits pass through a sum of doubles unharmed.
+            uint[] words = new uint[(chunk.Length + sizeof(uint) - 1) / sizeof(uint)];
+            Buffer.BlockCopy(known, 0, words, 0, known.Length);
+            double[] numbers = Array.ConvertAll(words, word => (double)word);
+            communicator.Sum(numbers);
+            Buffer.BlockCopy(Array.ConvertAll(numbers, number => (uint)number), 0, chunk, 0, chunk.Length);
+            all.AddRange(communicator.Rank == 0 ? [] : [chunk]);
+        }
+
+        return all;
+    }
+
     private static byte[] ReceiveOne(Communicator communicator, int rank)
     {
         using var header = new Scratch(1);

@@ -25,16 +25,21 @@ internal static class Metrics
     public static unsafe double MeanLoss(Loss loss, Rows rows, double[] scores)
     {
         using var arena = new Arena();
-        var columns = new VectorBank(arena, 4, rows.Count);
-        double total = 0;
+        var columns = new VectorBank(arena, 5, rows.Count);
+        double total = 0, least = 0;
         for (int row = 0; row < rows.Count; row++)
         {
-            double label = rows.Labels.Span[row];
-            (columns[0][row], columns[1][row]) = (scores[row], loss.Labels == LabelKind.TwoClasses ? (2 * label) - 1 : label);
-            total += columns[2][row] = rows.WeightOf(row);
+            if (rows.WeightOf(row) is double weight and > 0)
+            {
+                double label = rows.Labels.Span[row];
+                (columns[0][row], columns[1][row]) = (scores[row], loss.Labels == LabelKind.TwoClasses ? (2 * label) - 1 : label);
+                (columns[2][row], columns[3][row]) = (label > 0 ? Math.Log(label) : 0, weight);
+                (total, least) = (total + weight, least + (loss.Labels == LabelKind.Counts ? weight * Loss.LeastOfCount(label) : 0));
+            }
         }
 
-        return loss.Apply(columns.Pointer(0), columns.Pointer(1), columns.Pointer(2), columns.Pointer(3), columns.Stride) / total;
+        var labels = new LabelView(columns.Pointer(1), columns.Pointer(2), columns.Pointer(3));
+        return (loss.Apply(columns.Pointer(0), labels, columns.Pointer(4), columns.Stride) + least) / total;
     }
 
     private static double WeightedMean(Rows rows, Func<int, double> value) =>

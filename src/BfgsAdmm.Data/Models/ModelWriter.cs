@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 
 namespace BfgsAdmm.Data.Models;
@@ -44,7 +45,7 @@ internal static class ModelWriter
 
             json.WriteArray("feature_names", model.FeatureNames, json.WriteStringValue);
             json.WriteNumber("intercept", model.Intercept);
-            json.WriteArray("coefficients", model.Coefficients.ToArray(), json.WriteNumberValue);
+            json.WriteArray("coefficients", MemoryMarshal.ToEnumerable(model.Coefficients), json.WriteNumberValue);
             json.WriteEndObject();
         }
 
@@ -78,6 +79,7 @@ internal static class ModelWriter
         json.WriteString("status", Names.Of(fit.Result.Status));
         json.WriteNumber("objective", fit.Result.Objective);
         json.WriteNumberOrNull("residual", fit.Result.Residual);
+        json.WriteNumberOrNull("gap_bound", fit.Result.GapBound);
         json.WriteNumberOrNull("l1", fit.Penalty?.L1);
         json.WriteNumberOrNull("l2", fit.Penalty?.L2);
         json.WriteNumberOrNull("group_lasso", fit.Penalty?.GroupLasso);

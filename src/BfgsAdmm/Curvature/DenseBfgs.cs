@@ -3,33 +3,35 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Curvature;
 
 /// <summary>Keeps all of H⁻¹, starting from the agent's own Hessian.</summary>
-internal sealed unsafe class DenseBfgs(Metric metric, SymmetricMatrix inverse) : MetricBfgs(metric)
+internal sealed unsafe class DenseBfgs(DenseMetric metric, SymmetricMatrix inverse) : MetricBfgs(metric)
 {
     private const int Residual = 0, Change = 1;
+
+    private readonly DenseMetric dense = metric;
 
     /// <summary>Starts from B = the given lower triangle.</summary>
     public void Restart(SquareView hessian, double shift)
     {
         Shift = shift;
-        using var scratch = new Scratch(SquareView.SizeOf(Metric.Order));
-        var sum = new SquareView(scratch.Pointer, Metric.Order);
+        using var scratch = new Scratch(SquareView.SizeOf(dense.Order));
+        var sum = new SquareView(scratch.Pointer, dense.Order);
         for (double ridge = 0; ridge < 1e6; ridge = Math.Max(100 * ridge, 1e-11))
         {
             sum.Clear();
             sum.AddLower(1, hessian);
-            sum.AddLower(shift, Metric.Matrix);
+            sum.AddLower(shift, dense.Matrix);
             sum.MirrorLower();
             sum.ScaleDiagonal(1 + ridge);
-            if (Metric.Algebra.Factor(sum))
+            if (dense.Algebra.Factor(sum, dense.Team))
             {
-                Metric.Algebra.InvertNegated(sum);
+                dense.Algebra.InvertNegated(sum, dense.Team);
                 inverse.SetLower(sum, -1);
                 return;
             }
         }
 
         // The Hessian is not finite. An agent that stands still is harmless: the next review steps in.
-        inverse.SetDiagonal(Metric.Order, 0);
+        inverse.SetDiagonal(dense.Order, 0);
     }
 
     public override void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
@@ -48,11 +50,5 @@ internal sealed unsafe class DenseBfgs(Metric metric, SymmetricMatrix inverse) :
         }
 
         Vectors.Combine(step, -1, solved, 0, solved);
-    }
-
-    public override void Persist(StateArchive archive)
-    {
-        base.Persist(archive);
-        inverse.Persist(archive);
     }
 }

@@ -4,7 +4,7 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Curvature;
 
 /// <summary>Keeps the last few pairs on top of a multiple of a diagonal metric.</summary>
-internal sealed class LimitedBfgs(Arena arena, Metric metric) : MetricBfgs(metric)
+internal sealed class LimitedBfgs(Arena arena, IMetric metric) : MetricBfgs(metric)
 {
     private const int History = 8;
 
@@ -21,8 +21,8 @@ internal sealed class LimitedBfgs(Arena arena, Metric metric) : MetricBfgs(metri
     public void Restart(double initial, double shift)
     {
         (Shift, initialInverse, learned) = (shift, 1 / (initial + shift), 0);
-        steps.Zero(Metric.Order);
-        changes.Zero(Metric.Order);
+        steps.Zero(Metric.Diagonal.Length);
+        changes.Zero(Metric.Diagonal.Length);
     }
 
     public override void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)

@@ -6,9 +6,9 @@ namespace BfgsAdmm.Curvature;
 /// BFGS on H = B + cM as a whole, from the pairs (s, q + cMs). Those have positive curvature even where the loss is
 /// flat, and hold for any step, shortened or not.
 /// </summary>
-internal abstract class MetricBfgs(Metric metric) : ICurvature
+internal abstract class MetricBfgs(IMetric metric) : ICurvature
 {
-    protected Metric Metric => metric;
+    protected IMetric Metric => metric;
 
     protected double Shift { get; set; }
 

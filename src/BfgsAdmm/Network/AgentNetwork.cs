@@ -3,11 +3,8 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Network;
 
-/// <summary>
-/// All traffic between agents, wherever they run. This process hosts a range of them; "local" numbers count from its
-/// start. Without a graph every agent is every other's neighbour, and an exchange is an all-reduce.
-/// </summary>
-internal sealed class AgentNetwork
+/// <summary>Carries and counts all traffic between agents, wherever they run.</summary>
+internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
 {
     public const int MostAgents = 1_000_000;
 
@@ -47,7 +44,6 @@ internal sealed class AgentNetwork
 
     public int First { get; }
 
-    /// <summary>The number of local agents.</summary>
     public int Count { get; }
 
     public int Total { get; }
@@ -68,19 +64,18 @@ internal sealed class AgentNetwork
 
     public int Degree(int local) => Graph is null ? Total - 1 : Graph.Neighbours(First + local).Length;
 
-    /// <summary>2/√(λ₂(L_s)·λ_max(L_u)): the edge penalty that suits the graph when curvature is 1.</summary>
     public double BalancedPenalty() =>
         Total == 1 ? 1
         : Graph is null ? 2 / Math.Sqrt(2.0 * Total * (Total - 1))
         : 2 / Math.Sqrt(GraphSpectrum.Connectivity(Graph) * GraphSpectrum.UnsignedRadius(Graph));
 
-    /// <summary>A round's exchange: makes each agent's vector known to its neighbours.</summary>
     public void Exchange(VectorBank vectors)
     {
         if (Graph is null)
         {
             total.Resize(vectors.Length);
-            AllReduce(vectors, total.Span);
+            this.SumLocally(vectors, total.Span);
+            SumInRound(total.Span);
             return;
         }
 
@@ -88,7 +83,6 @@ internal sealed class AgentNetwork
         Traffic = Traffic with { Bytes = Traffic.Bytes + (vectorsPerExchange * vectors.Length * sizeof(double)) };
     }
 
-    /// <summary>Sums the exchanged vectors of an agent's neighbours, in an order that does not depend on where they run.</summary>
     public void SumNeighbours(VectorBank vectors, int local, Span<double> sum)
     {
         if (Graph is null)
@@ -104,46 +98,52 @@ internal sealed class AgentNetwork
         }
     }
 
-    /// <summary>The exchanged vector of a local agent or of one of its neighbours in the graph.</summary>
     public ReadOnlySpan<double> Exchanged(VectorBank vectors, int agent) => Hosts(agent) ? vectors[agent - First] : halo![agent];
 
-    /// <summary>A round's all-reduce: the sum over all agents.</summary>
-    public void AllReduce(VectorBank vectors, Span<double> sum)
+    public void SumInRound(Span<double> values)
     {
-        vectors[0].CopyTo(sum);
-        for (int local = 1; local < Count; local++)
-        {
-            Vectors.AddScaled(sum, 1, vectors[local]);
-        }
-
-        Communicator.Sum(sum);
-        CountAllReduce(sum.Length, reductions: 0);
+        Communicator.Sum(values);
+        CountAllReduce(values.Length, reductions: Graph is null ? 0 : 1);
     }
 
-    /// <summary>A global reduction outside the rounds: the mean over all agents.</summary>
-    public void Mean(VectorBank vectors, Span<double> mean)
-    {
-        AllReduce(vectors, mean);
-        TensorPrimitives.Divide(mean, Total, mean);
-        Traffic = Traffic with { Reductions = Traffic.Reductions + 1 };
-    }
-
-    /// <summary>A global reduction outside the rounds, of values already summed over the local agents.</summary>
     public void Sum(Span<double> values)
     {
         Communicator.Sum(values);
         CountAllReduce(values.Length, reductions: 1);
     }
 
-    /// <summary>A global reduction outside the rounds, of values already maximised over the local agents.</summary>
+    public void Sum(SquareView lower)
+    {
+        long entries = (long)lower.Order * (lower.Order + 1) / 2;
+        CountAllReduce(entries, reductions: 1);
+        if (Communicator.Size == 1)
+        {
+            return;
+        }
+
+        using var packed = new Scratch(entries);
+        double* next = packed.Pointer;
+        for (int row = 0; row < lower.Order; next += ++row)
+        {
+            new Span<double>(lower.Row(row), row + 1).CopyTo(new Span<double>(next, row + 1));
+        }
+
+        Communicator.Sum(packed.Span);
+        next = packed.Pointer;
+        for (int row = 0; row < lower.Order; next += ++row)
+        {
+            new Span<double>(next, row + 1).CopyTo(new Span<double>(lower.Row(row), row + 1));
+        }
+    }
+
     public void Max(Span<double> values)
     {
         Communicator.Max(values);
         CountAllReduce(values.Length, reductions: 1);
     }
 
-    private void CountAllReduce(int length, int reductions) =>
-        Traffic = new Traffic(Traffic.Reductions + reductions, Traffic.Bytes + (Total == 1 ? 0 : (long)Total * length * sizeof(double)));
+    private void CountAllReduce(long length, int reductions) =>
+        Traffic = new Traffic(Traffic.Reductions + reductions, Traffic.Bytes + (Total == 1 ? 0 : Total * length * sizeof(double)));
 }
 
 /// <summary>Global reductions outside the rounds, and the bytes that all agents have sent in rounds and reductions.</summary>

@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace BfgsAdmm.Numerics;
 
 /// <summary>
-/// Writes or reads named pieces of state, so that one list of calls both saves and restores an object. The names and
-/// their order are the checkpoint format: changing them needs a new format version and a migration.
+/// Writes or reads named pieces of state, so that one list of calls both saves and restores an object. Reading passes over
+/// entries until it comes to the name asked for.
 /// </summary>
 internal abstract unsafe class StateArchive
 {
@@ -20,6 +20,16 @@ internal abstract unsafe class StateArchive
         Entry(name, sizeof(T));
         Bytes(MemoryMarshal.AsBytes(new Span<T>(ref value)));
         return value;
+    }
+
+    /// <inheritdoc cref="Value"/>
+    public T[] Array<T>(string name, T[] values)
+        where T : unmanaged
+    {
+        long bytes = Entry(name, (long)values.Length * sizeof(T));
+        values = IsReading ? new T[bytes / sizeof(T)] : values;
+        Bytes(MemoryMarshal.AsBytes(values.AsSpan()));
+        return values;
     }
 
     public void Buffer<T>(string name, Pooled<T> buffer)

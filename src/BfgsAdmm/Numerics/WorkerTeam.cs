@@ -8,7 +8,7 @@ namespace BfgsAdmm.Numerics;
 /// Persistent threads that share out numbered items with the calling thread. What an item computes never depends on
 /// who runs it, so results are the same for any number of threads.
 /// </summary>
-internal sealed class WorkerTeam(int threads) : IDisposable
+internal sealed partial class WorkerTeam(int threads) : IDisposable
 {
     // Long enough to bridge the serial part of a round, short enough not to burn a core between solves.
     private static readonly long SpinTicks = Stopwatch.Frequency / 1000;

@@ -1,3 +1,5 @@
+using BfgsAdmm.Objectives;
+
 namespace BfgsAdmm;
 
 /// <summary>What to minimise. With several processes, each describes only its own rows or losses.</summary>
@@ -9,17 +11,22 @@ public sealed class Problem
         (Features, Regularizer) = (features, regularizer);
     }
 
-    internal int Features { get; }
+    internal int Features { get; private set; }
 
-    internal int Dimension => Features + (HasIntercept ? 1 : 0);
+    internal CoefficientLayout Layout => new(Features, HasIntercept);
 
-    internal IRegularizer? Regularizer { get; }
+    internal int Dimension => Layout.Dimension;
+
+    internal IRegularizer? Regularizer { get; private set; }
+
+    /// <summary>Whether the penalty is meant for the coefficients of standardised columns. Results are in the rows' own units.</summary>
+    internal bool Standardizes { get; set; }
 
     internal bool HasIntercept { get; private init; }
 
     internal Loss? Loss { get; private init; }
 
-    internal IReadOnlyList<Rows> Shards { get; private init; } = [];
+    internal IReadOnlyList<Rows> Shards { get; private set; } = [];
 
     /// <summary>Whether the one shard is to be split over the local agents.</summary>
     internal bool IsSplit { get; private init; }
@@ -49,6 +56,22 @@ public sealed class Problem
     {
         BadInputException.ThrowUnlessPositive(dimension, "The dimension");
         return new Problem(dimension, regularizer) { Losses = Copied(losses, "loss") };
+    }
+
+    /// <summary>The same problem on other forms of its rows.</summary>
+    internal Problem WithShards(Func<Rows, Rows> change)
+    {
+        var changed = (Problem)MemberwiseClone();
+        changed.Shards = [.. Shards.Select(change)];
+        changed.Features = changed.Shards[0].Features;
+        return changed;
+    }
+
+    internal Problem WithRegularizer(IRegularizer? regularizer)
+    {
+        var changed = (Problem)MemberwiseClone();
+        changed.Regularizer = regularizer;
+        return changed;
     }
 
     private static Problem FromData(IReadOnlyList<Rows> shards, Loss loss, IRegularizer? regularizer, bool intercept, bool split)

@@ -1,38 +1,42 @@
+using BfgsAdmm.Methods;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Solving;
 
 /// <summary>The one round loop. Methods, curvature and transport plug into it.</summary>
-internal sealed class RoundLoop(
-    Arena arena, AgentNetwork network, WholeObjective objective, Certificate certificate, Methods methods, SolverSettings settings, Trait[] identity)
+internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
 {
-    private readonly Pooled<double> point = arena.New<double>();
+    // Processes agree on requests to stop or save at reviews, and at least this often.
+    private const int MostRoundsUnheard = 25;
+
     private ISupervisor? supervisor;
     private SolveStatus? ending;
-    private double judgedTolerance;
+    private int begunAt;
+    private double? resumedDisagreement;
+
+    public Setup Setup => setup;
 
     public int Round { get; private set; }
 
-    /// <summary>The round of the checkpoint that this solve started from, if it did.</summary>
-    public int? ResumedAt { get; private set; }
+    /// <summary>The checkpoint that this solve started from, if it did.</summary>
+    public Resumption? Resumed { get; private set; }
 
-    /// <summary>The largest relative distance of a local agent's x from the point that was reviewed last.</summary>
-    public double Disagreement { get; private set; }
+    /// <summary>The user's coefficients and intercept for the first solve to start from, in place of zero or a checkpoint.</summary>
+    public double[]? WarmStart { get; init; }
 
-    public SolverSettings Settings => settings;
-
-    public AgentNetwork Network => network;
-
-    public WholeObjective Objective => objective;
-
-    public Certificate Certificate => certificate;
-
-    public int SafeSteps => Round > 0 ? supervisor!.SafeSteps : 0;
+    public bool HasSolved => supervisor is not null;
 
     public RoundMethod Method => supervisor!.Method;
 
-    private Trait[] Identity => [.. identity, .. SolveIdentity.Of(objective.Regularization.Regularizer)];
+    public double Disagreement => resumedDisagreement ?? supervisor!.Disagreement;
+
+    /// <summary>The work of this solve so far. The gradients are the most of any agent in this process.</summary>
+    public WorkCounts Counts => new(
+        Round, supervisor!.SafeSteps, setup.Objective.All.Losses.Max(loss => loss.GradientEvaluations), setup.HessianEvaluations, Network.Traffic);
+
+    private AgentNetwork Network => setup.Network;
 
     public SolveStatus Run(Action<RoundProgress>? onRound, CancellationToken cancellation)
     {
@@ -41,7 +45,7 @@ internal sealed class RoundLoop(
         {
             bool reviewDue = supervisor!.IsDue(Round);
             (bool cancelled, bool saveDue) = AgreeOnRequests(reviewDue, cancellation);
-            SolveStatus? limit = Round >= settings.MaxRounds ? SolveStatus.MaxRounds : cancelled ? SolveStatus.Cancelled : null;
+            SolveStatus? limit = Round >= setup.Settings.MaxRounds ? SolveStatus.MaxRounds : cancelled ? SolveStatus.Cancelled : null;
 
             // Saved before the closing review, which an unbroken run would not have had.
             if (saveDue || limit is not null)
@@ -51,17 +55,12 @@ internal sealed class RoundLoop(
 
             if (limit is not null)
             {
-                return Review(isLast: true) ?? limit.Value;
+                SolveStatus? last = Round > begunAt ? supervisor.Review(Round, isLast: true) : null;
+                return supervisor.Close() ?? last ?? limit.Value;
             }
 
-            ending = reviewDue ? Review(isLast: false) : null;
-            if (ending is null)
+            if (Advance(reviewDue))
             {
-                RoundMethod method = supervisor.Method;
-                network.Team.For(network.Count, method.StepAgent);
-                method.Communicate();
-                network.Team.For(network.Count, method.UpdateAgent);
-                Round++;
                 onRound?.Invoke(new RoundProgress(this));
             }
         }
@@ -72,91 +71,115 @@ internal sealed class RoundLoop(
 
     public double ObserveObjective()
     {
-        point.Resize(objective.Size);
+        using var point = new Scratch(setup.Incumbent.Space.Size);
         Method.ContributeLeaderPoint(point.Span);
-        network.Communicator.Sum(point.Span);
-        return objective.Reported(objective.Observe(point.Span));
+        Network.Communicator.Sum(point.Span);
+        return setup.Observe(setup.Incumbent.Space, point.Span);
     }
 
-    /// <summary>Starts from a checkpoint, the last solve's result, or the feasible point nearest to zero.</summary>
+    // Reviews if that is due, and runs a round unless the review ended the solve.
+    private bool Advance(bool reviewDue)
+    {
+        ending = reviewDue ? supervisor!.Review(Round, isLast: false) : null;
+        if (ending is not null)
+        {
+            ending = ending == SolveStatus.Converged ? ending : supervisor!.Close() ?? ending;
+            return false;
+        }
+
+        RoundMethod method = supervisor!.Method;
+        method.Prepare();
+        Network.Team.For(Network.Count, new Stepping(method));
+        method.Communicate();
+        Network.Team.For(Network.Count, new Updating(method));
+        Round++;
+        return true;
+    }
+
+    // Starts from a checkpoint, the last solve's result, or the feasible point nearest to zero.
     private void Begin()
     {
-        (Round, ResumedAt, Disagreement, network.Traffic, objective.HessianEvaluations) = (0, null, 0, default, 0);
-        Array.ForEach(objective.Losses, loss => loss.GradientEvaluations = 0);
-        objective.UseAllCoordinates();
-        certificate.Model.BuiltAt = double.NaN;
-        point.CopyFrom(objective.AnchorPoint);
-        objective.Regularization.Project(point.Span);
-        if (double.IsNaN(objective.Survey(point.Span)))
+        (Resumed, resumedDisagreement) = (null, null);
+        if (supervisor is not null)
         {
-            throw new BadInputException(
-                "The objective or its gradient is NaN or infinite at the starting point. Check the loss, the regulariser and any bounds, and that no value is too large to square.");
+            SetCounts(default);
+            setup.StartWarm();
         }
-
-        objective.Anchor();
-        bool isFirst = supervisor is null;
-        if (isFirst)
+        else
         {
-            certificate.Calibrate();
-            supervisor = methods.Create();
-        }
-
-        objective.Regularization.Examine(certificate.Scales, certificate.Magnitude);
-        if (isFirst && settings.Checkpoint?.Open(network.Communicator, Identity, Persist) == true)
-        {
-            ResumedAt = Round;
-
-            // A solve that had ended is judged again only by another tolerance.
-            if (ending is null || judgedTolerance == settings.Tolerance)
+            setup.StartCold();
+            supervisor = setup.Methods.Create();
+            if (WarmStart is not null)
             {
+                setup.MoveTo(setup.Units.FromUsers(WarmStart));
+                supervisor.Adopt();
+            }
+            else if ((Resumed = checkpoints?.Resume(supervisor)) is Resumption resumed)
+            {
+                CatchUp(resumed);
                 return;
             }
         }
 
-        ending = certificate.Assess();
-        if (ending is null)
+        ending = supervisor.Begin(begunAt = Round);
+    }
+
+    private void CatchUp(Resumption resumed)
+    {
+        if (resumed.ReplayFrom is int first)
         {
-            supervisor!.Begin(Round);
+            for ((Round, ending) = (first, null); Round < resumed.Counts.Rounds && ending is null;)
+            {
+                Advance(supervisor!.IsDue(Round));
+            }
+        }
+
+        SetCounts(resumed.Counts, resumed.AgentGradients);
+        if (resumed.Ending is not null)
+        {
+            (ending, resumedDisagreement) = (resumed.Ending, resumed.Disagreement);
+        }
+        else if (resumed.ReplayFrom is null)
+        {
+            ending = supervisor!.Begin(begunAt = Round);
         }
     }
 
-    private SolveStatus? Review(bool isLast)
+    private void SetCounts(WorkCounts counts, long[]? agentGradients = null)
     {
-        if (Round == 0)
+        (Round, supervisor!.SafeSteps, setup.HessianEvaluations, Network.Traffic) = (counts.Rounds, counts.SafeSteps, counts.Hessians, counts.Traffic);
+        AgentLoss[] losses = setup.Objective.All.Losses;
+        for (int agent = 0; agent < losses.Length; agent++)
         {
-            return null;
+            losses[agent].GradientEvaluations = agentGradients?[agent] ?? counts.Gradients;
         }
-
-        point.Resize(objective.Size);
-        Method.Propose(point.Span);
-        Disagreement = Method.DistanceFrom(point.Span);
-        return supervisor!.Review(Round, point.Span, isLast);
     }
 
     // Processes must stop and save in the same round, and over a graph they all meet only at reviews.
     private (bool Cancelled, bool SaveDue) AgreeOnRequests(bool reviewDue, CancellationToken cancellation)
     {
-        if (network.Communicator.Size > 1 && !reviewDue)
+        if (Network.Communicator.Size > 1 && !reviewDue && (Round % MostRoundsUnheard != 0 || Method is not LimitedRounds))
         {
             return default;
         }
 
-        Span<double> requests = [cancellation.IsCancellationRequested ? 1 : 0, settings.Checkpoint?.IsDue == true ? 1 : 0];
-        network.Communicator.Max(requests);
+        Span<double> requests = [cancellation.IsCancellationRequested ? 1 : 0, checkpoints?.IsDue == true ? 1 : 0];
+        Network.Communicator.Max(requests);
         return (requests[0] > 0, requests[1] > 0);
     }
 
-    private void Save() => settings.Checkpoint?.Save(network.Communicator, Identity, Persist);
+    private void Save() => checkpoints?.Save(supervisor!, Counts, ending, Disagreement);
 
-    private void Persist(StateArchive archive)
+    private readonly struct Stepping(RoundMethod method) : IJob
     {
-        objective.Persist(archive, certificate.Magnitude);
-        Round = archive.Value("round", Round);
-        Disagreement = archive.Value("disagreement", Disagreement);
-        network.Traffic = new Traffic(archive.Value("reductions", network.Traffic.Reductions), archive.Value("bytes", network.Traffic.Bytes));
-        ending = archive.Value("ending", (int?)ending ?? -1) is int stored and >= 0 ? (SolveStatus)stored : null;
-        judgedTolerance = archive.Value("tolerance", settings.Tolerance);
-        certificate.Persist(archive);
-        supervisor!.Persist(archive);
+        public void Run(int item) => method.Step(item);
+    }
+
+    private readonly struct Updating(RoundMethod method) : IJob
+    {
+        public void Run(int item) => method.Update(item);
     }
 }
+
+/// <summary>What a solve has cost.</summary>
+internal readonly record struct WorkCounts(int Rounds, int SafeSteps, long Gradients, long Hessians, Traffic Traffic);

@@ -1,3 +1,4 @@
+using BfgsAdmm.Numerics;
 using BfgsAdmm.Solving;
 
 namespace BfgsAdmm;
@@ -13,13 +14,13 @@ public readonly struct RoundProgress
     public int Round => loop.Round;
 
     /// <summary>The objective at the last check, which may be some rounds old.</summary>
-    public double Objective => loop.Objective.Reported(loop.Objective.AnchorValue);
+    public double Objective => loop.Setup.Objective.Reported(loop.Setup.Incumbent.Anchor.Value);
 
     /// <summary>The residual at the last check.</summary>
-    public double Residual => loop.Certificate.Residual;
+    public double Residual => loop.Setup.Incumbent.Verdict.Residual;
 
     /// <summary>What all agents have sent so far.</summary>
-    public long BytesSent => loop.Network.Traffic.Bytes;
+    public long BytesSent => loop.Setup.Network.Traffic.Bytes;
 
     /// <summary>
     /// Evaluates the objective at the leader's current θ. It costs a pass over the data, which is not counted and does
@@ -30,9 +31,11 @@ public readonly struct RoundProgress
     /// <summary>Copies the x of one of this process's agents, with the intercept last if there is one.</summary>
     public void CopyAgentPoint(int localAgent, Span<double> point)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)localAgent, (uint)loop.Network.Count, nameof(localAgent));
-        ArgumentOutOfRangeException.ThrowIfNotEqual(point.Length, loop.Objective.Dimension, nameof(point));
-        loop.Objective.Expand(loop.Method.AgentPoint(localAgent), point);
-        loop.Objective.ToUsersIntercept(point);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)localAgent, (uint)loop.Setup.Network.Count, nameof(localAgent));
+        ArgumentOutOfRangeException.ThrowIfNotEqual(point.Length, loop.Setup.Units.Users.Dimension, nameof(point));
+        using var whole = new Scratch(loop.Setup.Objective.All.Size);
+        loop.Setup.Incumbent.Space.Expand(loop.Method.AgentPoint(localAgent), whole.Span);
+        point.Clear();
+        loop.Setup.Units.ToUsers(whole.Span, regularizer: null, point);
     }
 }

@@ -1,27 +1,5 @@
 namespace BfgsAdmm;
 
-/// <summary>How a solve ended.</summary>
-public enum SolveStatus
-{
-    /// <summary>The residual of the returned point is within the tolerance.</summary>
-    Converged,
-
-    /// <summary>The round limit came first.</summary>
-    MaxRounds,
-
-    /// <summary>The caller asked it to stop.</summary>
-    Cancelled,
-
-    /// <summary>No more progress could be made, usually because of rounding error.</summary>
-    Stalled,
-
-    /// <summary>The iterates blew up; the last sound one is returned. <see cref="Method.Auto"/> never ends so.</summary>
-    Diverged,
-
-    /// <summary>The returned point separates the classes and nothing penalises its growth.</summary>
-    NoFiniteOptimum,
-}
-
 /// <summary>The point that a solve reached, how good it is, and what it cost. Counts are for this solve alone.</summary>
 public sealed class SolveResult
 {
@@ -33,7 +11,7 @@ public sealed class SolveResult
     public SolveStatus Status { get; internal init; }
 
     /// <summary>What to do about an ending other than <see cref="SolveStatus.Converged"/>; otherwise null.</summary>
-    public string? Hint => HintFor(Status);
+    public string? Hint => HintFor(Status, !UnresolvedFeatures.IsEmpty);
 
     /// <summary>x, without the intercept. Coefficients that the regulariser sets to zero are exactly zero.</summary>
     public ReadOnlyMemory<double> Coefficients { get; internal init; }
@@ -47,6 +25,21 @@ public sealed class SolveResult
     /// <summary>The scale-free optimality residual of the returned point. Its square estimates the objective's relative error.</summary>
     public double Residual { get; internal init; }
 
+    /// <summary>
+    /// A true upper bound on how far <see cref="Objective"/> is above the minimum, from duality. It is often far above the
+    /// real gap. Null unless a built-in penalty confines every feature; with a loss of your own, by l2 or bounds.
+    /// </summary>
+    public double? GapBound { get; internal init; }
+
+    /// <summary>
+    /// The features, from 0, whose coefficients have no finite best value, because they separate some of the rows. The
+    /// objective and the other coefficients are right; these only grow with the tolerance.
+    /// </summary>
+    public ReadOnlyMemory<int> UnboundedFeatures { get; internal init; }
+
+    /// <summary>If the solve stopped short: the features, from 0, that are too nearly dependent for double precision.</summary>
+    public ReadOnlyMemory<int> UnresolvedFeatures { get; internal init; }
+
     /// <summary>The largest distance of an agent's own x from the last point checked, over the larger of their lengths.</summary>
     public double ConsensusResidual { get; internal init; }
 
@@ -55,6 +48,12 @@ public sealed class SolveResult
 
     /// <summary>The round of the checkpoint that the solve resumed from, if any. Counts then include the rounds before it.</summary>
     public int? ResumedAtRound { get; internal init; }
+
+    /// <summary>
+    /// Whether only the checkpoint's point and counts could be kept, because it came from another revision of the method or
+    /// another number of processes.
+    /// </summary>
+    public bool ResumedWarm { get; internal init; }
 
     /// <summary>How many of the rounds were safe steps of <see cref="Method.Auto"/>, which are global even over a graph.</summary>
     public int SafeSteps { get; internal init; }
@@ -77,11 +76,13 @@ public sealed class SolveResult
     /// <summary>The time of this solve.</summary>
     public TimeSpan SolveTime { get; internal init; }
 
-    internal static string? HintFor(SolveStatus status) => status switch
+    internal static string? HintFor(SolveStatus status, bool unresolved = false) => status switch
     {
+        SolveStatus.Stalled or SolveStatus.MaxRounds when unresolved =>
+            "Some columns are too nearly dependent for double precision. Drop one of them, centre a variable before taking its powers, or add an l2 penalty.",
         SolveStatus.MaxRounds => "The round limit came before the tolerance. Allow more rounds, or use the auto method if you did not; nearly collinear columns need the most.",
         SolveStatus.Cancelled => "The solve was stopped on request. The result is the point reached so far.",
-        SolveStatus.Stalled => "Progress stopped short of the tolerance. Loosen it, or centre and rescale the features; with a loss of your own, check its gradient.",
+        SolveStatus.Stalled => "Progress stopped short of the tolerance. Loosen it; with a loss of your own, check its gradient.",
         SolveStatus.Diverged => "The steps were too long. Use the auto method, or raise epsilon or lower the step size.",
         SolveStatus.NoFiniteOptimum => "The classes are separable, so the coefficients could grow for ever. Add an l1 or l2 penalty.",
         _ => null,

@@ -1,8 +1,9 @@
 using System.Diagnostics;
+using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
-using BfgsAdmm.Objectives;
 using BfgsAdmm.Solving;
+using BfgsAdmm.Stopping;
 
 namespace BfgsAdmm;
 
@@ -12,11 +13,14 @@ namespace BfgsAdmm;
 /// </summary>
 public sealed class Solver : IDisposable
 {
-    private readonly Arena arena = new();
     private readonly WorkerTeam team;
     private readonly Communicator communicator;
     private readonly TimeSpan setupTime;
+    private Arena arena = new();
     private State state;
+
+    // Kept while unused features are left out, as a later regulariser may need them back.
+    private Problem? whole;
 
     /// <summary>Checks the problem against the settings and copies its rows to the agents.</summary>
     /// <exception cref="BadInputException">The problem or the settings cannot be used.</exception>
@@ -30,7 +34,14 @@ public sealed class Solver : IDisposable
         try
         {
             settings.Check();
-            Loop = SetUp(problem, settings);
+            if (communicator.Size > 1)
+            {
+                RankAgreement.Require(communicator, SolveIdentity.SharedByRanks(problem, settings, new DenseAlgebra(settings.Blas)));
+            }
+
+            int[]? kept = settings.Method == Method.Auto ? FeatureMap.Find(problem, communicator) : null;
+            whole = kept is null ? null : problem.WithShards(FeatureMap.Copy);
+            Loop = SetUp(problem, settings, kept, warmStart: null);
         }
         catch (Exception exception)
         {
@@ -53,7 +64,9 @@ public sealed class Solver : IDisposable
         Disposed,
     }
 
-    internal RoundLoop Loop { get; }
+    internal RoundLoop Loop { get; private set; }
+
+    internal Setup Setup => Loop.Setup;
 
     internal int Features { get; }
 
@@ -69,7 +82,7 @@ public sealed class Solver : IDisposable
         {
             if (communicator.Size > 1)
             {
-                RankAgreement.Require(communicator, SolveIdentity.Of(Loop.Objective.Regularization.Regularizer));
+                RankAgreement.Require(communicator, SolveIdentity.Of(Setup.Regularizer));
             }
 
             SolveResult result = Summarise(Loop.Run(onRound, cancellation), start);
@@ -88,7 +101,18 @@ public sealed class Solver : IDisposable
     public void SetRegularizer(IRegularizer? regularizer)
     {
         RequireReady();
-        Loop.Objective.Regularization.Use(regularizer);
+        if (whole is null || FeatureMap.Suits(regularizer))
+        {
+            Setup.Use(regularizer);
+            return;
+        }
+
+        (regularizer as Penalty)?.Check(Features);
+        double[]? reached = Loop.HasSolved ? Setup.ToUsers(Setup.Incumbent.Anchor.X) : null;
+        using Arena former = arena;
+        (arena, state) = (new Arena(), State.Broken);
+        Loop = SetUp(whole.WithRegularizer(regularizer), Setup.Settings, keptFeatures: null, reached);
+        (whole, state) = (null, State.Ready);
     }
 
     /// <summary>Returns the memory to the pool and ends the threads.</summary>
@@ -105,34 +129,18 @@ public sealed class Solver : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private RoundLoop SetUp(Problem problem, SolverSettings settings)
+    /// <summary>The objective at the feasible point nearest to some coefficients and intercept, once the solver has solved.</summary>
+    internal double ObjectiveAt(ReadOnlySpan<double> point)
     {
-        var algebra = new DenseAlgebra(settings.Blas);
-        if (communicator.Size > 1)
-        {
-            RankAgreement.Require(communicator, SolveIdentity.SharedByRanks(problem, settings, algebra));
-        }
+        double[] own = Setup.Units.FromUsers(point);
+        Setup.Objective.All.Penalty.Project(own);
+        return Setup.Observe(Setup.Objective.All, own);
+    }
 
-        var network = new AgentNetwork(arena, team, communicator, settings.Graph, AgentSetup.LocalAgents(problem, settings, communicator));
-        if (settings.Agents is int agents && agents != network.Total)
-        {
-            throw new BadInputException($"{agents} agents were asked for, but there are {network.Total} shards or losses, one for each agent.");
-        }
-
-        if (settings.Leader < 0 || settings.Leader >= network.Total)
-        {
-            throw new BadInputException($"The leader must be an agent from 0 to {network.Total - 1}, but is {settings.Leader}.");
-        }
-
-        Offsets offsets = AgentSetup.FindOffsets(problem, settings, communicator);
-        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, network, problem, settings, offsets, out double separatingLoss);
-        var objective = new WholeObjective(arena, network, problem, losses) { Offsets = offsets };
-        var budget = new CurvatureBudget(network, losses, settings);
-        var model = new QuadraticModel(arena, algebra, objective, budget, selectsFeatures: settings.Method == Method.Auto);
-        var certificate = new Certificate(arena, objective, model, settings.Tolerance, separatingLoss);
-        var methods = new Methods(arena, network, objective, certificate, budget, settings);
-        Trait[] identity = settings.Checkpoint is null ? [] : SolveIdentity.Of(problem, settings, network);
-        return new RoundLoop(arena, network, objective, certificate, methods, settings, identity);
+    private RoundLoop SetUp(Problem problem, SolverSettings settings, int[]? keptFeatures, double[]? warmStart)
+    {
+        var setup = new Setup(arena, team, problem, settings, keptFeatures);
+        return new RoundLoop(setup, settings.Checkpoint is CheckpointStore store ? new Checkpointer(arena, store, setup, problem) : null) { WarmStart = warmStart };
     }
 
     private void RequireReady()
@@ -147,26 +155,31 @@ public sealed class Solver : IDisposable
 
     private SolveResult Summarise(SolveStatus status, long start)
     {
-        WholeObjective objective = Loop.Objective;
-        double[] point = objective.AnchorPoint.ToArray();
-        objective.ToUsersIntercept(point);
-        Span<double> most = [objective.Losses.Max(loss => loss.GradientEvaluations), Loop.Disagreement];
+        EvaluatedPoint anchor = Setup.Incumbent.Anchor;
+        Verdict verdict = Setup.Incumbent.Verdict;
+        WorkCounts counts = Loop.Counts;
+        double[] point = Setup.ToUsers(anchor.X);
+        Span<double> most = [counts.Gradients, Loop.Disagreement];
         communicator.Max(most);
         return new SolveResult
         {
             Status = status,
             Coefficients = point.AsMemory(0, Features),
-            Intercept = point.Length > Features ? point[Features] : 0,
-            Objective = objective.Reported(objective.AnchorValue),
-            Residual = Loop.Certificate.Residual,
+            Intercept = Setup.Units.Users.InterceptOf(point) is [double intercept] ? intercept : 0,
+            Objective = Setup.Objective.Reported(anchor.Value),
+            Residual = verdict.Residual,
+            GapBound = verdict.GapBound is double bound ? Setup.Objective.ReportedGap(bound) : null,
+            UnboundedFeatures = Array.ConvertAll(Setup.Diagnosis.UnboundedFeatures(verdict), Setup.Units.FeatureOf),
+            UnresolvedFeatures = Array.ConvertAll(status == SolveStatus.Converged ? [] : Setup.Diagnosis.UnresolvedFeatures(verdict), Setup.Units.FeatureOf),
             ConsensusResidual = most[1],
-            Rounds = Loop.Round,
-            ResumedAtRound = Loop.ResumedAt,
-            SafeSteps = Loop.SafeSteps,
+            Rounds = counts.Rounds,
+            ResumedAtRound = Loop.Resumed?.Counts.Rounds,
+            ResumedWarm = Loop.Resumed?.IsWarm == true,
+            SafeSteps = counts.SafeSteps,
             GradientEvaluations = (long)most[0],
-            HessianEvaluations = objective.HessianEvaluations,
-            GlobalReductions = Loop.Network.Traffic.Reductions,
-            BytesSent = Loop.Network.Traffic.Bytes,
+            HessianEvaluations = counts.Hessians,
+            GlobalReductions = counts.Traffic.Reductions,
+            BytesSent = counts.Traffic.Bytes,
             SetupTime = setupTime,
             SolveTime = Stopwatch.GetElapsedTime(start),
         };

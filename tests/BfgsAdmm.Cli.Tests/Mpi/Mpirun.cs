@@ -26,7 +26,11 @@ internal sealed class Mpirun(string mpi, int ranks)
                 .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
                 .. ranks > Environment.ProcessorCount ? ["--mca", "mpi_yield_when_idle", "1"] : Array.Empty<string>(),
             ];
-        return Tool.Start([launcher, .. flags, "-n", ranks, .. command], Variables);
+        Process process = Tool.Start([launcher, .. flags, "-n", ranks, .. command], Variables);
+
+        // MPICH's launcher fails if the end of its input arrives just as the ranks exit.
+        process.StandardInput.Close();
+        return process;
     }
 
     /// <summary>The outcome as the launcher reports it.</summary>

@@ -52,12 +52,31 @@ public sealed class ResumeTests : IDisposable
         Assert.Equal(stopped.Number("rounds"), launcher.Fit([.. fit, "--max-rounds", 0]).Json.Number("resumed_at_round"));
     }
 
+    [SkippableTheory]
+    [InlineData("--method auto --standardize", 2)]
+    [InlineData("--method paper", 60)]
+    [InlineData("--method pg-extra", 150)]
+    public void AJobGoesOnWarmOnAnotherNumberOfRanks(string flags, int rounds)
+    {
+        object[] fit = [Tool.Sample, "--l1", 0.01, .. flags.Split(' ')], resume = ["--checkpoint", Checkpoint, "--resume"];
+        JsonElement stopped = new Mpirun(Mpich, 3).Fit([.. fit, .. resume, "--tol", 0, "--max-rounds", rounds]).Json;
+        File.Copy(Checkpoint, folder.PathOf("copy"));
+
+        JsonElement still = Tool.Run(["fit", "--json", .. fit, "--checkpoint", folder.PathOf("copy"), "--resume", "--max-rounds", 0]).Json;
+        Outcome resumed = new Mpirun(Mpich, 2).Fit([.. fit, .. resume]);
+
+        Assert.InRange(still.Number("objective"), stopped.Number("objective") - 1e-12, stopped.Number("objective") + 0.02);
+        Assert.Equal(("converged", rounds), (resumed.Json.Text("status"), resumed.Json.Number("resumed_at_round")));
+        Assert.Contains("went on warm", resumed.Error, StringComparison.Ordinal);
+        Assert.Equal(Tool.Fit(fit).Number("objective"), resumed.Json.Number("objective"), 1e-9);
+    }
+
     [SkippableFact]
-    public void ACheckpointThatIsDamagedOrFromOtherRanksIsRefusedAndLeftAlone()
+    public void ACheckpointThatIsDamagedOrOfOtherDataIsRefusedAndLeftAlone()
     {
         object[] fit = [Tool.Sample, "--agents", 4, "--checkpoint", Checkpoint, "--resume"];
         Tool.Fit(fit);
-        new Mpirun(Mpich, 2).Fit(fit).AssertRefused("run.ckpt", "ranks was 1, and is now 2");
+        new Mpirun(Mpich, 2).Fit([Tool.Houses, "--loss", "squared", .. fit[1..]]).AssertRefused("run.ckpt", "other data");
 
         byte[] damaged = File.ReadAllBytes(Checkpoint);
         damaged[damaged.Length / 2] ^= 1;

@@ -1,73 +1,32 @@
-using System.Numerics;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Tests;
 
-public sealed unsafe class RowMatrixTests
+public sealed unsafe class RowMatrixTests : IDisposable
 {
-    private delegate RowMatrix Builder(Arena arena, WorkerTeam team, double[][] table, int columns);
+    private readonly WorkerTeam team = new(2);
 
     [Fact]
-    public void TiledRowsEqualScalarLoops() => AssertEverySize(Tiled, density: 1, allOnes: false);
+    public void TiledRowsEqualScalarLoops() => AssertSizes(EverySize().Append((40, 1100)), Tiled, density: 1, SparseValues.OnePerEntry);
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void SparseRowsWithShortIndicesEqualScalarLoops(bool allOnes) => AssertEverySize(Sparse<ushort>, density: 0.4, allOnes);
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void NarrowSparseRowsEqualScalarLoops(int kind) => AssertSizes(EverySize(), Sparse, density: 0.4, (SparseValues)kind);
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void SparseRowsWithLongIndicesEqualScalarLoops(bool allOnes) => AssertEverySize(Sparse<int>, density: 0.4, allOnes);
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void WideSparseRowsEqualScalarLoops(int kind) => AssertSizes([(1, 65_536), (20, 140_000), (258, 66_000)], Sparse, density: 0.002, (SparseValues)kind);
 
-    private static void AssertEverySize(Builder build, double density, bool allOnes)
-    {
-        var random = new Random(1);
-        using var team = new WorkerTeam(1);
-        (int, int)[] severalBlocks = [(257, 1), (513, 9), (700, 40), (300, 70)];
-        foreach ((int rows, int columns) in Draws.Lengths.SelectMany(length => new[] { (length, 11), (3, length) }).Concat(severalBlocks))
-        {
-            using var arena = new Arena();
-            double[][] table = [.. random.Table(rows, columns).Select(row => Array.ConvertAll(row, value => random.NextDouble() >= density ? 0 : allOnes ? 1 : value))];
-            RowMatrix matrix = build(arena, team, table, columns);
-            int[] chosen = random.Subset(columns);
-            AssertKernels(arena, random, matrix.Select(chosen), [.. table.Select(row => Loops.Pick(row, chosen))], chosen.Length);
-            AssertKernels(arena, random, matrix, table, columns);
-        }
-    }
+    public void Dispose() => team.Dispose();
 
-    private static void AssertKernels(Arena arena, Random random, RowMatrix matrix, double[][] table, int columns)
-    {
-        Assert.Equal(columns, matrix.Columns);
-        int padded = matrix.Blocks * matrix.BlockRows;
-        string size = $"{table.Length} × {columns}";
-        double[] x = random.Values(columns), weights = random.Values(padded, 0, 1);
-        double* point = arena.Copy(x), factors = arena.Copy(weights), products = arena.Copy(random.Values(padded));
-        for (int block = 0; block < matrix.Blocks; block++)
-        {
-            matrix.Multiply(block, point, products + (block * matrix.BlockRows));
-        }
+    private static IEnumerable<(int, int)> EverySize() =>
+        Draws.Lengths.SelectMany(length => new[] { (length, 11), (3, length) }).Concat([(257, 1), (513, 9), (700, 40), (300, 70)]);
 
-        Close.Equal([.. Loops.Multiply(table, x), .. new double[padded - table.Length]], new Span<double>(products, padded), 1e-13, $"Multiply at {size}");
-        foreach (bool squared in new[] { false, true })
-        {
-            double* sums = arena.New<double>(matrix.AccumulatorLength).Pointer;
-            for (int block = 0; block < matrix.Blocks; block++)
-            {
-                matrix.AddTransposed(block, factors + (block * matrix.BlockRows), sums, squared);
-            }
-
-            matrix.Finish(sums);
-            Close.Equal(Loops.Combine(table, weights, columns, squared), new Span<double>(sums, columns), 1e-13, $"AddTransposed at {size}");
-        }
-
-        SquareView gram = arena.Square(columns);
-        matrix.AddGram(0, matrix.Blocks / 2, factors, gram, DenseAlgebra.Managed);
-        matrix.AddGram(matrix.Blocks / 2, matrix.Blocks, factors, gram, DenseAlgebra.Managed);
-        Loops.AssertLower(Loops.Gram(table, weights, columns), gram, 1e-13, $"AddGram at {size}");
-    }
-
-    private static TiledMatrix Tiled(Arena arena, WorkerTeam team, double[][] table, int columns)
+    private static RowMatrix Tiled(Arena arena, double[][] table, int columns, SparseValues kind)
     {
         TiledMatrix matrix = TiledMatrix.Create(arena, table.Length, columns);
         for (int row = 0; row < matrix.Blocks * matrix.BlockRows; row++)
@@ -81,35 +40,79 @@ public sealed unsafe class RowMatrixTests
         return matrix;
     }
 
-    private static SparseMatrix<TIndex> Sparse<TIndex>(Arena arena, WorkerTeam team, double[][] table, int columns)
-        where TIndex : unmanaged, IBinaryInteger<TIndex>
+    private RowMatrix Sparse(Arena arena, double[][] table, int columns, SparseValues kind)
     {
-        var matrix = new SparseMatrix<TIndex>(arena, team, table.Length, columns);
-        double[] entries = [.. table.SelectMany(row => row).Where(value => value != 0)];
-        matrix.Reserve(entries.Length, allOnes: entries.All(value => value == 1));
-        entries.AsSpan(0, matrix.Values == null ? 0 : entries.Length).CopyTo(new Span<double>(matrix.Values, entries.Length));
-        long next = 0;
-        for (int row = 0; row < matrix.Blocks * matrix.BlockRows; row++)
+        double[] values = [.. table.SelectMany(row => row).Where(value => value != 0)];
+        int[] places = [.. table.SelectMany(row => Enumerable.Range(0, columns).Where(j => row[j] != 0))];
+        var matrix = SparseMatrix.Create(arena, team, table.Length, columns, values.Length, kind);
+        int[] firsts = new int[matrix.Blocks * matrix.BlockRows], lengths = new int[firsts.Length];
+        for (int row = 0, next = 0; row < firsts.Length; next += lengths[row++])
         {
-            long* start = matrix.Starts(row / matrix.BlockRows) + (row % matrix.BlockRows);
-            start[0] = next;
-            for (int j = 0; j < columns && row < table.Length; j++)
+            (firsts[row], lengths[row]) = (next, row < table.Length ? columns - table[row].AsSpan().Count(0.0) : 0);
+            if (matrix.RowValues != null)
             {
-                if (table[row][j] != 0)
-                {
-                    matrix.Indices[next++] = TIndex.CreateChecked(j);
-                }
+                matrix.RowValues[row] = lengths[row] > 0 ? values[next] : 0;
             }
-
-            start[1] = next;
         }
 
-        for (int block = 0; block < matrix.Blocks; block++)
+        fixed (int* first = firsts, length = lengths, place = places)
         {
-            matrix.Seal(block);
+            for (int row = 0; row < firsts.Length; row += matrix.BlockRows)
+            {
+                matrix.Write(row / matrix.BlockRows, firsts[row], new RowSlices(first + row, length + row, place, arena.Copy(values), onesColumn: -1));
+            }
         }
 
         matrix.CountEntries();
         return matrix;
+    }
+
+    private void AssertSizes(IEnumerable<(int, int)> sizes, Func<Arena, double[][], int, SparseValues, RowMatrix> build, double density, SparseValues kind)
+    {
+        var random = new Random(1);
+        double Entry(double[] row, double value) =>
+            random.NextDouble() >= density ? 0 : kind == SparseValues.Ones ? 1 : kind == SparseValues.OnePerRow ? row[0] : value;
+        foreach ((int rows, int columns) in sizes)
+        {
+            using var arena = new Arena();
+            double[][] table = [.. random.Table(rows, columns).Select(row => Array.ConvertAll(row, value => Entry(row, value)))];
+            RowMatrix matrix = build(arena, table, columns, kind);
+            int[] chosen = random.Subset(columns);
+            AssertKernels(arena, random, matrix.NewSelector(arena).Select(chosen), [.. table.Select(row => Loops.Pick(row, chosen))], chosen.Length);
+            AssertKernels(arena, random, matrix, table, columns);
+        }
+    }
+
+    private void AssertKernels(Arena arena, Random random, RowMatrix matrix, double[][] table, int columns)
+    {
+        Assert.Equal(columns, matrix.Columns);
+        int padded = matrix.Blocks * matrix.BlockRows;
+        string size = $"{table.Length} × {columns}";
+        double[] x = random.Values(columns), weights = random.Values(padded, 0, 1), sums = random.Values(columns);
+        double* factors = arena.Copy(weights), products = arena.Copy(random.Values(padded));
+        RowPass.Multiply(team, matrix, x, products);
+        Close.Equal([.. Loops.Multiply(table, x), .. new double[padded - table.Length]], new Span<double>(products, padded), 1e-13, $"Multiply at {size}");
+
+        foreach (bool squared in new[] { false, true })
+        {
+            RowPass.Run(team, matrix, default, new Given(factors), matrix, sums, squared);
+            Close.Equal(Loops.Combine(table, weights, columns, squared), sums, 1e-13, $"The transposed product at {size}");
+        }
+
+        if (columns <= Draws.Lengths.Max())
+        {
+            SquareView gram = arena.Square(columns);
+            RowPass.AddGram(team, matrix, factors, gram, DenseAlgebra.Managed);
+            Loops.AssertLower(Loops.Gram(table, weights, columns), gram, 1e-13, $"AddGram at {size}");
+        }
+    }
+
+    private readonly struct Given(double* factors) : IRowFunction
+    {
+        public double Apply(nint first, int count, double* numbers)
+        {
+            new Span<double>(factors + first, count).CopyTo(new Span<double>(numbers, count));
+            return 0;
+        }
     }
 }

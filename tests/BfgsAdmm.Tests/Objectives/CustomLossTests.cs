@@ -19,21 +19,21 @@ public sealed class CustomLossTests
             Close.Equal(Vec.Build.Dense(expected) / (unit * unit), Vec.Build.Dense(actual.ToArray()) / (unit * unit), tolerance, what);
 
         using var arena = new Arena();
+        var at = new CurvatureSite(arena.New<double>());
         var loss = new CustomLoss(arena, offersHessian ? plain : new GradientOnly(plain.Evaluate), dimension);
-        Assert.Equal(plain.Value(x), loss.Survey(x, result));
+        Assert.Equal(plain.Value(x), loss.Survey(x, result, at.Record));
         Assert.Equal(plain.Gradient(x), result);
-        loss.Anchor();
         SquareView square = arena.Square(dimension);
-        loss.Hessian(square);
+        loss.AddHessian(at, square);
         Assert.Equal(offersHessian, loss.GradientEvaluations == 1);
         for (int i = 0; i < dimension; i++)
         {
             AssertCurvature(hessian[i][..(i + 1)], square.Entries(i)[..(i + 1)], $"Row {i} of the Hessian");
         }
 
-        loss.HessianDiagonal(result);
+        loss.HessianDiagonal(at, result);
         AssertCurvature([.. hessian.Select((row, i) => row[i])], result, "The diagonal");
-        loss.HessianProduct(direction, result);
+        loss.HessianProduct(at, direction, result);
         AssertCurvature(Loops.Multiply(hessian, direction), result, "The product");
     }
 
@@ -44,11 +44,11 @@ public sealed class CustomLossTests
         foreach (int dimension in Draws.Lengths.Append(CustomLoss.MostDifferencedCoordinates + 1))
         {
             using var arena = new Arena();
+            var at = new CurvatureSite(arena.New<double>());
             double[] curvatures = random.Values(dimension, 1, 3), result = new double[dimension];
             var loss = new CustomLoss(arena, new Bowl(random.Values(dimension), curvatures), dimension);
-            loss.Survey(random.Values(dimension), result);
-            loss.Anchor();
-            loss.HessianDiagonal(result);
+            loss.Survey(random.Values(dimension), result, at.Record);
+            loss.HessianDiagonal(at, result);
             double[] expected = dimension > CustomLoss.MostDifferencedCoordinates ? [.. Enumerable.Repeat(curvatures.Average(), dimension)] : curvatures;
             Close.Equal(expected, result, 1e-6, "The diagonal");
         }

@@ -65,7 +65,7 @@ public sealed unsafe class PointLossTests
         double[] slopes = [.. z, .. padding], curvatures = new double[slopes.Length];
         fixed (double* at = slopes, y = (double[])[.. labels, .. padding], w = (double[])[.. weights, .. padding], second = curvatures)
         {
-            double sum = loss.Apply(at, y, w, second, slopes.Length);
+            double sum = loss.Apply(at, new LabelView(y, null, w), second, slopes.Length);
             return (sum, slopes[..z.Length], curvatures[..z.Length]);
         }
     }

@@ -42,9 +42,8 @@ public sealed class ProxTests
         double weight = random.Between(0.1, 2), factor = random.Between(0.5, 2);
         var penalty = new Penalty { L1 = random.NextDouble(), L2 = random.NextDouble() };
         using var arena = new Arena();
-        var share = new Regularization(arena, features, features + 1, weight);
+        var share = new Regularization(arena, new CoefficientLayout(features, HasIntercept: true), weight);
         share.Use(builtIn ? penalty : new Disguised(penalty));
-        share.Restrict([.. Enumerable.Range(0, features + 1)]);
 
         double[] x = random.Values(features + 1), slope = random.Values(x.Length), curvatures = random.Values(x.Length, 0.5, 3), u = new double[x.Length];
         share.Conform(curvatures);

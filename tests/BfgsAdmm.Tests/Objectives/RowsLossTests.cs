@@ -32,7 +32,7 @@ public sealed class RowsLossTests : IDisposable
             using var memory = new Arena();
             RowsLoss loss = Build(memory, sample, layout, intercept);
             var plain = new PlainLoss(sample, intercept, Scale);
-            AssertPasses(memory, random, plain, loss, random.Subset(plain.Dimension));
+            AssertPasses(memory, random, plain, loss, random.Subset(plain.Dimension) is [_, ..] some ? some : [0]);
             AssertPasses(memory, random, plain, loss, [.. Enumerable.Range(0, plain.Dimension)]);
         }
     }
@@ -69,10 +69,10 @@ public sealed class RowsLossTests : IDisposable
         RowsLoss loss = Build(arena, sample, layout, intercept);
         int dimension = sample.Features + (intercept ? 1 : 0);
         double[] x = random.Values(dimension), gradient = new double[dimension], above = new double[dimension], below = new double[dimension];
-        loss.Survey(x, gradient);
-        loss.Anchor();
+        var at = new CurvatureSite(arena.New<double>());
+        loss.Survey(x, gradient, at.Record);
         SquareView hessian = arena.Square(dimension);
-        loss.Hessian(hessian);
+        loss.AddHessian(at, hessian);
         hessian.MirrorLower();
         for (int j = 0; j < dimension; j++)
         {
@@ -88,7 +88,7 @@ public sealed class RowsLossTests : IDisposable
         team.Dispose();
     }
 
-    private static void AssertPasses(Arena memory, Random random, PlainLoss plain, RowsLoss loss, int[] chosen)
+    private static void AssertPasses(Arena memory, Random random, PlainLoss plain, RowsLoss all, int[] chosen)
     {
         const double Tolerance = 1e-11;
         double[] whole = new double[plain.Dimension], x = random.Values(chosen.Length, -0.5, 0.5), wholeResult = random.Values(whole.Length);
@@ -97,31 +97,32 @@ public sealed class RowsLossTests : IDisposable
             whole[chosen[i]] = x[i];
         }
 
+        var at = new CurvatureSite(memory.New<double>());
+        AgentLoss loss = all.NewView(memory);
         loss.Restrict(chosen);
         double[] result = random.Values(chosen.Length), direction = random.Values(chosen.Length);
         Close.Equal(plain.Value(whole), loss.Evaluate(x, result), Tolerance, "The value");
         Close.Equal(Loops.Pick(plain.Gradient(whole), chosen), result, Tolerance, "The gradient");
-        Close.Equal(plain.Value(whole), loss.Survey(x, wholeResult), Tolerance, "The surveyed value");
+        Close.Equal(plain.Value(whole), loss.Survey(x, wholeResult, at.Record), Tolerance, "The surveyed value");
         Close.Equal(plain.Gradient(whole), wholeResult, Tolerance, "The surveyed gradient");
-        loss.Anchor();
 
-        // A point that is surveyed and not kept must leave the curvature alone.
-        loss.Survey(direction, wholeResult);
+        // Another survey must leave the curvature alone.
+        loss.Survey(direction, wholeResult, memory.New<double>());
         double[][] wholeHessian = plain.Hessian(whole), hessian = Array.ConvertAll(chosen, i => Loops.Pick(wholeHessian[i], chosen));
         SquareView square = memory.Square(chosen.Length);
-        loss.Hessian(square);
+        loss.AddHessian(at, square);
         Loops.AssertLower(hessian, square, Tolerance, "The Hessian");
-        loss.HessianDiagonal(result);
+        loss.HessianDiagonal(at, result);
         Close.Equal([.. hessian.Select((row, i) => row[i])], result, Tolerance, "The diagonal");
-        loss.HessianProduct(direction, result);
+        loss.HessianProduct(at, direction, result);
         Close.Equal(Loops.Multiply(hessian, direction), result, Tolerance, "The product");
-        loss.Scales(wholeResult);
+        all.Scales(at.Record, wholeResult);
         Close.Equal([.. plain.Hessian(new double[whole.Length]).Select((row, i) => row[i])], wholeResult, Tolerance, "The scales");
     }
 
     private RowsLoss Build(Arena memory, Sample sample, Layout layout, bool intercept, int[]? picked = null)
     {
         var coding = new RowCoding(intercept, Scale, sample.Loss == Loss.Logistic ? 1 : null);
-        return new RowsLoss(memory, team, sample.Loss, new Shard(memory, team, sample.ToRows(layout), picked, coding), DenseAlgebra.Managed);
+        return new RowsLoss(team, sample.Loss, new Shard(memory, team, sample.ToRows(layout), picked, coding), DenseAlgebra.Managed);
     }
 }

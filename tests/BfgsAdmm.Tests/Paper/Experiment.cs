@@ -1,4 +1,4 @@
-using BfgsAdmm.Solving;
+using BfgsAdmm.Methods;
 
 namespace BfgsAdmm.Tests;
 

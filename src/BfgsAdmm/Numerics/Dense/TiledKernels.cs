@@ -10,11 +10,10 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
     // Far enough ahead to cover the latency of memory, near enough not to crowd the first-level cache.
     private const int LeadColumns = 12;
 
-    private readonly TiledMatrix<TV>? selection;
-
-    public TiledMatrix(Arena arena, int rows, int columns, Pooled<double> values, bool isSelection = false)
-        : base(arena, rows, columns, values) =>
-        selection = isSelection ? null : new TiledMatrix<TV>(arena, rows, columns, values, isSelection: true);
+    public TiledMatrix(Arena arena, int rows, int columns, Pooled<double> values)
+        : base(arena, rows, columns, values)
+    {
+    }
 
     // One partial sum for each lane, so that lanes are added once a pass and not once a tile.
     public override long AccumulatorLength => (long)Columns * TV.Width;
@@ -38,31 +37,8 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         }
     }
 
-    [MethodImpl(Simd.Kernel)]
-    public override void AddTransposed(int block, double* factors, double* accumulator, bool squared)
-    {
-        int* offsets = Offsets;
-        nint columns = Columns, nextBlock = BlockRows / TileRows * TileSize;
-        for (int row = 0; row < BlockRows; row += 4 * TV.Width)
-        {
-            double* rows = Tile((block * BlockRows) + row) + (row % TileRows);
-            TV f0 = TV.Load(factors + row), f1 = TV.Load(factors + row + TV.Width);
-            TV f2 = TV.Load(factors + row + (2 * TV.Width)), f3 = TV.Load(factors + row + (3 * TV.Width));
-            for (nint j = 0; j < columns; j++)
-            {
-                double* at = rows + offsets[j];
-                Prefetch(at + nextBlock);
-                TV a = TV.Load(at), b = TV.Load(at + TV.Width), c = TV.Load(at + (2 * TV.Width)), d = TV.Load(at + (3 * TV.Width));
-                if (squared)
-                {
-                    (a, b, c, d) = (a * a, b * b, c * c, d * d);
-                }
-
-                double* sum = accumulator + (j * TV.Width);
-                TV.Store(TV.Fma(b, f1, TV.Fma(a, f0, TV.Load(sum))) + TV.Fma(d, f3, c * f2), sum);
-            }
-        }
-    }
+    public override void AddTransposed(int block, double* factors, double* accumulator, bool squared) =>
+        AddTransposed(block, factors, accumulator, squared, Offsets, Columns, lead: BlockRows / TileRows * TileSize);
 
     [MethodImpl(Simd.Kernel)]
     public override void Advance(int block, double* factors, double* accumulator, double* x)
@@ -106,11 +82,24 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         }
     }
 
-    public override RowMatrix Select(ReadOnlySpan<int> columns)
+    [MethodImpl(Simd.Kernel)]
+    public override void TransposePanel(int panel, double* factors, double* result, bool squared)
     {
-        selection!.UseColumns(columns);
-        return selection;
+        int first = panel * PanelColumns, count = Math.Min(PanelColumns, Columns - first);
+        double* sums = stackalloc double[PanelColumns * Simd.Padding];
+        new Span<double>(sums, count * TV.Width).Clear();
+        for (int block = 0; block < Blocks; block++)
+        {
+            AddTransposed(block, factors + ((nint)block * BlockRows), sums, squared, Offsets + first, count, LeadColumns * TileRows);
+        }
+
+        for (nint j = 0; j < count; j++)
+        {
+            result[first + j] = TV.Sum(TV.Load(sums + (j * TV.Width)));
+        }
     }
+
+    public override ColumnSelector NewSelector(Arena arena) => new Selector(new TiledMatrix<TV>(arena, Rows, Columns, Values));
 
     // One loop over both blocks keeps memory streaming in while the cached block is summed.
     [MethodImpl(Simd.Kernel | MethodImplOptions.NoInlining)]
@@ -160,6 +149,30 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
     }
 
     [MethodImpl(Simd.Kernel)]
+    private void AddTransposed(int block, double* factors, double* accumulator, bool squared, int* offsets, nint columns, nint lead)
+    {
+        for (int row = 0; row < BlockRows; row += 4 * TV.Width)
+        {
+            double* rows = Tile((block * BlockRows) + row) + (row % TileRows);
+            TV f0 = TV.Load(factors + row), f1 = TV.Load(factors + row + TV.Width);
+            TV f2 = TV.Load(factors + row + (2 * TV.Width)), f3 = TV.Load(factors + row + (3 * TV.Width));
+            for (nint j = 0; j < columns; j++)
+            {
+                double* at = rows + offsets[j];
+                Prefetch(at + lead);
+                TV a = TV.Load(at), b = TV.Load(at + TV.Width), c = TV.Load(at + (2 * TV.Width)), d = TV.Load(at + (3 * TV.Width));
+                if (squared)
+                {
+                    (a, b, c, d) = (a * a, b * b, c * c, d * d);
+                }
+
+                double* sum = accumulator + (j * TV.Width);
+                TV.Store(TV.Fma(b, f1, TV.Fma(a, f0, TV.Load(sum))) + TV.Fma(d, f3, c * f2), sum);
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
     private void CopyWeighted(double* tile, double* weights, double* panel, nint stride)
     {
         int* offsets = Offsets;
@@ -182,4 +195,13 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
 
     [MethodImpl(Simd.Inline)]
     private static TV Root(double* weights) => TV.Sqrt(TV.Load(weights));
+
+    private sealed class Selector(TiledMatrix<TV> selection) : ColumnSelector
+    {
+        public override RowMatrix Select(ReadOnlySpan<int> columns)
+        {
+            selection.UseColumns(columns);
+            return selection;
+        }
+    }
 }

@@ -40,6 +40,12 @@ internal sealed unsafe class Pooled<T> : IDisposable
         source.CopyTo(Span);
     }
 
+    public void CopyFrom(Pooled<T> source)
+    {
+        Resize(source.Length);
+        NativeMemory.Copy(source.Pointer, Pointer, (nuint)(source.Length * sizeof(T)));
+    }
+
     public void Dispose()
     {
         if (Pointer != null)

@@ -22,6 +22,13 @@ internal sealed unsafe class VectorBank
 
     public double* Pointer(int index) => Storage.Pointer + ((long)index * Stride);
 
+    /// <summary>Sets the length. The contents, and the padding, are undefined afterwards.</summary>
+    public void Resize(int length)
+    {
+        (Length, Stride) = (length, Simd.RoundUp(length));
+        Storage.Resize((long)Count * Stride);
+    }
+
     public void Zero(int length)
     {
         (Length, Stride) = (length, Simd.RoundUp(length));

@@ -22,6 +22,9 @@ internal unsafe interface ISimd<TSelf>
 
     static abstract TSelf Load(double* source);
 
+    /// <summary>Widens as many singles as there are lanes. It may read twice as many.</summary>
+    static abstract TSelf Load(float* source);
+
     static abstract void Store(TSelf a, double* target);
 
     /// <summary>a·b + c, fused where the processor can.</summary>

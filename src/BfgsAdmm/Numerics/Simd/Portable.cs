@@ -30,6 +30,9 @@ internal readonly unsafe struct Portable(Vector<double> lanes) : ISimd<Portable>
     public static Portable Load(double* source) => new(Vector.Load(source));
 
     [MethodImpl(Simd.Inline)]
+    public static Portable Load(float* source) => new(Vector.WidenLower(Vector.Load(source)));
+
+    [MethodImpl(Simd.Inline)]
     public static void Store(Portable a, double* target) => a.lanes.Store(target);
 
     [MethodImpl(Simd.Inline)]

@@ -29,6 +29,9 @@ internal readonly unsafe struct Scalar(double lanes) : ISimd<Scalar>
     public static Scalar Load(double* source) => new(*source);
 
     [MethodImpl(Simd.Inline)]
+    public static Scalar Load(float* source) => new(*source);
+
+    [MethodImpl(Simd.Inline)]
     public static void Store(Scalar a, double* target) => *target = a.lanes;
 
     [MethodImpl(Simd.Inline)]

@@ -49,6 +49,14 @@ internal static unsafe class Vectors
         }
     }
 
+    /// <summary>Rotates two rows in their plane, from their first entries on, so that the lower one's first becomes 0.</summary>
+    public static void Rotate(double* upper, double* lower, int count)
+    {
+        double length = double.Hypot(*upper, *lower), cos = *upper / length, sin = *lower / length;
+        int done = Simd.IsWide ? Rotate<Wide>(upper, lower, count, cos, sin) : Simd.IsPortable ? Rotate<Portable>(upper, lower, count, cos, sin) : 0;
+        Rotate<Scalar>(upper + done, lower + done, count - done, cos, sin);
+    }
+
     public static void Gather(ReadOnlySpan<double> source, ReadOnlySpan<int> indices, Span<double> target)
     {
         for (int i = 0; i < indices.Length; i++)
@@ -126,6 +134,21 @@ internal static unsafe class Vectors
         {
             target[i] = double.MultiplyAddEstimate(q, b[i], p * a[i]);
         }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private static int Rotate<TV>(double* upper, double* lower, int count, double cos, double sin)
+        where TV : struct, ISimd<TV>
+    {
+        int i = 0;
+        for (; i + TV.Width <= count; i += TV.Width)
+        {
+            TV a = TV.Load(upper + i), b = TV.Load(lower + i);
+            TV.Store((TV.Of(cos) * a) + (TV.Of(sin) * b), upper + i);
+            TV.Store((TV.Of(cos) * b) - (TV.Of(sin) * a), lower + i);
+        }
+
+        return i;
     }
 
     [MethodImpl(Simd.Kernel)]

@@ -30,6 +30,9 @@ internal readonly unsafe struct Wide(Vector512<double> lanes) : ISimd<Wide>
     public static Wide Load(double* source) => new(Vector512.Load(source));
 
     [MethodImpl(Simd.Inline)]
+    public static Wide Load(float* source) => new(Vector512.WidenLower(Vector256.Load(source).ToVector512Unsafe()));
+
+    [MethodImpl(Simd.Inline)]
     public static void Store(Wide a, double* target) => a.lanes.Store(target);
 
     [MethodImpl(Simd.Inline)]

@@ -3,39 +3,46 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>
-/// Compressed sparse rows with 16- or 32-bit column indices, and no values when all are 1. Each block has its own
-/// list of row starts, so blocks can be written independently, and visits its rows by length, so that the processor
-/// can foretell where each loop ends.
-/// </summary>
-internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
-    where TIndex : unmanaged, IBinaryInteger<TIndex>
+/// <summary>What a sparse matrix has to store besides where its entries are.</summary>
+internal enum SparseValues
 {
-    private const int StartsPerBlock = MostBlockRows + 1;
+    /// <summary>Every entry is 1.</summary>
+    Ones,
 
-    private readonly Pooled<long> starts;
-    private readonly Pooled<byte> orders;
-    private readonly Pooled<TIndex> indices;
-    private readonly Pooled<double> values;
-    private readonly Pooled<int> renumbering;
-    private readonly SparseMatrix<TIndex>? selection;
-    private readonly WorkerTeam team;
-    private readonly Action<int> selectBlock;
+    /// <summary>A row's entries are equal, as when indicator rows have been normalised.</summary>
+    OnePerRow,
+
+    OnePerEntry,
+}
+
+/// <summary>The rows of one block, as slices of someone else's entries.</summary>
+internal readonly unsafe struct RowSlices(int* firsts, int* lengths, int* columns, double* values, int onesColumn)
+{
+    public int* Firsts { get; } = firsts;
+
+    /// <summary>Negative for a row that is to stay empty.</summary>
+    public int* Lengths { get; } = lengths;
+
+    public int* Columns { get; } = columns;
+
+    public double* Values { get; } = values;
+
+    /// <summary>A last column of ones that every row gains, or −1.</summary>
+    public int OnesColumn { get; } = onesColumn;
+}
+
+/// <summary>Sparse rows. Each block has a place of its own among the entries, so blocks can be written at once.</summary>
+internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int rows) : RowMatrix(rows, MostBlockRows)
+{
+    // Enough to tell common columns from rare ones, and to price a working set.
+    private const int SampledBlocks = 4;
+
+    private readonly Pooled<double> values = arena.New<double>();
     private long entries;
 
-    /// <summary>A matrix whose entries are undefined until written and counted.</summary>
-    public SparseMatrix(Arena arena, WorkerTeam team, int rows, int columns, bool isSelection = false)
-        : base(rows, MostBlockRows)
-    {
-        (this.team, Columns, selectBlock, orders) = (team, columns, SelectBlock, arena.New<byte>());
-        (starts, indices, values, renumbering) = (arena.New<long>(), arena.New<TIndex>(), arena.New<double>(), arena.New<int>());
-        selection = isSelection ? null : new SparseMatrix<TIndex>(arena, team, rows, columns, isSelection: true);
-    }
+    public SparseValues Kind { get; private set; }
 
-    public TIndex* Indices => indices.Pointer;
-
-    /// <summary>Null when every value is 1.</summary>
-    public double* Values => values.Length == 0 ? null : values.Pointer;
+    public long Capacity { get; private set; }
 
     public override double PassCost => entries;
 
@@ -43,102 +50,42 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
 
     public override long AccumulatorLength => Columns;
 
-    public void Reserve(long capacity, bool allOnes)
+    /// <summary>Null unless there is one for each entry.</summary>
+    public double* Values => Kind == SparseValues.OnePerEntry ? values.Pointer : null;
+
+    /// <summary>Null unless there is one for each row.</summary>
+    public double* RowValues => Kind == SparseValues.OnePerRow ? values.Pointer : null;
+
+    protected WorkerTeam Team => team;
+
+    /// <summary>A matrix whose blocks are undefined until written and counted.</summary>
+    public static SparseMatrix Create(Arena arena, WorkerTeam team, int rows, int columns, long capacity, SparseValues kind)
     {
-        starts.Resize((long)Blocks * StartsPerBlock);
-        orders.Resize((long)Blocks * MostBlockRows);
-        indices.Resize(capacity);
-        values.Resize(allOnes ? 0 : capacity);
+        SparseMatrix matrix = columns <= NarrowSparseMatrix.MostColumns
+            ? new NarrowSparseMatrix(arena, team, rows)
+            : new WideSparseMatrix(arena, team, rows);
+        matrix.Reserve(columns, capacity, kind);
+        return matrix;
     }
 
-    public long* Starts(int block) => starts.Pointer + ((long)block * StartsPerBlock);
-
-    /// <summary>Orders the rows of a block that has been written.</summary>
-    [MethodImpl(Simd.Kernel)]
-    public void Seal(int block)
+    public virtual void Reserve(int columns, long capacity, SparseValues kind)
     {
-        const int Longest = 255;
-        long* start = Starts(block);
-        byte* order = Order(block);
-        Span<int> places = stackalloc int[Longest + 2];
-        places.Clear();
-        for (int row = 0; row < MostBlockRows; row++)
-        {
-            places[(int)Math.Min(start[row + 1] - start[row], Longest) + 1]++;
-        }
-
-        for (int length = 1; length <= Longest; length++)
-        {
-            places[length] += places[length - 1];
-        }
-
-        for (int row = 0; row < MostBlockRows; row++)
-        {
-            order[places[(int)Math.Min(start[row + 1] - start[row], Longest)]++] = (byte)row;
-        }
+        (Columns, Capacity, Kind) = (columns, capacity, kind);
+        values.Resize(kind == SparseValues.OnePerEntry ? capacity : kind == SparseValues.OnePerRow ? (long)Blocks * BlockRows : 0);
     }
+
+    /// <summary>Stores a block's entries from the given place on. <see cref="RowValues"/> are the caller's to write.</summary>
+    public abstract void Write(int block, long firstEntry, RowSlices source);
+
+    /// <summary>Subtracts an amount from a block's stored entries of one column.</summary>
+    public abstract void Subtract(int block, int column, double amount);
 
     public void CountEntries()
     {
         entries = 0;
         for (int block = 0; block < Blocks; block++)
         {
-            entries += Starts(block)[MostBlockRows] - Starts(block)[0];
-        }
-    }
-
-    [MethodImpl(Simd.Kernel)]
-    public override void Multiply(int block, double* x, double* products)
-    {
-        long* start = Starts(block);
-        TIndex* index = Indices;
-        double* value = Values;
-        foreach (nint row in new Span<byte>(Order(block), MostBlockRows))
-        {
-            double sum = 0;
-            long at = start[row], end = start[row + 1];
-            if (value == null)
-            {
-                for (; at + 4 <= end; at += 4)
-                {
-                    sum += x[Column(index, at)] + x[Column(index, at + 1)] + (x[Column(index, at + 2)] + x[Column(index, at + 3)]);
-                }
-
-                for (; at < end; at++)
-                {
-                    sum += x[Column(index, at)];
-                }
-            }
-            else
-            {
-                for (; at < end; at++)
-                {
-                    sum += value[at] * x[Column(index, at)];
-                }
-            }
-
-            products[row] = sum;
-        }
-    }
-
-    [MethodImpl(Simd.Kernel)]
-    public override void AddTransposed(int block, double* factors, double* accumulator, bool squared)
-    {
-        long* start = Starts(block);
-        TIndex* index = Indices;
-        double* value = Values;
-        foreach (nint row in new Span<byte>(Order(block), MostBlockRows))
-        {
-            if (value == null || !squared)
-            {
-                AddRow(accumulator, factors[row], index, value, start[row], start[row + 1]);
-                continue;
-            }
-
-            for (long at = start[row]; at < start[row + 1]; at++)
-            {
-                accumulator[Column(index, at)] += factors[row] * value[at] * value[at];
-            }
+            entries += Extent(block).Count;
         }
     }
 
@@ -147,132 +94,57 @@ internal sealed unsafe class SparseMatrix<TIndex> : RowMatrix
         // The accumulator has one entry a column already.
     }
 
+    public override void AddColumnCounts(Span<double> counts)
+    {
+        int sampled = Math.Min(Blocks, SampledBlocks), rowsSeen = 0;
+        for (int i = 0; i < sampled; i++)
+        {
+            rowsSeen += Math.Min(BlockRows, Rows - (i * Blocks / sampled * BlockRows));
+        }
+
+        for (int i = 0; i < sampled; i++)
+        {
+            CountBlock(i * Blocks / sampled, (double)Rows / rowsSeen, counts);
+        }
+    }
+
+    /// <summary>Where a block's entries lie.</summary>
+    protected abstract (long First, long Count) Extent(int block);
+
+    protected abstract void CountBlock(int block, double weight, Span<double> counts);
+
+    /// <summary>Multiplies a block's numbers by the rows' values, if rows have them, and returns where the results are.</summary>
     [MethodImpl(Simd.Kernel)]
-    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra)
+    protected double* TimesRowValues(int block, double* numbers, double* scaled, bool squared)
     {
-        TIndex* index = Indices;
-        double* value = Values;
-        for (int block = firstBlock; block < endBlock; block++)
+        if (RowValues == null)
         {
-            long* start = Starts(block);
-            foreach (nint row in new Span<byte>(Order(block), MostBlockRows))
-            {
-                double weight = weights[((nint)block * MostBlockRows) + row];
-                if (weight != 0)
-                {
-                    AddOuter(gram.Values, gram.Stride, weight, index + start[row], value == null ? null : value + start[row], (nint)(start[row + 1] - start[row]));
-                }
-            }
-        }
-    }
-
-    public override RowMatrix Select(ReadOnlySpan<int> columns)
-    {
-        renumbering.Resize(Columns);
-        renumbering.Span.Fill(-1);
-        for (int i = 0; i < columns.Length; i++)
-        {
-            renumbering.Pointer[columns[i]] = i;
+            return numbers;
         }
 
-        selection!.Columns = columns.Length;
-        selection.Reserve(indices.Length, Values == null);
-        team.For(Blocks, selectBlock);
-        selection.CountEntries();
-        return selection;
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private static nint Column(TIndex* indices, long at) => sizeof(TIndex) == sizeof(ushort) ? ((ushort*)indices)[at] : ((int*)indices)[at];
-
-    [MethodImpl(Simd.Inline)]
-    private static void AddRow(double* target, double factor, TIndex* index, double* value, long at, long end)
-    {
-        if (value == null)
-        {
-            for (; at + 2 <= end; at += 2)
-            {
-                target[Column(index, at)] += factor;
-                target[Column(index, at + 1)] += factor;
-            }
-
-            if (at < end)
-            {
-                target[Column(index, at)] += factor;
-            }
-        }
-        else
-        {
-            for (; at < end; at++)
-            {
-                target[Column(index, at)] += factor * value[at];
-            }
-        }
-    }
-
-    // Two rows of the triangle at a time share their column indices. One entry lands above the diagonal, where nothing reads it.
-    [MethodImpl(Simd.Inline)]
-    private static void AddOuter(double* gram, nint stride, double weight, TIndex* index, double* value, nint count)
-    {
-        nint odd = count & 1;
-        if (odd != 0)
-        {
-            gram[Column(index, 0) * (stride + 1)] += value == null ? weight : weight * value[0] * value[0];
-        }
-
-        for (nint a = odd; a < count; a += 2)
-        {
-            double* upper = gram + (Column(index, a) * stride), lower = gram + (Column(index, a + 1) * stride);
-            if (value == null)
-            {
-                for (nint b = 0; b < a + 2; b++)
-                {
-                    nint column = Column(index, b);
-                    upper[column] += weight;
-                    lower[column] += weight;
-                }
-            }
-            else
-            {
-                double upperFactor = weight * value[a], lowerFactor = weight * value[a + 1];
-                for (nint b = 0; b < a + 2; b++)
-                {
-                    nint column = Column(index, b);
-                    upper[column] += upperFactor * value[b];
-                    lower[column] += lowerFactor * value[b];
-                }
-            }
-        }
-    }
-
-    private byte* Order(int block) => orders.Pointer + ((long)block * MostBlockRows);
-
-    // Every entry is written and only the kept ones advance, which avoids a branch that cannot be predicted.
-    [MethodImpl(Simd.Kernel)]
-    private void SelectBlock(int block)
-    {
-        long* start = Starts(block), newStart = selection!.Starts(block);
-        TIndex* index = Indices, newIndex = selection.Indices;
-        double* value = Values, newValue = selection.Values;
-        int* renumbered = renumbering.Pointer;
-        long kept = start[0];
+        double* value = RowValues + ((nint)block * MostBlockRows);
         for (nint row = 0; row < MostBlockRows; row++)
         {
-            newStart[row] = kept;
-            for (long at = start[row], end = start[row + 1]; at < end; at++)
-            {
-                int column = renumbered[Column(index, at)];
-                newIndex[kept] = TIndex.CreateTruncating(column);
-                if (value != null)
-                {
-                    newValue[kept] = value[at];
-                }
-
-                kept += (uint)~column >> 31;
-            }
+            scaled[row] = numbers[row] * (squared ? value[row] * value[row] : value[row]);
         }
 
-        newStart[MostBlockRows] = kept;
-        selection.Seal(block);
+        return scaled;
+    }
+
+    /// <summary>Readies a matrix for some columns of this one, and numbers those; the others get all bits set.</summary>
+    protected void PrepareSelection<T>(SparseMatrix selection, ReadOnlySpan<int> columns, Span<T> renumbering)
+        where T : IBinaryInteger<T>
+    {
+        renumbering.Fill(T.AllBitsSet);
+        for (int i = 0; i < columns.Length; i++)
+        {
+            renumbering[columns[i]] = T.CreateTruncating(i);
+        }
+
+        selection.Reserve(columns.Length, Capacity, Kind);
+        if (Kind == SparseValues.OnePerRow)
+        {
+            selection.values.CopyFrom(values);
+        }
     }
 }

@@ -1,0 +1,108 @@
+using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
+
+namespace BfgsAdmm.Evaluation;
+
+/// <summary>
+/// Minimises the objective along a line. Agents keep their rows' predictions and how the direction changes them, so a
+/// trial reads no rows and reduces three numbers. It needs built-in losses and a built-in penalty.
+/// </summary>
+internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subspace space)
+{
+    private const int MostTrials = 60;
+
+    // A bracket this narrow holds a kink, where the slope jumps over zero.
+    private const double NarrowBracket = 1e-9;
+
+    // How far one trial may reach beyond, or fall back from, all earlier ones.
+    private const double Stride = 16;
+
+    private readonly Pooled<double>[] predictions = [.. space.Losses.Select(_ => arena.New<double>())];
+
+    public bool IsPossible => space.Losses[0] is RowsLoss && space.Penalty.IsBuiltIn;
+
+    /// <summary>Puts the line's origin at a point.</summary>
+    public void Start(ReadOnlySpan<double> x) => network.Team.For(network.Count, new Predicting(this, x, intoChanges: false));
+
+    /// <summary>Points the line in a direction.</summary>
+    public void Aim(ReadOnlySpan<double> direction) => network.Team.For(network.Count, new Predicting(this, direction, intoChanges: true));
+
+    /// <summary>Finds the step, up to the longest, at which the slope is within a share of the one at the origin.</summary>
+    public double Minimise(PenaltyOnLine penalty, double firstSlope, double longest, double share)
+    {
+        Span<double> loss = stackalloc double[3];
+        (double below, double above, double t, double lastMove) = (0, double.PositiveInfinity, 1, double.PositiveInfinity);
+        for (int trial = 0; trial < MostTrials && firstSlope < 0; trial++)
+        {
+            network.Mean(new Probing(this, t), loss);
+            (double slope, double curvature) = penalty.At(t);
+            slope = double.IsFinite(loss[0]) ? slope + loss[1] : double.PositiveInfinity;
+            (below, above) = slope < 0 ? (t, above) : (below, t);
+            double newton = t - (slope / (curvature + loss[2]));
+            if (below >= longest || Math.Abs(slope) <= -share * firstSlope)
+            {
+                return newton > t / 2 && newton < Math.Min(2 * t, longest) ? newton : t;
+            }
+
+            if (below >= (1 - NarrowBracket) * above)
+            {
+                return below;
+            }
+
+            // Newton's method only creeps down an exponential, so it has to keep halving its moves.
+            double next = double.IsInfinity(above) ? Math.Min(newton > t && newton - t <= lastMove / 2 ? newton : double.PositiveInfinity, Stride * t)
+                : newton > below && newton < above && Math.Abs(newton - t) <= lastMove / 2 ? newton
+                : below == 0 ? above / Stride
+                : Math.Sqrt(below * above);
+            (lastMove, t) = (Math.Abs(next - t), Math.Min(next, longest));
+        }
+
+        return below > 0 ? below : t;
+    }
+
+    /// <summary>Moves an agent's origin along the line, and returns its value and writes its gradient there.</summary>
+    public double Advance(int agent, double t, Span<double> gradient)
+    {
+        int rows = checked((int)LossOf(agent).PaddedRows);
+        Vectors.AddScaled(predictions[agent].Pointer, t, Changes(agent), rows);
+        return LossOf(agent).EvaluateAt(predictions[agent].Pointer, gradient);
+    }
+
+    /// <summary><see cref="RowsLoss.MeasureEscape"/> for the direction, over all agents.</summary>
+    public (double Escaping, double Other) LargestMoves()
+    {
+        Span<double> moves = [0, 0];
+        for (int agent = 0; agent < network.Count; agent++)
+        {
+            LossOf(agent).MeasureEscape(Changes(agent), moves);
+        }
+
+        network.Max(moves);
+        return (moves[0], moves[1]);
+    }
+
+    public RowsLoss LossOf(int agent) => (RowsLoss)space.Losses[agent];
+
+    /// <summary>An agent's predictions at the origin.</summary>
+    public double* Origin(int agent) => predictions[agent].Pointer;
+
+    /// <summary>What the direction does to them.</summary>
+    public double* Changes(int agent) => predictions[agent].Pointer + LossOf(agent).PaddedRows;
+
+    private readonly ref struct Predicting(LineSearch line, ReadOnlySpan<double> x, bool intoChanges) : IJob
+    {
+        private readonly ReadOnlySpan<double> x = x;
+
+        public void Run(int item)
+        {
+            line.predictions[item].Resize(2 * line.LossOf(item).PaddedRows);
+            line.LossOf(item).Predict(x, intoChanges ? line.Changes(item) : line.predictions[item].Pointer);
+        }
+    }
+
+    private readonly struct Probing(LineSearch line, double t) : IAgentShare
+    {
+        public void Write(int agent, Span<double> share) => line.LossOf(agent).Probe(line.predictions[agent].Pointer, line.Changes(agent), t, share);
+    }
+}

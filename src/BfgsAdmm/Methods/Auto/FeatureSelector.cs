@@ -1,0 +1,153 @@
+using System.Runtime.CompilerServices;
+using BfgsAdmm.Evaluation;
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
+
+namespace BfgsAdmm.Methods;
+
+/// <summary>
+/// Chooses the working set: the non-zeros, and the zeros or whole groups of zeros that the gradient pushes hardest or nearly
+/// moves. It starts small and grows, so that rounds read little of the rows when the solution is sparse.
+/// </summary>
+internal static unsafe class FeatureSelector
+{
+    // So few coordinates cost less than choosing among them.
+    private const int AlwaysAll = 32;
+
+    // The set may double, or grow by this many, or by this share of the candidates.
+    private const int LeastAdded = 32;
+    private const double ShareAdded = 1.0 / 32;
+
+    // Also what a path's next step will need, by the strong rule, if l1 falls by up to 5% a step.
+    private const double NearlyMoving = 0.9;
+
+    // Copying the chosen columns costs passes, so a set that holds them stays unless it is this many times too large.
+    private const double TolerableExcess = 1.3;
+
+    /// <summary>Sets the working set for a point. Near the end nothing may be left out that could move.</summary>
+    public static void Select(Subspace space, Regularization penalty, EvaluatedPoint point, ReadOnlySpan<double> scales, bool takesAll)
+    {
+        int dimension = point.X.Length;
+        if (!penalty.IsBuiltIn || dimension <= AlwaysAll || (penalty.IsSmooth && dimension <= TolerableExcess * (dimension - point.Gradient.Count(0.0))))
+        {
+            space.Restrict(default);
+            return;
+        }
+
+        using var scratch = new Scratch(2L * dimension);
+        Span<double> scores = scratch.Span[..dimension], ranked = scratch.Span[dimension..];
+        Score(penalty, point.X, point.Gradient, scales, scores);
+        (int kept, int candidates) = Tally(scores, ranked);
+        int allowed = takesAll ? candidates : (int)Math.Max(Math.Max(LeastAdded, kept), ShareAdded * candidates);
+        double cutoff = candidates > allowed ? OrderStatistic(ranked[..candidates], candidates - allowed) : double.Epsilon;
+
+        var chosen = new Span<int>(scratch.Pointer + dimension, dimension);
+        chosen = chosen[..Collect(scores, cutoff, chosen)];
+
+        // The first coordinate, or its group, stands in when no other is wanted, so that no vector is ever empty.
+        ReadOnlySpan<int> wanted = !chosen.IsEmpty ? chosen : penalty.GroupAround(0) is { IsEmpty: false } group ? group : [0];
+        if (!(space.IsAll || Covers(space.Coordinates, wanted)) || space.Size > TolerableExcess * wanted.Length)
+        {
+            space.Restrict(wanted);
+        }
+    }
+
+    // ∞ for what must stay, 0 for what is not wanted.
+    [MethodImpl(Simd.Kernel)]
+    private static void Score(Regularization penalty, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales, Span<double> scores)
+    {
+        PenaltyTerms terms = penalty.Terms;
+        for (int j = 0; j < scores.Length; j++)
+        {
+            double excess = Math.Abs(gradient[j]) - (NearlyMoving * terms[j].L1);
+            scores[j] = x[j] != 0 ? double.PositiveInfinity : excess <= 0 ? 0 : terms[j].L1 == 0 ? double.PositiveInfinity : excess / Math.Sqrt(scales[j]);
+        }
+
+        for (int group = 0; group < penalty.Groups; group++)
+        {
+            GroupTerm term = penalty.Group(group);
+            double squares = 0, scale = 0;
+            foreach (int j in term.Members)
+            {
+                double excess = Math.Max(Math.Abs(gradient[j]) - (NearlyMoving * terms[j].L1), 0);
+                (squares, scale) = (squares + (excess * excess), scale + scales[j]);
+            }
+
+            double score = term.Norm(x) > 0 ? double.PositiveInfinity : Math.Max(Math.Sqrt(squares) - (NearlyMoving * term.Weight), 0) / Math.Sqrt(scale);
+            foreach (int j in term.Members)
+            {
+                scores[j] = score;
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private static (int Kept, int Candidates) Tally(ReadOnlySpan<double> scores, Span<double> candidateScores)
+    {
+        int kept = 0, candidates = 0;
+        foreach (double score in scores)
+        {
+            candidateScores[candidates] = score;
+            (kept, candidates) = (kept + (score == double.PositiveInfinity ? 1 : 0), candidates + (score > 0 & score < double.PositiveInfinity ? 1 : 0));
+        }
+
+        return (kept, candidates);
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private static int Collect(ReadOnlySpan<double> scores, double cutoff, Span<int> chosen)
+    {
+        int count = 0;
+        for (int j = 0; j < scores.Length; j++)
+        {
+            chosen[count] = j;
+            count += scores[j] >= cutoff ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    // The value that sorting would put at an index, by quickselect.
+    [MethodImpl(Simd.Kernel)]
+    private static double OrderStatistic(Span<double> values, int index)
+    {
+        var random = new SplitMix(1);
+        while (true)
+        {
+            double pivot = values[random.NextBelow(values.Length)];
+            int below = 0, equal = 0;
+            for (int i = 0; i < values.Length; i++)
+            {
+                double value = values[i];
+                (values[i], values[below]) = (values[below], value);
+                (below, equal) = (below + (value < pivot ? 1 : 0), equal + (value == pivot ? 1 : 0));
+            }
+
+            if (index >= below && index < below + equal)
+            {
+                return pivot;
+            }
+
+            if (index < below)
+            {
+                values = values[..below];
+            }
+            else
+            {
+                values = values[below..];
+                index -= below;
+            }
+        }
+    }
+
+    private static bool Covers(ReadOnlySpan<int> current, ReadOnlySpan<int> wanted)
+    {
+        int found = 0;
+        foreach (int coordinate in current)
+        {
+            found += found < wanted.Length && wanted[found] == coordinate ? 1 : 0;
+        }
+
+        return found == wanted.Length;
+    }
+}

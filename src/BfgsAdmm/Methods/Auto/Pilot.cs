@@ -1,0 +1,152 @@
+using BfgsAdmm.Evaluation;
+using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Stopping;
+
+namespace BfgsAdmm.Methods;
+
+/// <summary>
+/// Steers <see cref="Method.Auto"/>. A review judges the proposal, learns from it, asks the certificate, and has the next
+/// rounds planned. A proposal is kept only if the objective has not risen.
+/// </summary>
+internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certificate certificate, Planner planner) : ISupervisor
+{
+    // Armijo's share of the drop that a safe step's model foretold.
+    private const double SufficientDecrease = 1e-4;
+
+    // Least squares gets one more step if that moves x by more than this share of its length, in the columns' own units.
+    private const double NoticeableRefinement = 1e-10;
+
+    public RoundMethod Method => planner.Method;
+
+    public string Revision => "auto 1";
+
+    public int SafeSteps { get; set; }
+
+    public double Disagreement { get; private set; }
+
+    private ref Course Course => ref planner.Course;
+
+    public SolveStatus? Begin(int round)
+    {
+        Disagreement = 0;
+        planner.BeginSolve();
+        SolveStatus? ending = Certify(Scrutiny.Thorough);
+        if (ending is null)
+        {
+            planner.PlanFirst(round);
+        }
+
+        return ending;
+    }
+
+    public void Adopt()
+    {
+        // Every plan starts from the anchor.
+    }
+
+    public bool IsDue(int round) => round >= planner.NextReview || planner.Method.WantsReview(incumbent.Verdict);
+
+    public SolveStatus? Review(int round, bool isLast)
+    {
+        Verdict before = incumbent.Verdict;
+        SafeSteps += planner.CountRounds(round);
+        (bool kept, double drop) = Judge();
+        if (!kept && !isLast && planner.RetryAlongLine(round))
+        {
+            return null;
+        }
+
+        Learn(kept, drop + before.Noise);
+        if (kept && !isLast && Certify(planner.Scrutiny) is SolveStatus ending)
+        {
+            return ending;
+        }
+
+        Course.NoteProgress(kept && drop > before.Noise, incumbent.Verdict.FirstOrder.Whole);
+        if (Course.HasStalled && certificate.CanEnd)
+        {
+            return SolveStatus.Stalled;
+        }
+
+        if (!isLast)
+        {
+            planner.PlanNext(round, kept, before);
+        }
+
+        return null;
+    }
+
+    public SolveStatus? Close()
+    {
+        planner.EndWidening();
+        return Certify(Scrutiny.Closing);
+    }
+
+    public int PersistShared(StateArchive archive, int round) => planner.Persist(archive);
+
+    public void PersistOwn(StateArchive archive)
+    {
+        // The agents' state follows from the planner's waypoint.
+    }
+
+    // Evaluates the proposal, and anchors it if the objective fell enough.
+    private (bool Kept, double Drop) Judge()
+    {
+        using var proposal = new Scratch(incumbent.Space.Size);
+        planner.Method.Propose(network, proposal.Span);
+        Disagreement = planner.Method is MetricAdmm ? planner.Method.DistanceFrom(proposal.Span) : 0;
+        EvaluatedPoint surveyed = incumbent.Survey(proposal.Span, planner.NeedsShares);
+        double drop = incumbent.Anchor.Value - surveyed.Value;
+        double demanded = planner.Method is SafeStep step ? SufficientDecrease * Math.Max(step.Foretold, 0) : 0;
+        bool kept = drop >= demanded - incumbent.Verdict.Noise;
+        if (kept)
+        {
+            incumbent.Keep(surveyed);
+        }
+
+        return (kept, drop);
+    }
+
+    private void Learn(bool kept, double drop)
+    {
+        if (planner.Method is SafeStep step)
+        {
+            Course.LearnFromSafeStep(kept, step.Foretold > 0 ? drop / step.Foretold : 1, step.Length, step.Minimum.DoublingDamping);
+        }
+        else
+        {
+            Course.LearnFromRounds(kept);
+        }
+    }
+
+    private SolveStatus? Certify(Scrutiny scrutiny)
+    {
+        // A widened loss is only a way to the real one.
+        incumbent.Verdict = Course.Widening > 1 ? certificate.Glance(incumbent.Anchor) : certificate.Assess(incumbent.Anchor, scrutiny, planner.Model);
+        if (incumbent.Verdict.Ending == SolveStatus.Converged)
+        {
+            RefineLeastSquares();
+        }
+
+        return incumbent.Verdict.Ending;
+    }
+
+    // Large residuals let the objective converge long before the coefficients do. Their exact step is at hand.
+    private void RefineLeastSquares()
+    {
+        Verdict verdict = incumbent.Verdict;
+        if (planner.Model.Parts.Shape != LossShape.Quadratic || verdict.Minimum is not { Finished: true } minimum
+            || minimum.StepEnergy <= NoticeableRefinement * NoticeableRefinement * verdict.FirstOrder.Energy)
+        {
+            return;
+        }
+
+        EvaluatedPoint refined = incumbent.Survey(minimum.Point);
+        if (refined.Value <= incumbent.Anchor.Value + verdict.Noise)
+        {
+            incumbent.Keep(refined);
+            incumbent.Verdict = certificate.WithBound(verdict, refined);
+        }
+    }
+}

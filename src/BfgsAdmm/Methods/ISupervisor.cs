@@ -1,0 +1,45 @@
+using BfgsAdmm.Numerics;
+
+namespace BfgsAdmm.Methods;
+
+/// <summary>Looks at the whole objective now and then, to decide whether to stop and how to go on.</summary>
+internal interface ISupervisor
+{
+    /// <summary>What the next round runs.</summary>
+    RoundMethod Method { get; }
+
+    /// <summary>
+    /// Names what <see cref="PersistShared"/> and <see cref="PersistOwn"/> store, and the steps that follow from it. Change it
+    /// with either; checkpoints of another revision then resume warm.
+    /// </summary>
+    string Revision { get; }
+
+    /// <summary>How many rounds of this solve were global steps that stood in for the method's own.</summary>
+    int SafeSteps { get; set; }
+
+    /// <summary>The largest relative distance of a local agent's x from the point that was reviewed last.</summary>
+    double Disagreement { get; }
+
+    /// <summary>Judges the anchor and, unless that ends the solve, plans the rounds from it.</summary>
+    SolveStatus? Begin(int round);
+
+    /// <summary>Puts the agents at an anchor that did not come from their own rounds. <see cref="Begin"/> follows.</summary>
+    void Adopt();
+
+    bool IsDue(int round);
+
+    /// <summary>Checks the method's proposal, anchors it if it is sound, and says whether the solve has ended.</summary>
+    SolveStatus? Review(int round, bool isLast);
+
+    /// <summary>Judges the anchor of a solve that stops short. It may turn out to have converged.</summary>
+    SolveStatus? Close();
+
+    /// <summary>
+    /// Saves or restores what is alike in all processes. Returns the round that it stands for: the given one, or an earlier
+    /// one from which the same rounds follow again.
+    /// </summary>
+    int PersistShared(StateArchive archive, int round);
+
+    /// <summary>Saves or restores the state of this process's agents.</summary>
+    void PersistOwn(StateArchive archive);
+}

@@ -1,0 +1,20 @@
+namespace BfgsAdmm;
+
+/// <summary>The algorithm that runs in the round loop.</summary>
+public enum Method
+{
+    /// <summary>BFGS-ADMM that tunes and safeguards itself.</summary>
+    Auto,
+
+    /// <summary>Algorithm 1 of the paper, exactly.</summary>
+    Paper,
+
+    /// <summary>The paper's variant without curvature.</summary>
+    FirstOrder,
+
+    /// <summary>PG-EXTRA (Shi, Ling, Wu and Yin), a first-order baseline.</summary>
+    PgExtra,
+
+    /// <summary>P2D2 (Alghunaim, Yuan and Sayed), a first-order baseline.</summary>
+    P2d2,
+}

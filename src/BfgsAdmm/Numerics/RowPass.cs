@@ -1,0 +1,204 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace BfgsAdmm.Numerics;
+
+/// <summary>Turns the products of some rows into the factors by which those rows are summed.</summary>
+internal unsafe interface IRowFunction
+{
+    /// <summary>Replaces the numbers of the rows from the first on, and returns something to add up.</summary>
+    double Apply(nint first, int count, double* numbers);
+}
+
+/// <summary>
+/// Passes over a matrix, shared by the threads. The rows are cut into parts by their size alone and the parts are added
+/// in order, so the number of threads never changes a result.
+/// </summary>
+internal static unsafe class RowPass
+{
+    private const int MostParts = 64;
+
+    // In sparse entries: what a part must cost to be worth handing out, and what a row costs besides its entries.
+    private const double LeastPartCost = 20_000;
+    private const double RowCost = 3;
+
+    /// <summary>Writes Bᵀf(Ax), and returns the sum of what f returned. A and B have the same rows; no x stands for zeros.</summary>
+    public static double Run<TFunction>(
+        WorkerTeam team, RowMatrix a, ReadOnlySpan<double> x, TFunction f, RowMatrix b, Span<double> result, bool squared = false)
+        where TFunction : struct, IRowFunction
+    {
+        Span<double> sums = stackalloc double[MostParts];
+        fixed (double* point = x.ContainsAnyExcept(0) ? x : default, target = result[..b.Columns], sum = sums)
+        {
+            int parts = b.Panels > 0 ? InTwoSweeps(team, a, point, f, b, target, squared, sum) : InOneSweep(team, a, point, f, b, target, squared, sum);
+            for (int part = 1; part < parts; part++)
+            {
+                sums[0] += sums[part];
+            }
+        }
+
+        return sums[0];
+    }
+
+    /// <summary>Writes Ax.</summary>
+    public static void Multiply(WorkerTeam team, RowMatrix a, ReadOnlySpan<double> x, double* products)
+    {
+        double* sums = stackalloc double[MostParts];
+        fixed (double* point = x.ContainsAnyExcept(0) ? x : default)
+        {
+            int parts = PartsFor(a, CostOf(a), a.Columns / 8);
+            team.For(parts, new ProductPart<Unchanged>(a, point, default, products, parts, sums));
+        }
+    }
+
+    /// <summary>Adds Aᵀ·diag(weights)·A to a lower triangle.</summary>
+    public static void AddGram(WorkerTeam team, RowMatrix a, double* weights, SquareView gram, DenseAlgebra algebra)
+    {
+        long size = SquareView.SizeOf(gram.Order);
+        int parts = PartsFor(a, a.GramCost, size);
+        using var others = new Scratch((parts - 1) * size);
+        team.For(parts, new GramPart(a, weights, gram, others.Pointer, parts, algebra));
+        for (int part = 1; part < parts; part++)
+        {
+            gram.AddLower(1, new SquareView(others.Pointer + ((part - 1) * size), gram.Order));
+        }
+    }
+
+    private static double CostOf(RowMatrix matrix) => matrix.PassCost + (RowCost * matrix.Blocks * matrix.BlockRows);
+
+    // A power of two shares out evenly over the usual thread counts.
+    private static int PartsFor(RowMatrix matrix, double cost, long privateLength)
+    {
+        double worthwhile = Math.Min(cost / Math.Max(LeastPartCost, 8.0 * privateLength), matrix.Blocks);
+        return 1 << int.Log2((int)Math.Clamp(worthwhile, 1, MostParts));
+    }
+
+    private static int FirstBlock(RowMatrix matrix, int part, int parts) => (int)((long)matrix.Blocks * part / parts);
+
+    private static int InOneSweep<TFunction>(
+        WorkerTeam team, RowMatrix a, double* x, TFunction f, RowMatrix b, double* result, bool squared, double* sums)
+        where TFunction : struct, IRowFunction
+    {
+        long stride = (b.AccumulatorLength + Simd.Padding) / Simd.Padding * Simd.Padding;
+        int parts = PartsFor(b, CostOf(b), stride);
+        using var accumulators = new Scratch(parts * stride);
+        team.For(parts, new FusedPart<TFunction>(a, x, f, b, squared, accumulators.Pointer, stride, parts, sums));
+        team.Sweep(b.Columns, new PartSum(accumulators.Pointer, stride, parts, result));
+        return parts;
+    }
+
+    private static int InTwoSweeps<TFunction>(
+        WorkerTeam team, RowMatrix a, double* x, TFunction f, RowMatrix b, double* result, bool squared, double* sums)
+        where TFunction : struct, IRowFunction
+    {
+        using var factors = new Scratch((long)a.Blocks * a.BlockRows);
+        int parts = PartsFor(a, CostOf(a), a.Columns / 8);
+        team.For(parts, new ProductPart<TFunction>(a, x, f, factors.Pointer, parts, sums));
+        team.For(b.Panels, new Panel(b, factors.Pointer, result, squared));
+        return parts;
+    }
+
+    private readonly struct Unchanged : IRowFunction
+    {
+        public double Apply(nint first, int count, double* numbers) => 0;
+    }
+
+    // Each block is transposed while it is still in cache.
+    private readonly struct FusedPart<TFunction>(
+        RowMatrix a, double* x, TFunction f, RowMatrix b, bool squared, double* accumulators, long stride, int parts, double* sums) : IJob
+        where TFunction : struct, IRowFunction
+    {
+        [MethodImpl(Simd.Kernel)]
+        public void Run(int item)
+        {
+            byte* stack = stackalloc byte[(RowMatrix.MostBlockRows * sizeof(double)) + 63];
+            double* factors = (double*)(((nint)stack + 63) & ~63), accumulator = accumulators + (item * stride);
+            NativeMemory.Clear(accumulator, (nuint)stride * sizeof(double));
+            double sum = 0;
+            bool haveProducts = false;
+            for (int block = FirstBlock(b, item, parts), end = FirstBlock(b, item + 1, parts); block < end; block++)
+            {
+                if (x == null)
+                {
+                    new Span<double>(factors, b.BlockRows).Clear();
+                }
+                else if (!haveProducts)
+                {
+                    a.Multiply(block, x, factors);
+                }
+
+                sum += f.Apply((nint)block * b.BlockRows, b.BlockRows, factors);
+                haveProducts = x != null && a == b && block + 1 < end;
+                if (haveProducts)
+                {
+                    a.Advance(block, factors, accumulator, x);
+                }
+                else
+                {
+                    b.AddTransposed(block, factors, accumulator, squared);
+                }
+            }
+
+            b.Finish(accumulator);
+            sums[item] = sum;
+        }
+    }
+
+    private readonly struct PartSum(double* accumulators, long stride, int parts, double* result) : ISweep
+    {
+        public void Run(int first, int count, Span<double> totals)
+        {
+            var sum = new Span<double>(result + first, count);
+            new Span<double>(accumulators + first, count).CopyTo(sum);
+            for (int part = 1; part < parts; part++)
+            {
+                TensorPrimitives.Add(sum, new Span<double>(accumulators + (part * stride) + first, count), sum);
+            }
+        }
+    }
+
+    private readonly struct ProductPart<TFunction>(RowMatrix a, double* x, TFunction f, double* products, int parts, double* sums) : IJob
+        where TFunction : struct, IRowFunction
+    {
+        public void Run(int item)
+        {
+            (int first, int end, double sum) = (FirstBlock(a, item, parts), FirstBlock(a, item + 1, parts), 0);
+            if (x == null)
+            {
+                NativeMemory.Clear(products + ((nint)first * a.BlockRows), (nuint)(end - first) * (nuint)a.BlockRows * sizeof(double));
+            }
+            else
+            {
+                a.Multiply(first, end, x, products);
+            }
+
+            for (nint row = (nint)first * a.BlockRows; row < (nint)end * a.BlockRows; row += a.BlockRows)
+            {
+                sum += f.Apply(row, a.BlockRows, products + row);
+            }
+
+            sums[item] = sum;
+        }
+    }
+
+    private readonly struct Panel(RowMatrix b, double* factors, double* result, bool squared) : IJob
+    {
+        public void Run(int item) => b.TransposePanel(item, factors, result, squared);
+    }
+
+    private readonly struct GramPart(RowMatrix a, double* weights, SquareView gram, double* others, int parts, DenseAlgebra algebra) : IJob
+    {
+        public void Run(int item)
+        {
+            SquareView own = gram;
+            if (item > 0)
+            {
+                own = new SquareView(others + ((item - 1) * SquareView.SizeOf(gram.Order)), gram.Order);
+                own.Clear();
+            }
+
+            a.AddGram(FirstBlock(a, item, parts), FirstBlock(a, item + 1, parts), weights, own, algebra);
+        }
+    }
+}

@@ -1,0 +1,211 @@
+using System.Runtime.CompilerServices;
+
+namespace BfgsAdmm.Numerics;
+
+/// <summary>
+/// Compressed sparse rows with 16-bit column indices. A block stores its rows by length, so that the processor can
+/// foretell where each loop ends while it streams through memory.
+/// </summary>
+internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, int rows) : SparseMatrix(arena, team, rows)
+{
+    /// <summary>It is also the number of a column that a selection leaves out.</summary>
+    public const int MostColumns = ushort.MaxValue;
+
+    private const int StartsPerBlock = MostBlockRows + 1;
+
+    private readonly Pooled<long> starts = arena.New<long>();
+    private readonly Pooled<byte> orders = arena.New<byte>();
+    private readonly Pooled<ushort> indices = arena.New<ushort>();
+
+    public override void Reserve(int columns, long capacity, SparseValues kind)
+    {
+        base.Reserve(columns, capacity, kind);
+        starts.Resize((long)Blocks * StartsPerBlock);
+        orders.Resize((long)Blocks * MostBlockRows);
+
+        // Never null, as loops count back from a row's end.
+        indices.Resize(capacity + 1);
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    public override void Write(int block, long firstEntry, RowSlices source)
+    {
+        OrderByLength(block, source.Lengths);
+        long* start = Starts(block);
+        ushort* index = indices.Pointer;
+        double* value = Values;
+        long next = firstEntry;
+        for (int place = 0; place < MostBlockRows; place++)
+        {
+            start[place] = next;
+            int row = Order(block)[place], from = source.Firsts[row], length = source.Lengths[row];
+            if (length < 0)
+            {
+                continue;
+            }
+
+            if (value != null)
+            {
+                new Span<double>(source.Values + from, length).CopyTo(new Span<double>(value + next, length));
+            }
+
+            for (int* column = source.Columns + from, end = column + length; column < end; column++)
+            {
+                index[next++] = (ushort)*column;
+            }
+
+            if (source.OnesColumn >= 0)
+            {
+                if (value != null)
+                {
+                    value[next] = 1;
+                }
+
+                index[next++] = (ushort)source.OnesColumn;
+            }
+        }
+
+        start[MostBlockRows] = next;
+    }
+
+    public override void Subtract(int block, int column, double amount)
+    {
+        for (long at = Starts(block)[0], end = Starts(block)[MostBlockRows]; at < end; at++)
+        {
+            Values[at] -= indices.Pointer[at] == column ? amount : 0;
+        }
+    }
+
+    public override void Multiply(int block, double* x, double* products)
+    {
+        if (Values == null)
+        {
+            SparseKernels.SumRows(View(block), x, products);
+        }
+        else
+        {
+            SparseKernels.DotRows(View(block), x, products);
+        }
+
+        TimesRowValues(block, products, products, squared: false);
+    }
+
+    public override void TransposePanel(int panel, double* factors, double* result, bool squared) =>
+        throw new InvalidOperationException("Narrow rows have no panels.");
+
+    public override void AddTransposed(int block, double* factors, double* accumulator, bool squared)
+    {
+        double* scaled = stackalloc double[MostBlockRows];
+        if (Values == null)
+        {
+            SparseKernels.AddRows(View(block), TimesRowValues(block, factors, scaled, squared), accumulator);
+        }
+        else if (squared)
+        {
+            SparseKernels.AddSquaredRows(View(block), factors, accumulator);
+        }
+        else
+        {
+            SparseKernels.AddScaledRows(View(block), factors, accumulator);
+        }
+    }
+
+    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra)
+    {
+        double* scaled = stackalloc double[MostBlockRows];
+        for (int block = firstBlock; block < endBlock; block++)
+        {
+            SparseKernels.AddGram(View(block), TimesRowValues(block, weights + ((nint)block * MostBlockRows), scaled, squared: true), gram);
+        }
+    }
+
+    public override ColumnSelector NewSelector(Arena arena) => new Selector(this, new NarrowSparseMatrix(arena, Team, Rows));
+
+    protected override (long First, long Count) Extent(int block) => (Starts(block)[0], Starts(block)[MostBlockRows] - Starts(block)[0]);
+
+    protected override void CountBlock(int block, double weight, Span<double> counts)
+    {
+        for (long at = Starts(block)[0], end = Starts(block)[MostBlockRows]; at < end; at++)
+        {
+            counts[indices.Pointer[at]] += weight;
+        }
+    }
+
+    private long* Starts(int block) => starts.Pointer + ((long)block * StartsPerBlock);
+
+    private byte* Order(int block) => orders.Pointer + ((long)block * MostBlockRows);
+
+    private SparseBlock View(int block) => new(Order(block), Starts(block), indices.Pointer, Values);
+
+    // A counting sort. Beyond some length the end of a loop hardly matters.
+    [MethodImpl(Simd.Kernel)]
+    private void OrderByLength(int block, int* lengths)
+    {
+        const int Longest = 255;
+        byte* order = Order(block);
+        int* places = stackalloc int[Longest + 2];
+        new Span<int>(places, Longest + 2).Clear();
+        for (int row = 0; row < MostBlockRows; row++)
+        {
+            places[Math.Min((uint)lengths[row], Longest) + 1]++;
+        }
+
+        for (int length = 1; length <= Longest; length++)
+        {
+            places[length] += places[length - 1];
+        }
+
+        for (int row = 0; row < MostBlockRows; row++)
+        {
+            order[places[Math.Min((uint)lengths[row], Longest)]++] = (byte)row;
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private void SelectBlock(int block, ushort* renumbered, NarrowSparseMatrix selection)
+    {
+        (long first, long count) = Extent(block);
+        using var scratch = new Scratch(Values == null ? (count / 4) + 16 : count + (count / 4) + 24);
+        double* keptValues = Values == null ? null : scratch.Pointer;
+        ushort* keptColumns = (ushort*)(scratch.Pointer + (Values == null ? 0 : count + Simd.Padding));
+        int* firsts = stackalloc int[MostBlockRows], lengths = stackalloc int[MostBlockRows];
+        SparseKernels.Filter(View(block), renumbered, keptColumns, keptValues, firsts, lengths);
+
+        selection.OrderByLength(block, lengths);
+        long* start = selection.Starts(block);
+        byte* order = selection.Order(block);
+        ushort* index = selection.indices.Pointer;
+        double* value = selection.Values;
+        long end = first + count;
+        for (int place = 0; place < MostBlockRows; place++)
+        {
+            int from = firsts[order[place]], length = lengths[order[place]];
+            SparseKernels.CopyRow(keptColumns + from, index + first, length, end - first);
+            if (value != null)
+            {
+                SparseKernels.CopyRow(keptValues + from, value + first, length, end - first);
+            }
+
+            (start[place], first) = (first, first + length);
+        }
+
+        start[MostBlockRows] = first;
+    }
+
+    private sealed class Selector(NarrowSparseMatrix source, NarrowSparseMatrix selection) : ColumnSelector
+    {
+        public override RowMatrix Select(ReadOnlySpan<int> columns)
+        {
+            using var renumbering = new Scratch((source.Columns / 4) + 1);
+            source.PrepareSelection(selection, columns, new Span<ushort>(renumbering.Pointer, source.Columns));
+            source.Team.For(source.Blocks, new BlockSelection(source, (ushort*)renumbering.Pointer, selection));
+            selection.CountEntries();
+            return selection;
+        }
+    }
+
+    private readonly struct BlockSelection(NarrowSparseMatrix source, ushort* renumbered, NarrowSparseMatrix selection) : IJob
+    {
+        public void Run(int item) => source.SelectBlock(item, renumbered, selection);
+    }
+}

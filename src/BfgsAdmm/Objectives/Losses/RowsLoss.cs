@@ -1,0 +1,178 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using BfgsAdmm.Numerics;
+
+namespace BfgsAdmm.Objectives;
+
+/// <summary>Σ wⱼ·ℓ(yⱼ, aⱼᵀx) over one agent's rows. A point's record is each row's w·ℓ″.</summary>
+internal sealed unsafe class RowsLoss : AgentLoss
+{
+    private readonly Loss loss;
+    private readonly Shard shard;
+    private readonly WorkerTeam team;
+    private readonly DenseAlgebra algebra;
+    private readonly RowsLoss? whole;
+    private readonly ColumnSelector? selector;
+    private RowMatrix active;
+
+    public RowsLoss(WorkerTeam team, Loss loss, Shard shard, DenseAlgebra algebra)
+        : base(null) => (this.loss, this.shard, this.team, this.algebra, active) = (loss, shard, team, algebra, shard.Matrix);
+
+    private RowsLoss(RowsLoss whole, Arena arena)
+        : base(whole)
+    {
+        (this.whole, loss, shard, team, algebra, active) = (whole, whole.loss, whole.shard, whole.team, whole.algebra, whole.active);
+        selector = shard.Matrix.NewSelector(arena);
+    }
+
+    /// <summary>By how much the loss's corner is widened, for this loss and its views.</summary>
+    public double Widening { get => whole?.Widening ?? field; set; } = 1;
+
+    /// <summary>The length of a vector with an entry for each row.</summary>
+    public long PaddedRows => shard.PaddedRows;
+
+    public override AgentLoss NewView(Arena arena) => new RowsLoss(whole ?? this, arena);
+
+    public override void Restrict(ReadOnlySpan<int> coordinates) =>
+        active = coordinates.IsEmpty ? shard.Matrix : selector!.Select(coordinates);
+
+    public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
+    {
+        GradientEvaluations++;
+        return RowPass.Run(team, active, x, new Slopes(this, null), active, gradient);
+    }
+
+    public override double Survey(ReadOnlySpan<double> x, Span<double> wholeGradient, Pooled<double> record)
+    {
+        GradientEvaluations++;
+        record.Resize(PaddedRows);
+        return RowPass.Run(team, active, x, new Slopes(this, record.Pointer), shard.Matrix, wholeGradient);
+    }
+
+    public override void Scales(Pooled<double> record, Span<double> scales) =>
+        RowPass.Run(team, active, default, new Curvatures(this, null, 1, multiplies: false), active, scales, squared: true);
+
+    public override void AddColumnCounts(Span<double> counts) => shard.Matrix.AddColumnCounts(counts);
+
+    public override void HessianDiagonal(CurvatureSite at, Span<double> diagonal) =>
+        RowPass.Run(team, active, default, new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: false), active, diagonal, squared: true);
+
+    public override void HessianProduct(CurvatureSite at, ReadOnlySpan<double> direction, Span<double> product)
+    {
+        GradientEvaluations++;
+        RowPass.Run(team, active, direction, new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: true), active, product);
+    }
+
+    public override void SteepestHessianProduct(Pooled<double> record, ReadOnlySpan<double> direction, Span<double> product)
+    {
+        GradientEvaluations++;
+        RowPass.Run(team, active, direction, new Curvatures(this, null, 1, multiplies: true), active, product);
+    }
+
+    public override void AddHessian(CurvatureSite at, SquareView hessian)
+    {
+        using var floored = new Scratch(at.Floor > 0 ? PaddedRows : 0);
+        var curvatures = new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: false);
+        for (long first = 0; at.Floor > 0 && first < PaddedRows; first += active.BlockRows)
+        {
+            curvatures.Apply((nint)first, active.BlockRows, floored.Pointer + first);
+        }
+
+        RowPass.AddGram(team, active, at.Floor > 0 ? floored.Pointer : at.Record.Pointer, hessian, algebra);
+    }
+
+    /// <summary>Writes each row's aᵀx.</summary>
+    public void Predict(ReadOnlySpan<double> x, double* predictions) => RowPass.Multiply(team, active, x, predictions);
+
+    /// <summary>The value and the gradient where the rows' predictions are known.</summary>
+    public double EvaluateAt(double* predictions, Span<double> gradient)
+    {
+        GradientEvaluations++;
+        return RowPass.Run(team, active, default, new Slopes(this, null, predictions), active, gradient);
+    }
+
+    /// <summary>Where the predictions are known: the slopes along some changes of them, and each row's curvature.</summary>
+    public void SlopesAlong(RowMatrix changes, double* predictions, double* curvatures, Span<double> slopes) =>
+        RowPass.Run(team, changes, default, new Slopes(this, curvatures, predictions), changes, slopes);
+
+    /// <summary>Writes the value, the slope and the curvature in t, where the rows predict start + t·change.</summary>
+    public void Probe(double* start, double* change, double t, Span<double> derivatives) =>
+        team.Sweep(checked((int)PaddedRows), new LineProbe(this, start, change, t), derivatives);
+
+    /// <summary>
+    /// Writes the most that a change of the predictions moves any row towards a lower loss for ever, and the most that
+    /// it moves any row another way.
+    /// </summary>
+    public void MeasureEscape(double* change, Span<double> moves)
+    {
+        LabelView rows = shard.From(0);
+        for (long row = 0; row < PaddedRows; row++)
+        {
+            double y = rows.Labels[row], downhill = loss.Labels == LabelKind.TwoClasses ? y : y == 0 ? -1 : 0;
+            int kind = downhill * change[row] > 0 ? 0 : 1;
+            moves[kind] = Math.Max(moves[kind], Math.Abs(change[row]));
+        }
+    }
+
+    private readonly struct Slopes(RowsLoss owner, double* curvatures, double* known = null) : IRowFunction
+    {
+        public double Apply(nint first, int count, double* numbers)
+        {
+            double* unused = stackalloc double[RowMatrix.MostBlockRows];
+            if (known != null)
+            {
+                new Span<double>(known + first, count).CopyTo(new Span<double>(numbers, count));
+            }
+
+            return owner.loss.Apply(numbers, owner.shard.From(first), curvatures == null ? unused : curvatures + first, count, owner.Widening);
+        }
+    }
+
+    // A row's recorded curvature, if any, plus a share of its steepest: as it is, or times the row's product.
+    private readonly struct Curvatures(RowsLoss owner, double* recorded, double floor, bool multiplies) : IRowFunction
+    {
+        [MethodImpl(Simd.Kernel)]
+        public double Apply(nint first, int count, double* numbers)
+        {
+            LabelView rows = owner.shard.From(first);
+            Span<double> result = new(numbers, count), curvatures = multiplies ? stackalloc double[RowMatrix.MostBlockRows] : result;
+            curvatures = curvatures[..count];
+            TensorPrimitives.Multiply(new Span<double>(rows.Weights, count), floor * owner.loss.TypicalCurvature / owner.Widening, curvatures);
+            for (int row = 0; floor > 0 && owner.loss.Labels == LabelKind.Counts && row < count; row++)
+            {
+                curvatures[row] *= owner.loss.SteepestCurvature(rows.Labels[row]);
+            }
+
+            if (recorded != null)
+            {
+                TensorPrimitives.Add(curvatures, new Span<double>(recorded + first, count), curvatures);
+            }
+
+            if (multiplies)
+            {
+                TensorPrimitives.Multiply(result, curvatures, result);
+            }
+
+            return 0;
+        }
+    }
+
+    private readonly struct LineProbe(RowsLoss owner, double* start, double* change, double t) : ISweep
+    {
+        public void Run(int first, int count, Span<double> totals)
+        {
+            const int Piece = RowMatrix.MostBlockRows;
+            double* slopes = stackalloc double[Piece], curvatures = stackalloc double[Piece];
+            for (int end = first + count; first < end; first += Piece)
+            {
+                int length = Math.Min(Piece, end - first);
+                Span<double> moves = new(change + first, length), bent = new(curvatures, length);
+                Vectors.Combine(new Span<double>(slopes, length), 1, new Span<double>(start + first, length), t, moves);
+                totals[0] += owner.loss.Apply(slopes, owner.shard.From(first), curvatures, length, owner.Widening);
+                totals[1] += Vectors.Dot(slopes, change + first, length);
+                TensorPrimitives.Multiply(bent, moves, bent);
+                totals[2] += Vectors.Dot(bent, moves);
+            }
+        }
+    }
+}

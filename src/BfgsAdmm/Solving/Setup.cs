@@ -1,0 +1,161 @@
+using BfgsAdmm.Curvature;
+using BfgsAdmm.Evaluation;
+using BfgsAdmm.Methods;
+using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
+using BfgsAdmm.Stopping;
+using BfgsAdmm.Subproblems;
+
+namespace BfgsAdmm.Solving;
+
+/// <summary>A problem set up on its agents: all the parts of a solver, and the state that one solve leaves for the next.</summary>
+internal sealed class Setup
+{
+    // Margins over the errors of a Hessian from rows or a user's formula, and of one from differences of gradients.
+    private const double RoundedHessianError = 1e-12, DifferencedHessianError = 1e-7;
+
+    private readonly ColumnProfile columns;
+    private readonly WholeHessian hessian;
+    private bool keepsWorkingSet;
+
+    public Setup(Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, int[]? keptFeatures)
+    {
+        Communicator communicator = settings.Communicator ?? Communicator.Alone;
+        var algebra = new DenseAlgebra(settings.Blas);
+        Network = AgentSetup.Network(arena, team, problem, settings, communicator);
+        (Units, Problem posed) = UserUnits.Pose(problem, keptFeatures, rows => CentringSearch.For(settings.Method).Find(rows, communicator), communicator);
+        LabelSummary? labels = posed.Loss is Loss loss ? LabelSurvey.Take(posed.Shards, loss, communicator) : null;
+        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, Network, posed, settings, labels, Units.Centring);
+        (Settings, Objective) = (settings, new WholeObjective(arena, Network, Units.Solvers, losses, labels));
+        Use(problem.Regularizer);
+
+        Span<double> differenced = [losses.All(each => each.HasExactHessian) ? 0 : 1];
+        communicator.Max(differenced);
+        Subspace space = settings.Method == Method.Auto ? new Subspace(arena, Objective.All) : Objective.All;
+        (columns, hessian, Incumbent) = (new ColumnProfile(arena, Network, Objective), new WholeHessian(Network), new Incumbent(arena, Objective, space));
+        var parts = new ModelParts(arena, algebra, team, space, hessian, columns, new DenseColumns(arena, Objective.All, columns, labels is not null))
+        {
+            Shape = labels?.Loss.Shape,
+            HessianError = differenced[0] > 0 ? DifferencedHessianError : RoundedHessianError,
+        };
+        var terms = new CurvatureTerms(settings.Curvature, settings.MemoryBudget, Network.Total, Network.MostInOneProcess, settings.Graph is not null, differenced[0] > 0);
+        var budget = new CurvatureBudget(terms, columns, labels is not null);
+        var line = new LineSearch(arena, Network, space);
+        Certificate = new Certificate(parts, Objective, budget, settings.Tolerance);
+        (Diagnosis, Methods) = (new Diagnosis(Certificate, line, labels), new MethodFactory(parts, Network, Incumbent, Certificate, budget, line, settings));
+    }
+
+    public SolverSettings Settings { get; }
+
+    public AgentNetwork Network { get; }
+
+    public UserUnits Units { get; }
+
+    public WholeObjective Objective { get; }
+
+    public Incumbent Incumbent { get; }
+
+    public Certificate Certificate { get; }
+
+    public Diagnosis Diagnosis { get; }
+
+    public MethodFactory Methods { get; }
+
+    /// <summary>As the user gave it.</summary>
+    public IRegularizer? Regularizer { get; private set; }
+
+    public long HessianEvaluations { get => hessian.Evaluations; set => hessian.Evaluations = value; }
+
+    private Regularization Penalty => Objective.All.Penalty;
+
+    public void Use(IRegularizer? regularizer)
+    {
+        (regularizer as Penalty)?.Check(Units.Users.Features);
+        keepsWorkingSet &= (regularizer ?? new Penalty(), Penalty.Regularizer) is (Penalty now, Penalty before)
+            && (now.IsSeparable || (!before.IsSeparable && now.GroupMembers == before.GroupMembers));
+        Regularizer = regularizer;
+        Penalty.Use(Units.ToSolvers(regularizer));
+    }
+
+    /// <summary>Anchors the feasible point nearest to zero, and measures the problem there.</summary>
+    public void StartCold()
+    {
+        using var start = new Scratch(Objective.All.Size);
+        start.Span.Clear();
+        if (Settings.Method == Method.Auto && Objective.Labels is { MeanCount: > 0 } labels)
+        {
+            // From 0, Newton's method would overshoot large counts by their whole size.
+            Units.Solvers.InterceptOf(start.Span).Fill(Math.Log(labels.MeanCount));
+        }
+
+        MoveTo(start.Span);
+        columns.Measure(Incumbent.Anchor, Units.FeatureOf);
+        Certificate.Scale = ObjectiveScale.At(Incumbent.Anchor.Value, Incumbent.Anchor.Gradient, columns.Scales);
+        Examine();
+    }
+
+    /// <summary>Anchors the feasible point nearest to the last solve's result.</summary>
+    public void StartWarm()
+    {
+        using var start = new Scratch(Objective.All.Size);
+        Incumbent.Anchor.X.CopyTo(start.Span);
+        Penalty.Project(start.Span);
+
+        // Rows cannot have changed since, but a user's loss can.
+        if (keepsWorkingSet && Objective.Labels is not null && start.Span.SequenceEqual(Incumbent.Anchor.X))
+        {
+            Objective.Revalue(Incumbent.Anchor);
+            RequireFinite();
+        }
+        else
+        {
+            MoveTo(start.Span);
+        }
+
+        Examine();
+    }
+
+    /// <summary>Anchors the feasible point nearest to one in the solver's coordinates.</summary>
+    public void MoveTo(Span<double> whole)
+    {
+        Penalty.Project(whole);
+        Incumbent.MoveTo(whole, workingSet: default);
+        RequireFinite();
+    }
+
+    /// <summary>A point of the solver's with all coordinates, as the user's coefficients and then intercept.</summary>
+    public double[] ToUsers(ReadOnlySpan<double> whole)
+    {
+        double[] users = new double[Units.Users.Dimension];
+        Units.ToUsers(whole, Regularizer, users);
+        return users;
+    }
+
+    /// <summary>The user's objective at a point of a subspace, leaving no trace in the counts or the state.</summary>
+    public double Observe(Subspace space, ReadOnlySpan<double> x)
+    {
+        double widening = Incumbent.Widening;
+        Incumbent.Widening = 1;
+        Span<double> value = [Objective.LocalShare(space, x)];
+        Incumbent.Widening = widening;
+        Network.Communicator.Sum(value);
+        return Objective.Reported(value[0]);
+    }
+
+    private void Examine()
+    {
+        Penalty.Examine(columns.Scales, Certificate.Scale.Magnitude);
+        Incumbent.Space.Restrict(Incumbent.Space.Coordinates);
+        keepsWorkingSet = true;
+    }
+
+    private void RequireFinite()
+    {
+        if (double.IsNaN(Incumbent.Anchor.Value))
+        {
+            throw new BadInputException(
+                "The objective or its gradient is NaN or infinite at the starting point. Check the loss, the regulariser and any bounds, and that no value is too large to square.");
+        }
+    }
+}

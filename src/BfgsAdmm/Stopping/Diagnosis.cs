@@ -1,0 +1,73 @@
+using BfgsAdmm.Curvature;
+using BfgsAdmm.Evaluation;
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
+using BfgsAdmm.Subproblems;
+
+namespace BfgsAdmm.Stopping;
+
+/// <summary>Names the features whose coefficients mean less than they seem to, from the model of the last verdict.</summary>
+internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelSummary? labels)
+{
+    // Along an exponential tail, Newton's step moves predictions by 1 for ever. At a minimum it moves none by this much.
+    private const double EscapingMove = 0.1;
+
+    // The other rows' moves, which are the error of the coefficients that do converge, stay below this share of that.
+    private const double StrayShare = 0.02;
+
+    // A feature is named if its part in a direction is this share of the largest part.
+    private const double NamedShare = 0.01;
+
+    // Coefficients along a direction whose columns cancel to this share are too large to be rounded harmlessly.
+    private const double TroublesomeRemainder = 1e-8;
+
+    private QuadraticModel Model => certificate.Model;
+
+    /// <summary>The features along which some rows' loss falls for ever, and no row's rises.</summary>
+    public int[] UnboundedFeatures(Verdict verdict)
+    {
+        if (verdict.Minimum is not ModelMinimum minimum || labels?.Loss.Shape != LossShape.Exponential || !line.IsPossible || Model.Space.Penalty.ConfinesEveryFeature)
+        {
+            return [];
+        }
+
+        line.Aim(minimum.Step);
+        (double escaping, double other) = line.LargestMoves();
+        return escaping >= EscapingMove && other <= StrayShare * escaping
+            ? [.. Named(Model.Space, minimum.Step).Where(j => !Model.Space.Penalty.Confines(j.Position, j.Feature)).Select(j => j.Feature)]
+            : [];
+    }
+
+    /// <summary>The features that come so near to being a sum of others that double precision cannot fit their difference.</summary>
+    public int[] UnresolvedFeatures(Verdict verdict)
+    {
+        if (verdict.Minimum is null || !Model.IsRefined)
+        {
+            return [];
+        }
+
+        DenseMetric block = Model.Metric.Block;
+        AccurateRoot root = block.Root;
+        int column = root.Unresolved >= 0 ? root.Unresolved : root.Independent.Length - 1;
+        if (root.Unresolved < 0 && !(column >= 0 && root.Upper[column, column] < TroublesomeRemainder * Math.Sqrt(block.Undamped[root.Order[column]])))
+        {
+            return [];
+        }
+
+        using var direction = new Scratch(block.Order);
+        root.Remainder(column, direction.Span);
+        return [.. Named(Model.Metric.BlockSpace, direction.Span, share: NamedShare * NamedShare).Select(j => j.Feature)];
+    }
+
+    private IEnumerable<(int Position, int Feature)> Named(Subspace space, ReadOnlySpan<double> direction, double share = NamedShare)
+    {
+        double[] parts = new double[space.Penalty.Features];
+        for (int i = 0; i < parts.Length; i++)
+        {
+            parts[i] = Math.Abs(direction[i]) * Math.Sqrt(Model.Parts.Columns.Scales[space[i]]);
+        }
+
+        double least = share * parts.DefaultIfEmpty().Max();
+        return Enumerable.Range(0, parts.Length).Where(i => parts[i] > least).Select(i => (i, space[i]));
+    }
+}

@@ -1,0 +1,182 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using BfgsAdmm.Curvature;
+using BfgsAdmm.Evaluation;
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
+
+namespace BfgsAdmm.Subproblems;
+
+/// <summary>
+/// A metric P that is a whole matrix on a block of the coordinates and a diagonal on the rest. The block may be all of
+/// them, a few dense columns among many sparse ones, or empty. It holds whole groups, so the prox splits as P does.
+/// </summary>
+internal sealed unsafe class SplitMetric
+{
+    private readonly WorkerTeam team;
+    private readonly Subspace space;
+    private readonly Pooled<double> diagonal, inverse;
+    private readonly Pooled<int> positions;
+
+    public SplitMetric(Arena arena, DenseAlgebra algebra, WorkerTeam team, Subspace space)
+    {
+        (this.team, this.space, BlockSpace, Block) = (team, space, space, new DenseMetric(arena, algebra, team));
+        (diagonal, inverse, positions, Prox) = (arena.New<double>(), arena.New<double>(), arena.New<int>(), new MetricProx(arena, Block));
+    }
+
+    public DenseMetric Block { get; }
+
+    public MetricProx Prox { get; }
+
+    public Subspace BlockSpace { get; private set; }
+
+    /// <summary>Where the block's coordinates lie among all.</summary>
+    public ReadOnlySpan<int> Positions => positions.Span;
+
+    /// <summary>For every coordinate, those of the block too.</summary>
+    public Span<double> Diagonal => diagonal.Span;
+
+    public Regularization Penalty => space.Penalty;
+
+    /// <summary>As <see cref="PairHistory"/> takes it, since the last <see cref="MatchFace"/>.</summary>
+    public ReadOnlySpan<double> Face => Penalty.IsSmooth ? default : inverse.Span;
+
+    /// <summary>Of P plus the penalty's Hessian, on that face.</summary>
+    public ReadOnlySpan<double> InverseDiagonal => inverse.Span;
+
+    private FaceFactor BlockFace => Prox.Minimisers.Face;
+
+    /// <summary>Sizes it for the working set. The block is the given part of that, if any.</summary>
+    public void Reset(Subspace? block)
+    {
+        BlockSpace = block ?? space;
+        diagonal.Resize(space.Size);
+        positions.Resize(block?.Size ?? 0);
+        for (int i = 0; i < positions.Length; i++)
+        {
+            positions.Pointer[i] = block == space ? i : space.IsAll ? block![i] : space.Coordinates.BinarySearch(block![i]);
+        }
+    }
+
+    /// <summary>Takes the face that x lies on, and tells the history, if any, what has joined it and left it.</summary>
+    [MethodImpl(Simd.Kernel)]
+    public void MatchFace(ReadOnlySpan<double> x, PairHistory? history)
+    {
+        inverse.Resize(x.Length);
+        if (Penalty.IsSmooth)
+        {
+            TensorPrimitives.Add(Diagonal, Penalty.Terms[0].L2, inverse.Span);
+            Diagonal[Penalty.Features..].CopyTo(inverse.Span[Penalty.Features..]);
+            TensorPrimitives.Reciprocal<double>(inverse.Span, inverse.Span);
+            return;
+        }
+
+        using var scratch = new Scratch(Penalty.Groups > 0 ? x.Length : 0);
+        Span<double> stiffness = scratch.Span, entries = inverse.Span, own = Diagonal;
+        stiffness.Clear();
+        for (int group = 0; group < Penalty.Groups; group++)
+        {
+            GroupTerm term = Penalty.Group(group);
+            double across = term.Weight / term.Norm(x);
+            foreach (int j in term.Members)
+            {
+                stiffness[j] = across;
+            }
+        }
+
+        PenaltyTerms terms = Penalty.Terms;
+        for (int j = 0; j < x.Length; j++)
+        {
+            double entry = terms[j].HasKinkAt(x[j]) ? 0 : 1 / (own[j] + terms[j].L2 + (stiffness.IsEmpty ? 0 : stiffness[j]));
+            if (history is not null && entry == 0 != (entries[j] == 0))
+            {
+                history.Toggle(j, entry == 0 ? -1 : 1);
+            }
+
+            entries[j] = entry;
+        }
+    }
+
+    /// <summary>q ← factor·(P + the penalty's Hessian at x)⁻¹q on the face, and 0 off it.</summary>
+    public void Solve(ReadOnlySpan<double> x, Span<double> q, double factor)
+    {
+        using var scratch = new Scratch(Positions.Length);
+        Span<double> onBlock = scratch.Span;
+        Vectors.Gather(q, Positions, onBlock);
+        SolveBlock(x, onBlock);
+        team.Weigh(q, factor, inverse.Span);
+        for (int group = 0; group < Penalty.Groups; group++)
+        {
+            SoftenAlong(Penalty.Group(group), x, q);
+        }
+
+        for (int i = 0; i < onBlock.Length; i++)
+        {
+            q[Positions[i]] = factor * onBlock[i];
+        }
+    }
+
+    /// <summary>The block's part of <see cref="Solve"/>, on a vector that holds the block's coordinates.</summary>
+    public void SolveBlock(ReadOnlySpan<double> x, Span<double> q)
+    {
+        if (!q.IsEmpty)
+        {
+            using var scratch = new Scratch(q.Length);
+            Vectors.Gather(x, Positions, scratch.Span);
+            BlockFace.Match(BlockSpace.Penalty, scratch.Span, 1);
+            Vectors.Gather(q, BlockFace.Members, scratch.Span);
+            BlockFace.Solve(scratch.Pointer);
+            Vectors.Scatter(scratch.Span, BlockFace.Members, q);
+        }
+    }
+
+    /// <summary>qᵀ times what <see cref="Solve"/> would make of it.</summary>
+    public double InverseSquare(ReadOnlySpan<double> x, ReadOnlySpan<double> q, Span<double> room)
+    {
+        if (Positions.IsEmpty && Penalty.Groups == 0)
+        {
+            return team.Dot(q, q, inverse.Span);
+        }
+
+        team.Combine(room, 1, q, 0, q);
+        Solve(x, room, 1);
+        return team.Dot(q, room);
+    }
+
+    /// <summary>
+    /// How far the objective would be above its minimum if its Hessian were P, given the subgradient nearest to zero.
+    /// Clears that off the face.
+    /// </summary>
+    [MethodImpl(Simd.Kernel)]
+    public double Gap(ReadOnlySpan<double> x, Span<double> violations, Span<double> room)
+    {
+        ReadOnlySpan<double> face = Face, own = Diagonal;
+        PenaltyTerms terms = Penalty.Terms;
+        double entering = 0;
+        for (int j = 0; j < face.Length; j++)
+        {
+            if (face[j] == 0 && violations[j] != 0)
+            {
+                (entering, violations[j]) = (entering + (violations[j] * violations[j] / (own[j] + terms[j].L2)), 0);
+            }
+        }
+
+        return (entering + InverseSquare(x, violations, room)) / 2;
+    }
+
+    // A group's term is stiff across its direction only, so the stiffness along it is taken out again (Sherman–Morrison).
+    private void SoftenAlong(GroupTerm term, ReadOnlySpan<double> x, Span<double> solved)
+    {
+        double norm = term.Norm(x), soft = 0;
+        foreach (int j in term.Members)
+        {
+            soft += x[j] * x[j] * (Diagonal[j] + Penalty.Terms[j].L2) * inverse.Pointer[j];
+        }
+
+        double share = soft > 0 ? term.Weight / norm * term.Dot(x, solved) / soft : 0;
+        foreach (int j in term.Members)
+        {
+            solved[j] += share * inverse.Pointer[j] * x[j];
+        }
+    }
+}

@@ -1,0 +1,84 @@
+using System.Text.Json;
+using BfgsAdmm.Cli.Tests.Mpi;
+
+namespace BfgsAdmm.Cli.Tests;
+
+/// <summary>Checkpoints that earlier releases stored. Every later release must resume them.</summary>
+public sealed class StoredCheckpointTests : IDisposable
+{
+    private readonly ScratchFolder folder = new();
+
+    private string Checkpoint => folder.PathOf("run.ckpt");
+
+    public void Dispose() => folder.Dispose();
+
+    /// <summary>Each file is round 6 of a fit to the generated sample.</summary>
+    [Theory]
+    [InlineData("paper-capped.v1", "--method paper --curvature-cap 10")]
+    [InlineData("p2d2.v1", "--method p2d2")]
+    public void AFixedMethodGoesOnExactly(string name, string flags)
+    {
+        object[] fit = [.. SampleFit(name, flags), "--tol", 0, "--max-rounds", 12];
+
+        Outcome resumed = Tool.Run([.. fit, "--checkpoint", Checkpoint, "--resume"]);
+
+        Assert.Equal(6, resumed.Json.Number("resumed_at_round"));
+        Assert.DoesNotContain("warm", resumed.Error, StringComparison.Ordinal);
+        Assert.Equal(Tool.Run(fit).Json.Numbers("coefficients"), resumed.Json.Numbers("coefficients"), (a, b) => Math.Abs(a - b) < 1e-13);
+    }
+
+    [Theory]
+    [InlineData("auto-ring.v1", "--graph ring")]
+    [InlineData("auto-limited.v1", "--curvature limited")]
+    public void AutoGoesOnWarmFromItsPoint(string name, string flags)
+    {
+        object[] fit = SampleFit(name, flags), resume = ["--checkpoint", Checkpoint, "--resume"];
+        double start = Tool.Run([.. fit, "--max-rounds", 0]).Json.Number("objective"), best = Tool.Run(fit).Json.Number("objective");
+
+        Outcome still = Tool.Run([.. fit, .. resume, "--max-rounds", 0]);
+        JsonElement finished = Tool.Run([.. fit, .. resume]).Json;
+
+        Assert.Contains("went on warm", still.Error, StringComparison.Ordinal);
+        Assert.Equal((6, 6), (still.Json.Number("resumed_at_round"), still.Json.Number("rounds")));
+        Assert.InRange(still.Json.Number("objective"), best, best + (0.5 * (start - best)));
+        Assert.Equal("converged", finished.Text("status"));
+        Assert.Equal(best, finished.Number("objective"), 1e-9);
+    }
+
+    [SkippableFact]
+    public void EveryReleasedCheckpointGivesItsRecordedResult()
+    {
+        string[] lists = Directory.GetFiles(Checkout.Shared("released"), "checkpoints.json", SearchOption.AllDirectories);
+        Assert.NotEmpty(lists);
+        foreach (string list in lists)
+        {
+            string release = Path.GetDirectoryName(list)!;
+            Assert.All(JsonSerializer.Deserialize<JsonElement[]>(File.ReadAllText(list))!, stored =>
+            {
+                string[] words = stored.Text("arguments")!.Split(' ');
+                File.WriteAllBytes(Checkpoint, File.ReadAllBytes(Path.Combine(release, stored.Text("checkpoint")!)));
+                object[] fit = [Path.Combine(release, words[0]), .. words[1..].Where(word => word != "--mpi"), "--checkpoint", Checkpoint, "--resume"];
+
+                JsonElement result = stored.Number("ranks") > 1 ? new Mpirun(Mpirun.Mpich, (int)stored.Number("ranks")).Fit(fit).Json : Tool.Fit(fit);
+
+                Assert.Equal(("converged", stored.Number("saved_at_round")), (result.Text("status"), result.Number("resumed_at_round")));
+                Assert.Equal(1, result.Number("objective") / stored.Number("objective"), 1e-9);
+                Assert.Equal(!words.Contains("paper"), result.GetProperty("resumed_warm").GetBoolean());
+            });
+        }
+    }
+
+    [SkippableFact]
+    public void ARingOnTextDataSavesLittle()
+    {
+        Tool.Run("fit", Checkout.Shared("data/news_words.svm.gz"), "--l1", 1e-5, "--graph", "ring", "--agents", 8, "--max-rounds", 40, "--checkpoint", Checkpoint);
+
+        Assert.InRange(new FileInfo(Checkpoint).Length, 1, 1 << 20);
+    }
+
+    private object[] SampleFit(string checkpoint, string flags)
+    {
+        File.Copy(Path.Combine(Checkout.Root, "tests", "BfgsAdmm.Cli.Tests", "Checkpoints", $"{checkpoint}.ckpt"), Checkpoint);
+        return ["fit", Tool.Sample, "--json", "--l1", 0.01, "--agents", 3, .. flags.Split(' ')];
+    }
+}
