@@ -20,7 +20,7 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
 
     private readonly Pooled<double>[] predictions = [.. space.Losses.Select(_ => arena.New<double>())];
 
-    public bool IsPossible => space.Losses[0] is RowsLoss && space.Penalty.IsBuiltIn;
+    public bool IsPossible => space.Losses[0] is IPredictingLoss && space.Penalty.IsBuiltIn;
 
     /// <summary>Puts the line's origin at a point.</summary>
     public void Start(ReadOnlySpan<double> x) => network.Team.For(network.Count, new Predicting(this, x, intoChanges: false));
@@ -61,15 +61,15 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
         return below > 0 ? below : t;
     }
 
-    /// <summary>Moves an agent's origin along the line, and returns its value and writes its gradient there.</summary>
+    /// <summary>Moves an agent's origin along the line, and returns its value and writes its gradient there. Rows must have one output.</summary>
     public double Advance(int agent, double t, Span<double> gradient)
     {
-        int rows = checked((int)LossOf(agent).PaddedRows);
+        int rows = checked((int)LossOf(agent).PredictionLength);
         Vectors.AddScaled(predictions[agent].Pointer, t, Changes(agent), rows);
-        return LossOf(agent).EvaluateAt(predictions[agent].Pointer, gradient);
+        return ((RowsLoss)space.Losses[agent]).EvaluateAt(predictions[agent].Pointer, gradient);
     }
 
-    /// <summary><see cref="RowsLoss.MeasureEscape"/> for the direction, over all agents.</summary>
+    /// <summary><see cref="IPredictingLoss.MeasureEscape"/> for the direction, over all agents.</summary>
     public (double Escaping, double Other) LargestMoves()
     {
         Span<double> moves = [0, 0];
@@ -82,13 +82,13 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
         return (moves[0], moves[1]);
     }
 
-    public RowsLoss LossOf(int agent) => (RowsLoss)space.Losses[agent];
+    private IPredictingLoss LossOf(int agent) => (IPredictingLoss)space.Losses[agent];
 
     /// <summary>An agent's predictions at the origin.</summary>
     public double* Origin(int agent) => predictions[agent].Pointer;
 
     /// <summary>What the direction does to them.</summary>
-    public double* Changes(int agent) => predictions[agent].Pointer + LossOf(agent).PaddedRows;
+    public double* Changes(int agent) => predictions[agent].Pointer + LossOf(agent).PredictionLength;
 
     private readonly ref struct Predicting(LineSearch line, ReadOnlySpan<double> x, bool intoChanges) : IJob
     {
@@ -96,7 +96,7 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
 
         public void Run(int item)
         {
-            line.predictions[item].Resize(2 * line.LossOf(item).PaddedRows);
+            line.predictions[item].Resize(2 * line.LossOf(item).PredictionLength);
             line.LossOf(item).Predict(x, intoChanges ? line.Changes(item) : line.predictions[item].Pointer);
         }
     }

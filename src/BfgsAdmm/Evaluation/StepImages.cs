@@ -17,7 +17,7 @@ internal sealed unsafe class StepImages(Arena arena, ICollectives network, Dense
     {
         for (int agent = 0; agent < images.Length; agent++)
         {
-            images[agent].Reshape(checked((int)line.LossOf(agent).PaddedRows), capacity);
+            images[agent].Reshape(checked((int)((RowsLoss)space.Losses[agent]).PredictionLength), capacity);
         }
     }
 
@@ -49,9 +49,9 @@ internal sealed unsafe class StepImages(Arena arena, ICollectives network, Dense
 
     private void Derive(int agent, int count, Span<double> share)
     {
-        RowsLoss loss = line.LossOf(agent);
+        var loss = (RowsLoss)space.Losses[agent];
         RowMatrix image = images[agent].Leading(count);
-        using var scratch = new Scratch(SquareView.SizeOf(count) + loss.PaddedRows);
+        using var scratch = new Scratch(SquareView.SizeOf(count) + loss.PredictionLength);
         var hessian = new SquareView(scratch.Pointer, count);
         double* curvatures = scratch.Pointer + SquareView.SizeOf(count);
         hessian.Clear();

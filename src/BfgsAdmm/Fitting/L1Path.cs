@@ -1,5 +1,3 @@
-using BfgsAdmm.Objectives;
-
 namespace BfgsAdmm;
 
 /// <summary>A sequence of warm-started solves with a falling lasso penalty.</summary>
@@ -30,7 +28,7 @@ public static class L1Path
         {
             solver.SetRegularizer(penalty with { L1 = Overwhelming });
             solver.Solve(onRound, cancellation);
-            double first = ZeroingL1(penalty with { L1 = 1 }, solver.Setup.Units.Solvers.FeaturesOf(solver.Setup.Incumbent.Anchor.Gradient));
+            double first = solver.ZeroingL1(penalty);
             for (int step = 0; step < steps; step++)
             {
                 double l1 = first * Math.Pow(lastShare, step / Math.Max(steps - 1.0, 1));
@@ -52,19 +50,5 @@ public static class L1Path
         {
             throw new BadInputException(FormattableString.Invariant($"The path's last l1 over its first must lie between 0 and 1, but is {lastShare}."));
         }
-    }
-
-    private static double ZeroingL1(Penalty unit, ReadOnlySpan<double> gradient)
-    {
-        double largest = 0;
-        for (int j = 0; j < gradient.Length; j++)
-        {
-            CoordinatePenalty term = unit.At(j);
-            bool canMove = gradient[j] < 0 ? term.Upper > 0 : term.Lower < 0;
-            largest = term.L1 > 0 && canMove ? Math.Max(largest, Math.Abs(gradient[j]) / term.L1) : largest;
-        }
-
-        // So that rounding in the product with a weight cannot let a coefficient through.
-        return largest * (1 + 1e-12);
     }
 }

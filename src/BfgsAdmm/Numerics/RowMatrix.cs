@@ -55,6 +55,12 @@ internal abstract unsafe class RowMatrix(int rows, int blockRows)
         Multiply(block + 1, x, factors);
     }
 
+    /// <summary>A block's products for <see cref="ManyOutputs"/>.</summary>
+    public abstract void MultiplyMany(int block, double* x, int width, double* products);
+
+    /// <summary><see cref="AddTransposed"/> for <see cref="ManyOutputs"/>. It may change the factors.</summary>
+    public abstract void AddTransposedMany(int block, double* factors, int width, double* sums, bool squared);
+
     /// <summary>Turns an accumulator into its first <see cref="Columns"/> entries.</summary>
     public abstract void Finish(double* accumulator);
 

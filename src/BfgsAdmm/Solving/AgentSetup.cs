@@ -38,13 +38,15 @@ internal static class AgentSetup
             return [.. problem.Losses.Select(local => new CustomLoss(arena, local, problem.Dimension))];
         }
 
-        var coding = new RowCoding(problem.HasIntercept, agents.Total / labels.TotalWeight, labels.PositiveLabel, centring, labels.Loss.Labels == LabelKind.Counts);
+        var coding = new RowCoding(problem.HasIntercept, agents.Total / labels.TotalWeight, labels.PositiveLabel, centring, labels.Loss.Labels);
         int[][]? picked = problem.IsSplit && agents.Count > 1 ? Split(problem, settings, agents.Count, agents.Team) : null;
         var losses = new AgentLoss[agents.Count];
         agents.Team.For(losses.Length, agent =>
         {
             var shard = new Shard(arena, agents.Team, problem.Shards[problem.IsSplit ? 0 : agent], picked?[agent], coding);
-            losses[agent] = new RowsLoss(agents.Team, labels.Loss, shard, algebra);
+            losses[agent] = labels.Outputs > 1
+                ? new MultinomialLoss(agents.Team, labels.Outputs, shard, algebra)
+                : new RowsLoss(agents.Team, labels.Loss, shard, algebra);
         });
         return losses;
     }

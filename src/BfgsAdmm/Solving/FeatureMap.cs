@@ -46,9 +46,10 @@ internal static class FeatureMap
         rows.Values,
         kept.Length,
         rows.Labels,
-        rows.Weights);
+        rows.Weights).WithOffsets(rows.Offsets);
 
     /// <summary>Rows in memory of their own.</summary>
     public static Rows Copy(Rows rows) => Rows.Sparse(
-        rows.IsSparse ? rows.RowStarts.ToArray() : new int[1], rows.Columns.ToArray(), rows.Values.ToArray(), rows.Features, rows.Labels.ToArray(), rows.Weights.ToArray());
+        rows.IsSparse ? rows.RowStarts.ToArray() : new int[1], rows.Columns.ToArray(), rows.Values.ToArray(), rows.Features, rows.Labels.ToArray(), rows.Weights.ToArray())
+        .WithOffsets(rows.Offsets.ToArray());
 }

@@ -8,8 +8,9 @@ namespace BfgsAdmm.Solving;
 /// <summary>Checks the labels and weights of all processes' rows against a loss, and sums them up.</summary>
 internal static class LabelSurvey
 {
-    public static LabelSummary Take(IReadOnlyList<Rows> shards, Loss loss, Communicator communicator)
+    public static LabelSummary Take(Problem problem, Communicator communicator)
     {
+        (IReadOnlyList<Rows> shards, Loss loss) = (problem.Shards, problem.Loss!);
         double total = 0, least = double.PositiveInfinity;
         foreach (Rows shard in shards)
         {
@@ -25,7 +26,7 @@ internal static class LabelSurvey
         }
 
         (double low, double high) = loss.Labels == LabelKind.Numbers ? default : Range(shards, weighedOnly: true);
-        Span<double> sums = [total, shards.Sum(shard => (double)shard.Count)], extremes = [-least, -low, high];
+        Span<double> sums = [total, shards.Sum(shard => (double)shard.Count)], extremes = [-least, -low, high, shards.Max(LargestOffset)];
         communicator.Sum(sums);
         communicator.Max(extremes);
         if (!(sums[0] > 0 && double.IsFinite(sums[0])))
@@ -33,13 +34,26 @@ internal static class LabelSurvey
             throw new BadInputException(Invariant($"There is nothing to fit: the rows' weights add up to {sums[0]}."));
         }
 
-        var summary = new LabelSummary(loss, sums[1], sums[0], -extremes[0]);
+        var summary = new LabelSummary(loss, sums[1], sums[0], -extremes[0]) { LargestOffset = extremes[3] };
         return loss.Labels switch
         {
             LabelKind.Counts => WithCounts(summary, shards, extremes[2], communicator),
+            LabelKind.TwoClasses when problem.LabelsAreShares && loss == Loss.Logistic => WithShares(summary, shards, communicator),
             LabelKind.TwoClasses => WithClasses(summary, shards, -extremes[1], extremes[2], communicator),
+            LabelKind.ManyClasses => WithManyClasses(summary, shards, extremes[2], communicator),
             _ => summary,
         };
+    }
+
+    private static double LargestOffset(Rows rows)
+    {
+        double largest = 0;
+        for (int row = 0; row < rows.Offsets.Length; row++)
+        {
+            largest = rows.WeightOf(row) > 0 ? Math.Max(largest, Math.Abs(rows.Offsets.Span[row])) : largest;
+        }
+
+        return largest;
     }
 
     private static (double Low, double High) Range(IReadOnlyList<Rows> shards, bool weighedOnly)
@@ -71,20 +85,57 @@ internal static class LabelSurvey
             throw new BadInputException($"The {summary.Loss} loss needs a label above 0, but all are 0.");
         }
 
-        Span<double> sums = [0, 0, 0];
+        double[] means = Means(summary, shards, 4, communicator, (sums, share, y, offset) =>
+        {
+            (sums[0], sums[1], sums[2]) = (sums[0] + (share * y), sums[1] + (share * y * y), sums[2] + (share * Loss.LeastOfCount(y)));
+            sums[3] += share * Math.Exp(offset);
+        });
+        double intercept = Math.Log(means[0] / means[3]);
+        return summary with { MeanCount = means[0], RmsCount = Math.Sqrt(means[1]), LeastLoss = means[2], LoneIntercept = double.IsFinite(intercept) ? intercept : 0 };
+    }
+
+    private static LabelSummary WithShares(LabelSummary summary, IReadOnlyList<Rows> shards, Communicator communicator)
+    {
+        RequireLabels(shards, label => label is >= 0 and <= 1, "a share must lie from 0 to 1");
+        double[] means = Means(summary, shards, 2, communicator, (sums, share, y, _) => (sums[0], sums[1]) = (sums[0] + (share * y), sums[1] + (share * (1 - y))));
+        return means.Min() > 0
+            ? summary with { Loss = Loss.LogisticOfShares, LeastClassShare = means.Min() }
+            : throw new BadInputException($"The logistic loss needs both successes and failures, but every share is {(means[0] > 0 ? 1 : 0)}.");
+    }
+
+    private static LabelSummary WithManyClasses(LabelSummary summary, IReadOnlyList<Rows> shards, double high, Communicator communicator)
+    {
+        RequireLabels(shards, label => label >= 0 && label < summary.Rows && double.IsInteger(label), "the multinomial loss needs class numbers from 0, with none left out");
+        if (high == 0 || summary.LargestOffset > 0)
+        {
+            throw new BadInputException(high == 0
+                ? "The multinomial loss needs two classes or more, but every row that has weight is of class 0."
+                : "The multinomial loss takes no offsets: one number added to every class's prediction would change nothing.");
+        }
+
+        double[] shares = Means(summary, shards, (int)Math.Min(high + 1, summary.Rows), communicator, (sums, share, y, _) => sums[(int)y] += share);
+        return Array.IndexOf(shares, 0) is int empty and >= 0
+            ? throw new BadInputException($"Class {empty} of the multinomial loss has no weight: it has no rows, or all of them have weight 0.")
+            : summary with { Outputs = shares.Length, LeastClassShare = shares.Min() };
+    }
+
+    // Sums over all processes' rows, given each row's share of the weight, its label and its offset.
+    private static double[] Means(LabelSummary summary, IReadOnlyList<Rows> shards, int count, Communicator communicator, Action<double[], double, double, double> add)
+    {
+        double[] sums = new double[count];
         foreach (Rows shard in shards)
         {
             for (int row = 0; row < shard.Count; row++)
             {
-                if (shard.WeightOf(row) / summary.TotalWeight is double share and > 0 && shard.Labels.Span[row] is double y and > 0)
+                if (shard.WeightOf(row) > 0)
                 {
-                    (sums[0], sums[1], sums[2]) = (sums[0] + (share * y), sums[1] + (share * y * y), sums[2] + (share * Loss.LeastOfCount(y)));
+                    add(sums, shard.WeightOf(row) / summary.TotalWeight, shard.Labels.Span[row], shard.Offsets.IsEmpty ? 0 : shard.Offsets.Span[row]);
                 }
             }
         }
 
         communicator.Sum(sums);
-        return summary with { MeanCount = sums[0], RmsCount = Math.Sqrt(sums[1]), LeastLoss = sums[2] };
+        return sums;
     }
 
     private static LabelSummary WithClasses(LabelSummary summary, IReadOnlyList<Rows> shards, double low, double high, Communicator communicator)
@@ -99,16 +150,28 @@ internal static class LabelSurvey
                 : $"The {summary.Loss} loss needs two classes, but one class has no weight: all of its rows have weight 0.");
         }
 
-        // The vectorised search settles the usual case; the slow one tells −0 from a third class, and names the row.
-        if (shards.Any(shard => MemoryMarshal.Cast<double, long>(shard.Labels.Span).ContainsAnyExcept(BitConverter.DoubleToInt64Bits(low), BitConverter.DoubleToInt64Bits(high))))
+        Span<double> sums = [shards.Sum(shard => WeightOfClass(shard, low)), shards.Sum(shard => WeightOfClass(shard, high)), shards.Count(shard => HasOther(shard, low, high))];
+        communicator.Sum(sums);
+        if (sums[2] > 0 && summary.Loss == Loss.Logistic && low >= 0 && high <= 1)
         {
-            RequireLabels(shards, label => label == low || label == high, Invariant($"the {summary.Loss} loss needs two classes, and {low} and {high} occur too"));
+            return WithShares(summary, shards, communicator);
         }
 
-        Span<double> weights = [shards.Sum(shard => WeightOfClass(shard, low)), shards.Sum(shard => WeightOfClass(shard, high))];
-        communicator.Sum(weights);
-        return summary with { PositiveLabel = high, LeastClassShare = Math.Min(weights[0], weights[1]) / summary.TotalWeight };
+        if (sums[2] > 0)
+        {
+            RequireLabels(
+                shards,
+                label => label == low || label == high,
+                Invariant($"the {summary.Loss} loss needs two classes, and {low} and {high} occur too. For more classes, use the multinomial loss"));
+        }
+
+        return summary with { PositiveLabel = high, LeastClassShare = Math.Min(sums[0], sums[1]) / summary.TotalWeight };
     }
+
+    // The vectorised search settles the usual case; the slow one tells −0, and rows of weight 0, from a third class.
+    private static bool HasOther(Rows shard, double low, double high) =>
+        MemoryMarshal.Cast<double, long>(shard.Labels.Span).ContainsAnyExcept(BitConverter.DoubleToInt64Bits(low), BitConverter.DoubleToInt64Bits(high))
+        && Enumerable.Range(0, shard.Count).Any(row => shard.Labels.Span[row] is double label && label != low && label != high && shard.WeightOf(row) > 0);
 
     private static double WeightOfClass(Rows shard, double label)
     {

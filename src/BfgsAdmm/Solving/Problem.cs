@@ -22,6 +22,9 @@ public sealed class Problem
     /// <summary>Whether the penalty is meant for the coefficients of standardised columns. Results are in the rows' own units.</summary>
     internal bool Standardizes { get; set; }
 
+    /// <summary>Whether logistic labels are shares even if they take only two values.</summary>
+    internal bool LabelsAreShares { get; set; }
+
     internal bool HasIntercept { get; private init; }
 
     internal Loss? Loss { get; private init; }

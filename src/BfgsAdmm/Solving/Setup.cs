@@ -24,8 +24,9 @@ internal sealed class Setup
         Communicator communicator = settings.Communicator ?? Communicator.Alone;
         var algebra = new DenseAlgebra(settings.Blas);
         Network = AgentSetup.Network(arena, team, problem, settings, communicator);
-        (Units, Problem posed) = UserUnits.Pose(problem, keptFeatures, rows => CentringSearch.For(settings.Method).Find(rows, communicator), communicator);
-        LabelSummary? labels = posed.Loss is Loss loss ? LabelSurvey.Take(posed.Shards, loss, communicator) : null;
+        LabelSummary? labels = problem.Loss is null ? null : LabelSurvey.Take(problem, communicator);
+        (Units, Problem posed) = UserUnits.Pose(
+            problem, keptFeatures, rows => CentringSearch.For(settings.Method).Find(rows, communicator), communicator, labels?.Outputs ?? 1);
         AgentLoss[] losses = AgentSetup.Losses(arena, algebra, Network, posed, settings, labels, Units.Centring);
         (Settings, Objective) = (settings, new WholeObjective(arena, Network, Units.Solvers, losses, labels));
         Use(problem.Regularizer);
@@ -72,10 +73,11 @@ internal sealed class Setup
     public void Use(IRegularizer? regularizer)
     {
         (regularizer as Penalty)?.Check(Units.Users.Features);
-        keepsWorkingSet &= (regularizer ?? new Penalty(), Penalty.Regularizer) is (Penalty now, Penalty before)
+        IRegularizer? posed = Units.ToSolvers(regularizer);
+        keepsWorkingSet &= (posed ?? new Penalty(), Penalty.Regularizer) is (Penalty now, Penalty before)
             && (now.IsSeparable || (!before.IsSeparable && now.GroupMembers == before.GroupMembers));
         Regularizer = regularizer;
-        Penalty.Use(Units.ToSolvers(regularizer));
+        Penalty.Use(posed);
     }
 
     /// <summary>Anchors the feasible point nearest to zero, and measures the problem there.</summary>
@@ -83,10 +85,10 @@ internal sealed class Setup
     {
         using var start = new Scratch(Objective.All.Size);
         start.Span.Clear();
-        if (Settings.Method == Method.Auto && Objective.Labels is { MeanCount: > 0 } labels)
+        if (Settings.Method == Method.Auto && Objective.Labels is LabelSummary labels)
         {
             // From 0, Newton's method would overshoot large counts by their whole size.
-            Units.Solvers.InterceptOf(start.Span).Fill(Math.Log(labels.MeanCount));
+            Units.Solvers.InterceptOf(start.Span).Fill(labels.LoneIntercept);
         }
 
         MoveTo(start.Span);
@@ -129,6 +131,7 @@ internal sealed class Setup
     {
         double[] users = new double[Units.Users.Dimension];
         Units.ToUsers(whole, Regularizer, users);
+        Units.CentreClasses(users, Regularizer);
         return users;
     }
 

@@ -50,6 +50,7 @@ internal static class SolveIdentity
         ? [
             new("l1", Text(penalty.L1)),
             new("l2", Text(penalty.L2)),
+            new("across-classes", penalty.AcrossClasses ? "yes" : "default"),
             new("group-lasso", Text(penalty.GroupLasso)),
             new("the hash of the l1 weights, groups and bounds", Hashes.Text(Hashes.Mix(Hashes.Mix(Hashes.Mix(Hashes.Mix(0, penalty.L1Weights.Span), penalty.Groups.Span), penalty.Lower.Span), penalty.Upper.Span))),
         ]

@@ -19,6 +19,15 @@ public sealed class SolveResult
     /// <summary>The intercept, or 0 if there is none.</summary>
     public double Intercept { get; internal init; }
 
+    /// <summary>With <see cref="Loss.Multinomial"/>, the number of classes; otherwise 0.</summary>
+    public int Classes => ClassIntercepts.Length;
+
+    /// <summary>With <see cref="Loss.Multinomial"/>, each class's coefficients in turn, which <see cref="Coefficients"/> holds too.</summary>
+    public ReadOnlyMemory<double> ClassCoefficients => Classes > 0 ? Coefficients : default;
+
+    /// <summary>With <see cref="Loss.Multinomial"/>, each class's intercept. They add up to 0, and <see cref="Intercept"/> is 0.</summary>
+    public ReadOnlyMemory<double> ClassIntercepts { get; internal init; }
+
     /// <summary>The whole objective at the returned point.</summary>
     public double Objective { get; internal init; }
 

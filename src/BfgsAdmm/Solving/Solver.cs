@@ -2,6 +2,7 @@ using System.Diagnostics;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
 using BfgsAdmm.Solving;
 using BfgsAdmm.Stopping;
 
@@ -137,11 +138,37 @@ public sealed class Solver : IDisposable
         return Setup.Observe(Setup.Objective.All, own);
     }
 
+    /// <summary>The least l1 at which the last result would be a solution, given that it holds all that the lasso sees at 0.</summary>
+    internal double ZeroingL1(Penalty penalty)
+    {
+        CoefficientLayout layout = Setup.Units.Solvers;
+        ReadOnlySpan<double> gradient = Setup.Incumbent.Anchor.Gradient;
+        Penalty unit = penalty with { L1 = 1 };
+        double largest = 0;
+        for (int j = 0; j < layout.Features; j++)
+        {
+            CoordinatePenalty term = unit.At(j);
+            double pull = 0;
+            foreach (double slope in gradient.Slice(j * layout.Outputs, layout.Outputs))
+            {
+                double own = (slope < 0 ? term.Upper > 0 : term.Lower < 0) ? Math.Abs(slope) : 0;
+                pull = penalty.AcrossClasses ? double.Hypot(pull, own) : Math.Max(pull, own);
+            }
+
+            largest = term.L1 > 0 ? Math.Max(largest, pull / term.L1) : largest;
+        }
+
+        // So that rounding in the product with a weight cannot let a coefficient through.
+        return largest * (1 + 1e-12);
+    }
+
     private RoundLoop SetUp(Problem problem, SolverSettings settings, int[]? keptFeatures, double[]? warmStart)
     {
         var setup = new Setup(arena, team, problem, settings, keptFeatures);
         return new RoundLoop(setup, settings.Checkpoint is CheckpointStore store ? new Checkpointer(arena, store, setup, problem) : null) { WarmStart = warmStart };
     }
+
+    private int[] UsersFeatures(int[] coordinates) => coordinates.Length == 0 ? [] : [.. coordinates.Select(Setup.Units.FeatureOf).Distinct()];
 
     private void RequireReady()
     {
@@ -157,6 +184,7 @@ public sealed class Solver : IDisposable
     {
         EvaluatedPoint anchor = Setup.Incumbent.Anchor;
         Verdict verdict = Setup.Incumbent.Verdict;
+        CoefficientLayout layout = Setup.Units.Users;
         WorkCounts counts = Loop.Counts;
         double[] point = Setup.ToUsers(anchor.X);
         Span<double> most = [counts.Gradients, Loop.Disagreement];
@@ -164,13 +192,14 @@ public sealed class Solver : IDisposable
         return new SolveResult
         {
             Status = status,
-            Coefficients = point.AsMemory(0, Features),
-            Intercept = Setup.Units.Users.InterceptOf(point) is [double intercept] ? intercept : 0,
+            Coefficients = point.AsMemory(0, layout.Penalised),
+            ClassIntercepts = layout.Outputs == 1 ? default : layout.HasIntercept ? point.AsMemory(layout.Penalised) : new double[layout.Outputs],
+            Intercept = layout.InterceptOf(point) is [double intercept] ? intercept : 0,
             Objective = Setup.Objective.Reported(anchor.Value),
             Residual = verdict.Residual,
             GapBound = verdict.GapBound is double bound ? Setup.Objective.ReportedGap(bound) : null,
-            UnboundedFeatures = Array.ConvertAll(Setup.Diagnosis.UnboundedFeatures(verdict), Setup.Units.FeatureOf),
-            UnresolvedFeatures = Array.ConvertAll(status == SolveStatus.Converged ? [] : Setup.Diagnosis.UnresolvedFeatures(verdict), Setup.Units.FeatureOf),
+            UnboundedFeatures = UsersFeatures(Setup.Diagnosis.UnboundedFeatures(verdict)),
+            UnresolvedFeatures = UsersFeatures(status == SolveStatus.Converged ? [] : Setup.Diagnosis.UnresolvedFeatures(verdict)),
             ConsensusResidual = most[1],
             Rounds = counts.Rounds,
             ResumedAtRound = Loop.Resumed?.Counts.Rounds,

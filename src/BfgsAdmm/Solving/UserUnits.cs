@@ -1,63 +1,132 @@
+using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Solving;
 
 /// <summary>
 /// Translates between the user's coefficients and the solver's, whose rows may have lost unused features, then have been
-/// standardised, and then have been centred.
+/// standardised, and then have been centred. With several classes the user's lie class after class, and then the intercepts.
 /// </summary>
 internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardization? Scaling, Centring Centring)
 {
+    private ClassPenalties? classPenalties;
+
     public CoefficientLayout Solvers => Users with { Features = Kept?.Length ?? Users.Features };
 
     /// <summary>Poses a problem in the solver's terms. Centring is left to the agents, as they copy their rows.</summary>
-    public static (UserUnits Units, Problem Posed) Pose(Problem problem, int[]? kept, Func<Problem, Centring> centre, Communicator communicator)
+    public static (UserUnits Units, Problem Posed) Pose(
+        Problem problem, int[]? kept, Func<Problem, Centring> centre, Communicator communicator, int outputs = 1)
     {
+        if ((problem.Features + 1L) * Simd.RoundUp(outputs) > int.MaxValue && outputs > 1)
+        {
+            throw new BadInputException($"{problem.Features} features and {outputs} classes make more coefficients than one array can hold.");
+        }
+
         Problem posed = kept is null ? problem : problem.WithShards(rows => FeatureMap.Apply(rows, kept));
         Standardization? scaling = problem.Standardizes ? new Standardization(posed.Shards, communicator, problem.HasIntercept) : null;
         posed = scaling is null ? posed : posed.WithShards(scaling.Apply);
-        return (new UserUnits(problem.Layout, kept, scaling, centre(posed)), posed);
+        return (new UserUnits(problem.Layout with { Outputs = outputs }, kept, scaling, centre(posed)), posed);
     }
 
-    public int FeatureOf(int coordinate) => Kept is not null && coordinate < Kept.Length ? Kept[coordinate] : coordinate;
+    /// <summary>The user's number for the feature that a coordinate of the solver's belongs to.</summary>
+    public int FeatureOf(int coordinate) => UsersFeature(coordinate / Users.Outputs);
 
-    public IRegularizer? ToSolvers(IRegularizer? regularizer) => regularizer is Penalty penalty ? Scaling?.Apply(penalty) ?? penalty : regularizer;
+    public IRegularizer? ToSolvers(IRegularizer? regularizer) =>
+        regularizer is Penalty penalty ? (classPenalties ??= new ClassPenalties(Solvers)).Expand(Scaling?.Apply(penalty) ?? penalty) : regularizer;
 
     /// <summary>Writes into zeros. The user's regulariser has the bounds that rounding must not cross.</summary>
     public void ToUsers(ReadOnlySpan<double> solvers, IRegularizer? regularizer, Span<double> users)
     {
-        Span<double> packed = users[..solvers.Length];
-        solvers.CopyTo(packed);
-        foreach (ref double intercept in Solvers.InterceptOf(packed))
+        int features = Solvers.Features, outputs = Users.Outputs;
+        for (int output = 0; output < outputs; output++)
         {
-            intercept += Centring.InterceptCorrection(packed);
-        }
+            Span<double> own = users.Slice(output * Users.Features, Users.Features), packed = own[..features];
+            Span<double> intercept = Users.HasIntercept ? Users.InterceptOf(users).Slice(output, 1) : default;
+            for (int j = 0; j < features; j++)
+            {
+                packed[j] = solvers[(j * outputs) + output];
+            }
 
-        Scaling?.Undo(Solvers.FeaturesOf(packed), Solvers.InterceptOf(packed), regularizer as Penalty);
+            foreach (ref double value in intercept)
+            {
+                value = solvers[Solvers.Penalised + output] + Centring.InterceptCorrection(packed);
+            }
 
-        // Backwards, as no coefficient moves to a lower place.
-        for (int i = packed.Length - 1; Kept is not null && i >= 0; i--)
-        {
-            (double value, packed[i]) = (packed[i], 0);
-            users[i < Kept.Length ? Kept[i] : Users.Features] = value;
+            Scaling?.Undo(packed, intercept, regularizer as Penalty);
+
+            // Backwards, as no coefficient moves to a lower place.
+            for (int j = features - 1; Kept is not null && j >= 0; j--)
+            {
+                (double value, packed[j]) = (packed[j], 0);
+                own[Kept[j]] = value;
+            }
         }
     }
 
     public double[] FromUsers(ReadOnlySpan<double> users)
     {
-        double[] solvers = new double[Solvers.Dimension];
-        for (int i = 0; i < Solvers.Features; i++)
+        int outputs = Users.Outputs;
+        double[] solvers = new double[Solvers.Dimension], packed = new double[Solvers.Features];
+        for (int output = 0; output < outputs; output++)
         {
-            solvers[i] = users[FeatureOf(i)];
-        }
+            Span<double> intercept = Users.HasIntercept ? Solvers.InterceptOf(solvers).Slice(output, 1) : default;
+            for (int j = 0; j < packed.Length; j++)
+            {
+                packed[j] = users[(output * Users.Features) + UsersFeature(j)];
+            }
 
-        users[Users.Features..].CopyTo(Solvers.InterceptOf(solvers));
-        Scaling?.Redo(Solvers.FeaturesOf(solvers.AsSpan()), Solvers.InterceptOf(solvers));
-        foreach (ref double intercept in Solvers.InterceptOf(solvers))
-        {
-            intercept -= Centring.InterceptCorrection(solvers);
+            intercept.Fill(Users.HasIntercept ? users[Users.Penalised + output] : 0);
+            Scaling?.Redo(packed, intercept);
+            foreach (ref double value in intercept)
+            {
+                value -= Centring.InterceptCorrection(packed);
+            }
+
+            for (int j = 0; j < packed.Length; j++)
+            {
+                solvers[(j * outputs) + output] = packed[j];
+            }
         }
 
         return solvers;
+    }
+
+    /// <summary>
+    /// Adding one number to every class's coefficient changes no probability. Where it changes no penalty either, this picks the
+    /// coefficients that add up to 0.
+    /// </summary>
+    public void CentreClasses(Span<double> users, IRegularizer? regularizer)
+    {
+        if (Users.Outputs == 1)
+        {
+            return;
+        }
+
+        Penalty? penalty = regularizer is null ? new Penalty() : regularizer as Penalty;
+        for (int j = 0; penalty is not null && j < Users.Features; j++)
+        {
+            if (penalty.At(j) == CoordinatePenalty.None && (penalty.IsSeparable || penalty.Groups.Span[j] < 0))
+            {
+                Centre(users[j..], Users.Features);
+            }
+        }
+
+        Centre(Users.InterceptOf(users), 1);
+    }
+
+    private int UsersFeature(int feature) => Kept is not null && feature < Kept.Length ? Kept[feature] : feature;
+
+    private void Centre(Span<double> values, int stride)
+    {
+        double sum = 0;
+        for (int output = 0; output < Users.Outputs && !values.IsEmpty; output++)
+        {
+            sum += values[output * stride];
+        }
+
+        for (int output = 0; output < Users.Outputs && sum != 0; output++)
+        {
+            values[output * stride] -= sum / Users.Outputs;
+        }
     }
 }

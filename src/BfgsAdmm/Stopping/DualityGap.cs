@@ -29,7 +29,12 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
             return double.PositiveInfinity;
         }
 
-        double interceptSlope = penalty.Features < x.Length ? Math.Abs(gradient[penalty.Features]) + columns.GradientNoise(space[penalty.Features], loss) : 0;
+        double interceptSlope = 0;
+        for (int i = penalty.Features; i < x.Length; i++)
+        {
+            interceptSlope += Math.Abs(gradient[i]) + columns.GradientNoise(space[i], loss);
+        }
+
         InterceptReach reach = interceptSlope > 0 ? labels!.Loss.ReachOfIntercept(loss + penalty.Value(x), labels) : default;
         double doubt = (ColumnProfile.SumError * Math.Sqrt(2 * Math.Abs(loss))) + (interceptSlope * reach.Leverage / Math.Sqrt(labels?.Loss.TypicalCurvature ?? 1));
         var tangent = new Tangent(penalty, space.Coordinates, columns.Scales, x, gradient, doubt);

@@ -159,7 +159,7 @@ internal sealed class ModelMinimum(Arena arena)
         for (int i = 0; i < penalty.Features && penalty.ConfinesEveryFeature; i++)
         {
             CoordinatePenalty term = penalty.Terms[i];
-            double l1 = term.L1 + (penalty.GroupAround(model.Space[i]).IsEmpty ? 0 : ((Penalty)penalty.Regularizer).GroupLasso);
+            double l1 = term.L1 + penalty.GroupWeightAround(model.Space[i]);
             double pull = Math.Abs(model.Metric.Block.Damping[i] * Step[i]) + model.Parts.Columns.GradientNoise(model.Space[i], around.Loss);
             double alone = Math.Min(pull * pull / (2 * term.L2), pull * (term.Upper - term.Lower));
             if (model.Parts.Shape is not null && pull * around.Value / l1 < alone)

@@ -1,6 +1,7 @@
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
 using BfgsAdmm.Stopping;
 using BfgsAdmm.Subproblems;
 
@@ -76,7 +77,7 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
 
     private double? Delta => incumbent.Objective.Labels?.Loss.Delta;
 
-    private bool SpansSteps => Space.Penalty.IsSmooth && model.Parts.Shape is not null;
+    private bool SpansSteps => Space.Penalty.IsSmooth && Space.Losses[0] is RowsLoss;
 
     private double RoundsUntilWhole => budget.LimitedRoundsWorthwhile(Space) - course.LimitedRounds - (HeededEarlierRounds * course.EarlierLimitedRounds);
 

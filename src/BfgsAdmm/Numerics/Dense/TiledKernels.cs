@@ -99,6 +99,29 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         }
     }
 
+    public override void MultiplyMany(int block, double* x, int width, double* products)
+    {
+        for (int row = 0; row < BlockRows; row += TileRows)
+        {
+            TiledOutputs<TV>.Multiply(Tile((block * BlockRows) + row), Offsets, Columns, x, width, products + (row * width));
+        }
+    }
+
+    public override void AddTransposedMany(int block, double* factors, int width, double* sums, bool squared)
+    {
+        for (int row = 0; row < BlockRows; row += TileRows)
+        {
+            if (squared)
+            {
+                TiledOutputs<TV>.AddSquaresTransposed(Tile((block * BlockRows) + row), Offsets, Columns, factors + (row * width), width, sums);
+            }
+            else
+            {
+                TiledOutputs<TV>.AddTransposed(Tile((block * BlockRows) + row), Offsets, Columns, factors + (row * width), width, sums);
+            }
+        }
+    }
+
     public override ColumnSelector NewSelector(Arena arena) => new Selector(new TiledMatrix<TV>(arena, Rows, Columns, Values));
 
     // One loop over both blocks keeps memory streaming in while the cached block is summed.

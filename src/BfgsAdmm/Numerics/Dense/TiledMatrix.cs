@@ -75,6 +75,9 @@ internal abstract unsafe class TiledMatrix : RowMatrix
         return this;
     }
 
+    /// <summary>A column in use, within the tile that starts at a row.</summary>
+    public ReadOnlySpan<double> ColumnOfTile(int firstRow, int column) => new(Tile(firstRow) + Offsets[column], TileRows);
+
     public void WriteColumn(int column, double factor, double* values)
     {
         for (int row = 0; row < Rows; row += TileRows)

@@ -121,6 +121,14 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
 
     public override ColumnSelector NewSelector(Arena arena) => new Selector(this, new NarrowSparseMatrix(arena, Team, Rows));
 
+    public SparseBlock View(int block) => new(Order(block), Starts(block), indices.Pointer, Values);
+
+    protected override void AddEntryProducts(int block, double* x, int width, double* products) =>
+        ISparseOutputs.Widest.Multiply(View(block), x, width, products);
+
+    protected override void AddEntriesTransposed(int block, double* factors, int width, double* sums, bool squared) =>
+        ISparseOutputs.Widest.AddTransposed(View(block), factors, width, sums, squared);
+
     protected override (long First, long Count) Extent(int block) => (Starts(block)[0], Starts(block)[MostBlockRows] - Starts(block)[0]);
 
     protected override void CountBlock(int block, double weight, Span<double> counts)
@@ -134,8 +142,6 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
     private long* Starts(int block) => starts.Pointer + ((long)block * StartsPerBlock);
 
     private byte* Order(int block) => orders.Pointer + ((long)block * MostBlockRows);
-
-    private SparseBlock View(int block) => new(Order(block), Starts(block), indices.Pointer, Values);
 
     // A counting sort. Beyond some length the end of a loop hardly matters.
     [MethodImpl(Simd.Kernel)]

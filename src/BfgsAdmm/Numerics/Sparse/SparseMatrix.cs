@@ -89,6 +89,19 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
         }
     }
 
+    public override void MultiplyMany(int block, double* x, int width, double* products)
+    {
+        new Span<double>(products, MostBlockRows * width).Clear();
+        AddEntryProducts(block, x, width, products);
+        ScaleRuns(block, products, width, squared: false);
+    }
+
+    public override void AddTransposedMany(int block, double* factors, int width, double* sums, bool squared)
+    {
+        ScaleRuns(block, factors, width, squared);
+        AddEntriesTransposed(block, factors, width, sums, squared);
+    }
+
     public override void Finish(double* accumulator)
     {
         // The accumulator has one entry a column already.
@@ -110,6 +123,10 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
 
     /// <summary>Where a block's entries lie.</summary>
     protected abstract (long First, long Count) Extent(int block);
+
+    protected abstract void AddEntryProducts(int block, double* x, int width, double* products);
+
+    protected abstract void AddEntriesTransposed(int block, double* factors, int width, double* sums, bool squared);
 
     protected abstract void CountBlock(int block, double weight, Span<double> counts);
 
@@ -145,6 +162,16 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
         if (Kind == SparseValues.OnePerRow)
         {
             selection.values.CopyFrom(values);
+        }
+    }
+
+    private void ScaleRuns(int block, double* runs, int width, bool squared)
+    {
+        for (int row = 0; RowValues != null && row < MostBlockRows; row++)
+        {
+            double value = RowValues[((nint)block * MostBlockRows) + row];
+            var run = new Span<double>(runs + (row * width), width);
+            Vectors.Combine(run, squared ? value * value : value, run, 0, run);
         }
     }
 }

@@ -115,6 +115,26 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
     public override ColumnSelector NewSelector(Arena arena) =>
         new Selector(this, new NarrowSparseMatrix(arena, Team, Rows), new WideSparseMatrix(arena, Team, Rows));
 
+    protected override void AddEntryProducts(int block, double* x, int width, double* products)
+    {
+        long* start = Starts(block);
+        for (int panel = 0; panel < Panels; panel++, start++, x += (nint)PanelColumns * width)
+        {
+            ushort* rows = (ushort*)(places.Pointer + *start);
+            ISparseOutputs.Widest.AddPairs(rows, rows + 1, Values == null ? null : Values + *start, (nint)(start[1] - *start), x, width, products, squared: false);
+        }
+    }
+
+    protected override void AddEntriesTransposed(int block, double* factors, int width, double* sums, bool squared)
+    {
+        long* start = Starts(block);
+        for (int panel = 0; panel < Panels; panel++, start++, sums += (nint)PanelColumns * width)
+        {
+            ushort* rows = (ushort*)(places.Pointer + *start);
+            ISparseOutputs.Widest.AddPairs(rows + 1, rows, Values == null ? null : Values + *start, (nint)(start[1] - *start), factors, width, sums, squared);
+        }
+    }
+
     protected override (long First, long Count) Extent(int block) => (Starts(block)[0], Starts(block)[Panels] - Starts(block)[0]);
 
     protected override void CountBlock(int block, double weight, Span<double> counts)

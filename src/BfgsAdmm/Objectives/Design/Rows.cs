@@ -14,25 +14,12 @@ public sealed class Rows
     private Rows(int features, ReadOnlyMemory<double> values, ReadOnlyMemory<double> labels, ReadOnlyMemory<double> weights)
     {
         BadInputException.ThrowIfNegative(features, "The feature count");
-        if (!weights.IsEmpty && weights.Length != labels.Length)
-        {
-            throw new BadInputException($"There are {labels.Length} labels but {weights.Length} weights.");
-        }
-
         if (FirstNonFinite(labels.Span) is int row and >= 0)
         {
             throw new BadInputException(Invariant($"The label of row {row} is {labels.Span[row]}."));
         }
 
-        ReadOnlySpan<double> rowWeights = weights.Span;
-        for (int i = 0; i < rowWeights.Length; i++)
-        {
-            if (!(rowWeights[i] >= 0 && double.IsFinite(rowWeights[i])))
-            {
-                BadInputException.ThrowIfNegative(rowWeights[i], $"The weight of row {i}");
-            }
-        }
-
+        CheckWeights(weights.Span, labels.Length);
         (Features, Values, Labels, Weights) = (features, values, labels, weights);
     }
 
@@ -47,7 +34,10 @@ public sealed class Rows
     internal ReadOnlyMemory<double> Labels { get; }
 
     /// <summary>Empty when every row has weight 1.</summary>
-    internal ReadOnlyMemory<double> Weights { get; }
+    internal ReadOnlyMemory<double> Weights { get; private set; }
+
+    /// <summary>Empty when nothing is added to the rows' predictions.</summary>
+    internal ReadOnlyMemory<double> Offsets { get; private set; }
 
     internal ReadOnlyMemory<int> RowStarts { get; private init; }
 
@@ -127,6 +117,31 @@ public sealed class Rows
         return rows;
     }
 
+    /// <summary>The same rows, with a known number added to each one's prediction, such as the logarithm of an exposure.</summary>
+    /// <param name="offsets">One finite number a row, or empty for none.</param>
+    public Rows WithOffsets(ReadOnlyMemory<double> offsets)
+    {
+        if (!offsets.IsEmpty && offsets.Length != Count)
+        {
+            throw new BadInputException($"There are {Count} labels but {offsets.Length} offsets.");
+        }
+
+        var rows = (Rows)MemberwiseClone();
+        rows.Offsets = offsets;
+        return FirstNonFinite(offsets.Span) is int row and >= 0
+            ? throw new BadInputException(Invariant($"The offset of row {row} is {offsets.Span[row]}."))
+            : rows;
+    }
+
+    /// <summary>The same rows with other weights.</summary>
+    internal Rows WithWeights(ReadOnlyMemory<double> weights)
+    {
+        CheckWeights(weights.Span, Count);
+        var rows = (Rows)MemberwiseClone();
+        rows.Weights = weights;
+        return rows;
+    }
+
     /// <summary>Calls the visitor with the row, the column and the position in <see cref="Values"/> of every stored entry.</summary>
     internal void ForEachEntry(Action<int, int, int> visit)
     {
@@ -155,7 +170,24 @@ public sealed class Rows
 
     /// <summary>The same shape, labels and weights with other values.</summary>
     internal Rows WithValues(ReadOnlyMemory<double> values) =>
-        IsSparse ? Sparse(RowStarts, Columns, values, Features, Labels, Weights) : Dense(values, Features, Labels, Weights, IsColumnMajor);
+        (IsSparse ? Sparse(RowStarts, Columns, values, Features, Labels, Weights) : Dense(values, Features, Labels, Weights, IsColumnMajor))
+            .WithOffsets(Offsets);
+
+    private static void CheckWeights(ReadOnlySpan<double> weights, int rows)
+    {
+        if (!weights.IsEmpty && weights.Length != rows)
+        {
+            throw new BadInputException($"There are {rows} labels but {weights.Length} weights.");
+        }
+
+        for (int i = 0; i < weights.Length; i++)
+        {
+            if (!(weights[i] >= 0 && double.IsFinite(weights[i])))
+            {
+                BadInputException.ThrowIfNegative(weights[i], $"The weight of row {i}");
+            }
+        }
+    }
 
     private static void CheckIndices(ReadOnlySpan<int> starts, ReadOnlySpan<int> columns, int features)
     {

@@ -9,8 +9,9 @@ namespace BfgsAdmm.Objectives;
 /// <param name="WeightScale">Multiplies every row's weight.</param>
 /// <param name="PositiveLabel">The label coded +1, with the other coded −1; null keeps labels as they are.</param>
 /// <param name="Centring">What to subtract, if anything.</param>
-/// <param name="Counts">Whether the labels' logarithms are needed.</param>
-internal readonly record struct RowCoding(bool Intercept, double WeightScale, double? PositiveLabel, Centring? Centring = null, bool Counts = false);
+/// <param name="Labels">Counts need their logarithms, and shares are coded from −1 to 1.</param>
+internal readonly record struct RowCoding(
+    bool Intercept, double WeightScale, double? PositiveLabel, Centring? Centring = null, LabelKind Labels = LabelKind.Numbers);
 
 /// <summary>
 /// One agent's rows, copied into the layout that the kernels read. Rows that pad the last block are blank and weigh
@@ -23,7 +24,7 @@ internal sealed unsafe class Shard
 
     private const int MostCopyParts = 16;
 
-    private readonly Pooled<double> labels, logarithms, weights;
+    private readonly Pooled<double> labels, logarithms, weights, offsets;
     private readonly Rows source;
     private readonly int[]? picked;
     private readonly int count;
@@ -37,7 +38,7 @@ internal sealed unsafe class Shard
         (this.source, this.picked, this.coding, this.team) = (source, picked, coding, team);
         centring = coding.Centring ?? Centring.None;
         count = picked?.Length ?? source.Count;
-        (labels, logarithms, weights) = (arena.New<double>(), arena.New<double>(), arena.New<double>());
+        (labels, logarithms, weights, offsets) = (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>());
         int columns = source.Features + (coding.Intercept ? 1 : 0);
         if (!source.IsSparse || source.Values.Length >= DenseShare * source.Count * source.Features)
         {
@@ -62,6 +63,9 @@ internal sealed unsafe class Shard
 
     public long PaddedRows => labels.Length;
 
+    /// <summary>What is added to each row's prediction; null if nothing is.</summary>
+    public double* Offsets => offsets.Length == 0 ? null : offsets.Pointer;
+
     /// <summary>The labels and weights from a row on.</summary>
     public LabelView From(nint row) => new(labels.Pointer + row, logarithms.Pointer + row, weights.Pointer + row);
 
@@ -72,7 +76,8 @@ internal sealed unsafe class Shard
         int blocks = Matrix.Blocks, parts = Math.Min(blocks, MostCopyParts);
         labels.Resize((long)blocks * Matrix.BlockRows);
         weights.Resize(labels.Length);
-        logarithms.Resize(coding.Counts ? labels.Length : 0);
+        logarithms.Resize(coding.Labels == LabelKind.Counts ? labels.Length : 0);
+        offsets.Resize(source.Offsets.IsEmpty ? 0 : labels.Length);
         team.For(parts, part =>
         {
             for (int block = (int)((long)blocks * part / parts); block < (long)blocks * (part + 1) / parts; block++)
@@ -102,7 +107,17 @@ internal sealed unsafe class Shard
             label[row] = weight[row] = 0;
         }
 
-        for (int row = first; coding.Counts && row < first + Matrix.BlockRows; row++)
+        for (int row = first; coding.Labels == LabelKind.Shares && row < end; row++)
+        {
+            label[row] = (2 * label[row]) - 1;
+        }
+
+        for (int row = first; offsets.Length > 0 && row < first + Matrix.BlockRows; row++)
+        {
+            offsets.Pointer[row] = weight[row] == 0 ? 0 : source.Offsets.Span[SourceRow(row)];
+        }
+
+        for (int row = first; coding.Labels == LabelKind.Counts && row < first + Matrix.BlockRows; row++)
         {
             logarithms.Pointer[row] = label[row] > 0 ? Math.Log(label[row]) : 0;
         }

@@ -10,8 +10,17 @@ internal sealed record LabelSummary(Loss Loss, double Rows, double TotalWeight, 
     /// <summary>With two classes, the label that is coded +1.</summary>
     public double? PositiveLabel { get; init; }
 
-    /// <summary>With two classes, the lighter one's share of the weight.</summary>
+    /// <summary>With classes or shares, the lightest class's share of the weight.</summary>
     public double LeastClassShare { get; init; }
+
+    /// <summary>How many predictions a row has: with the multinomial loss, the classes.</summary>
+    public int Outputs { get; init; } = 1;
+
+    /// <summary>The largest size of any row's offset.</summary>
+    public double LargestOffset { get; init; }
+
+    /// <summary>With counts, the intercept that fits them best on its own.</summary>
+    public double LoneIntercept { get; init; }
 
     /// <summary>With counts, their weighted mean.</summary>
     public double MeanCount { get; init; }
@@ -23,5 +32,6 @@ internal sealed record LabelSummary(Loss Loss, double Rows, double TotalWeight, 
     public double LeastLoss { get; init; }
 
     /// <summary>A mean loss below this puts every row on its own class's side, as ln 2 is the loss on the boundary.</summary>
-    public double SeparatingLoss => Loss == Loss.Logistic ? 0.99 * Math.Log(2) * LeastWeight / TotalWeight : double.NegativeInfinity;
+    public double SeparatingLoss =>
+        (Loss == Loss.Logistic || Loss == Loss.Multinomial) && LargestOffset == 0 ? 0.99 * Math.Log(2) * LeastWeight / TotalWeight : double.NegativeInfinity;
 }

@@ -10,7 +10,8 @@ public abstract class Loss
     private protected Loss(string name, LabelKind labels, LossShape shape, double typicalCurvature) =>
         (Name, Labels, Shape, TypicalCurvature) = (name, labels, shape, typicalCurvature);
 
-    /// <summary>ln(1 + eᶻ) − y·z, with y = 1 for the larger of two labels and 0 for the other.</summary>
+    /// <summary>ln(1 + eᶻ) − y·z, with y = 1 for the larger of two labels and 0 for the other. More than two labels from 0 to 1 are
+    /// shares of successes, with the trials as weights.</summary>
     public static Loss Logistic { get; } = new Loss<LogisticLoss>(default, "logistic", LabelKind.TwoClasses, LossShape.Exponential, 0.25);
 
     /// <summary>(z − y)²/2.</summary>
@@ -23,8 +24,14 @@ public abstract class Loss
     public static Loss SquaredHinge { get; } =
         new Loss<SquaredHingeLoss>(default, "squared-hinge", LabelKind.TwoClasses, LossShape.Pieces, 2);
 
+    /// <summary>ln Σ exp(zₖ) − z_y, with coefficients and an intercept for each class k. Labels are class numbers from 0.</summary>
+    public static Loss Multinomial { get; } = new ManyClassLoss();
+
     /// <summary>The loss's name on the command line and in model files.</summary>
     public string Name { get; }
+
+    /// <summary>What <see cref="Logistic"/> becomes when its labels are shares.</summary>
+    internal static Loss LogisticOfShares { get; } = new Loss<ShareLoss>(default, "logistic", LabelKind.Shares, LossShape.Exponential, 0.25);
 
     internal LabelKind Labels { get; }
 
@@ -55,7 +62,7 @@ public abstract class Loss
 
     /// <summary>The loss of that name, or null. Only the Huber loss uses the delta.</summary>
     internal static Loss? Named(string name, double? delta = null) =>
-        name == "huber" ? Huber(delta ?? 1) : Array.Find([Logistic, Squared, Poisson, SquaredHinge], loss => loss.Name == name);
+        name == "huber" ? Huber(delta ?? 1) : Array.Find([Logistic, Squared, Poisson, SquaredHinge, Multinomial], loss => loss.Name == name);
 
     /// <summary>
     /// Returns Σ w·ℓ, overwrites each z with w·ℓ′ and writes w·ℓ″. Each ℓ is measured from its least value, so it is never
@@ -72,6 +79,8 @@ internal enum LabelKind
     Numbers,
     Counts,
     TwoClasses,
+    Shares,
+    ManyClasses,
 }
 
 internal enum LossShape
@@ -86,7 +95,7 @@ internal enum LossShape
     Pieces,
 }
 
-/// <summary>Some rows' labels and weights. Classes are coded ±1; only counts have logarithms, with 0 for a count of 0.</summary>
+/// <summary>Some rows' labels and weights. Two classes are coded ±1, and shares lie between; only counts have logarithms, with 0 for a count of 0.</summary>
 internal readonly unsafe struct LabelView(double* labels, double* logarithms, double* weights)
 {
     public double* Labels { get; } = labels;
@@ -134,4 +143,14 @@ internal sealed unsafe class Loss<TLoss>(TLoss loss, string name, LabelKind kind
 
         return TV.Sum(sum);
     }
+}
+
+/// <summary>Its rows have a prediction for each class, which <see cref="Softmax"/> evaluates.</summary>
+internal sealed class ManyClassLoss() : Loss("multinomial", LabelKind.ManyClasses, LossShape.Exponential, Softmax.TypicalCurvature)
+{
+    internal override unsafe double Apply(double* z, LabelView rows, double* curvatures, int count, double widening = 1) =>
+        throw new InvalidOperationException("The multinomial loss needs a prediction for each class.");
+
+    // ℓ ≥ zₖ − z_y, which bounds the difference of any two intercepts as it does one under the logistic loss.
+    internal override InterceptReach ReachOfIntercept(double meanLoss, LabelSummary labels) => Logistic.ReachOfIntercept(meanLoss, labels);
 }

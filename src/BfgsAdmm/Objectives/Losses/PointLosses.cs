@@ -49,7 +49,29 @@ internal readonly unsafe struct LogisticLoss : IPointLoss<LogisticLoss>
 
     // ℓ ≥ −y·z, so each class's mean z is bounded on one side.
     public InterceptReach Reach(double meanLoss, LabelSummary labels) =>
-        new(2 * meanLoss / labels.LeastClassShare, 1 / Math.Sqrt(labels.LeastClassShare));
+        new(2 * ((meanLoss / labels.LeastClassShare) + labels.LargestOffset), 1 / Math.Sqrt(labels.LeastClassShare));
+}
+
+/// <summary>The logistic loss of a share s, which is coded y = 2s − 1.</summary>
+internal readonly unsafe struct ShareLoss : IPointLoss<ShareLoss>
+{
+    public static bool NeedsExponential => true;
+
+    [MethodImpl(Simd.Inline)]
+    public static TV Exponent<TV>(TV z)
+        where TV : struct, ISimd<TV> => LogisticLoss.Exponent(z);
+
+    [MethodImpl(Simd.Inline)]
+    public TV Evaluate<TV>(TV z, TV y, double* logY, TV exponential, out TV slope, out TV curvature)
+        where TV : struct, ISimd<TV>
+    {
+        TV value = default(LogisticLoss).Evaluate(z, y, logY, exponential, out _, out curvature);
+        TV unlikely = exponential / (exponential + TV.Of(1)), half = TV.Of(0.5);
+        slope = TV.IfNegative(z, unlikely - (half + (half * y)), half - (half * y) - unlikely);
+        return value;
+    }
+
+    public InterceptReach Reach(double meanLoss, LabelSummary labels) => default(LogisticLoss).Reach(meanLoss, labels);
 }
 
 internal readonly unsafe struct SquaredLoss : IPointLoss<SquaredLoss>

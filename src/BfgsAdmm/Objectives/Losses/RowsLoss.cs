@@ -5,7 +5,7 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Objectives;
 
 /// <summary>Σ wⱼ·ℓ(yⱼ, aⱼᵀx) over one agent's rows. A point's record is each row's w·ℓ″.</summary>
-internal sealed unsafe class RowsLoss : AgentLoss
+internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
 {
     private readonly Loss loss;
     private readonly Shard shard;
@@ -28,8 +28,7 @@ internal sealed unsafe class RowsLoss : AgentLoss
     /// <summary>By how much the loss's corner is widened, for this loss and its views.</summary>
     public double Widening { get => whole?.Widening ?? field; set; } = 1;
 
-    /// <summary>The length of a vector with an entry for each row.</summary>
-    public long PaddedRows => shard.PaddedRows;
+    public long PredictionLength => shard.PaddedRows;
 
     public override AgentLoss NewView(Arena arena) => new RowsLoss(whole ?? this, arena);
 
@@ -45,7 +44,7 @@ internal sealed unsafe class RowsLoss : AgentLoss
     public override double Survey(ReadOnlySpan<double> x, Span<double> wholeGradient, Pooled<double> record)
     {
         GradientEvaluations++;
-        record.Resize(PaddedRows);
+        record.Resize(PredictionLength);
         return RowPass.Run(team, active, x, new Slopes(this, record.Pointer), shard.Matrix, wholeGradient);
     }
 
@@ -71,9 +70,9 @@ internal sealed unsafe class RowsLoss : AgentLoss
 
     public override void AddHessian(CurvatureSite at, SquareView hessian)
     {
-        using var floored = new Scratch(at.Floor > 0 ? PaddedRows : 0);
+        using var floored = new Scratch(at.Floor > 0 ? PredictionLength : 0);
         var curvatures = new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: false);
-        for (long first = 0; at.Floor > 0 && first < PaddedRows; first += active.BlockRows)
+        for (long first = 0; at.Floor > 0 && first < PredictionLength; first += active.BlockRows)
         {
             curvatures.Apply((nint)first, active.BlockRows, floored.Pointer + first);
         }
@@ -81,7 +80,6 @@ internal sealed unsafe class RowsLoss : AgentLoss
         RowPass.AddGram(team, active, at.Floor > 0 ? floored.Pointer : at.Record.Pointer, hessian, algebra);
     }
 
-    /// <summary>Writes each row's aᵀx.</summary>
     public void Predict(ReadOnlySpan<double> x, double* predictions) => RowPass.Multiply(team, active, x, predictions);
 
     /// <summary>The value and the gradient where the rows' predictions are known.</summary>
@@ -95,23 +93,28 @@ internal sealed unsafe class RowsLoss : AgentLoss
     public void SlopesAlong(RowMatrix changes, double* predictions, double* curvatures, Span<double> slopes) =>
         RowPass.Run(team, changes, default, new Slopes(this, curvatures, predictions), changes, slopes);
 
-    /// <summary>Writes the value, the slope and the curvature in t, where the rows predict start + t·change.</summary>
     public void Probe(double* start, double* change, double t, Span<double> derivatives) =>
-        team.Sweep(checked((int)PaddedRows), new LineProbe(this, start, change, t), derivatives);
+        team.Sweep(checked((int)PredictionLength), new LineProbe(this, start, change, t), derivatives);
 
-    /// <summary>
-    /// Writes the most that a change of the predictions moves any row towards a lower loss for ever, and the most that
-    /// it moves any row another way.
-    /// </summary>
     public void MeasureEscape(double* change, Span<double> moves)
     {
         LabelView rows = shard.From(0);
-        for (long row = 0; row < PaddedRows; row++)
+        for (long row = 0; row < PredictionLength; row++)
         {
-            double y = rows.Labels[row], downhill = loss.Labels == LabelKind.TwoClasses ? y : y == 0 ? -1 : 0;
+            double y = rows.Labels[row], downhill = loss.Labels == LabelKind.Counts ? (y == 0 ? -1 : 0) : Math.Truncate(y);
             int kind = downhill * change[row] > 0 ? 0 : 1;
             moves[kind] = Math.Max(moves[kind], Math.Abs(change[row]));
         }
+    }
+
+    private double Apply(nint first, double* predictions, double* curvatures, int count)
+    {
+        if (shard.Offsets != null)
+        {
+            Vectors.AddScaled(predictions, 1, shard.Offsets + first, count);
+        }
+
+        return loss.Apply(predictions, shard.From(first), curvatures, count, Widening);
     }
 
     private readonly struct Slopes(RowsLoss owner, double* curvatures, double* known = null) : IRowFunction
@@ -124,7 +127,7 @@ internal sealed unsafe class RowsLoss : AgentLoss
                 new Span<double>(known + first, count).CopyTo(new Span<double>(numbers, count));
             }
 
-            return owner.loss.Apply(numbers, owner.shard.From(first), curvatures == null ? unused : curvatures + first, count, owner.Widening);
+            return owner.Apply(first, numbers, curvatures == null ? unused : curvatures + first, count);
         }
     }
 
@@ -168,7 +171,7 @@ internal sealed unsafe class RowsLoss : AgentLoss
                 int length = Math.Min(Piece, end - first);
                 Span<double> moves = new(change + first, length), bent = new(curvatures, length);
                 Vectors.Combine(new Span<double>(slopes, length), 1, new Span<double>(start + first, length), t, moves);
-                totals[0] += owner.loss.Apply(slopes, owner.shard.From(first), curvatures, length, owner.Widening);
+                totals[0] += owner.Apply(first, slopes, curvatures, length);
                 totals[1] += Vectors.Dot(slopes, change + first, length);
                 TensorPrimitives.Multiply(bent, moves, bent);
                 totals[2] += Vectors.Dot(bent, moves);

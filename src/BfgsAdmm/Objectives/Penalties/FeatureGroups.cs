@@ -72,15 +72,4 @@ internal sealed class FeatureGroups
 
     /// <summary>The features of a feature's group, or none.</summary>
     public ReadOnlySpan<int> Around(int feature) => feature < groupOf.Length && groupOf[feature] >= 0 ? groups[groupOf[feature]] : default;
-
-    public double SumOfNorms(ReadOnlySpan<double> x)
-    {
-        double sum = 0;
-        foreach (int[] members in groups)
-        {
-            sum += Math.Sqrt(members.Length * Dot(x, x, members));
-        }
-
-        return sum;
-    }
 }

@@ -19,6 +19,12 @@ public sealed record Penalty : IRegularizer
     /// <summary>The wⱼ; by default 1. A feature with 0 is left out of the lasso term.</summary>
     public ReadOnlyMemory<double> L1Weights { get; init; }
 
+    /// <summary>
+    /// With <see cref="Loss.Multinomial"/>, the lasso term takes the Euclidean length of a feature's coefficients for all classes,
+    /// so that it keeps or drops them together. It cannot be combined with groups or bounds.
+    /// </summary>
+    public bool AcrossClasses { get; init; }
+
     /// <summary>The weight of the group lasso term. It cannot be combined with bounds.</summary>
     public double GroupLasso { get; init; }
 
@@ -35,6 +41,9 @@ public sealed record Penalty : IRegularizer
     /// <summary>Each feature's largest coefficient, or +∞.</summary>
     public ReadOnlyMemory<double> Upper { get; init; }
 
+    /// <summary>Multiplies the weight of each feature's group; by default 1.</summary>
+    internal ReadOnlyMemory<double> GroupFactors { get; init; }
+
     internal bool IsSeparable => GroupLasso == 0;
 
     internal FeatureGroups? GroupMembers { get; private init; }
@@ -45,7 +54,12 @@ public sealed record Penalty : IRegularizer
     /// <summary>Returns the penalty, without regard to the bounds.</summary>
     public double Value(ReadOnlySpan<double> x)
     {
-        double sum = IsSeparable ? 0 : GroupLasso * GroupMembers!.SumOfNorms(x);
+        double sum = 0;
+        for (int group = 0; !IsSeparable && group < GroupMembers!.Count; group++)
+        {
+            sum += WeightOf(GroupMembers[group]) * FeatureGroups.Norm(x, GroupMembers[group]);
+        }
+
         for (int j = 0; j < x.Length; j++)
         {
             sum += At(j).Value(x[j]);
@@ -73,9 +87,13 @@ public sealed record Penalty : IRegularizer
         for (int group = 0; !IsSeparable && group < GroupMembers!.Count; group++)
         {
             ReadOnlySpan<int> members = GroupMembers[group];
-            FeatureGroups.Shrink(x, members, ones.Span, stepSize * L2, stepSize * GroupLasso * Math.Sqrt(members.Length));
+            FeatureGroups.Shrink(x, members, ones.Span, stepSize * L2, stepSize * WeightOf(members));
         }
     }
+
+    /// <summary>The weight of the group that has these features; 0 for none.</summary>
+    internal double WeightOf(ReadOnlySpan<int> group) =>
+        GroupLasso * Math.Sqrt(group.Length) * (GroupFactors.IsEmpty || group.IsEmpty ? 1 : GroupFactors.Span[group[0]]);
 
     /// <summary>A feature's terms, apart from its group's.</summary>
     internal CoordinatePenalty At(int feature) => new(
@@ -106,6 +124,11 @@ public sealed record Penalty : IRegularizer
         if (!IsSeparable && (Groups.IsEmpty || !Lower.IsEmpty || !Upper.IsEmpty))
         {
             throw new BadInputException(Groups.IsEmpty ? "The group lasso needs each feature's group." : "The group lasso cannot be combined with bounds.");
+        }
+
+        if (AcrossClasses && !(IsSeparable && Lower.IsEmpty && Upper.IsEmpty))
+        {
+            throw new BadInputException("A lasso across classes cannot be combined with the group lasso or with bounds.");
         }
 
         for (int j = 0; j < features && !IsElasticNet; j++)

@@ -15,6 +15,7 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
 
     // Each group's start in this same buffer, then their end, then their members.
     private readonly Pooled<int> groupTable = arena.New<int>();
+    private readonly Pooled<double> groupWeights = arena.New<double>();
     private bool proxIsCoordinatewise;
 
     public IRegularizer Regularizer { get; private set; } = NoPenalty;
@@ -42,12 +43,15 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     public GroupTerm Group(int group)
     {
         var members = new ReadOnlySpan<int>(groupTable.Pointer + groupTable.Pointer[group], groupTable.Pointer[group + 1] - groupTable.Pointer[group]);
-        return new GroupTerm(members, weight * ((Penalty)Regularizer).GroupLasso * Math.Sqrt(members.Length));
+        return new GroupTerm(members, groupWeights.Pointer[group]);
     }
 
     /// <summary>The features that share a group with one, itself included; or none.</summary>
     public ReadOnlySpan<int> GroupAround(int feature) =>
         Regularizer is Penalty { IsSeparable: false } penalty ? penalty.GroupMembers!.Around(feature) : default;
+
+    /// <summary>The weight of a feature's group under a built-in penalty, or 0.</summary>
+    public double GroupWeightAround(int feature) => weight * ((Penalty)Regularizer).WeightOf(GroupAround(feature));
 
     /// <summary>Whether a built-in penalty keeps a feature, which has the given position here, from growing at no cost.</summary>
     public bool Confines(int position, int feature) => Terms[position].Confines || !GroupAround(feature).IsEmpty;
@@ -63,7 +67,7 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     /// <summary>Takes a regulariser, on all coordinates.</summary>
     public void Use(IRegularizer? regularizer)
     {
-        (Regularizer, Features, proxIsCoordinatewise) = (regularizer ?? NoPenalty, layout.Features, false);
+        (Regularizer, Features, proxIsCoordinatewise) = (regularizer ?? NoPenalty, layout.Penalised, false);
         Tabulate(default);
         ConfinesEveryFeature = IsBuiltIn;
         for (int j = 0; j < Math.Min(Features, terms.Length - 1) && ConfinesEveryFeature; j++)
@@ -76,7 +80,7 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     public void Restrict(Regularization whole, ReadOnlySpan<int> coordinates)
     {
         (Regularizer, proxIsCoordinatewise, ConfinesEveryFeature) = (whole.Regularizer, whole.proxIsCoordinatewise, whole.ConfinesEveryFeature);
-        Features = coordinates.IsEmpty ? layout.Features : layout.FeaturesAmong(coordinates);
+        Features = coordinates.IsEmpty ? layout.Penalised : layout.FeaturesAmong(coordinates);
         Tabulate(coordinates);
     }
 
@@ -254,13 +258,14 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     private void TabulateGroups(ReadOnlySpan<int> coordinates)
     {
         groupTable.Resize((2L * Features) + 1);
+        groupWeights.Resize(Features);
         int next = Features + 1;
         for (int i = 0; i < Features; i++)
         {
             int feature = coordinates.IsEmpty ? i : coordinates[i];
             if (GroupAround(feature) is [int first, ..] members && first == feature)
             {
-                groupTable.Pointer[Groups++] = next;
+                (groupWeights.Pointer[Groups], groupTable.Pointer[Groups++]) = (GroupWeightAround(feature), next);
                 foreach (int member in members)
                 {
                     groupTable.Pointer[next++] = coordinates.IsEmpty ? member : coordinates.BinarySearch(member);
