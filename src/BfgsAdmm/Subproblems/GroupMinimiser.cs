@@ -40,7 +40,10 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
             double drop = Descend(penalty, rho, theta, gradient, direction, decrement, work, out bool isBlocked);
             totalGain += gain + drop;
             bool isSmall = gain + decrement <= Math.Max(accuracy.Absolute, accuracy.Relative * totalGain);
-            if (!wasBlocked && ((isSmall && !faceChanged) || (drop == 0 && (isSmall || !faceChanged))))
+
+            // The first sweeps can land on the minimum itself, which only the next pass shows.
+            bool isStuck = drop == 0 && !faceChanged && pass > 0;
+            if (!wasBlocked && ((isSmall && (!faceChanged || drop == 0)) || isStuck))
             {
                 return isSmall;
             }
