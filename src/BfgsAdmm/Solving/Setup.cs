@@ -43,7 +43,8 @@ internal sealed class Setup
         var terms = new CurvatureTerms(settings.Curvature, settings.MemoryBudget, Network.Total, Network.MostInOneProcess, settings.Graph is not null, differenced[0] > 0);
         var budget = new CurvatureBudget(terms, columns, labels is not null);
         var line = new LineSearch(arena, Network, space);
-        Certificate = new Certificate(parts, Objective, budget, settings.Tolerance);
+        var ownColumns = new DenseColumns(arena, Objective.All, columns, labels is not null);
+        Certificate = new Certificate(parts with { DenseColumns = ownColumns }, Objective, budget, settings.Tolerance);
         (Diagnosis, Methods) = (new Diagnosis(Certificate, line, labels), new MethodFactory(parts, Network, Incumbent, Certificate, budget, line, settings));
     }
 
