@@ -1,0 +1,70 @@
+using BfgsAdmm.Evaluation;
+using BfgsAdmm.Solving;
+using BfgsAdmm.Stopping;
+using BfgsAdmm.Subproblems;
+
+namespace BfgsAdmm.Tests;
+
+/// <summary>The certificate reads the model that a method offers, and changes nothing of it.</summary>
+public sealed class OfferedModelTests
+{
+    [Fact]
+    public void AWholeHessianIsRefinedOnlyInTheCertificatesCopy()
+    {
+        using var rig = new Rig();
+        var random = new Random(1);
+        Mat table = random.NearlyDependent(6, 1e-9, out _);
+        Rows rows = Rows.Dense(table.ToRowMajorArray(), 6, random.Values(table.RowCount));
+        Setup setup = rig.SetUp(Problem.FromRows(rows, Loss.Squared), new SolverSettings { Tolerance = 2 });
+        var offered = new QuadraticModel(Rig.PartsOf(setup));
+        offered.BuildWhole(setup.Incumbent.Anchor);
+        offered.Damp(0.25);
+
+        AssertUntouched(setup, offered);
+
+        Assert.True(setup.Certificate.Model.IsRefined);
+    }
+
+    [Fact]
+    public void ASplitMetricKeepsItsBlockWhenTheCertificateChoosesAnother()
+    {
+        using var rig = new Rig();
+        var random = new Random(1);
+        Mat table = random.NearlyDependent(8, 1e-3, out int[] involved);
+        table = table.MapIndexed((_, j, value) => involved.Contains(j) ? 100 * value : value);
+        Rows rows = Rows.Dense(table.ToRowMajorArray(), 8, random.Values(table.RowCount));
+        Setup setup = rig.SetUp(
+            Problem.FromRows(rows, Loss.Squared, new Penalty { L2 = 0.01 }),
+            new SolverSettings { Tolerance = 0.9, Curvature = CurvatureKind.Limited });
+        Rig.Survey(setup, Fits.Solve(Problem.FromRows(rows, Loss.Squared, new Penalty { L2 = 1 }), new()).Point());
+        var offered = new QuadraticModel(Rig.PartsOf(setup));
+        offered.BuildLimited(setup.Incumbent.Anchor, Certificate.CurvatureFloor, share: 1e-3);
+
+        AssertUntouched(setup, offered);
+
+        Assert.Equal((4, 9), (offered.Metric.Positions.Length, setup.Certificate.Model.Metric.Positions.Length));
+    }
+
+    private static void AssertUntouched(Setup setup, QuadraticModel offered)
+    {
+        EvaluatedPoint point = setup.Incumbent.Anchor;
+        double[] before = Contents(offered, point);
+        foreach (Scrutiny scrutiny in Enum.GetValues<Scrutiny>())
+        {
+            setup.Certificate.Assess(point, scrutiny, offered);
+            Assert.Equal(before, Contents(offered, point));
+        }
+    }
+
+    private static double[] Contents(QuadraticModel model, EvaluatedPoint point)
+    {
+        SplitMetric metric = model.Metric;
+        return
+        [
+            model.BuiltAt, model.IsWhole ? 1 : 0, model.IsRefined ? 1 : 0, model.IsAt(point) ? 1 : 0,
+            model.Space.Version, metric.BlockSpace.Version, metric.BlockSpace.Size, metric.Block.Version,
+            .. metric.Diagonal, .. metric.Block.Damping, .. metric.Positions, .. point.X, .. point.Gradient,
+            .. Enumerable.Range(0, metric.Block.Order).SelectMany(row => metric.Block.Matrix.Entries(row).ToArray()),
+        ];
+    }
+}
