@@ -102,6 +102,7 @@ module bfgs_admm
         real(c_double) :: mu1, mu2, epsilon, b0_inverse, curvature_cap
         integer(c_int64_t) :: leader
         real(c_double) :: step_size
+        integer(c_int64_t) :: neighbours_only
     end type
 
     type, bind(c) :: bfgs_admm_result
@@ -111,6 +112,7 @@ module bfgs_admm
         integer(c_int64_t) :: global_reductions, bytes_sent
         real(c_double) :: setup_seconds, solve_seconds, gap_bound
         integer(c_int64_t) :: unbounded_features, unresolved_features, resumed_warm
+        integer(c_int64_t) :: hops
     end type
 
     type, bind(c) :: bfgs_admm_info

@@ -9,7 +9,7 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
     private static readonly TimeSpan ClosingTime = TimeSpan.FromSeconds(3);
 
     private readonly List<(int Rank, nint Values, int Count)> notices = [];
-    private readonly nint[] arrivals = new nint[size];
+    private readonly nint[] arrivals = new nint[2 * size];
 
     /// <summary>The failure of the lowest rank heard from. After a complete <see cref="Close"/> it is the same on all ranks.</summary>
     public RankFailure? Failure { get; private set; }
@@ -69,10 +69,10 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
     /// Waits until all ranks are closing and every message has arrived. After a failure it waits a few seconds at most,
     /// and returns false if that was not enough.
     /// </summary>
-    /// <param name="partners">The ranks that would wait for this one if they went on to another reduction.</param>
+    /// <param name="partners">The ranks that would wait for this one if they went on to another reduction, besides those it has written to.</param>
     public bool Close(IEnumerable<int> partners)
     {
-        foreach (int partner in Failure is null ? partners : [])
+        foreach (int partner in Failure is null ? partners.Union(mailbox.Correspondents).ToArray() : [])
         {
             mailbox.Send(partner, DataTag, []);
         }

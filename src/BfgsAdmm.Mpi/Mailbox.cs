@@ -10,7 +10,7 @@ internal sealed unsafe class Mailbox(MpiLibrary mpi, nint communicator, int size
 {
     private const int MostDoublings = 32;
 
-    private readonly List<Request> pending = new(2 * size);
+    private readonly List<Request> pending = new(4 * size);
     private readonly List<nint> blocks = new(MostDoublings);
     private readonly double[] sentTo = new double[size];
     private double* free;
@@ -29,6 +29,9 @@ internal sealed unsafe class Mailbox(MpiLibrary mpi, nint communicator, int size
 
     /// <summary>A rank whose message was not of the expected length, with that length.</summary>
     public (int Rank, int Count)? Surprise { get; private set; }
+
+    /// <summary>The ranks that have been sent something.</summary>
+    public IEnumerable<int> Correspondents => Enumerable.Range(0, size).Where(rank => sentTo[rank] > 0);
 
     /// <summary>Lets the memory of finished messages be used again.</summary>
     public void Recycle()

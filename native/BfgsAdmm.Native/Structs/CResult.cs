@@ -23,6 +23,7 @@ internal struct CResult : IVersioned<CResult>
     public long UnboundedFeatures;
     public long UnresolvedFeatures;
     public long ResumedWarm;
+    public long Hops;
 
     public static string Name => "bfgs_admm_result";
 
@@ -48,6 +49,7 @@ internal struct CResult : IVersioned<CResult>
         GradientEvaluations = result.GradientEvaluations,
         HessianEvaluations = result.HessianEvaluations,
         GlobalReductions = result.GlobalReductions,
+        Hops = result.Hops ?? -1,
         BytesSent = result.BytesSent,
         SetupSeconds = result.SetupTime.TotalSeconds,
         SolveSeconds = result.SolveTime.TotalSeconds,

@@ -38,6 +38,7 @@ internal unsafe struct CSettings : IVersioned<CSettings>
     public double CurvatureCap;
     public long Leader;
     public double StepSize;
+    public long NeighboursOnly;
 
     private enum GraphKind
     {
@@ -86,6 +87,7 @@ internal unsafe struct CSettings : IVersioned<CSettings>
             Partition = Arguments.Choice(Partition, "settings.partition", BfgsAdmm.Partition.Shuffle, BfgsAdmm.Partition.Contiguous),
             Seed = seed,
             Graph = ToGraph(agents, seed),
+            NeighboursOnly = Arguments.Flag(NeighboursOnly, "settings.neighbours_only"),
             Communicator = communicator,
             Checkpoint = ToCheckpoint(),
             Curvature = Arguments.Choice(Curvature, "settings.curvature", CurvatureKind.Auto, CurvatureKind.Dense, CurvatureKind.Limited),

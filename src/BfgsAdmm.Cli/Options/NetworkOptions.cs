@@ -12,6 +12,9 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
     private readonly Option<string?> graph = command.Text(
         "--graph", "GRAPH", $"ring, star, grid, complete, er:P (random, edge probability P), or a file with one edge \"i j\" a line, from 0. Default: {defaultGraph ?? "none, all-reduce"}.");
 
+    private readonly Option<bool>? neighboursOnly = defaultGraph is not null ? null : command.Switch(
+        "--neighbours-only", "With --graph: no message leaves its edges, not for stopping either.");
+
     private readonly Option<Partition?> partition = command.Choice(
         "--partition", "How one file is split over the agents. Default: shuffle.", ("shuffle", Partition.Shuffle), ("contiguous", Partition.Contiguous));
 
@@ -25,10 +28,11 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
     {
         int? count = parsed.GetValue(agents);
         int randomSeed = parsed.GetValue(seed) ?? 0, size = count ?? (input.AreShards ? input.Count : job.UsesMpi ? job.Communicator.Size : agentsOfNamedGraph);
-        return new SolverSettings
+        var settings = new SolverSettings
         {
             Communicator = job.Communicator,
             Agents = count,
+            NeighboursOnly = neighboursOnly is not null && parsed.GetValue(neighboursOnly),
             Partition = parsed.GetValue(partition) ?? default,
             Seed = randomSeed,
             Threads = parsed.GetValue(threads),
@@ -47,5 +51,6 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
                 string path => Data.GraphFile.Read(path, count),
             },
         };
+        return settings with { Communicator = job.KeepToEdges(settings) };
     }
 }

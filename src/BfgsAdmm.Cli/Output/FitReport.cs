@@ -51,6 +51,7 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         json.WriteNumber("gradient_evaluations", Result.GradientEvaluations);
         json.WriteNumber("hessian_evaluations", Result.HessianEvaluations);
         json.WriteNumber("global_reductions", Result.GlobalReductions);
+        json.WriteNumberOrNull("hops", Result.Hops);
         json.WriteNumber("bytes_sent", Result.BytesSent);
         json.WriteNumber("objective", Result.Objective);
         json.WriteNumberOrNull("residual", Result.Residual);
@@ -97,6 +98,7 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         Line("method", $"{Names.Of(Settings.Method)}, {Count(Agents, "agent")}{(Agents == 1 ? "" : Settings.Graph is null ? " by all-reduce" : " over a graph")}" +
             (Ranks > 1 ? $", on {Ranks} ranks" : ""));
         Line("work", $"{Count(Result.GradientEvaluations, "gradient")}, {Count(Result.HessianEvaluations, "Hessian")}" +
+            (Agents > 1 && Result.Hops is long hops ? $", {hops} hops" : "") +
             (Agents > 1 ? $", {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent" : ""));
         Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
         Line("intercept", $"{Model.Intercept:g6}");

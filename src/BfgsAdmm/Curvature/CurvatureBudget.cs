@@ -51,6 +51,10 @@ internal sealed class CurvatureBudget(CurvatureTerms terms, ColumnProfile column
     // An agent's Hessian, half a square of inverse, and the factor of its prox.
     private const double OwnSquares = 2.5;
 
+    public bool HessiansAreDifferenced => terms.Differenced;
+
+    public CurvatureBudget WithoutMatrices() => new(terms with { Kind = CurvatureKind.Limited }, columns, hasRows);
+
     /// <summary>Whether each agent can keep dense curvature of its own, as ADMM needs, at this order.</summary>
     public bool AllowsOwnMatrices(int order) =>
         (terms.Kind == CurvatureKind.Dense && terms.OverGraph)

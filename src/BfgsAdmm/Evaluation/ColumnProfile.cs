@@ -38,14 +38,30 @@ internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObje
     /// <summary>A bound on the rounding error of a gradient's entry, where the mean loss has the given size.</summary>
     public double GradientNoise(int coordinate, double loss) => SumError * Math.Sqrt(2 * Scales[coordinate] * Math.Abs(loss));
 
+    /// <summary>Writes an agent's scales and then its counts.</summary>
+    public static void WriteShare(AgentLoss loss, Pooled<double> start, Span<double> share)
+    {
+        int size = share.Length / 2;
+        loss.Scales(start, share[..size]);
+        share[size..].Clear();
+        loss.AddColumnCounts(share[size..]);
+    }
+
     /// <summary>Measures them.</summary>
     /// <param name="start">The starting point.</param>
     /// <param name="featureNumber">What the user calls a coordinate, counting from 0.</param>
     public void Measure(EvaluatedPoint start, Func<int, int> featureNumber)
     {
-        int size = objective.All.Size;
-        measures.Resize(2L * size);
+        measures.Resize(2L * objective.All.Size);
         network.Mean(new Measuring(objective.All, start), measures.Span);
+        Take(measures.Span, start, featureNumber);
+    }
+
+    /// <summary>As <see cref="Measure"/>, given the mean of the agents' shares.</summary>
+    public void Take(ReadOnlySpan<double> means, EvaluatedPoint start, Func<int, int> featureNumber)
+    {
+        int size = objective.All.Size;
+        measures.CopyFrom(means);
         Span<double> scales = measures.Span[..size];
         ReadOnlySpan<double> counts = Counts, gradient = start.Gradient;
         double least = double.PositiveInfinity, entries = 0;
@@ -69,11 +85,6 @@ internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObje
 
     private readonly struct Measuring(Subspace all, EvaluatedPoint start) : IAgentShare
     {
-        public void Write(int agent, Span<double> share)
-        {
-            all.Losses[agent].Scales(start.Records[agent], share[..all.Size]);
-            share[all.Size..].Clear();
-            all.Losses[agent].AddColumnCounts(share[all.Size..]);
-        }
+        public void Write(int agent, Span<double> share) => WriteShare(all.Losses[agent], start.Records[agent], share);
     }
 }

@@ -26,6 +26,11 @@ internal interface ISupervisor
     /// <summary>Puts the agents at an anchor that did not come from their own rounds. <see cref="Begin"/> follows.</summary>
     void Adopt();
 
+    /// <summary>Makes sure that there is an anchor, for a checkpoint. It changes nothing that follows.</summary>
+    void Settle()
+    {
+    }
+
     bool IsDue(int round);
 
     /// <summary>Checks the method's proposal, anchors it if it is sound, and says whether the solve has ended.</summary>

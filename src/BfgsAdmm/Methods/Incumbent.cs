@@ -12,6 +12,9 @@ internal sealed class Incumbent(Arena arena, WholeObjective objective, Subspace 
 
     public EvaluatedPoint Anchor { get; private set; } = new(arena, space.Losses.Length);
 
+    /// <summary>Where the next survey goes.</summary>
+    public EvaluatedPoint Spare => spare;
+
     public Verdict Verdict { get; set; }
 
     public WholeObjective Objective => objective;

@@ -41,12 +41,21 @@ internal sealed class Observer(Arena arena, ICollectives network, FixedMethod me
 
     public SolveStatus? Review(int round, bool isLast)
     {
-        nextReview = round + Math.Clamp((int)(round * IntervalShare), LeastInterval, MostInterval);
+        PlanReview(round);
         using var proposal = new Scratch(incumbent.Space.Size);
         method.ContributeLeaderPoint(proposal.Span);
         network.Sum(proposal.Span);
+        return Judge(incumbent.Survey(proposal.Span), isLast);
+    }
+
+    public void PlanReview(int round) => nextReview = round + Math.Clamp((int)(round * IntervalShare), LeastInterval, MostInterval);
+
+    /// <summary>Anchors a point of the leader's unless it has blown up, and says whether the solve has ended.</summary>
+    public SolveStatus? Judge(EvaluatedPoint surveyed, bool isLast)
+    {
+        using var proposal = new Scratch(incumbent.Space.Size);
+        surveyed.X.CopyTo(proposal.Span);
         Disagreement = method.DistanceFrom(proposal.Span);
-        EvaluatedPoint surveyed = incumbent.Survey(proposal.Span);
         if (!(surveyed.Value <= BlowUp * certificate.Scale.Magnitude))
         {
             return SolveStatus.Diverged;

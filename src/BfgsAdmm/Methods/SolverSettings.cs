@@ -12,6 +12,12 @@ public sealed record SolverSettings
     /// <summary>Which agents exchange vectors. With none, a round is one all-reduce.</summary>
     public Graph? Graph { get; init; }
 
+    /// <summary>
+    /// Keeps every message on the edges of <see cref="Graph"/>, which must be set. Sums that the stop needs travel along a
+    /// spanning tree while the rounds go on.
+    /// </summary>
+    public bool NeighboursOnly { get; init; }
+
     /// <summary>How the rows of <see cref="Problem.FromRows"/> are split.</summary>
     public Partition Partition { get; init; }
 
@@ -87,6 +93,11 @@ public sealed record SolverSettings
         CheckTuning(B0Inverse, "b0-inverse", Method.Paper, Method.FirstOrder);
         CheckTuning(CurvatureCap, "curvature-cap", Method.Paper);
         CheckTuning(StepSize, "step-size", Method.PgExtra, Method.P2d2);
+        if (NeighboursOnly && Graph is null)
+        {
+            throw new BadInputException("neighbours-only needs a graph that says who the neighbours are.");
+        }
+
         if (CurvatureCap is not null && Curvature == CurvatureKind.Limited)
         {
             throw new BadInputException("curvature-cap needs dense curvature.");

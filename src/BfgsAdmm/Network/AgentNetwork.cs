@@ -15,20 +15,11 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
     public AgentNetwork(Arena arena, WorkerTeam team, Communicator communicator, Graph? graph, int localAgents)
     {
         (Team, Communicator, Graph, Count, total) = (team, communicator, graph, localAgents, arena.New<double>());
-        int[] firstAgents = new int[communicator.Size + 1];
-        double[] counts = communicator.Gather(localAgents);
-        for (int rank = 0; rank < counts.Length; rank++)
-        {
-            firstAgents[rank + 1] = firstAgents[rank] + (int)counts[rank];
-            MostInOneProcess = Math.Max(MostInOneProcess, (int)counts[rank]);
-        }
-
-        (First, Total) = (firstAgents[communicator.Rank], firstAgents[^1]);
-        if (graph is not null && graph.Agents != Total)
-        {
-            throw new BadInputException($"The graph has {graph.Agents} agents, but the problem has {Total}.");
-        }
-
+        var overGraph = communicator as GraphCommunicator;
+        int[] firstAgents = overGraph?.FirstAgents ?? GraphCommunicator.FindFirstAgents(communicator, localAgents);
+        MostInOneProcess = firstAgents.Zip(firstAgents[1..], (first, end) => end - first).Max();
+        (First, Total, Tree) = (firstAgents[communicator.Rank], firstAgents[^1], overGraph?.Tree);
+        Relay = Tree is not null && Total > 1 ? new Relay(arena, this, overGraph!, Tree) : null;
         halo = graph is not null && communicator.Size > 1 ? new Halo(arena, communicator, graph, firstAgents) : null;
         for (int agent = 0; graph is not null && agent < Total; agent++)
         {
@@ -41,6 +32,12 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
     public Communicator Communicator { get; }
 
     public Graph? Graph { get; }
+
+    /// <summary>Null unless messages keep to the graph's edges.</summary>
+    public ProcessTree? Tree { get; }
+
+    /// <summary>Null without a <see cref="Tree"/>, and for a single agent.</summary>
+    public Relay? Relay { get; }
 
     public int First { get; }
 
@@ -79,8 +76,9 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
             return;
         }
 
-        halo?.Exchange(vectors);
-        Traffic = Traffic with { Bytes = Traffic.Bytes + (vectorsPerExchange * vectors.Length * sizeof(double)) };
+        halo?.Exchange(vectors, Relay is null ? default : Relay.Riders());
+        Relay?.Advance();
+        Charge(hops: Total > 1 ? 1 : 0, vectorsPerExchange * vectors.Length);
     }
 
     public void SumNeighbours(VectorBank vectors, int local, Span<double> sum)
@@ -122,17 +120,11 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
         }
 
         using var packed = new Scratch(entries);
-        double* next = packed.Pointer;
-        for (int row = 0; row < lower.Order; next += ++row)
-        {
-            new Span<double>(lower.Row(row), row + 1).CopyTo(new Span<double>(next, row + 1));
-        }
-
+        Triangle.Pack(lower, packed.Span);
         Communicator.Sum(packed.Span);
-        next = packed.Pointer;
-        for (int row = 0; row < lower.Order; next += ++row)
+        for (int row = 0; row < lower.Order; row++)
         {
-            new Span<double>(next, row + 1).CopyTo(new Span<double>(lower.Row(row), row + 1));
+            packed.Span.Slice(Triangle.Length(row), row + 1).CopyTo(new Span<double>(lower.Row(row), row + 1));
         }
     }
 
@@ -142,9 +134,30 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
         CountAllReduce(values.Length, reductions: 1);
     }
 
-    private void CountAllReduce(long length, int reductions) =>
-        Traffic = new Traffic(Traffic.Reductions + reductions, Traffic.Bytes + (Total == 1 ? 0 : Total * length * sizeof(double)));
+    /// <summary>Charges the hops of the reductions that setting up took.</summary>
+    public void EndSetUp()
+    {
+        if (Communicator is GraphCommunicator overGraph)
+        {
+            Charge((long)overGraph.Reductions * Graph!.Centre.Sweep, values: 0);
+        }
+    }
+
+    public void Charge(long hops, long values) =>
+        Traffic = Traffic with { Hops = Traffic.Hops + hops, Bytes = Traffic.Bytes + (values * sizeof(double)) };
+
+    /// <summary>What all agents send in a reduction: up and down each edge of the tree, or else a share each.</summary>
+    public long ValuesOfSweep(long length) => (Tree is not null ? 2L * (Total - 1) : Total == 1 ? 0 : Total) * length;
+
+    private void CountAllReduce(long length, int reductions)
+    {
+        Charge(Graph?.Centre.Sweep ?? 0, ValuesOfSweep(length));
+        Traffic = Traffic with { Reductions = Traffic.Reductions + (Tree is null ? reductions : 0) };
+    }
 }
 
-/// <summary>Global reductions outside the rounds, and the bytes that all agents have sent in rounds and reductions.</summary>
-internal readonly record struct Traffic(long Reductions, long Bytes);
+/// <summary>What communication has cost.</summary>
+/// <param name="Reductions">Global reductions outside the rounds.</param>
+/// <param name="Bytes">What all agents have sent in rounds and reductions.</param>
+/// <param name="Hops">Over a graph, the exchanges that had to wait for the one before.</param>
+internal readonly record struct Traffic(long Reductions, long Bytes, long Hops = 0);

@@ -24,6 +24,20 @@ public abstract class Communicator
     /// <summary>Replaces each value by its maximum over the processes.</summary>
     internal abstract void Max(Span<double> values);
 
+    /// <summary>Does both, in one reduction where that saves hops.</summary>
+    internal virtual void SumAndMax(Span<double> sums, Span<double> maxima)
+    {
+        if (!sums.IsEmpty)
+        {
+            Sum(sums);
+        }
+
+        if (!maxima.IsEmpty)
+        {
+            Max(maxima);
+        }
+    }
+
     /// <summary>Runs all the transfers at once and waits for them.</summary>
     internal abstract void Exchange(ReadOnlySpan<Transfer> transfers);
 

@@ -14,6 +14,8 @@ public sealed class Graph
     /// <summary>The number of agents.</summary>
     public int Agents => neighbours.Length;
 
+    internal Network.GraphCentre Centre => field ??= Network.GraphCentre.Of(this);
+
     internal int LargestDegree => neighbours.Max(list => list.Length);
 
     /// <summary>Agent i is linked to i − 1 and i + 1, and the last to the first.</summary>

@@ -30,14 +30,15 @@ internal sealed unsafe class Halo
             .. crossings.GroupBy(edge => Array.FindLastIndex(firstAgents, start => start <= edge.Remote)).OrderBy(edges => edges.Key)
                 .Select(edges => (edges.Key, edges.Select(edge => edge.Local).Distinct().ToArray(), edges.DistinctBy(edge => edge.Remote).Count())),
         ];
-        transfers = new Transfer[links.Length];
+        transfers = new Transfer[2 * links.Length];
         sentVectors = links.Sum(link => link.Sent.Length);
     }
 
     /// <summary>A remote neighbour's vector from the last exchange.</summary>
     public ReadOnlySpan<double> this[int agent] => new(incoming.Pointer + ((long)remoteAgents.AsSpan().BinarySearch(agent) * length), length);
 
-    public void Exchange(VectorBank vectors)
+    /// <summary>The riders, at most one for each linked process, go in the same exchange.</summary>
+    public void Exchange(VectorBank vectors, ReadOnlySpan<Transfer> riders)
     {
         length = vectors.Length;
         outgoing.Resize((long)sentVectors * length);
@@ -55,6 +56,7 @@ internal sealed unsafe class Halo
             }
         }
 
-        communicator.Exchange(transfers);
+        riders.CopyTo(transfers.AsSpan(links.Length));
+        communicator.Exchange(transfers.AsSpan(0, links.Length + riders.Length));
     }
 }

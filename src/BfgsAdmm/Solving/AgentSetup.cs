@@ -17,6 +17,18 @@ internal static class AgentSetup
         return agents >= communicator.Size ? agents : throw new BadInputException($"{communicator.Size} processes need at least as many agents, but there are {agents}.");
     }
 
+    /// <summary>The settings with a communicator that knows their graph, if they have one.</summary>
+    public static SolverSettings OverGraph(Problem problem, SolverSettings settings, Communicator communicator)
+    {
+        if (settings.Graph is not Graph graph)
+        {
+            return settings;
+        }
+
+        int[] firstAgents = GraphCommunicator.FindFirstAgents(communicator, LocalAgents(problem, settings, communicator));
+        return settings with { Communicator = new GraphCommunicator(communicator, graph, firstAgents, settings.NeighboursOnly) };
+    }
+
     public static AgentNetwork Network(Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, Communicator communicator)
     {
         var network = new AgentNetwork(arena, team, communicator, settings.Graph, LocalAgents(problem, settings, communicator));

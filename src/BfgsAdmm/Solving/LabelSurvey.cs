@@ -8,6 +8,8 @@ namespace BfgsAdmm.Solving;
 /// <summary>Checks the labels and weights of all processes' rows against a loss, and sums them up.</summary>
 internal static class LabelSurvey
 {
+    private const int ClassReport = 5;
+
     public static LabelSummary Take(Problem problem, Communicator communicator)
     {
         (IReadOnlyList<Rows> shards, Loss loss) = (problem.Shards, problem.Loss!);
@@ -26,9 +28,17 @@ internal static class LabelSurvey
         }
 
         (double low, double high) = loss.Labels == LabelKind.Numbers ? default : Range(shards, weighedOnly: true);
-        Span<double> sums = [total, shards.Sum(shard => (double)shard.Count)], extremes = [-least, -low, high, shards.Max(LargestOffset)];
-        communicator.Sum(sums);
-        communicator.Max(extremes);
+
+        // Each process reports its own two classes in a place of its own, which spares a second reduction and its hops.
+        double[] sums = new double[2 + (loss.Labels == LabelKind.TwoClasses ? ClassReport * communicator.Size : 0)];
+        (sums[0], sums[1]) = (total, shards.Sum(shard => (double)shard.Count));
+        if (sums.Length > 2 && low <= high)
+        {
+            ReportClasses(shards, low, high).CopyTo(sums, 2 + (ClassReport * communicator.Rank));
+        }
+
+        Span<double> extremes = [-least, -low, high, shards.Max(LargestOffset)];
+        communicator.SumAndMax(sums, extremes);
         if (!(sums[0] > 0 && double.IsFinite(sums[0])))
         {
             throw new BadInputException(Invariant($"There is nothing to fit: the rows' weights add up to {sums[0]}."));
@@ -39,7 +49,7 @@ internal static class LabelSurvey
         {
             LabelKind.Counts => WithCounts(summary, shards, extremes[2], communicator),
             LabelKind.TwoClasses when problem.LabelsAreShares && loss == Loss.Logistic => WithShares(summary, shards, communicator),
-            LabelKind.TwoClasses => WithClasses(summary, shards, -extremes[1], extremes[2], communicator),
+            LabelKind.TwoClasses => WithClasses(summary, shards, -extremes[1], extremes[2], sums[2..], communicator),
             LabelKind.ManyClasses => WithManyClasses(summary, shards, extremes[2], communicator),
             _ => summary,
         };
@@ -138,7 +148,8 @@ internal static class LabelSurvey
         return sums;
     }
 
-    private static LabelSummary WithClasses(LabelSummary summary, IReadOnlyList<Rows> shards, double low, double high, Communicator communicator)
+    private static LabelSummary WithClasses(
+        LabelSummary summary, IReadOnlyList<Rows> shards, double low, double high, double[] reports, Communicator communicator)
     {
         if (low == high)
         {
@@ -150,8 +161,15 @@ internal static class LabelSurvey
                 : $"The {summary.Loss} loss needs two classes, but one class has no weight: all of its rows have weight 0.");
         }
 
-        Span<double> sums = [shards.Sum(shard => WeightOfClass(shard, low)), shards.Sum(shard => WeightOfClass(shard, high)), shards.Count(shard => HasOther(shard, low, high))];
-        communicator.Sum(sums);
+        // The weights of the two classes, and a number above 0 if there is a third.
+        Span<double> sums = [0, 0, 0];
+        foreach (double[] report in reports.Chunk(ClassReport))
+        {
+            sums[report[0] == low ? 0 : report[0] == high ? 1 : 2] += report[1];
+            sums[report[2] == low ? 0 : report[2] == high ? 1 : 2] += report[3];
+            sums[2] += report[4];
+        }
+
         if (sums[2] > 0 && summary.Loss == Loss.Logistic && low >= 0 && high <= 1)
         {
             return WithShares(summary, shards, communicator);
@@ -167,6 +185,15 @@ internal static class LabelSurvey
 
         return summary with { PositiveLabel = high, LeastClassShare = Math.Min(sums[0], sums[1]) / summary.TotalWeight };
     }
+
+    private static double[] ReportClasses(IReadOnlyList<Rows> shards, double low, double high) =>
+    [
+        low,
+        shards.Sum(shard => WeightOfClass(shard, low)),
+        high,
+        high > low ? shards.Sum(shard => WeightOfClass(shard, high)) : 0,
+        shards.Count(shard => HasOther(shard, low, high)),
+    ];
 
     // The vectorised search settles the usual case; the slow one tells −0, and rows of weight 0, from a third class.
     private static bool HasOther(Rows shard, double low, double high) =>

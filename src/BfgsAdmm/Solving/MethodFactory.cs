@@ -16,8 +16,29 @@ internal sealed class MethodFactory(
 
     private Subspace All => incumbent.Objective.All;
 
-    /// <summary>The starting point must be the anchor.</summary>
-    public ISupervisor Create() => settings.Method == Method.Auto ? CreateAuto() : new Observer(Arena, network, CreateFixed(), incumbent, certificate);
+    /// <summary>
+    /// Whether the rounds can begin before the start has been measured. A user's loss or regulariser is examined first.
+    /// </summary>
+    public bool OpensByRelay =>
+        settings.Method == Method.Auto && network.Relay is not null && parts.Shape is not null && All.Penalty.IsBuiltIn;
+
+    /// <summary>The starting point must be the anchor, unless <see cref="OpensByRelay"/>.</summary>
+    public ISupervisor Create()
+    {
+        if (settings.Method != Method.Auto)
+        {
+            var observer = new Observer(Arena, network, CreateFixed(), incumbent, certificate);
+            return network.Relay is null ? observer : new RelayObserver(Arena, network, observer, incumbent);
+        }
+
+        if (network.Relay is null)
+        {
+            return CreateAuto();
+        }
+
+        var terms = EdgeTerms.For(settings, All.Size, network.MostInOneProcess, !budget.HessiansAreDifferenced);
+        return new EdgePilot(parts, network, incumbent, certificate, CreateAuto(), terms);
+    }
 
     public Smoothness MeasureSmoothness() => Smoothness.Measure(network, All, incumbent.Anchor);
 

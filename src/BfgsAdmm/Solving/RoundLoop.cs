@@ -100,6 +100,7 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
     private void Begin()
     {
         (Resumed, resumedDisagreement) = (null, null);
+        Network.Tree?.Forget();
         if (supervisor is not null)
         {
             SetCounts(default);
@@ -107,17 +108,26 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
         }
         else
         {
-            setup.StartCold();
+            bool opensByRelay = setup.Methods.OpensByRelay && WarmStart is null;
+            if (!opensByRelay)
+            {
+                setup.StartCold();
+            }
+
             supervisor = setup.Methods.Create();
             if (WarmStart is not null)
             {
                 setup.MoveTo(setup.Units.FromUsers(WarmStart));
                 supervisor.Adopt();
             }
-            else if ((Resumed = checkpoints?.Resume(supervisor)) is Resumption resumed)
+            else if ((Resumed = checkpoints?.Resume(supervisor, isMeasured: !opensByRelay)) is Resumption resumed)
             {
                 CatchUp(resumed);
                 return;
+            }
+            else if (opensByRelay)
+            {
+                setup.StartCold((EdgePilot)supervisor);
             }
         }
 
@@ -155,9 +165,16 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
         }
     }
 
-    // Processes must stop and save in the same round, and over a graph they all meet only at reviews.
+    // Processes must stop and save in the same round, and over a graph they all meet only at reviews. With
+    // neighbours only, requests ride with whatever sum next crosses the tree.
     private (bool Cancelled, bool SaveDue) AgreeOnRequests(bool reviewDue, CancellationToken cancellation)
     {
+        if (Network.Communicator.Size > 1 && Network.Tree is ProcessTree tree)
+        {
+            (bool cancelled, bool saveDue) = tree.Trade(new Requests(cancellation.IsCancellationRequested, checkpoints?.IsDue == true));
+            return (cancelled, saveDue);
+        }
+
         if (Network.Communicator.Size > 1 && !reviewDue && (Round % MostRoundsUnheard != 0 || Method is not LimitedRounds))
         {
             return default;

@@ -13,7 +13,7 @@ public readonly struct RoundProgress
     /// <summary>Rounds done in this solve.</summary>
     public int Round => loop.Round;
 
-    /// <summary>The objective at the last check, which may be some rounds old.</summary>
+    /// <summary>The objective at the last check, which may be some rounds old. With neighbours only it is NaN at first.</summary>
     public double Objective => loop.Setup.Objective.Reported(loop.Setup.Incumbent.Anchor.Value);
 
     /// <summary>The residual at the last check.</summary>
@@ -21,6 +21,9 @@ public readonly struct RoundProgress
 
     /// <summary>What all agents have sent so far.</summary>
     public long BytesSent => loop.Setup.Network.Traffic.Bytes;
+
+    /// <summary><see cref="SolveResult.Hops"/> so far.</summary>
+    public long? Hops => loop.Setup.Network.Graph is null ? null : loop.Setup.Network.Traffic.Hops;
 
     /// <summary>
     /// Evaluates the objective at the leader's current θ. It costs a pass over the data, which is not counted and does

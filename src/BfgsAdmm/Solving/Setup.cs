@@ -32,19 +32,25 @@ internal sealed class Setup
         Use(problem.Regularizer);
 
         Span<double> differenced = [losses.All(each => each.HasExactHessian) ? 0 : 1];
-        communicator.Max(differenced);
+        if (labels is null)
+        {
+            communicator.Max(differenced);
+        }
+
+        Network.EndSetUp();
         Subspace space = settings.Method == Method.Auto ? new Subspace(arena, Objective.All) : Objective.All;
         (columns, hessian, Incumbent) = (new ColumnProfile(arena, Network, Objective), new WholeHessian(Network), new Incumbent(arena, Objective, space));
         var parts = new ModelParts(arena, algebra, team, space, hessian, columns, new DenseColumns(arena, Objective.All, columns, labels is not null))
         {
             Shape = labels?.Loss.Shape,
             HessianError = differenced[0] > 0 ? DifferencedHessianError : RoundedHessianError,
+            SendsNoMatrix = settings.NeighboursOnly && settings.Method != Method.Auto,
         };
         var terms = new CurvatureTerms(settings.Curvature, settings.MemoryBudget, Network.Total, Network.MostInOneProcess, settings.Graph is not null, differenced[0] > 0);
         var budget = new CurvatureBudget(terms, columns, labels is not null);
         var line = new LineSearch(arena, Network, space);
         var ownColumns = new DenseColumns(arena, Objective.All, columns, labels is not null);
-        Certificate = new Certificate(parts with { DenseColumns = ownColumns }, Objective, budget, settings.Tolerance);
+        Certificate = new Certificate(parts with { DenseColumns = ownColumns }, Objective, parts.SendsNoMatrix ? budget.WithoutMatrices() : budget, settings.Tolerance);
         (Diagnosis, Methods) = (new Diagnosis(Certificate, line, labels), new MethodFactory(parts, Network, Incumbent, Certificate, budget, line, settings));
     }
 
@@ -82,7 +88,8 @@ internal sealed class Setup
     }
 
     /// <summary>Anchors the feasible point nearest to zero, and measures the problem there.</summary>
-    public void StartCold()
+    /// <param name="relayed">If given, it does so while its first rounds run.</param>
+    public void StartCold(EdgePilot? relayed = null)
     {
         using var start = new Scratch(Objective.All.Size);
         start.Span.Clear();
@@ -92,10 +99,22 @@ internal sealed class Setup
             Units.Solvers.InterceptOf(start.Span).Fill(labels.LoneIntercept);
         }
 
+        if (relayed is not null)
+        {
+            Penalty.Project(start.Span);
+            Func<int, int> featureOf = Units.FeatureOf;
+            relayed.Open(start.Span, means =>
+            {
+                RequireFinite();
+                columns.Take(means, Incumbent.Anchor, featureOf);
+                TakeScale();
+            });
+            return;
+        }
+
         MoveTo(start.Span);
         columns.Measure(Incumbent.Anchor, Units.FeatureOf);
-        Certificate.Scale = ObjectiveScale.At(Incumbent.Anchor.Value, Incumbent.Anchor.Gradient, columns.Scales);
-        Examine();
+        TakeScale();
     }
 
     /// <summary>Anchors the feasible point nearest to the last solve's result.</summary>
@@ -145,6 +164,12 @@ internal sealed class Setup
         Incumbent.Widening = widening;
         Network.Communicator.Sum(value);
         return Objective.Reported(value[0]);
+    }
+
+    private void TakeScale()
+    {
+        Certificate.Scale = ObjectiveScale.At(Incumbent.Anchor.Value, Incumbent.Anchor.Gradient, columns.Scales);
+        Examine();
     }
 
     private void Examine()

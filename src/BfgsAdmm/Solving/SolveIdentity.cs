@@ -29,6 +29,10 @@ internal static class SolveIdentity
         new("graph", GraphHash(settings.Graph)),
     ];
 
+    /// <summary>What decides between which processes messages go.</summary>
+    public static Trait[] OfRoutes(SolverSettings settings) =>
+        [new("neighbours-only", settings.NeighboursOnly ? "yes" : "no"), new("graph", GraphHash(settings.Graph))];
+
     /// <summary>What all processes of one solve must have in common.</summary>
     public static Trait[] SharedByRanks(Problem problem, SolverSettings settings, DenseAlgebra algebra) =>
     [
@@ -68,6 +72,7 @@ internal static class SolveIdentity
     private static Trait[] OfMethod(SolverSettings settings) =>
     [
         new("method", Names.Of(settings.Method)),
+        new("neighbours-only", settings.NeighboursOnly ? "yes" : "default"),
         new("mu1", Text(settings.Mu1)),
         new("mu2", Text(settings.Mu2)),
         new("epsilon", Text(settings.Epsilon)),

@@ -76,6 +76,12 @@ public sealed class SolveResult
     /// <summary>Reductions over all agents, other than the rounds themselves.</summary>
     public long GlobalReductions { get; internal init; }
 
+    /// <summary>
+    /// Over a graph: the exchanges with neighbours that had to wait for the one before, start-up and stopping included. A sum
+    /// that all agents wait for costs twice the graph's radius. Null without a graph.
+    /// </summary>
+    public long? Hops { get; internal init; }
+
     /// <summary>What all agents sent, as if each ran alone: a vector to each neighbour in an exchange, and one into each reduction.</summary>
     public long BytesSent { get; internal init; }
 

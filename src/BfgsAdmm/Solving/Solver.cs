@@ -40,6 +40,8 @@ public sealed class Solver : IDisposable
                 RankAgreement.Require(communicator, SolveIdentity.SharedByRanks(problem, settings, new DenseAlgebra(settings.Blas)));
             }
 
+            settings = AgentSetup.OverGraph(problem, settings, communicator);
+            communicator = settings.Communicator ?? communicator;
             int[]? kept = settings.Method == Method.Auto ? FeatureMap.Find(problem, communicator) : null;
             whole = kept is null ? null : problem.WithShards(FeatureMap.Copy);
             Loop = SetUp(problem, settings, kept, warmStart: null);
@@ -208,6 +210,7 @@ public sealed class Solver : IDisposable
             GradientEvaluations = (long)most[0],
             HessianEvaluations = counts.Hessians,
             GlobalReductions = counts.Traffic.Reductions,
+            Hops = Setup.Network.Graph is null ? null : counts.Traffic.Hops,
             BytesSent = counts.Traffic.Bytes,
             SetupTime = setupTime,
             SolveTime = Stopwatch.GetElapsedTime(start),

@@ -116,7 +116,7 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
 
         // A column outside the working set has no curvature on record but its floor.
         double outside = verdict.FirstOrder.Outside / CurvatureFloor;
-        if (vouched && !hasHessian && parts.Space.Penalty.IsBuiltIn)
+        if (vouched && !hasHessian && !parts.SendsNoMatrix && parts.Space.Penalty.IsBuiltIn)
         {
             return verdict with { Gap = LimitedEstimate(MetricGap(point, offered?.HasBlock != false) + outside, bound) };
         }

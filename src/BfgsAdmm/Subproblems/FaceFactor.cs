@@ -68,6 +68,16 @@ internal sealed unsafe class FaceFactor(Arena arena, DenseMetric metric)
         }
     }
 
+    /// <summary>Saves or restores the factor, whose last bits depend on the updates that it has had.</summary>
+    public void Persist(StateArchive archive)
+    {
+        version = archive.Value("face is current", version == metric.Version) ? metric.Version : -1;
+        (rho, count) = (archive.Value("face rho", rho), archive.Value("face size", count));
+        archive.Buffer("face factor", factor);
+        archive.Buffer("face members", members);
+        archive.Buffer("face places", places);
+    }
+
     /// <summary>Solves in place for a vector in the order of <see cref="Members"/>.</summary>
     public void Solve(double* x) => Cholesky.Solve(Upper, count, x);
 

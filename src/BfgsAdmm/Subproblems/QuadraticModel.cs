@@ -14,6 +14,9 @@ internal sealed record ModelParts(
 
     /// <summary>The relative error of a Hessian's entries, with a margin.</summary>
     public double HessianError { get; init; }
+
+    /// <summary>Whether agents keep their Hessians to themselves, so that a proof has only products to go by.</summary>
+    public bool SendsNoMatrix { get; init; }
 }
 
 /// <summary>
@@ -85,10 +88,20 @@ internal sealed unsafe class QuadraticModel : IMetric
         Damp(0);
     }
 
+    /// <summary>Takes the whole Hessian at a point from its lower triangle, which has been summed already.</summary>
+    public void TakeWhole(EvaluatedPoint at, ReadOnlySpan<double> triangle)
+    {
+        Begin(new HessianSite(Space, at), isWhole: true, Space);
+        Metric.Block.Reset(Space.Size);
+        Triangle.Unpack(triangle, Metric.Block.Matrix);
+        Metric.Block.CompleteFromLower();
+        Damp(0);
+    }
+
     /// <summary>Takes the diagonal, times a share; and if asked, the block of the dense columns where they are nearly dependent.</summary>
     public void BuildLimited(EvaluatedPoint at, double floor = 0, double share = 1, bool triesBlock = true)
     {
-        Begin(new HessianSite(Space, at, floor), isWhole: false, triesBlock ? parts.DenseColumns.Within(Space, share) : null);
+        Begin(new HessianSite(Space, at, floor), isWhole: false, triesBlock && !parts.SendsNoMatrix ? parts.DenseColumns.Within(Space, share) : null);
         parts.Hessian.Diagonal(site, Metric.Diagonal);
         parts.Hessian.Evaluations++;
         parts.Team.Sweep(Space.Size, new Flooring(this, parts.Shape is null ? floor : 0, share));

@@ -15,6 +15,7 @@ public sealed class AllocationTests
         {
             AssertNoAllocation(problem, Fits.Settings(method));
             AssertNoAllocation(problem, Fits.Settings(method) with { Threads = 3 });
+            AssertNoAllocation(problem, Fits.Settings(method) with { Threads = 2, NeighboursOnly = true });
             AssertNoAllocation(problem, Fits.Settings(method) with { Threads = 2, Graph = null, Agents = Fits.Agents });
         }
     }

@@ -9,6 +9,7 @@ public sealed class ThreadTests
         foreach (Problem problem in Fits.EveryKind())
         {
             AssertIdentical(problem, Fits.Settings(method));
+            AssertIdentical(problem, Fits.Settings(method) with { NeighboursOnly = true });
             AssertIdentical(problem, Fits.Settings(method) with { Graph = null, Agents = Fits.Agents });
         }
     }

@@ -25,7 +25,7 @@ internal sealed record CheckpointCore(double[] Point, double Objective, WorkCoun
             Point[places[i]] = values[i];
         }
 
-        return new CheckpointCore(
+        var core = new CheckpointCore(
             Point,
             archive.Value("objective", Objective),
             new WorkCounts(
@@ -36,5 +36,7 @@ internal sealed record CheckpointCore(double[] Point, double Objective, WorkCoun
                 new Traffic(archive.Value("reductions", Counts.Traffic.Reductions), archive.Value("bytes", Counts.Traffic.Bytes))),
             archive.Value("status", (int?)Ending ?? -1) is int status and >= 0 ? (SolveStatus)status : null,
             archive.Value("tolerance", Tolerance));
+        Traffic traffic = core.Counts.Traffic with { Hops = archive.Value("hops", Counts.Traffic.Hops) };
+        return core with { Counts = core.Counts with { Traffic = traffic } };
     }
 }

@@ -51,6 +51,7 @@ internal sealed class Checkpointer
 
     public void Save(ISupervisor supervisor, WorkCounts counts, SolveStatus? ending, double disagreement)
     {
+        supervisor.Settle();
         Span<double> gradients = [counts.Gradients];
         Communicator.Max(gradients);
         counts = counts with { Gradients = (long)gradients[0] };
@@ -74,7 +75,9 @@ internal sealed class Checkpointer
     }
 
     /// <summary>Refuses a checkpoint of another solve, whether it is to be resumed or not. Null if there is none to go on from.</summary>
-    public Resumption? Resume(ISupervisor supervisor)
+    /// <param name="supervisor">What is to go on.</param>
+    /// <param name="isMeasured">Whether the problem has been measured at its start; if not, resuming does that.</param>
+    public Resumption? Resume(ISupervisor supervisor, bool isMeasured)
     {
         if (store.Open(Communicator) is not StoredSolve stored)
         {
@@ -95,6 +98,11 @@ internal sealed class Checkpointer
         if (!stored.Resumes)
         {
             return null;
+        }
+
+        if (!isMeasured)
+        {
+            setup.StartCold();
         }
 
         var core = CheckpointCore.Read(stored.Shared!, setup.Units.Users.Dimension);

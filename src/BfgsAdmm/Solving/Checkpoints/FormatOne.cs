@@ -54,6 +54,9 @@ internal sealed class FormatOne
         SolveStatus? ending = archive.Value("ending", -1) is int status and >= 0 ? (SolveStatus)status : null;
         double tolerance = archive.Value("tolerance", 0.0);
         int safeSteps = setup.Settings.Method == Method.Auto ? archive.Value("safe steps", 0) : 0;
+
+        // Format 1 has no hops, but they follow from its counts.
+        traffic = traffic with { Hops = (round - safeSteps + (traffic.Reductions * setup.Network.Graph?.Centre.Sweep)) ?? 0 };
         var counts = new WorkCounts(round, safeSteps, gradients.Max(), hessians, traffic);
         return (new CheckpointCore(point, setup.Objective.ReportedGap(value), counts, ending, tolerance), stored, gradients);
     }
