@@ -126,7 +126,11 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
         double target = scrutiny == Scrutiny.Closing ? Math.Max(verdict.FinalGap, verdict.Gap) : verdict.FinalGap;
         double enoughGain = scrutiny == Scrutiny.Watching ? DisprovingGain * target : double.PositiveInfinity;
         minimum.Prove(model, point, new ProofTerms(target, noiseGap, vouched ? double.MaxValue : BoundSlack * target, enoughGain));
-        double gap = Math.Max(verdict.Gap, Math.Max(minimum.Decrease, minimum.Curvature / 2) + outside);
+
+        // The change of a user's regulariser is a difference of two rounded values.
+        double rounded = parts.Space.Penalty.IsBuiltIn ? 0 : Math.Abs(point.Value - point.Loss);
+        double decrease = minimum.Decrease - (ObjectiveScale.Rounding * rounded);
+        double gap = Math.Max(verdict.Gap, Math.Max(decrease, minimum.Curvature / 2) + outside);
 
         // Where the model is not to be trusted, only a gradient that has all but vanished will do.
         bool trusted = vouched || (minimum.Resolved && parts.Shape != LossShape.Pieces);

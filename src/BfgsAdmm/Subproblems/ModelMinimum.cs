@@ -79,7 +79,12 @@ internal sealed class ModelMinimum(Arena arena)
     public void Prove(QuadraticModel model, EvaluatedPoint around, ProofTerms terms)
     {
         Regularization penalty = model.Space.Penalty;
-        double eigenvalue = !model.IsWhole ? 0 : penalty.IsBuiltIn ? 1 : Conditioning.LeastEigenvalue(model.Metric.Block.Matrix, model.Parts.Algebra);
+
+        // With corners and a user's prox, only a gap that has all but vanished will count.
+        double eigenvalue = !model.IsWhole ? 0
+            : penalty.IsBuiltIn ? 1
+            : model.Parts.Shape == LossShape.Pieces ? 0
+            : Conditioning.LeastEigenvalue(model.Metric.Block.Matrix, model.Parts.Algebra);
         double gap = Math.Max(Math.Max(ProofSlack * eigenvalue, LeastAssumedEigenvalue) * terms.Gap, terms.Noise);
         var accuracy = new Accuracy(0, gap, model.IsWhole ? 200_000 : 3000, terms.EnoughGain);
         Minimise(model, around, accuracy);
