@@ -45,6 +45,27 @@ public sealed class StoredCheckpointTests : IDisposable
         Assert.Equal(best, finished.Number("objective"), 1e-9);
     }
 
+    /// <summary>A method whose section changes must take a new revision, and then goes on warm.</summary>
+    [Theory]
+    [InlineData("auto-ring.v2", "--graph ring", false)]
+    [InlineData("paper.v2", "--method paper", true)]
+    public void FormatTwoOpensAndReachesTheSameFit(string name, string flags, bool isFixed)
+    {
+        object[] fit = SampleFit(name, flags);
+        JsonElement unbroken = Tool.Run(fit).Json;
+
+        JsonElement resumed = Tool.Run([.. fit, "--checkpoint", Checkpoint, "--resume"]).Json;
+
+        Assert.Equal(("converged", 6), (resumed.Text("status"), resumed.Number("resumed_at_round")));
+        Assert.Equal(unbroken.Number("objective"), resumed.Number("objective"), 1e-9);
+        if (isFixed && !resumed.GetProperty("resumed_warm").GetBoolean())
+        {
+            Assert.Equal(unbroken.Number("rounds"), resumed.Number("rounds"));
+            Assert.Equal(
+                unbroken.Numbers("coefficients"), resumed.Numbers("coefficients"), (a, b) => Math.Abs(a - b) < 1e-11);
+        }
+    }
+
     [SkippableFact]
     public void EveryReleasedCheckpointGivesItsRecordedResult()
     {
