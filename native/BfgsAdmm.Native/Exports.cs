@@ -14,6 +14,7 @@ internal static unsafe class Exports
         Settings,
         Result,
         Info,
+        Path,
     }
 
     [UnmanagedCallersOnly(EntryPoint = "bfgs_admm_connect_part")]
@@ -26,6 +27,8 @@ internal static unsafe class Exports
             (nint)(delegate* unmanaged<nint, double*, long, CResult*, void*, byte*, ErrorCode>)&Solve,
             (nint)(delegate* unmanaged<nint, CPenalty*, void*, byte*, ErrorCode>)&SetPenalty,
             (nint)(delegate* unmanaged<nint, byte*, ErrorCode>)&Destroy,
+            (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, CPath*, double*, long, CResult*, void*, byte*, ErrorCode>)&FitPath,
+            (nint)(delegate* unmanaged<CProblem*, CRows*, double*, long, double, double*, byte*, ErrorCode>)&Predict,
         ];
 
         // The last entry is the loader's own.
@@ -112,6 +115,36 @@ internal static unsafe class Exports
         }
     }
 
+    [UnmanagedCallersOnly]
+    private static ErrorCode FitPath(
+        CProblem* problem, CPenalty* penalty, CSettings* settings, CPath* path, double* x, long length, CResult* result, void* host, byte* error)
+    {
+        try
+        {
+            HostedFits.FitPath(problem, penalty, settings, path, x, length, result, host);
+            return ErrorCode.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Errors.Report(exception, error);
+        }
+    }
+
+    [UnmanagedCallersOnly]
+    private static ErrorCode Predict(
+        CProblem* problem, CRows* rows, double* x, long length, double intercept, double* predictions, byte* error)
+    {
+        try
+        {
+            HostedFits.Predict(problem, rows, x, length, intercept, predictions);
+            return ErrorCode.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Errors.Report(exception, error);
+        }
+    }
+
     private static void Initialise(StructKind kind, void* target, long size)
     {
         Action initialise = kind switch
@@ -122,6 +155,7 @@ internal static unsafe class Exports
             StructKind.Settings => () => Versioned.Initialise((CSettings*)target, size),
             StructKind.Result => () => Versioned.Initialise((CResult*)target, size),
             StructKind.Info => () => Versioned.Initialise((CInfo*)target, size),
+            StructKind.Path => () => Versioned.Initialise((CPath*)target, size),
             _ => throw new AbiException(ErrorCode.Load, "libbfgs_admm.so and its part come from different versions."),
         };
         initialise();

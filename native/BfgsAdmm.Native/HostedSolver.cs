@@ -5,7 +5,7 @@ namespace BfgsAdmm.Native;
 
 /// <summary>What a handle stands for: a solver, with the communicator and the progress callback that its host gave.</summary>
 internal sealed unsafe class HostedSolver(
-    Solver solver, int features, CSettings settings, MpiCommunicator? communicator, HostModes modes) : IDisposable
+    Solver solver, PointShape shape, CSettings settings, MpiCommunicator? communicator, HostModes modes) : IDisposable
 {
     private bool spoilt;
 
@@ -20,13 +20,15 @@ internal sealed unsafe class HostedSolver(
         {
             Arguments.RequirePointer(handle, "The place for the solver");
             CProblem given = Versioned.Read(problem);
-            int features = Arguments.Count(given.Features, "problem.features");
+            PointShape shape = given.Shape();
             var modes = new HostModes { Environment = environment };
             using var copies = new IndexCopies();
-            IRegularizer regularizer = Versioned.ReadOrDefault(penalty).ToRegularizer(features, modes);
-            var solver = new Solver(
-                given.ToProblem(features, regularizer, modes, copies), settings.ToSettings(communicator));
-            *handle = Handles.Add(new HostedSolver(solver, features, settings, communicator, modes));
+            IRegularizer regularizer = Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes);
+            Problem posed = given.ToProblem(shape.Features, regularizer, modes, copies);
+            Fitter fitter = given.ToFitter(settings.ToSettings(communicator));
+            posed = fitter.Pose(posed).Problem;
+            shape.RequireClasses(posed, fitter.Communicator);
+            *handle = Handles.Add(new HostedSolver(new Solver(posed, fitter.Settings), shape, settings, communicator, modes));
         }
         catch (Exception exception) when (communicator is not null)
         {
@@ -39,22 +41,19 @@ internal sealed unsafe class HostedSolver(
     public void Solve(double* x, long length, CResult* result, void* environment) => Run(environment, () =>
     {
         long resultSize = Versioned.Read(result).Size;
-        if (length != features)
-        {
-            throw new BadInputException($"The problem has {features} features, but x has room for {length}.");
-        }
-
-        Span<double> coefficients = Arguments.View(x, length, "x").Span;
+        Span<double> point = shape.View(x, length).Span;
         using var cancellation = new CancellationTokenSource();
         spoilt = true;
-        SolveResult solved = solver.Solve(settings.Progress is null ? null : round => Report(round, cancellation), cancellation.Token);
+        SolveResult solved = solver.Solve(
+            settings.Progress is null ? null : round => Report(new() { Solve = round }, settings, modes, cancellation),
+            cancellation.Token);
         spoilt = false;
-        solved.Coefficients.Span.CopyTo(coefficients);
-        Versioned.Write(CResult.Of(solved), result, resultSize);
+        shape.Write(solved, point);
+        Versioned.Write(CResult.Of(solved, solved.Status), result, resultSize);
     });
 
     public void SetPenalty(CPenalty* penalty, void* environment) =>
-        Run(environment, () => solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer(features, modes)));
+        Run(environment, () => solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes)));
 
     /// <summary>Refuses a thread that may not call MPI, before anything has changed.</summary>
     public void RequireAllowedThread() => communicator?.RequireAllowedThread();
@@ -66,7 +65,7 @@ internal sealed unsafe class HostedSolver(
     }
 
     /// <summary>Tells the other ranks of this one's error, or marks an error that came from one of them.</summary>
-    private static Exception Share(Exception exception, MpiCommunicator communicator)
+    public static Exception Share(Exception exception, MpiCommunicator communicator)
     {
         // The communicator throws InvalidOperationException when a rank makes a different call.
         bool isAnothers = exception is InvalidOperationException || exception.Message == communicator.Failure?.Message;
@@ -74,6 +73,18 @@ internal sealed unsafe class HostedSolver(
         // As bad input, the text travels without the name of an exception type.
         communicator.Fail(exception is AbiException ? new BadInputException(exception.Message) : exception);
         return isAnothers ? new AbiException(ErrorCode.Rank, exception.Message) : exception;
+    }
+
+    public static void Report(FitProgress fit, CSettings settings, HostModes modes, CancellationTokenSource cancellation)
+    {
+        CProgress progress = CProgress.Of(fit);
+        int stop = 0;
+        modes.Restore();
+        HostModes.Resume(settings.Progress(settings.User, &progress, &stop), "progress");
+        if (stop != 0)
+        {
+            cancellation.Cancel();
+        }
     }
 
     private void Run(void* environment, Action call)
@@ -94,18 +105,6 @@ internal sealed unsafe class HostedSolver(
             // The other ranks may have gone ahead, and would wait for this one.
             spoilt = true;
             throw Share(exception, communicator);
-        }
-    }
-
-    private void Report(RoundProgress round, CancellationTokenSource cancellation)
-    {
-        CProgress progress = CProgress.Of(round);
-        int stop = 0;
-        modes.Restore();
-        HostModes.Resume(settings.Progress(settings.User, &progress, &stop), "progress");
-        if (stop != 0)
-        {
-            cancellation.Cancel();
         }
     }
 }

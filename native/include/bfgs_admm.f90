@@ -24,6 +24,7 @@ module bfgs_admm
     integer(c_int), parameter :: BFGS_ADMM_LOSS_POISSON = 3
     integer(c_int), parameter :: BFGS_ADMM_LOSS_HUBER = 4
     integer(c_int), parameter :: BFGS_ADMM_LOSS_SQUARED_HINGE = 5
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_MULTINOMIAL = 6
     integer(c_int), parameter :: BFGS_ADMM_METHOD_AUTO = 0
     integer(c_int), parameter :: BFGS_ADMM_METHOD_PAPER = 1
     integer(c_int), parameter :: BFGS_ADMM_METHOD_FIRST_ORDER = 2
@@ -59,6 +60,7 @@ module bfgs_admm
         integer(c_int64_t) :: size, layout, count
         type(c_ptr) :: values, labels, weights, row_starts, columns
         integer(c_int64_t) :: index_base
+        type(c_ptr) :: offsets
     end type
 
     type, bind(c) :: bfgs_admm_problem
@@ -68,6 +70,7 @@ module bfgs_admm
         type(c_funptr) :: evaluate, hessian
         type(c_ptr) :: user
         real(c_double) :: huber_delta
+        integer(c_int64_t) :: classes, standardize, balance_classes, shares
     end type
 
     type, bind(c) :: bfgs_admm_penalty
@@ -78,12 +81,13 @@ module bfgs_admm
         type(c_ptr) :: l1_weights
         real(c_double) :: group_lasso
         type(c_ptr) :: groups, lower, upper
+        integer(c_int64_t) :: across_classes
     end type
 
     type, bind(c) :: bfgs_admm_progress
         integer(c_int64_t) :: size, round
         real(c_double) :: objective, residual
-        integer(c_int64_t) :: bytes_sent
+        integer(c_int64_t) :: bytes_sent, fold, step
     end type
 
     type, bind(c) :: bfgs_admm_settings
@@ -113,6 +117,17 @@ module bfgs_admm
         real(c_double) :: setup_seconds, solve_seconds, gap_bound
         integer(c_int64_t) :: unbounded_features, unresolved_features, resumed_warm
         integer(c_int64_t) :: hops
+    end type
+
+    type, bind(c) :: bfgs_admm_path
+        integer(c_int64_t) :: size, steps
+        real(c_double) :: last_share
+        type(c_ptr) :: grid, validation
+        integer(c_int64_t) :: folds
+        type(c_ptr) :: row_folds
+        integer(c_int64_t) :: one_standard_error
+        type(c_ptr) :: l1s, validation_losses, standard_errors, coefficients, intercepts
+        integer(c_int64_t) :: steps_done, chosen
     end type
 
     type, bind(c) :: bfgs_admm_info
@@ -183,6 +198,33 @@ module bfgs_admm
         integer(c_int) function bfgs_admm_destroy(solver) bind(c)
             import
             type(c_ptr), value :: solver
+        end function
+
+        integer(c_int) function bfgs_admm_path_init(path, size) bind(c)
+            import
+            type(bfgs_admm_path), intent(out) :: path
+            integer(c_size_t), value :: size
+        end function
+
+        integer(c_int) function bfgs_admm_fit_path(problem, penalty, settings, path, x, length, result) bind(c)
+            import
+            type(bfgs_admm_problem), intent(in) :: problem
+            type(bfgs_admm_penalty), intent(in) :: penalty
+            type(bfgs_admm_settings), intent(in) :: settings
+            type(bfgs_admm_path), intent(inout) :: path
+            real(c_double), intent(out) :: x(*)
+            integer(c_int64_t), value :: length
+            type(bfgs_admm_result), intent(inout) :: result
+        end function
+
+        integer(c_int) function bfgs_admm_predict(problem, rows, x, length, intercept, predictions) bind(c)
+            import
+            type(bfgs_admm_problem), intent(in) :: problem
+            type(bfgs_admm_rows), intent(in) :: rows
+            real(c_double), intent(in) :: x(*)
+            integer(c_int64_t), value :: length
+            real(c_double), value :: intercept
+            real(c_double), intent(out) :: predictions(*)
         end function
     end interface
 

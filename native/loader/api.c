@@ -44,6 +44,8 @@ int bfgs_admm_settings_init(bfgs_admm_settings *settings, size_t size) { return 
 
 int bfgs_admm_result_init(bfgs_admm_result *result, size_t size) { return init(RESULT, result, size); }
 
+int bfgs_admm_path_init(bfgs_admm_path *path, size_t size) { return init(PATH, path, size); }
+
 int bfgs_admm_get_info(bfgs_admm_info *info, size_t size) { return init(INFO, info, size); }
 
 int bfgs_admm_create(const bfgs_admm_problem *problem, const bfgs_admm_penalty *penalty,
@@ -81,4 +83,23 @@ int bfgs_admm_destroy(bfgs_admm_solver *solver)
     fenv_t host;
     const struct part *part = enter(&host);
     return leave(&host, part ? part->destroy(solver, error) : BFGS_ADMM_ERROR_LOAD);
+}
+
+int bfgs_admm_fit_path(const bfgs_admm_problem *problem, const bfgs_admm_penalty *penalty,
+                       const bfgs_admm_settings *settings, bfgs_admm_path *path, double *x, int64_t length,
+                       bfgs_admm_result *result)
+{
+    fenv_t host;
+    const struct part *part = enter(&host);
+    return leave(&host, part ? part->fit_path(problem, penalty, settings, path, x, length, result, &host, error)
+                             : BFGS_ADMM_ERROR_LOAD);
+}
+
+int bfgs_admm_predict(const bfgs_admm_problem *problem, const bfgs_admm_rows *rows, const double *x, int64_t length,
+                      double intercept, double *predictions)
+{
+    fenv_t host;
+    const struct part *part = enter(&host);
+    return leave(&host, part ? part->predict(problem, rows, x, length, intercept, predictions, error)
+                             : BFGS_ADMM_ERROR_LOAD);
 }

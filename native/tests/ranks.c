@@ -35,6 +35,21 @@ int main(int argc, char **argv)
     f.rows.values += 4 * rank;
     f.rows.labels += 2 * rank;
     EXPECT(converges_to(&f, 2, 6));
+
+    /* Each fold has a row on both ranks, and predicts the other fold's labels: off by 2 and by 4. */
+    const int32_t folds[] = {0, 1};
+    double l1 = 0, loss;
+    bfgs_admm_path path;
+    OK(bfgs_admm_path_init(&path, sizeof path));
+    path.steps = 1;
+    path.grid = &l1;
+    path.row_folds = folds;
+    path.validation_losses = &loss;
+    OK(bfgs_admm_fit_path(&f.problem, NULL, &f.settings, &path, f.x, 2, &f.result));
+    EXPECT(fabs(loss - 5) < 1e-5 && is_at(&f, 2, 6));
+    path.last_share = rank == 1 ? 2 : 0.5;
+    expect_failure(rank, bfgs_admm_fit_path(&f.problem, NULL, &f.settings, &path, f.x, 2, &f.result), BFGS_ADMM_ERROR_INPUT, "last l1");
+
     share(MPI_COMM_SELF);
     EXPECT(converges_to(&f, rank == 0 ? 2 : 0, rank == 1 ? 6 : 0));
     share(MPI_COMM_NULL);

@@ -15,6 +15,8 @@ internal static class Suite
         [LargeSection.Name] = LargeSection.Run,
         [ColdSection.Name] = ColdSection.Run,
         [PathsSection.Name] = PathsSection.Run,
+        [ClassesSection.Name] = ClassesSection.Run,
+        [FoldsSection.Name] = FoldsSection.Run,
         [DenseSection.Name] = DenseSection.Run,
         [ReductionsSection.Name] = ReductionsSection.Run,
         [RanksSection.Name] = RanksSection.Run,

@@ -23,29 +23,18 @@ public sealed record ClassLabels(string Negative, string Positive)
     public static ClassLabels Find(IEnumerable<DataSet> shards, string? positive = null)
     {
         ArgumentNullException.ThrowIfNull(shards);
-        var seen = new List<SeenLabel>();
-        foreach (DataSet shard in shards)
-        {
-            SeenLabel.AddDistinct(seen, shard.SeenLabels);
-        }
-
-        return Choose(seen, positive);
+        return Choose(shards.Aggregate(LabelCensus.Empty, (all, shard) => all.Plus(shard.Census)), positive);
     }
 
-    internal static ClassLabels Find(ShardSummary merged, string? positive = null) => Choose(merged.Labels, positive);
-
-    private static ClassLabels Choose(IReadOnlyList<SeenLabel> seen, string? positive)
+    internal static ClassLabels Choose(LabelCensus labels, string? positive = null)
     {
-        switch (seen.Count)
+        labels.RequireTwo();
+        IReadOnlyList<SeenLabel> seen = labels.Seen;
+        if (seen.Count > 2)
         {
-            case 0:
-                throw new BadInputException("There are no labelled rows to find the classes in.");
-            case 1:
-                throw seen[0].Error($"every row from here on has the label {seen[0].Label}, but classification needs two classes.");
-            case > 2:
-                throw seen[2].Error(
-                    $"the label {seen[2].Label} is a third class, after {seen[0].Label} and {seen[1].Label}. " +
-                    "Classification needs exactly two: check the label column (--label), or use a regression loss.");
+            throw seen[2].Error(
+                $"the label {seen[2].Label} is a third class, after {seen[0].Label} and {seen[1].Label}. For more " +
+                "than two, use --loss multinomial. Or else check the label column (--label), or use a regression loss.");
         }
 
         (Label first, Label second) = (seen[0].Label, seen[1].Label);
@@ -53,8 +42,8 @@ public sealed record ClassLabels(string Negative, string Positive)
         if (positive is not null)
         {
             var chosen = Label.Parse(positive);
-            firstIsPositive = chosen.Matches(first);
-            if (!firstIsPositive && !chosen.Matches(second))
+            firstIsPositive = chosen == first;
+            if (!firstIsPositive && chosen != second)
             {
                 throw new BadInputException($"--positive is {chosen}, but the labels are {first} and {second}.");
             }

@@ -46,6 +46,12 @@ public sealed class DataSet
     /// </summary>
     public ReadOnlyMemory<int> ColumnGroups => Layout.InputOfFeatures();
 
+    /// <summary>
+    /// Each row's fold, for <see cref="Fitter.RowFolds"/>, if <see cref="ReadOptions.FoldColumn"/> was given. Words are
+    /// numbered from 0 in ordinal order, over all shards.
+    /// </summary>
+    public IReadOnlyList<int> Folds { get; private set; } = [];
+
     internal Source Source { get; }
 
     /// <summary>What a model of these rows must remember.</summary>
@@ -86,8 +92,8 @@ public sealed class DataSet
     /// <summary>In prediction, the LIBSVM values dropped because their index is beyond the model's features.</summary>
     internal long DroppedValues { get; init; }
 
-    /// <summary>The first three distinct labels; of all shards, once they agree.</summary>
-    internal IReadOnlyList<SeenLabel> SeenLabels { get => field ?? labels.Seen; private set; }
+    /// <summary>Of all shards, once they agree.</summary>
+    internal LabelCensus Census { get => field ?? labels.Census; private set; }
 
     internal ReadOnlyMemory<double> Values { get; set; }
 
@@ -115,18 +121,23 @@ public sealed class DataSet
     public Rows ToRows(ClassLabels classes)
     {
         ArgumentNullException.ThrowIfNull(classes);
-        return View(labels.AsClasses(classes));
+        return ToClassRows([classes.Negative, classes.Positive]);
     }
+
+    /// <summary>
+    /// Views the rows with their labels as the loss takes them: as numbers or shares, or as classes numbered in the
+    /// order of <see cref="Model.ClassNames"/>. Shards that were read together get the same numbers.
+    /// </summary>
+    /// <exception cref="BadInputException">The labels do not suit the loss.</exception>
+    public Rows ToRows(Loss loss)
+    {
+        ArgumentNullException.ThrowIfNull(loss);
+        return LabelCoding.Find(loss, Census).Apply(this);
+    }
+
+    internal Rows ToClassRows(IReadOnlyList<string> classes) => View(labels.AsClasses(classes));
 
     internal ReadOnlyMemory<double> ValuesOf(ColumnRole role) => RoleValues[Array.IndexOf(ColumnRole.All, role)];
-
-    internal void RequireCounts()
-    {
-        if (Array.FindIndex(labels.AsNumbers().ToArray(), label => label < 0) is int row and >= 0)
-        {
-            throw Source.Error(LineOf(row), "the label is negative, and the poisson loss needs labels of 0 or more.");
-        }
-    }
 
     internal Rows ToUnlabelledRows() => View(new double[Count]);
 
@@ -146,7 +157,8 @@ public sealed class DataSet
         conformed.LabelPosition = merged.LabelPosition;
         conformed.IndexBase = merged.IndexBase;
         conformed.Layout = merged.ToColumns();
-        conformed.SeenLabels = merged.Labels;
+        conformed.Census = merged.Labels;
+        conformed.Folds = NumberFolds(merged.FoldNames);
         if (merged.Inputs is not null)
         {
             new ColumnEncoder(merged.Inputs, InputTallies, merged.Missing).Encode(conformed);
@@ -163,7 +175,27 @@ public sealed class DataSet
         return conformed;
     }
 
-    private Rows View(ReadOnlyMemory<double> rowLabels) => Format == DataFormat.Table && RowStarts.IsEmpty
+    private int[] NumberFolds(IReadOnlyList<string>? allNames)
+    {
+        Dictionary<string, int>? places = allNames?.Index().ToDictionary(name => name.Item, name => name.Index);
+        List<string>? own = RoleTallies.FirstOrDefault(tally => tally.Flag == ColumnRole.Fold.Flag)?.Levels?.Names;
+        return Array.ConvertAll(
+            ValuesOf(ColumnRole.Fold).ToArray(), fold => own is null ? (int)fold : places![own[(int)fold]]);
+    }
+
+    private ReadOnlyMemory<double> Offsets()
+    {
+        (ReadOnlyMemory<double> given, double[] sums) = (ValuesOf(ColumnRole.Offset), ValuesOf(ColumnRole.Exposure).ToArray());
+        for (int row = 0; row < sums.Length; row++)
+        {
+            sums[row] = Math.Log(sums[row]) + (given.IsEmpty ? 0 : given.Span[row]);
+        }
+
+        return sums.Length > 0 ? sums : given;
+    }
+
+    private Rows View(ReadOnlyMemory<double> rowLabels) => (Format == DataFormat.Table && RowStarts.IsEmpty
         ? Rows.Dense(Values, Features, rowLabels, Weights)
-        : Rows.Sparse(RowStarts.IsEmpty ? new int[1] : RowStarts, Columns, Values, Features, rowLabels, Weights);
+        : Rows.Sparse(RowStarts.IsEmpty ? new int[1] : RowStarts, Columns, Values, Features, rowLabels, Weights))
+        .WithOffsets(Offsets());
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 
 namespace BfgsAdmm.Data;
@@ -25,15 +26,29 @@ internal static class JsonWriting
         }
     }
 
+    /// <summary>A list of equally long lists; or null, if no number of them is given.</summary>
+    public static void WriteMatrix(this Utf8JsonWriter json, string name, ReadOnlyMemory<double> values, int? rows)
+    {
+        int width = values.Length / Math.Max(rows ?? 1, 1);
+        json.WriteArray(name, rows is null ? null : Enumerable.Range(0, rows.Value), row =>
+            json.WriteItems(MemoryMarshal.ToEnumerable(values.Slice(row * width, width)), json.WriteNumberOrNullValue));
+    }
+
     public static void WriteArray<T>(this Utf8JsonWriter json, string name, IEnumerable<T>? items, Action<T> writeItem)
+    {
+        json.WritePropertyName(name);
+        json.WriteItems(items, writeItem);
+    }
+
+    private static void WriteItems<T>(this Utf8JsonWriter json, IEnumerable<T>? items, Action<T> writeItem)
     {
         if (items is null)
         {
-            json.WriteNull(name);
+            json.WriteNullValue();
             return;
         }
 
-        json.WriteStartArray(name);
+        json.WriteStartArray();
         foreach (T item in items)
         {
             writeItem(item);

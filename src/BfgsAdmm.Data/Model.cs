@@ -1,27 +1,38 @@
 using BfgsAdmm.Data.Models;
+using BfgsAdmm.Fitting;
 
 namespace BfgsAdmm.Data;
 
 /// <summary>A fitted linear model, with what is needed to apply it to another file.</summary>
 public sealed class Model
 {
-    internal Model(Loss loss, ReadOnlyMemory<double> coefficients, double intercept, ClassLabels? classes, ModelColumns columns) =>
-        (Loss, Coefficients, Intercept, Classes, Columns) = (loss, coefficients, intercept, classes, columns);
+    internal Model(LinearModel linear, LabelCoding labels, ModelColumns columns) =>
+        (Linear, Labels, Columns) = (linear, labels, columns);
 
     /// <summary>The loss that it was fitted with.</summary>
-    public Loss Loss { get; }
+    public Loss Loss => Linear.Loss;
 
-    /// <summary>One for each feature, in the file's own units.</summary>
-    public ReadOnlyMemory<double> Coefficients { get; }
+    /// <summary>One for each feature, in the file's own units; with the multinomial loss, class after class.</summary>
+    public ReadOnlyMemory<double> Coefficients => Linear.Coefficients;
 
-    /// <summary>The intercept, or 0 if none was fitted.</summary>
-    public double Intercept { get; }
+    /// <summary>The intercept; 0 if none was fitted, or if each class has its own.</summary>
+    public double Intercept => Linear.Outputs == 1 ? Linear.Intercepts.Span[0] : 0;
 
-    /// <summary>The two labels, or null for regression.</summary>
-    public ClassLabels? Classes { get; }
+    /// <summary>With the multinomial loss, the intercept of each class; otherwise empty.</summary>
+    public ReadOnlyMemory<double> ClassIntercepts => Linear.Outputs == 1 ? default : Linear.Intercepts;
+
+    /// <summary>The two labels, or null unless the loss is one of two classes.</summary>
+    public ClassLabels? Classes => Labels.TwoClasses;
+
+    /// <summary>The label of each class in order, of two the negative first; null if the labels are no classes.</summary>
+    public IReadOnlyList<string>? ClassNames => Labels.Classes;
 
     /// <summary>One name for each feature, or null if the training file had none.</summary>
     public IReadOnlyList<string>? FeatureNames => Columns.FeatureNames;
+
+    internal LinearModel Linear { get; }
+
+    internal LabelCoding Labels { get; }
 
     internal ModelColumns Columns { get; }
 
@@ -38,15 +49,19 @@ public sealed class Model
         ArgumentNullException.ThrowIfNull(data);
         ArgumentNullException.ThrowIfNull(loss);
         ArgumentNullException.ThrowIfNull(result);
-        return result.Coefficients.Length == data.Features
-            ? new Model(
-                loss,
-                result.Coefficients,
-                result.Intercept,
-                loss.Labels == LabelKind.TwoClasses ? classes ?? ClassLabels.Find(data) : null,
-                data.Layout)
-            { Fit = new FitRecord(result, null, Standardized: false) }
-            : throw new BadInputException($"{data.Name} has {data.Features} features, but the result has {result.Coefficients.Length} coefficients.");
+        LabelCoding labels = classes is not null && loss.Labels == LabelKind.TwoClasses
+            ? LabelCoding.Of(loss, classes)
+            : LabelCoding.Find(loss, data.Census);
+        return From(data, labels, new FitRecord(result, null, Standardized: false));
+    }
+
+    /// <summary>The model that a fit to <see cref="DataSet.ToRows(BfgsAdmm.Loss)"/> kept.</summary>
+    public static Model From(DataSet data, FitResult fit)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        ArgumentNullException.ThrowIfNull(fit);
+        Loss loss = fit.Loss ?? throw new BadInputException("A model needs a built-in loss.");
+        return From(data, LabelCoding.Find(loss, data.Census, shares: fit.Meaning!.AreShares), FitRecord.Of(fit));
     }
 
     /// <summary>Reads a model's JSON file.</summary>
@@ -57,20 +72,61 @@ public sealed class Model
     public void Save(string path) => AtomicFile.Write(path, stream => ModelWriter.Write(this, stream));
 
     /// <summary>Writes the format that <c>liblinear-predict</c> reads, atomically.</summary>
-    /// <exception cref="BadInputException">It is a Poisson model, which that format cannot express.</exception>
+    /// <exception cref="BadInputException">It is a Poisson or multinomial model, or has offsets.</exception>
     public void SaveLiblinear(string path) => AtomicFile.WriteText(path, LiblinearFormat.Text(this));
 
     /// <summary>Reads a file with its features laid out as this model's: matched by name where both have names, and zero where absent.</summary>
     /// <remarks>Every row is kept. Unseen levels and gaps are reported in <see cref="DataSet.Notes"/>.</remarks>
     public DataSet Read(string path, ReadOptions? options = null) => DataFile.Read(path, (options ?? new ReadOptions()) with { Model = Columns });
 
-    /// <summary>For each row, the probability of the positive class (logistic), the expected count (Poisson), or else the linear score.</summary>
-    public double[] Predict(Rows rows) => Array.ConvertAll(Scores(rows), Expectation);
+    /// <inheritdoc cref="FitResult.Predict"/>
+    public double[] Predict(Rows rows) => Linear.Expectations(Scores(rows));
 
     /// <summary>
     /// The same for each row that <see cref="Read"/> returned; NaN for one whose gaps were not filled.
     /// </summary>
     public double[] Predict(DataSet data)
+    {
+        RequireLayout(data);
+        double[] predictions = Predict(data.ToUnlabelledRows());
+        foreach (int row in data.IncompleteRows)
+        {
+            predictions.AsSpan(row * Linear.Outputs, Linear.Outputs).Fill(double.NaN);
+        }
+
+        return predictions;
+    }
+
+    /// <summary>Compares the predictions with the labels of a file that <see cref="Read"/> returned.</summary>
+    /// <exception cref="BadInputException">It has no labels, or one that the model could not have had.</exception>
+    public Metrics Evaluate(DataSet data)
+    {
+        RequireLayout(data);
+        return Evaluate(data.HasLabels ? Labels.Apply(data) : throw data.Source.Error("there are no labels."));
+    }
+
+    /// <summary>For rows whose labels are coded as in the fit.</summary>
+    internal Metrics Evaluate(Rows rows, double[]? scores = null) =>
+        new(Linear, Labels.Meaning, rows, scores ?? Scores(rows));
+
+    /// <inheritdoc cref="LinearModel.Scores"/>
+    internal double[] Scores(Rows rows)
+    {
+        FitResult.RequireOffsets(Columns.Offsets.Count > 0, rows);
+        return Linear.Scores(rows);
+    }
+
+    private static Model From(DataSet data, LabelCoding labels, FitRecord fit)
+    {
+        (var linear, int outputs) = (LinearModel.Of(labels.Loss, fit.Result), labels.Meaning.Outputs);
+        return linear.Features == data.Features && linear.Outputs == outputs
+            ? new Model(linear, labels, data.Layout) { Fit = fit }
+            : throw new BadInputException(
+                $"{data.Name} has {data.Features} features{(outputs > 1 ? $" and {outputs} classes" : "")}, " +
+                $"but the result has {linear.Coefficients.Length} coefficients.");
+    }
+
+    private void RequireLayout(DataSet data)
     {
         ArgumentNullException.ThrowIfNull(data);
         if (Columns.HasCategories && data.Format == DataFormat.Table
@@ -78,31 +134,10 @@ public sealed class Model
         {
             throw new BadInputException($"{data.Name} does not have the model's levels. Read it with Model.Read.");
         }
-
-        double[] predictions = Predict(data.ToUnlabelledRows());
-        foreach (int row in data.IncompleteRows)
-        {
-            predictions[row] = double.NaN;
-        }
-
-        return predictions;
-    }
-
-    internal double Expectation(double score) => Loss == Loss.Logistic ? 1 / (1 + Math.Exp(-score)) : Loss == Loss.Poisson ? Math.Exp(score) : score;
-
-    /// <summary>aᵀx + b for each row. A classifier picks the positive class where it is above 0.</summary>
-    internal double[] Scores(Rows rows)
-    {
-        ArgumentNullException.ThrowIfNull(rows);
-        if (rows.Features != Coefficients.Length)
-        {
-            throw new BadInputException($"The model has {Coefficients.Length} features, but the rows have {rows.Features}.");
-        }
-
-        double[] scores = new double[rows.Count];
-        rows.ForEachEntry((row, column, at) => scores[row] += rows.Values.Span[at] * Coefficients.Span[column]);
-        return Array.ConvertAll(scores, score => score + Intercept);
     }
 }
 
-internal sealed record FitRecord(SolveResult Result, Penalty? Penalty, bool Standardized);
+internal sealed record FitRecord(SolveResult Result, Penalty? Penalty, bool Standardized)
+{
+    public static FitRecord Of(FitResult fit) => new(fit.Solution, fit.Penalty, fit.Standardized);
+}

@@ -76,6 +76,15 @@ public sealed record ReadOptions
     /// <summary>A table's column of row weights, by name or by position from 1.</summary>
     public string? WeightColumn { get; init; }
 
+    /// <summary>A table's column that is added to each row's score. A model's own is known.</summary>
+    public string? OffsetColumn { get; init; }
+
+    /// <summary>A table's column whose logarithm is added to each row's score. A model's own is known.</summary>
+    public string? ExposureColumn { get; init; }
+
+    /// <summary>A table's column with each row's fold, as whole numbers or as words.</summary>
+    public string? FoldColumn { get; init; }
+
     /// <summary>Table columns to leave out, by name or by position from 1.</summary>
     public IReadOnlyList<string> IgnoreColumns { get; init; } = [];
 

@@ -17,6 +17,10 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
     [InlineData("features", "own_hessian")]
     [InlineData("features", "checkpoints")]
     [InlineData("features", "older_structs")]
+    [InlineData("models", "standardizing")]
+    [InlineData("models", "offsets_shares_and_balance")]
+    [InlineData("models", "many_classes")]
+    [InlineData("models", "paths")]
     [InlineData("errors", "null_pointers")]
     [InlineData("errors", "bad_values")]
     [InlineData("errors", "newer_and_uninitialised_structs")]
@@ -36,6 +40,10 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
 
     [SkippableFact]
     public void TheFortranExampleFindsItsOptimum() => Assert.Matches("column-major: .*\nCSR: ", Succeed([programs.Fortran("examples/nonnegative.f90")]));
+
+    [SkippableFact]
+    public void FortranCrossValidatesManyClassesAndKeepsTheFeaturesThatMatter() => Assert.Contains(
+        "features kept: 1 2\n", Succeed([programs.Fortran("examples/cross_validate.f90")]), StringComparison.Ordinal);
 
     [SkippableFact]
     public void FortranReadsTheErrorText()

@@ -15,7 +15,7 @@ public sealed class UsageTests
     [InlineData("--huber-delta 2", "needs --loss huber")]
     [InlineData("--group-lasso 1", "needs --groups FILE")]
     [InlineData("--lower 1 --upper 0", "Feature 1 has no value between")]
-    [InlineData("--l1-path", "needs --validation")]
+    [InlineData("--cv 5", "--cv needs --l1-path")]
     [InlineData("--resume", "needs --checkpoint")]
     [InlineData("--agents 0", "number of agents")]
     [InlineData("--graph rign", "there is no file 'rign'")]

@@ -64,7 +64,7 @@ public class FuzzTests
             }
 
             Assert.True(error is null, $"{Convert.ToHexString(bytes)} with {options}: {error}");
-            if (data!.SeenLabels.All(seen => seen.Label.Word is null))
+            if (data!.Census.Seen.All(seen => seen.Label.Word is null))
             {
                 Assert.Equal(data.Count, data.ToRows().Count);
                 accepted++;

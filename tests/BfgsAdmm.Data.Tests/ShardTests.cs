@@ -8,15 +8,15 @@ public class ShardTests
         (ShardSummary merged, DataSet[] shards) = Agree("", "1.0 1:5 3:6", "-1 0:7 1:8", "1\n");
         Assert.Equal((3, 4, 0), (merged.Count, merged.Features, merged.IndexBase));
         Assert.Equal([[], [0, 5, 0, 6], [7, 8, 0, 0], [0, 0, 0, 0]], shards.Select(shard => shard.Matrix()));
-        Assert.Equal([[], [1], [0], [1]], shards.Select(shard => shard.Classes(ClassLabels.Find(merged))));
+        Assert.Equal([[], [1], [0], [1]], shards.Select(shard => shard.Classes(ClassLabels.Choose(merged.Labels))));
     }
 
     [Fact]
     public void EmptyShardsAgreeWithTables()
     {
         (ShardSummary merged, DataSet[] shards) = Agree("", "a,b,y\n", "a;b;y\n1;2;yes", "A,B,Y\n3,4,no");
-        Assert.Equal(new ClassLabels("no", "yes"), ClassLabels.Find(merged));
-        Assert.Equal([(0, 2), (0, 2), (1, 2), (1, 2)], shards.Select(shard => shard.ToRows(ClassLabels.Find(merged))).Select(rows => (rows.Count, rows.Features)));
+        Assert.Equal(new ClassLabels("no", "yes"), ClassLabels.Choose(merged.Labels));
+        Assert.Equal([(0, 2), (0, 2), (1, 2), (1, 2)], shards.Select(shard => shard.ToRows(ClassLabels.Choose(merged.Labels))).Select(rows => (rows.Count, rows.Features)));
         Assert.All(shards, shard => Assert.Equal(["a", "b"], shard.FeatureNames));
     }
 
@@ -30,7 +30,7 @@ public class ShardTests
 
     [Fact]
     public void AThirdClassIsTracedToItsShard() =>
-        Assert.StartsWith("shard1, line 2:", Sample.Refusal(() => ClassLabels.Find(Agree("0 1:1\n1 1:1", "1 1:1\n2 1:1").Merged)));
+        Assert.StartsWith("shard1, line 2:", Sample.Refusal(() => ClassLabels.Choose(Agree("0 1:1\n1 1:1", "1 1:1\n2 1:1").Merged.Labels)));
 
     [Theory]
     [InlineData("# note\n0 1:10\n\n1 1:11\n2 1:12\n3 1:13\n4 1:14")]

@@ -13,11 +13,13 @@ internal unsafe struct CPenalty : IVersioned<CPenalty>
     public int* Groups;
     public double* Lower;
     public double* Upper;
+    public long AcrossClasses;
 
     public static string Name => "bfgs_admm_penalty";
 
     private readonly bool HasBuiltInTerms =>
-        L1 != 0 || L2 != 0 || GroupLasso != 0 || L1Weights is not null || Groups is not null || Lower is not null || Upper is not null;
+        L1 != 0 || L2 != 0 || GroupLasso != 0 || L1Weights is not null || Groups is not null || Lower is not null || Upper is not null
+        || AcrossClasses != 0;
 
     public readonly IRegularizer ToRegularizer(int features, HostModes modes)
     {
@@ -33,6 +35,7 @@ internal unsafe struct CPenalty : IVersioned<CPenalty>
                 Groups = Arguments.OptionalView(Groups, features).ToArray(),
                 Lower = Arguments.OptionalView(Lower, features).ToArray(),
                 Upper = Arguments.OptionalView(Upper, features).ToArray(),
+                AcrossClasses = Arguments.Flag(AcrossClasses, "penalty.across_classes"),
             };
         }
 

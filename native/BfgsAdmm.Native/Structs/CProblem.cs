@@ -12,6 +12,10 @@ internal unsafe struct CProblem : IVersioned<CProblem>
     public delegate* unmanaged<void*, long, long, double*, double*, int> Hessian;
     public void* User;
     public double HuberDelta;
+    public long Classes;
+    public long Standardize;
+    public long BalanceClasses;
+    public long Shares;
 
     public static string Name => "bfgs_admm_problem";
 
@@ -32,11 +36,28 @@ internal unsafe struct CProblem : IVersioned<CProblem>
             : Problem.FromShards(Shards(parts, features, copies), loss, regularizer, intercept);
     }
 
-    private readonly Loss? BuiltInLoss()
+    public readonly Fitter ToFitter(SolverSettings settings) => new()
+    {
+        Settings = settings,
+        Standardize = Arguments.Flag(Standardize, "problem.standardize"),
+        BalanceClasses = Arguments.Flag(BalanceClasses, "problem.balance_classes"),
+        Shares = Arguments.Flag(Shares, "problem.shares"),
+    };
+
+    public readonly PointShape Shape()
+    {
+        int features = Arguments.Count(Features, "problem.features");
+        bool many = BuiltInLoss() == BfgsAdmm.Loss.Multinomial;
+        Arguments.RefuseUnused(!many && Classes != 0, "problem.classes", "BFGS_ADMM_LOSS_MULTINOMIAL");
+        return new PointShape(features, many ? Arguments.InRange(Classes, 2, Array.MaxLength, "problem.classes") : 0);
+    }
+
+    public readonly Loss? BuiltInLoss()
     {
         Loss huber = HuberDelta == 0 ? BfgsAdmm.Loss.Huber() : BfgsAdmm.Loss.Huber(HuberDelta);
         Loss? loss = Arguments.Choice(
-            Loss, "problem.loss", null, BfgsAdmm.Loss.Logistic, BfgsAdmm.Loss.Squared, BfgsAdmm.Loss.Poisson, huber, BfgsAdmm.Loss.SquaredHinge);
+            Loss, "problem.loss", null, BfgsAdmm.Loss.Logistic, BfgsAdmm.Loss.Squared, BfgsAdmm.Loss.Poisson, huber, BfgsAdmm.Loss.SquaredHinge,
+            BfgsAdmm.Loss.Multinomial);
         Arguments.RefuseUnused(HuberDelta != 0 && loss != huber, "problem.huber_delta", "BFGS_ADMM_LOSS_HUBER");
         return loss;
     }

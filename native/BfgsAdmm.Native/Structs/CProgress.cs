@@ -7,7 +7,17 @@ internal unsafe struct CProgress
     public double Objective;
     public double Residual;
     public long BytesSent;
+    public long Fold;
+    public long Step;
 
-    public static CProgress Of(RoundProgress round) =>
-        new() { Size = sizeof(CProgress), Round = round.Round, Objective = round.Objective, Residual = round.Residual, BytesSent = round.BytesSent };
+    public static CProgress Of(FitProgress progress) => new()
+    {
+        Size = sizeof(CProgress),
+        Round = progress.Solve.Round,
+        Objective = progress.Solve.Objective,
+        Residual = progress.Solve.Residual,
+        BytesSent = progress.Solve.BytesSent,
+        Fold = progress.Fold,
+        Step = progress.Step,
+    };
 }

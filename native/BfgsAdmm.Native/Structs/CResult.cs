@@ -27,9 +27,9 @@ internal struct CResult : IVersioned<CResult>
 
     public static string Name => "bfgs_admm_result";
 
-    public static CResult Of(SolveResult result) => new()
+    public static CResult Of(SolveResult result, SolveStatus status) => new()
     {
-        Status = result.Status switch
+        Status = status switch
         {
             SolveStatus.Converged => 1,
             SolveStatus.MaxRounds => 2,
@@ -37,7 +37,7 @@ internal struct CResult : IVersioned<CResult>
             SolveStatus.Stalled => 4,
             SolveStatus.Diverged => 5,
             SolveStatus.NoFiniteOptimum => 6,
-            _ => throw new UnreachableException($"The status {result.Status} has no number in the header."),
+            _ => throw new UnreachableException($"The status {status} has no number in the header."),
         },
         Intercept = result.Intercept,
         Objective = result.Objective,

@@ -13,20 +13,28 @@ internal unsafe struct CRows : IVersioned<CRows>
     public int* RowStarts;
     public int* Columns;
     public long IndexBase;
+    public double* Offsets;
 
     public static string Name => "bfgs_admm_rows";
 
-    public readonly Rows ToRows(int features, IndexCopies copies)
+    public readonly Rows ToRows(int features, IndexCopies copies, bool labelled = true)
     {
         int count = Arguments.Count(Count, "rows.count");
-        Memory<double> labels = Arguments.View(Labels, count, "rows.labels"), weights = Arguments.OptionalView(Weights, count);
+        Rows rows = labelled
+            ? ToRows(features, Arguments.View(Labels, count, "rows.labels"), Arguments.OptionalView(Weights, count), copies)
+            : ToRows(features, new double[count], weights: default, copies);
+        return rows.WithOffsets(Arguments.OptionalView(Offsets, count));
+    }
+
+    private readonly Rows ToRows(int features, Memory<double> labels, Memory<double> weights, IndexCopies copies)
+    {
         if (Arguments.InRange(Layout, 0, Csr, "rows.layout") == Csr)
         {
             return ToSparse(features, labels, weights, copies);
         }
 
         Arguments.RefuseUnused(RowStarts is not null || Columns is not null || IndexBase != 0, "rows.row_starts, columns and index_base", "BFGS_ADMM_LAYOUT_CSR");
-        return Rows.Dense(Arguments.View(Values, (long)count * features, "rows.values"), features, labels, weights, Layout == ColumnMajor);
+        return Rows.Dense(Arguments.View(Values, Count * features, "rows.values"), features, labels, weights, Layout == ColumnMajor);
     }
 
     private readonly Rows ToSparse(int features, Memory<double> labels, Memory<double> weights, IndexCopies copies)

@@ -41,4 +41,11 @@ internal sealed class LogisticData(Rows rows, double l1, double l2 = 0)
 internal sealed record Fit(double[] Coefficients, double Intercept = 0)
 {
     public static Fit Of(SolveResult result) => new(result.Coefficients.ToArray(), result.Intercept);
+
+    public static Fit Of(PathStep step)
+    {
+        var fit = new Fit(new double[step.Model.Features], step.Intercepts.Span[0]);
+        step.Model.CopyTo(fit.Coefficients);
+        return fit;
+    }
 }

@@ -14,7 +14,7 @@ internal sealed class PlainObjective(Rows rows, Loss loss, Penalty penalty)
         double sum = 0;
         for (int row = 0; row < rows.Count; row++)
         {
-            double score = Score(fit, row), label = rows.Labels.Span[row];
+            double score = rows.Score(fit, row), label = rows.Labels.Span[row];
             sum += isLogistic
                 ? Math.Max(-label * score, 0) + Math.Log(1 + Math.Exp(-Math.Abs(score)))
                 : (score - label) * (score - label) / 2;
@@ -26,9 +26,11 @@ internal sealed class PlainObjective(Rows rows, Loss loss, Penalty penalty)
     }
 
     /// <summary>(F(x) − F*) / (F(0) − F*). A fit below F* shows that F* is wrong.</summary>
-    public double RelativeError(Fit fit, double optimum)
+    public double RelativeError(Fit fit, double optimum) => RelativeError(Value(fit), AtZero, optimum);
+
+    public static double RelativeError(double value, double atZero, double optimum)
     {
-        double error = (Value(fit) - optimum) / (AtZero - optimum);
+        double error = (value - optimum) / (atZero - optimum);
         return error < -Case.WantedError / 100
             ? throw new NotMeasuredException($"a fit is {-error:0.0e0} below the supposed optimum")
             : error;
@@ -73,24 +75,33 @@ internal sealed class PlainObjective(Rows rows, Loss loss, Penalty penalty)
     {
         double[] gradient = Array.ConvertAll(fit.Coefficients, value => penalty.L2 * value);
         double interceptSlope = 0;
-        ReadOnlySpan<double> values = rows.Values.Span;
-        ReadOnlySpan<int> columns = rows.Columns.Span;
         for (int row = 0; row < rows.Count; row++)
         {
-            double score = Score(fit, row), label = rows.Labels.Span[row];
+            double score = rows.Score(fit, row), label = rows.Labels.Span[row];
             double slope = (isLogistic ? -label / (1 + Math.Exp(label * score)) : score - label) / rows.Count;
             interceptSlope += slope;
-            (int start, int end) = rows.Extent(row);
-            for (int at = start; at < end; at++)
-            {
-                gradient[columns.IsEmpty ? at - start : columns[at]] += slope * values[at];
-            }
+            rows.AddTo(gradient, row, slope);
         }
 
         return (gradient, interceptSlope);
     }
+}
 
-    private double Score(Fit fit, int row)
+/// <summary>Sparse rows, or dense ones in row order.</summary>
+internal static class PlainRows
+{
+    public static void AddTo(this Rows rows, double[] sums, int row, double factor)
+    {
+        (int start, int end) = rows.Extent(row);
+        ReadOnlySpan<double> values = rows.Values.Span;
+        ReadOnlySpan<int> columns = rows.Columns.Span;
+        for (int at = start; at < end; at++)
+        {
+            sums[columns.IsEmpty ? at - start : columns[at]] += factor * values[at];
+        }
+    }
+
+    public static double Score(this Rows rows, Fit fit, int row)
     {
         (int start, int end) = rows.Extent(row);
         ReadOnlySpan<double> values = rows.Values.Span;
@@ -103,10 +114,7 @@ internal sealed class PlainObjective(Rows rows, Loss loss, Penalty penalty)
 
         return sum;
     }
-}
 
-internal static class RowExtents
-{
     /// <summary>Where a row's values start and end.</summary>
     public static (int Start, int End) Extent(this Rows rows, int row) => rows.IsSparse
         ? (rows.RowStarts.Span[row], rows.RowStarts.Span[row + 1])

@@ -7,17 +7,24 @@ namespace BfgsAdmm.Regression.Peers;
 /// Sparse rows stay sparse. Labels are classes in ascending order, unless the family is gaussian.
 /// </param>
 /// <param name="family">gaussian, binomial or multinomial.</param>
-internal sealed class Glmnet(Rows rows, string family) : IDisposable
+/// <param name="threshold">Its convergence threshold.</param>
+internal sealed class Glmnet(Rows rows, string family, double threshold = Glmnet.Threshold) : IDisposable
 {
     public const double Threshold = 1e-9;
 
+    // Beyond this glmnet has not fallen short, but solved another problem.
+    private const double MostError = 1e-3;
+
     private readonly ScriptPeer script = new("Rscript", "glmnet.R", rows, "Debian's r-cran-glmnet");
+
+    public static double RequireSameProblem(double error) =>
+        error <= MostError ? error : throw new NotMeasuredException($"glmnet's fit has relative error {error:0.0e0}");
 
     /// <summary>For each step a fit, or one for each class of a multinomial; and the seconds inside glmnet().</summary>
     public (Fit[][] Steps, double Seconds) Path(double[] l1)
     {
         script.Write<double>("l1", l1);
-        double seconds = script.Ask($"path {family} {Threshold}");
+        double seconds = script.Ask($"path {family} {threshold}");
         Fit[] fits = [.. script.Read("fits").Chunk(rows.Features + 1).Select(fit => new Fit(fit[1..], fit[0]))];
         Fit[] AtStep(int step) => [.. fits.Chunk(l1.Length).Select(path => path[step])];
         return ([.. Enumerable.Range(0, l1.Length).Select(AtStep)], seconds);
@@ -30,7 +37,7 @@ internal sealed class Glmnet(Rows rows, string family) : IDisposable
     {
         script.Write<double>("l1", l1);
         script.Write<int>("folds", folds);
-        double seconds = script.Ask($"cv {family} {Threshold}");
+        double seconds = script.Ask($"cv {family} {threshold}");
         return (script.Read("losses"), seconds);
     }
 

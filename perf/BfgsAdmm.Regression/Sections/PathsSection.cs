@@ -11,12 +11,6 @@ internal static class PathsSection
     private const int Steps = 100;
     private const double LeastSpeed = 1.5;
 
-    // Tight enough that the optima are known far better than the wanted error.
-    private const double TightTolerance = 1e-6, MostViolationOverFirstL1 = 1e-4;
-
-    // Beyond this glmnet has not fallen short, but solved another problem.
-    private const double MostPeerError = 1e-3;
-
     public static Findings Run(Plan plan)
     {
         var findings = new Findings(
@@ -45,41 +39,33 @@ internal static class PathsSection
 
     private static void Compare(Plan plan, string subject, Rows rows, Loss loss, Findings findings)
     {
-        (double L1, SolveResult Result)[] Walk(double tolerance, int threads)
+        double lastShare = rows.Count < rows.Features ? 1e-2 : 1e-3;
+        (double L1, SolveResult Result)[] Walk(int threads)
         {
             using var solver = new Solver(
-                Problem.FromRows(rows, loss), new SolverSettings { Tolerance = tolerance, Threads = threads });
-            return [.. L1Path.Solve(solver, new Penalty(), Steps, lastShare: rows.Count < rows.Features ? 1e-2 : 1e-3)];
+                Problem.FromRows(rows, loss), new SolverSettings { Tolerance = Case.MatchingTolerance, Threads = threads });
+            return [.. L1Path.Solve(solver, new Penalty(), Steps, lastShare)];
         }
 
         using var peer = new Glmnet(rows, loss == Loss.Logistic ? "binomial" : "gaussian");
-        (double L1, SolveResult Result)[] tight = Walk(TightTolerance, threads: 2);
-        double[] l1 = Array.ConvertAll(tight, step => step.L1);
-        PlainObjective[] objectives = Array.ConvertAll(
-            l1, value => new PlainObjective(rows, loss, new Penalty { L1 = value }));
-        double[] optima =
-            [.. tight.Select((step, i) =>
-                objectives[i].OptimumAt(Fit.Of(step.Result), intercept: true, MostViolationOverFirstL1 * l1[0]))];
-        double Worst(IEnumerable<Fit> fits) =>
-            fits.Select((fit, i) => objectives[i].RelativeError(fit, optima[i])).Max();
+        var optima = new PathOptima(rows, loss, Steps, lastShare);
 
         // Every try repeats the first, and checking a whole path takes as long as solving it.
         double? ourError = null, theirError = null;
         Func<double> Ours(int threads) => plan.Ours(
-            () => Walk(Case.MatchingTolerance, threads), path =>
-                ourError ??= Case.RequireSmall(Worst(path.Select(step => Fit.Of(step.Result)))));
+            () => Walk(threads), path =>
+                ourError ??= Case.RequireSmall(optima.WorstError(path.Select(step => Fit.Of(step.Result)))));
         double Theirs()
         {
-            (Fit[][] steps, double seconds) = peer.Path(l1);
-            theirError ??= Worst(steps.Select(fits => fits[0]));
-            return theirError <= MostPeerError
-                ? seconds : throw new NotMeasuredException($"glmnet's path has relative error {theirError:0.0e0}");
+            (Fit[][] steps, double seconds) = peer.Path(optima.L1);
+            theirError ??= Glmnet.RequireSameProblem(optima.WorstError(steps.Select(fits => fits[0])));
+            return seconds;
         }
 
         double[] best = Race.Best(1, 4, Ours(1), Ours(2), Theirs);
         (double one, double two, double theirs) = (best[0], best[1], best[2]);
         findings.AddRow(
-            subject, $"{tight[^1].Result.Coefficients.ToArray().Count(value => value != 0):N0}", $"{ourError:0e0}",
+            subject, $"{optima.LastNonZeros:N0}", $"{ourError:0e0}",
             Milliseconds(two),
             Milliseconds(one), Milliseconds(theirs), $"{theirError:0e0}", Times(theirs / two), Times(theirs / one));
         findings.Record(subject, "one thread over glmnet", Quantity.TimeRatio, one / theirs);

@@ -52,7 +52,7 @@ internal sealed class CompareCommand : Command, IHasExamples
         string[] paths = parsed.GetRequiredValue(files);
         var input = new InputFiles(paths, job);
         SolverSettings settings = network.Read(parsed, input, job) with { MaxRounds = parsed.GetValue(maxRounds) ?? DefaultRounds };
-        (Loss loss, Penalty weights) = (objective.ReadLoss(parsed), objective.ReadWeights(parsed));
+        (LabelRequest labels, Penalty weights) = (objective.ReadLoss(parsed), objective.ReadWeights(parsed));
         (double error, int mostTrials, string prefix) = (parsed.GetValue(target) ?? DefaultTarget, parsed.GetValue(trials) ?? DefaultTrials, parsed.GetValue(output) ?? "compare");
         settings.Check();
         BadInputException.ThrowUnlessPositive(settings.MaxRounds, maxRounds.Name);
@@ -65,11 +65,12 @@ internal sealed class CompareCommand : Command, IHasExamples
         OutputFiles.Check([prefix + ".csv", prefix + ".svg"], [.. paths, network.GraphFile(parsed), .. objective.Files(parsed)]);
         ReadOptions reading =
             dataFile.Read(parsed, settings.Threads) with { ReferenceLevels = objective.References(parsed, weights) };
-        var data = TrainingData.Read(input, reading, settings, loss, objective.PositiveLabel(parsed));
-        var fitter = new Fitter(data, settings, loss, objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed), objective.Standardize(parsed));
+        var data = TrainingData.Read(input, reading, settings, labels);
+        Problem problem = data.ToProblem(objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed));
+        problem = data.Complete(objective.ToFitter(parsed, settings)).Pose(problem).Problem;
         Comparison comparison;
         using (var progressLine = new ProgressLine())
-        using (var track = new Racetrack(fitter.Pose(), settings, error))
+        using (var track = new Racetrack(problem, settings, error))
         {
             string title = $"{Path.GetFileName(paths[0])}, {track.Agents} agents, {data.Summary.Features} features";
             comparison = Comparison.Run(title, track, mostTrials, name => progressLine.Show($"running {name}"));

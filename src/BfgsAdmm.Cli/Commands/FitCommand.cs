@@ -1,10 +1,12 @@
 using System.CommandLine;
+using System.Diagnostics;
 using BfgsAdmm.Cli.Fitting;
 using BfgsAdmm.Cli.Options;
 using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Cli.Ranks;
 using BfgsAdmm.Data;
 using BfgsAdmm.Data.Models;
+using BfgsAdmm.Data.Reading;
 using BfgsAdmm.Network;
 
 namespace BfgsAdmm.Cli.Commands;
@@ -51,6 +53,7 @@ internal sealed class FitCommand : Command, IHasExamples
     [
         "bfgs-admm fit train.svm --l1 1e-3 --out model.json",
         "bfgs-admm fit houses.csv --loss huber --label price --ignore id --standardize --l1-path --validation held-out.csv",
+        "bfgs-admm fit iris.csv --loss multinomial --standardize --l1-path --cv 10 --path-plot path.svg",
         "bfgs-admm fit train.svm --l1 1e-3 --agents 20 --graph er:0.2 --method paper --json",
         "mpirun -n 4 bfgs-admm fit 'shard-{rank}.svm' --l1 1e-3 --mpi --checkpoint run.ckpt --resume",
     ];
@@ -60,89 +63,103 @@ internal sealed class FitCommand : Command, IHasExamples
     {
         var input = new InputFiles(parsed.GetRequiredValue(files), job);
         SolverSettings settings = method.Apply(parsed, network.Read(parsed, input, job)) with { Checkpoint = checkpoint.Read(parsed) };
-        PathRequest? pathRequest = path.Read(parsed);
-        (Loss loss, Penalty weights) = (objective.ReadLoss(parsed), objective.ReadWeights(parsed, pathSetsL1: pathRequest is not null));
-        CheckRequest(parsed, job, input, settings, pathRequest);
-        if (job.Reports)
-        {
-            CheckOutputs(parsed, loss);
-        }
-
+        Fitter fitter = path.Apply(parsed, objective.ToFitter(parsed, settings));
+        bool isPath = fitter.Path is not null;
+        (LabelRequest labels, Penalty weights) = (objective.ReadLoss(parsed), objective.ReadWeights(parsed, pathSetsL1: isPath));
         ReadOptions reading = dataFile.Read(parsed, settings.Threads ?? job.Communicator.Processors) with
         {
-            ReferenceLevels = objective.References(parsed, weights, pathSetsL1: pathRequest is not null),
+            ReferenceLevels = objective.References(parsed, weights, pathSetsL1: isPath),
+            FoldColumn = path.FoldColumn(parsed),
         };
-        var data = TrainingData.Read(input, reading, settings, loss, objective.PositiveLabel(parsed));
-        var fitter = new Fitter(data, settings, loss, objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed), objective.Standardize(parsed))
-        {
-            Path = pathRequest,
-            Validation = job.Reports && path.ValidationFile(parsed) is string heldOut ? data.ReadValidation(heldOut, reading) : null,
-        };
-
-        (FitReport report, TraceRecorder? recorder) = FitRepeatedly(parsed, fitter);
+        CheckRequest(parsed, input, fitter, labels, reading);
         if (job.Reports)
         {
-            Deliver(parsed, report, recorder);
+            CheckOutputs(parsed, labels.Loss, reading);
         }
 
-        return report.Status == SolveStatus.Converged ? ExitCode.Success : ExitCode.StoppedShort;
+        var data = TrainingData.Read(input, reading, settings, labels);
+        Problem problem = data.ToProblem(objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed));
+        Rows? heldOut = job.Reports && path.ValidationFile(parsed) is string file ? data.ReadValidation(file, reading) : null;
+
+        // Where folds choose, the validation file stays a fair test.
+        fitter = data.Complete(fitter);
+        fitter = fitter with { Validation = isPath && fitter is { Folds: null, RowFolds: null } ? heldOut : null };
+        (FitResult fit, TimeSpan time, TraceRecorder? recorder) = FitRepeatedly(parsed, fitter, problem);
+        if (job.Reports)
+        {
+            Deliver(parsed, new FitReport(data, settings, fit, time) { Validation = heldOut }, recorder);
+        }
+
+        return fit.Status == SolveStatus.Converged ? ExitCode.Success : ExitCode.StoppedShort;
     }
 
-    private void CheckRequest(ParseResult parsed, Job job, InputFiles input, SolverSettings settings, PathRequest? pathRequest)
+    private void CheckRequest(ParseResult parsed, InputFiles input, Fitter fitter, LabelRequest labels, ReadOptions reading)
     {
+        SolverSettings settings = fitter.Settings;
         settings.Check();
         int repeats = parsed.GetValue(repeat) ?? 1;
         BadInputException.ThrowUnlessPositive(repeats, repeat.Name);
         string? conflict = repeats > 1 && settings.Checkpoint is not null ? "--repeat solves from cold state, so it cannot be combined with --checkpoint."
-            : pathRequest is not null && objective.HasL1(parsed) ? "--l1-path chooses l1, so it cannot be combined with --l1."
-            : pathRequest is not null && (settings.Checkpoint is not null || parsed.GetValue(trace) is not null) ? "--l1-path is many solves, and --checkpoint and --trace follow one."
+            : fitter.Path is not null && objective.HasL1(parsed) ? "--l1-path chooses l1, so it cannot be combined with --l1."
+            : fitter.Path is not null && (settings.Checkpoint is not null || parsed.GetValue(trace) is not null) ? "--l1-path is many solves, and --checkpoint and --trace follow one."
             : null;
         if (conflict is not null)
         {
             throw new BadInputException(conflict);
         }
 
-        // A launcher can give each rank its own arguments. The solver compares the rest.
+        // A launcher can give each rank its own arguments. The fitter and the solver compare the rest.
         RankAgreement.Require(
-            job.Communicator,
+            fitter.Communicator,
             [
                 new("the number of files", $"{input.Count}"),
-                new("--positive", objective.PositiveLabel(parsed) ?? "none"),
-                new("--missing", $"{dataFile.Read(parsed).MissingRule}"),
-                new("--categorical", $"[{string.Join(',', dataFile.Read(parsed).CategoricalColumns)}]"),
+                new("--positive", labels.Positive ?? "none"),
+                new("--missing", $"{reading.MissingRule}"),
+                new("--categorical", $"[{string.Join(',', reading.CategoricalColumns)}]"),
                 new("--repeat", $"{repeats}"),
                 new("--trace", parsed.GetValue(trace) is null ? "none" : "a file"),
-                new("--standardize", $"{objective.Standardize(parsed)}"),
-                new("--l1-path", $"{pathRequest}"),
+                new("--standardize", $"{fitter.Standardize}"),
+                new("--l1-path", fitter.Path is L1Grid grid ? $"{grid.Count} steps to {grid.LastShare}" : "none"),
+                .. ColumnRole.All.Select(role => new Trait(role.Flag, role.ColumnIn(reading) is null ? "none" : "a column")),
             ]);
     }
 
-    private void CheckOutputs(ParseResult parsed, Loss loss)
+    private void CheckOutputs(ParseResult parsed, Loss loss, ReadOptions reading)
     {
         OutputFiles.Check(
-            [parsed.GetValue(modelFile), parsed.GetValue(liblinearFile), parsed.GetValue(trace), checkpoint.File(parsed)],
+            [
+                parsed.GetValue(modelFile), parsed.GetValue(liblinearFile), parsed.GetValue(trace), checkpoint.File(parsed),
+                path.CsvFile(parsed), path.PlotFile(parsed),
+            ],
             [.. parsed.GetRequiredValue(files), path.ValidationFile(parsed), network.GraphFile(parsed), .. objective.Files(parsed)]);
         if (parsed.GetValue(liblinearFile) is not null)
         {
-            LiblinearFormat.SolverType(loss);
+            LiblinearFormat.SolverType(loss, hasOffsets: (reading.OffsetColumn ?? reading.ExposureColumn) is not null);
         }
     }
 
     /// <summary>The quickest run, and the trace of the last.</summary>
-    private (FitReport Report, TraceRecorder? Recorder) FitRepeatedly(ParseResult parsed, Fitter fitter)
+    private (FitResult Fit, TimeSpan Time, TraceRecorder? Recorder) FitRepeatedly(ParseResult parsed, Fitter fitter, Problem problem)
     {
         CancellationToken cancellation = Interruption.Watch();
         using var progressLine = new ProgressLine();
-        (FitReport? best, TraceRecorder? recorder) = (null, null);
+        (FitResult? best, TimeSpan least, TraceRecorder? recorder) = (null, TimeSpan.MaxValue, null);
         for (int run = 0; run < (parsed.GetValue(repeat) ?? 1) && best?.Status != SolveStatus.Cancelled; run++)
         {
             // Every rank records, because evaluating the objective takes them all.
             recorder = parsed.GetValue(trace) is null ? null : new TraceRecorder();
-            FitReport next = fitter.Fit(recorder, progressLine, cancellation);
-            best = best?.SolveTime <= next.SolveTime && next.Status != SolveStatus.Cancelled ? best : next;
+            var clock = Stopwatch.StartNew();
+            void OnRound(FitProgress progress)
+            {
+                recorder?.Record(progress.Solve, clock);
+                progressLine.Show(progress, fitter.Path?.Count ?? 0);
+            }
+
+            FitResult next = fitter.Fit(problem, OnRound, cancellation);
+            (best, least) = clock.Elapsed < least || next.Status == SolveStatus.Cancelled ? (next, clock.Elapsed) : (best, least);
         }
 
-        return (best!, recorder);
+        return (best!, least, recorder);
     }
 
     // Printed first, so that a full disk does not lose the result.
@@ -169,11 +186,18 @@ internal sealed class FitCommand : Command, IHasExamples
             Array.ForEach(LiblinearFormat.Remarks(model), remark => Messages.Note($"{liblinearPath}: {remark}"));
         }
 
+        if (path.CsvFile(parsed) is string csvPath)
+        {
+            AtomicFile.Write(csvPath, stream => PathReport.WriteCsv(stream, report.Fit, model));
+        }
+
+        if (path.PlotFile(parsed) is string plotPath)
+        {
+            string title = $"{Path.GetFileName(parsed.GetRequiredValue(files)[0])}, {model.Loss} loss";
+            AtomicFile.WriteText(plotPath, new PathPlot(report.Fit, model).Draw(title));
+        }
+
         recorder?.Write(parsed.GetValue(trace)!);
         report.Remark();
-        if (report is { Status: SolveStatus.Converged, Path: [_, .., var last] } && last.Model == model)
-        {
-            Messages.Note("The last l1 of the path was the best; a smaller --path-end may do better still.");
-        }
     }
 }

@@ -1,19 +1,15 @@
 using System.CommandLine;
-using System.Text.Json;
 using BfgsAdmm.Cli.Options;
 using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Data;
-using BfgsAdmm.Data.Models;
 
 namespace BfgsAdmm.Cli.Commands;
 
 internal sealed class PredictCommand : Command, IHasExamples
 {
-    private const string NoPrediction = "NA";
-
     private readonly Argument<string> modelFile;
     private readonly Argument<string> file;
-    private readonly Option<Kind?> kind;
+    private readonly Option<PredictionKind?> kind;
     private readonly Option<string?> output;
     private readonly Option<bool> json;
     private readonly DataFileOptions dataFile;
@@ -28,21 +24,14 @@ internal sealed class PredictCommand : Command, IHasExamples
             ArgumentArity.ExactlyOne);
         kind = this.Choice(
             "--output",
-            "What to give for each row. Default: labels for a classifier, else values. A classifier's values are its linear scores.",
-            ("labels", Kind.Labels),
-            ("probabilities", Kind.Probabilities),
-            ("values", Kind.Values));
+            "What to give for each row. Default: labels for a classifier, probabilities for shares, else values. A classifier's values are its linear scores.",
+            ("labels", PredictionKind.Labels),
+            ("probabilities", PredictionKind.Probabilities),
+            ("values", PredictionKind.Values));
         output = this.Text("--out", "FILE", "Write the predictions here, not to standard output.");
         json = this.Switch("--json", "Print one JSON object, with the metrics and the predictions.");
         dataFile = new DataFileOptions(this);
         SetAction(Run);
-    }
-
-    private enum Kind
-    {
-        Labels,
-        Probabilities,
-        Values,
     }
 
     public IEnumerable<string> Examples =>
@@ -56,7 +45,7 @@ internal sealed class PredictCommand : Command, IHasExamples
     {
         try
         {
-            return (model.Classes is null ? data.ToRows() : data.ToRows(model.Classes), data.HasLabels);
+            return (model.Labels.Apply(data), data.HasLabels);
         }
         catch (BadInputException exception)
         {
@@ -70,77 +59,44 @@ internal sealed class PredictCommand : Command, IHasExamples
         (string modelPath, string path, string? outputPath) = (parsed.GetRequiredValue(modelFile), parsed.GetRequiredValue(file), parsed.GetValue(output));
         OutputFiles.Check([outputPath], [modelPath, path]);
         var model = Model.Load(modelPath);
-        Kind wanted = parsed.GetValue(kind) ?? (model.Classes is null ? Kind.Values : Kind.Labels);
-        if ((wanted == Kind.Labels && model.Classes is null) || (wanted == Kind.Probabilities && model.Loss != Loss.Logistic))
-        {
-            throw new BadInputException($"A model with the {model.Loss} loss gives no {wanted.ToString().ToLowerInvariant()}; use --output values.");
-        }
-
+        PredictionKind wanted = Predictions.KindFor(model, parsed.GetValue(kind));
         DataSet data = ScoredFile.Read(path, dataFile.Read(parsed), model.Columns);
         (Rows rows, bool labelled) = RowsOf(data, model);
         double[] scores = model.Scores(rows);
-        double[] numbers = wanted == Kind.Values && model.Classes is not null
-            ? [.. scores]
-            : Array.ConvertAll(scores, model.Expectation);
-        if (Array.FindIndex(numbers, number => !double.IsFinite(number)) is int row and >= 0)
-        {
-            throw data.Source.Error(data.LineOf(row), "the prediction overflows; the values are far outside those that the model was fitted on.");
-        }
-
-        string?[]? labels = wanted == Kind.Labels
-            ? Array.ConvertAll(scores, score => score > 0 ? model.Classes!.Positive : model.Classes!.Negative)
-            : null;
-        foreach (int incomplete in data.IncompleteRows)
-        {
-            numbers[incomplete] = double.NaN;
-            labels?[incomplete] = null;
-        }
-
-        (string Name, double Value)[]? metrics = labelled ? Metrics.Of(model, rows, scores) : null;
-        void WriteLines(Stream stream)
-        {
-            using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
-            foreach (string line in labels?.Select(label => Csv.Cell(label ?? NoPrediction))
-                ?? numbers.Select(number => double.IsNaN(number) ? NoPrediction : $"{number:R}"))
-            {
-                writer.WriteLine(line);
-            }
-        }
-
+        var predictions = new Predictions(model, wanted, data, scores);
+        Metrics? metrics = labelled ? model.Evaluate(rows, scores) : null;
         if (outputPath is not null)
         {
-            AtomicFile.Write(outputPath, WriteLines);
+            AtomicFile.Write(outputPath, predictions.WriteLines);
         }
 
         if (parsed.GetValue(json))
         {
-            JsonOutput.Print(writer => WriteJson(writer, model, metrics, labels, numbers));
+            JsonOutput.Print(writer =>
+            {
+                writer.WriteNumber("rows", rows.Count);
+                writer.WriteString("positive_label", model.Classes?.Positive);
+                writer.WriteArray("classes", model.ClassNames, writer.WriteStringValue);
+                MetricsOutput.Write(writer, "metrics", metrics);
+                writer.WriteMatrix("confusion", metrics?.Confusion ?? default, metrics is null ? null : model.ClassNames?.Count);
+                predictions.WriteJson(writer, "predictions");
+            });
             return ExitCode.Success;
         }
 
         if (outputPath is null)
         {
             using Stream standardOutput = Console.OpenStandardOutput();
-            WriteLines(standardOutput);
+            predictions.WriteLines(standardOutput);
         }
 
-        (outputPath is null ? Console.Error : Console.Out).WriteLine(MetricsOutput.Text(rows.Count, metrics));
+        TextWriter remarks = outputPath is null ? Console.Error : Console.Out;
+        remarks.WriteLine(MetricsOutput.Text(rows.Count, metrics));
+        if (metrics is not null && model.Loss == Loss.Multinomial)
+        {
+            remarks.WriteLine(string.Join(remarks.NewLine, MetricsOutput.ConfusionTable(metrics, model.ClassNames!)));
+        }
+
         return ExitCode.Success;
-    }
-
-    private static void WriteJson(
-        Utf8JsonWriter writer, Model model, (string Name, double Value)[]? metrics, string?[]? labels, double[] numbers)
-    {
-        writer.WriteNumber("rows", numbers.Length);
-        writer.WriteString("positive_label", model.Classes?.Positive);
-        MetricsOutput.Write(writer, "metrics", metrics);
-        if (labels is null)
-        {
-            writer.WriteArray("predictions", numbers, writer.WriteNumberOrNullValue);
-        }
-        else
-        {
-            writer.WriteArray("predictions", labels, writer.WriteStringValue);
-        }
     }
 }

@@ -1,47 +1,75 @@
 using System.Diagnostics;
+using BfgsAdmm.Cli.Options;
 using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Cli.Ranks;
 using BfgsAdmm.Data;
 using BfgsAdmm.Data.Reading;
+using BfgsAdmm.Fitting;
 
 namespace BfgsAdmm.Cli.Fitting;
 
 /// <summary>This process's rows of one or more files, made to agree on features and labels with all other rows.</summary>
-internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, Rows[] Shards, TimeSpan ReadTime)
+internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Rows[] Shards, TimeSpan ReadTime)
 {
     private bool IsSplit { get; init; }
 
-    private int[]? RowOwners { get; init; }
+    private OwnRows? Own { get; init; }
 
-    public static TrainingData Read(InputFiles input, ReadOptions options, SolverSettings settings, Loss loss, string? positive)
+    private int[]? Folds { get; init; }
+
+    public static TrainingData Read(InputFiles input, ReadOptions options, SolverSettings settings, LabelRequest request)
     {
+        if (request.Loss == Loss.Multinomial && (options.OffsetColumn ?? options.ExposureColumn) is not null)
+        {
+            throw new BadInputException(
+                "The multinomial loss takes no --offset or --exposure: one number added to every class's score changes nothing.");
+        }
+
         long start = Stopwatch.GetTimestamp();
         Communicator communicator = settings.Communicator ?? Communicator.Alone;
-        (DataSet[] read, int[]? rowOwners) = input.Read(options, settings);
+        (DataSet[] read, OwnRows? own) = input.Read(options, settings);
         (ShardSummary summary, DataSet[] files) = ShardAgreement.Reach(read, options, communicator);
         foreach (string note in ShardAgreement.Notes(communicator, files))
         {
             Messages.Note(note);
         }
 
-        ClassLabels? classes = loss.Labels == LabelKind.TwoClasses ? ClassLabels.Find(summary, positive)
-            : positive is null ? null
-            : throw new BadInputException($"--positive names a class, but the {loss} loss has no classes.");
-        if (loss.Labels == LabelKind.Counts)
+        var labels = LabelCoding.Find(request.Loss, summary.Labels, request.Positive, request.Shares);
+        if (communicator.Rank == 0 && request.Positive is null && MayBeShares(labels))
         {
-            Array.ForEach(files, file => file.RequireCounts());
+            Messages.Note($"Read the labels {PlainText.List(labels.Classes!)} as two classes. If they are shares, pass --shares.");
         }
 
-        Rows[] shards = Array.ConvertAll(files, file => classes is null ? file.ToRows() : file.ToRows(classes));
-        return new TrainingData(summary, classes, shards, Stopwatch.GetElapsedTime(start)) { IsSplit = !input.AreShards, RowOwners = rowOwners };
+        Rows[] shards = Array.ConvertAll(files, labels.Apply);
+        return new TrainingData(summary, labels, shards, Stopwatch.GetElapsedTime(start))
+        {
+            IsSplit = !input.AreShards,
+            Own = own,
+            Folds = options.FoldColumn is null ? null : [.. files.SelectMany(file => file.Folds)],
+        };
     }
 
-    public Problem ToProblem(Loss loss, Penalty penalty, bool intercept)
+    public Problem ToProblem(Penalty penalty, bool intercept)
     {
-        Problem problem = IsSplit ? Problem.FromRows(Shards[0], loss, penalty, intercept) : Problem.FromShards(Shards, loss, penalty, intercept);
-        problem.RowOwners = RowOwners;
+        Problem problem = IsSplit
+            ? Problem.FromRows(Shards[0], Labels.Loss, penalty, intercept)
+            : Problem.FromShards(Shards, Labels.Loss, penalty, intercept);
+        problem.RowOwners = Own?.Agents;
         return problem;
     }
+
+    /// <summary>Adds what the files say of folds and labels.</summary>
+    public Fitter Complete(Fitter fitter) => fitter with
+    {
+        Shares = Labels.AreShares,
+        RowFolds = Folds,
+        RowOrdinals = Own?.Ordinals,
+        ClassNames = Labels.Classes?.Select(name => PlainText.Quote(name)).ToArray(),
+        FoldNames = Summary.FoldNames?.Select(name => PlainText.Quote(name)).ToArray(),
+    };
+
+    public Model ToModel(FitResult fit) =>
+        new(LinearModel.Of(Labels.Loss, fit.Solution), Labels, Summary.ToColumns()) { Fit = FitRecord.Of(fit) };
 
     /// <summary>Reads held-out rows, with their features and labels laid out as these.</summary>
     public Rows ReadValidation(string path, ReadOptions options)
@@ -53,10 +81,18 @@ internal sealed record TrainingData(ShardSummary Summary, ClassLabels? Classes, 
             IgnoreColumns = [],
             CategoricalColumns = [],
             WeightColumn = Summary.ColumnOf(ColumnRole.Weight.Flag)?.Name ?? options.WeightColumn,
+            OffsetColumn = null,
+            ExposureColumn = null,
+            FoldColumn = null,
         };
         DataSet data = ScoredFile.Read(path, options, Summary.ToColumns());
-        return !data.HasLabels ? throw data.Source.Error("no column is left to be the label. A validation file needs the training file's label, and its weights if it has any.")
-            : Classes is null ? data.ToRows()
-            : data.ToRows(Classes);
+        return data.HasLabels
+            ? Labels.Apply(data)
+            : throw data.Source.Error(
+                "no column is left to be the label. A validation file needs the training file's label, and its weights if it has any.");
     }
+
+    private static bool MayBeShares(LabelCoding labels) =>
+        labels.Loss == Loss.Logistic && labels.Classes is not (null or ["0", "1"] or ["1", "0"])
+        && labels.Classes.All(name => Label.Parse(name).IsShare);
 }

@@ -9,6 +9,12 @@ internal sealed class DataFileOptions(Command command)
     private readonly Option<string?> label = command.Text("--label", "COLUMN", "A table's label column, by name or position from 1. Default: the last.");
     private readonly Option<string?> weight = command.Text("--weight", "COLUMN", "A table's column of row weights.");
 
+    private readonly Option<string?> offset =
+        command.Text("--offset", "COLUMN", "A table's column to add to each row's score. In predict, by default the fit's.");
+
+    private readonly Option<string?> exposure =
+        command.Text("--exposure", "COLUMN", "A table's column whose logarithm is added likewise, as for counts over a time.");
+
     private readonly Option<string[]> ignore = command.Texts("--ignore", "COLUMNS", "Table columns to leave out, separated by commas.");
 
     private readonly Option<string[]> categorical = command.Texts(
@@ -54,6 +60,8 @@ internal sealed class DataFileOptions(Command command)
         IndexBase = parsed.GetValue(indexBase),
         LabelColumn = parsed.GetValue(label),
         WeightColumn = parsed.GetValue(weight),
+        OffsetColumn = parsed.GetValue(offset),
+        ExposureColumn = parsed.GetValue(exposure),
         IgnoreColumns = parsed.Items(ignore),
         CategoricalColumns = parsed.Items(categorical),
         Missing = parsed.GetValue(missing),

@@ -3,6 +3,9 @@ using BfgsAdmm.Data;
 
 namespace BfgsAdmm.Cli.Options;
 
+/// <summary>The loss, and what the user said of its labels.</summary>
+internal sealed record LabelRequest(Loss Loss, string? Positive, bool Shares);
+
 /// <summary>The loss and the penalty.</summary>
 internal sealed class ObjectiveOptions(Command command)
 {
@@ -22,33 +25,56 @@ internal sealed class ObjectiveOptions(Command command)
     private readonly Option<string?> lower = command.Text("--lower", "X|FILE", "The least coefficient, for all features or as lines \"feature value\".");
     private readonly Option<string?> upper = command.Text("--upper", "X|FILE", "The largest coefficient, likewise.");
 
-    private static string LossNames => "logistic, squared, poisson, huber, squared-hinge";
+    private readonly Option<bool> acrossClasses =
+        command.Switch("--across-classes", "multinomial: make l1 keep or drop each feature for all classes together.");
 
-    public string? PositiveLabel(ParseResult parsed) => parsed.GetValue(positive);
+    private readonly Option<bool> balance =
+        command.Switch("--balance-classes", "Scale the rows' weights so that all classes weigh the same.");
+
+    private readonly Option<bool> shares = command.Switch(
+        "--shares", "logistic: the labels are shares from 0 to 1. Needed only if they have fewer than three values.");
+
+    private static string LossNames => "logistic, multinomial, squared, poisson, huber, squared-hinge";
 
     public bool Intercept(ParseResult parsed) => !parsed.GetValue(noIntercept);
 
-    public bool Standardize(ParseResult parsed) => parsed.GetValue(standardize);
+    public Fitter ToFitter(ParseResult parsed, SolverSettings settings) => new()
+    {
+        Settings = settings,
+        Standardize = parsed.GetValue(standardize),
+        BalanceClasses = parsed.GetValue(balance),
+    };
 
     public bool HasL1(ParseResult parsed) => parsed.GetValue(l1) is not null;
 
     public string?[] Files(ParseResult parsed) => [parsed.GetValue(l1Weights), parsed.GetValue(groups), parsed.GetValue(lower), parsed.GetValue(upper)];
 
-    public Loss ReadLoss(ParseResult parsed)
+    public LabelRequest ReadLoss(ParseResult parsed)
     {
         string name = parsed.GetValue(loss) ?? "logistic";
         Loss named = Loss.Named(name, parsed.GetValue(huberDelta)) ?? throw new BadInputException($"--loss takes one of {LossNames}, not '{name}'.");
-        return named.Delta is null && parsed.GetValue(huberDelta) is not null ? throw new BadInputException("--huber-delta needs --loss huber.") : named;
+        string? fault = named.Delta is null && parsed.GetValue(huberDelta) is not null ? "--huber-delta needs --loss huber."
+            : named != Loss.Multinomial && parsed.GetValue(acrossClasses) ? "--across-classes needs --loss multinomial."
+            : named != Loss.Logistic && parsed.GetValue(shares) ? "--shares needs --loss logistic."
+            : null;
+        return fault is null ? new(named, parsed.GetValue(positive), parsed.GetValue(shares)) : throw new BadInputException(fault);
     }
 
     /// <summary>The part of the penalty that can be checked before the data is read.</summary>
     public Penalty ReadWeights(ParseResult parsed, bool pathSetsL1 = false)
     {
-        var penalty = new Penalty { L1 = parsed.GetValue(l1) ?? 0, L2 = parsed.GetValue(l2) ?? 0, GroupLasso = parsed.GetValue(groupLasso) ?? 0 };
+        var penalty = new Penalty
+        {
+            L1 = parsed.GetValue(l1) ?? 0,
+            L2 = parsed.GetValue(l2) ?? 0,
+            GroupLasso = parsed.GetValue(groupLasso) ?? 0,
+            AcrossClasses = parsed.GetValue(acrossClasses),
+        };
         penalty.CheckWeights();
         return parsed.GetValue(groupLasso) is null && parsed.GetValue(groups) is not null
             ? throw new BadInputException("--groups needs --group-lasso X.")
             : parsed.GetValue(l1Weights) is not null && !HasL1(parsed) && !pathSetsL1 ? throw new BadInputException("--l1-weights needs --l1.")
+            : penalty.AcrossClasses && !HasL1(parsed) && !pathSetsL1 ? throw new BadInputException("--across-classes needs --l1.")
             : penalty;
     }
 

@@ -2,31 +2,82 @@ using System.CommandLine;
 
 namespace BfgsAdmm.Cli.Options;
 
-/// <summary>The shape of a path of l1 values.</summary>
-internal sealed record PathRequest(int Steps, double LastShare);
-
-/// <summary>Choosing l1 on a validation file.</summary>
+/// <summary>A path of l1 values, how to choose among them, and what to write about it.</summary>
 internal sealed class PathOptions(Command command)
 {
-    private const int DefaultSteps = 30;
-    private const double DefaultEnd = 1e-3;
+    private static readonly L1Grid Defaults = new();
 
     private readonly Option<string?> validation = command.Text("--validation", "FILE", "Held-out rows to report metrics on.");
-    private readonly Option<bool> path = command.Switch("--l1-path", "Try l1 from the value that zeroes every coefficient downwards, and keep the best on --validation.");
-    private readonly Option<int?> steps = command.Integer("--path-steps", $"Values on the path. Default: {DefaultSteps}.");
-    private readonly Option<double?> end = command.Number("--path-end", $"The path's last l1 over its first. Default: {DefaultEnd}.");
+
+    private readonly Option<bool> path = command.Switch(
+        "--l1-path",
+        "Try l1 from the value that zeroes every coefficient downwards. Keep the best by --cv, --folds or " +
+        "--validation, or else the last.");
+
+    private readonly Option<int?> steps = command.Integer("--path-steps", $"Values on the path. Default: {Defaults.Steps}.");
+
+    private readonly Option<double?> end =
+        command.Number("--path-end", $"The path's last l1 over its first. Default: {Defaults.LastShare}.");
+
+    private readonly Option<string[]> grid =
+        command.Texts("--l1-grid", "X,X,...", "A path along these values of l1, from the largest down.");
+
+    private readonly Option<int?> cv = command.Integer(
+        "--cv", "Choose l1 by cross-validation on N random folds, dealt by --seed and stratified for classes.");
+
+    private readonly Option<string?> folds =
+        command.Text("--folds", "COLUMN", "Choose l1 by cross-validation on the folds in a table's column.");
+
+    private readonly Option<Answer?> rule = command.Either(
+        "--cv-rule", "Keep the least held-out loss (default), or the largest l1 within one standard error of it.", "1se", "min");
+
+    private readonly Option<string?> csv = command.Text("--path-csv", "CSV", "Write every step's coefficients.");
+
+    private readonly Option<string?> plot =
+        command.Text("--path-plot", "SVG", "Plot the coefficients and the held-out loss along the path.");
 
     public string? ValidationFile(ParseResult parsed) => parsed.GetValue(validation);
 
-    public PathRequest? Read(ParseResult parsed)
-    {
-        if (!parsed.GetValue(path))
-        {
-            return parsed.GetValue(steps) is null && parsed.GetValue(end) is null ? null : throw new BadInputException($"{steps.Name} and {end.Name} need {path.Name}.");
-        }
+    public string? FoldColumn(ParseResult parsed) => parsed.GetValue(folds);
 
-        var request = new PathRequest(parsed.GetValue(steps) ?? DefaultSteps, parsed.GetValue(end) ?? DefaultEnd);
-        L1Path.Check(request.Steps, request.LastShare);
-        return ValidationFile(parsed) is null ? throw new BadInputException($"{path.Name} needs {validation.Name} FILE to choose on.") : request;
+    public string? CsvFile(ParseResult parsed) => parsed.GetValue(csv);
+
+    public string? PlotFile(ParseResult parsed) => parsed.GetValue(plot);
+
+    /// <summary>Sets what can be known before the data is read.</summary>
+    public Fitter Apply(ParseResult parsed, Fitter fitter)
+    {
+        bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
+        string? FirstOf(params Option[] options) => Array.Find(options, Has)?.Name;
+        bool isPath = parsed.GetValue(path) || Has(grid);
+        string? fault = !isPath && FirstOf(steps, end) is not null ? $"{steps.Name} and {end.Name} need {path.Name}."
+            : !isPath && FirstOf(cv, folds, csv, plot) is string flag
+                ? $"{flag} needs {path.Name}, or {grid.Name} with one or more values of your own."
+            : Has(grid) && FirstOf(steps, end) is string shape ? $"{grid.Name} gives the values, so it cannot be combined with {shape}."
+            : Has(grid) && parsed.Items(grid) is [] ? $"{grid.Name} needs at least one value."
+            : Has(cv) && Has(folds) ? $"{folds.Name} gives the folds, so it cannot be combined with {cv.Name}."
+            : Has(rule) && FirstOf(cv, folds) is null ? $"{rule.Name} needs {cv.Name} or {folds.Name}."
+            : parsed.GetValue(cv) is int count and < 2 ? $"{cv.Name} needs 2 folds or more, not {count}."
+            : null;
+        return fault is not null ? throw new BadInputException(fault) : fitter with
+        {
+            Path = isPath ? ReadGrid(parsed) : null,
+            Folds = parsed.GetValue(cv),
+            OneStandardError = parsed.IsYes(rule) == true,
+        };
+    }
+
+    private L1Grid ReadGrid(ParseResult parsed)
+    {
+        var values = new L1Grid
+        {
+            Steps = parsed.GetValue(steps) ?? Defaults.Steps,
+            LastShare = parsed.GetValue(end) ?? Defaults.LastShare,
+            Values = Array.ConvertAll(parsed.Items(grid), text => Flags.TryNumber(text, out double value)
+                ? value
+                : throw new BadInputException($"{grid.Name} takes numbers separated by commas, not '{text}'.")),
+        };
+        values.Check();
+        return values;
     }
 }

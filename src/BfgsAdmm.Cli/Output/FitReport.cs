@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text.Json;
 using BfgsAdmm.Cli.Fitting;
 using BfgsAdmm.Data;
@@ -8,25 +7,27 @@ using static BfgsAdmm.Data.PlainText;
 namespace BfgsAdmm.Cli.Output;
 
 /// <summary>The outcome of a fit, for a program or for a person. With a path, the counts are those of the chosen solve.</summary>
-internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveStatus Status, TimeSpan SolveTime)
+internal sealed record FitReport(TrainingData Data, SolverSettings Settings, FitResult Fit, TimeSpan SolveTime)
 {
     private const int ShownCoefficients = 10;
 
-    public IReadOnlyList<PathPoint>? Path { get; init; }
+    public Model Model { get; } = Data.ToModel(Fit);
 
-    private SolveResult Result => Model.Fit!.Result;
+    public Rows? Validation { get; init; }
+
+    private SolveResult Result => Fit.Solution;
+
+    private SolveStatus Status => Fit.Status;
+
+    private int Agents => Fit.Agents;
 
     private string? Hint => SolveResult.HintFor(Status, !Result.UnresolvedFeatures.IsEmpty);
 
-    private Penalty Penalty => Model.Fit!.Penalty!;
-
-    private TrainingData Data => Fitter.Data;
-
-    private SolverSettings Settings => Fitter.Settings;
+    private Penalty Penalty => Fit.Penalty!;
 
     private int Ranks => Settings.Communicator?.Size ?? 1;
 
-    private (string Name, double Value)[]? ValidationMetrics => Fitter.Validation is Rows rows ? Metrics.Of(Model, rows, Model.Scores(rows)) : null;
+    private Metrics? ValidationMetrics => Validation is null ? null : Model.Evaluate(Validation);
 
     public void WriteJson(Utf8JsonWriter json)
     {
@@ -40,8 +41,8 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         json.WriteNumber("dropped_rows", Data.Summary.DroppedRows);
         json.WriteNumber("features", Data.Summary.Features);
         json.WriteString("label_name", Data.Summary.LabelName);
-        json.WriteString("positive_label", Data.Classes?.Positive);
-        json.WriteString("negative_label", Data.Classes?.Negative);
+        json.WriteString("positive_label", Model.Classes?.Positive);
+        json.WriteString("negative_label", Model.Classes?.Negative);
         json.WriteNumber("agents", Agents);
         json.WriteNumber("ranks", Ranks);
         json.WriteNumber("rounds", Result.Rounds);
@@ -62,37 +63,35 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         json.WriteNumber("read_seconds", Data.ReadTime.TotalSeconds);
         json.WriteNumber("solve_seconds", SolveTime.TotalSeconds);
         MetricsOutput.Write(json, "validation", ValidationMetrics);
-        json.WriteArray("path", Path, point =>
-        {
-            json.WriteStartObject();
-            json.WriteNumber("l1", point.L1);
-            json.WriteString("status", Names.Of(point.Result.Status));
-            json.WriteNumber("rounds", point.Result.Rounds);
-            json.WriteNumber("nonzeros", NonZeros(point.Model));
-            json.WriteNumberOrNull("validation_loss", point.ValidationLoss);
-            json.WriteEndObject();
-        });
+        PathReport.WriteJson(json, Fit);
         json.WriteNumber("nonzeros", NonZeros(Model));
-        json.WriteNumber("intercept", Model.Intercept);
-        json.WriteArray("feature_names", Model.FeatureNames, json.WriteStringValue);
-        json.WriteArray("coefficients", MemoryMarshal.ToEnumerable(Model.Coefficients), json.WriteNumberValue);
+        ModelWriter.WriteCoefficients(json, Model);
     }
 
     public void PrintSummary()
     {
-        PrintPath();
+        PathReport.Print(Fit);
         Line("status", $"{Names.Of(Status)} after {Count(Result.Rounds, "round")} (residual {Result.Residual:0.0e0}, tolerance {Settings.Tolerance:0.#e0})" +
             (Result.ResumedAtRound is int round ? $"; resumed at round {round}" : ""));
         Line("data", $"{Count(Data.Summary.Count, "row")}, {Count(Data.Summary.Features, "feature")}" +
             (Data.Summary.LabelName is string label ? $", label {Quote(label)}" : "") +
-            (Data.Classes is { } classes
+            (Model.Classes is { } classes
                 ? $"; positive class {Quote(classes.Positive)}, negative {Quote(classes.Negative)}"
-                : ""));
-        Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, l1 {Penalty.L1:g6}, l2 {Penalty.L2:g6}" +
-            $"{(Penalty.GroupLasso > 0 ? $", group lasso {Penalty.GroupLasso:g6}" : "")}{(Fitter.Standardize ? ", standardized" : "")})");
+                : Model.ClassNames is { } names ? $"; {names.Count} classes: {List(names)}"
+                : Model.Labels.AreShares ? "; the labels are shares"
+                : "") +
+            string.Concat(Model.Columns.Offsets.Select(
+                offset => $"; {offset.Role.Noun} {(offset.Name is null ? $"in column {offset.Position + 1}" : Quote(offset.Name))}")));
+        Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, l1 {Penalty.L1:g6}{(Penalty.AcrossClasses ? " across classes" : "")}, l2 {Penalty.L2:g6}" +
+            $"{(Penalty.GroupLasso > 0 ? $", group lasso {Penalty.GroupLasso:g6}" : "")}{(Fit.Standardized ? ", standardized" : "")})");
+        if (Fit.Chosen is { StandardError: double error } chosen)
+        {
+            Line("held out", $"mean loss {chosen.ValidationLoss:g6} over {Fit.Folds} folds, standard error {error:g3}");
+        }
+
         if (ValidationMetrics is { } metrics)
         {
-            Line("validation", MetricsOutput.Text(Fitter.Validation!.Count, metrics));
+            Line("validation", MetricsOutput.Text(Validation!.Count, metrics));
         }
 
         Line("method", $"{Names.Of(Settings.Method)}, {Count(Agents, "agent")}{(Agents == 1 ? "" : Settings.Graph is null ? " by all-reduce" : " over a graph")}" +
@@ -101,12 +100,16 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
             (Agents > 1 && Result.Hops is long hops ? $", {hops} hops" : "") +
             (Agents > 1 ? $", {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent" : ""));
         Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
-        Line("intercept", $"{Model.Intercept:g6}");
+        Line("intercept", Result.Classes == 0
+            ? $"{Model.Intercept:g6}"
+            : Join([.. Model.ClassIntercepts.ToArray().Zip(Model.ClassNames!, (value, name) => $"{value:g6} for {Quote(name)}")]));
         Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
-        foreach ((int j, double value) in Largest())
+        foreach ((int position, double value) in Largest())
         {
+            (int output, int j) = Math.DivRem(position, Model.Linear.Features);
             Console.WriteLine(
-                $"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{Shorten(Model.Columns.NameOf(j))}");
+                $"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{Shorten(Model.Columns.NameOf(j))}" +
+                (Result.Classes == 0 ? "" : $" for {Quote(Model.ClassNames![output])}"));
         }
     }
 
@@ -133,6 +136,11 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
                 + "ever better by making it larger, so its size only reflects --tol. The rest of the fit is right. "
                 + "Add --l1 or --l2 to get a finite value.");
         }
+
+        if (Fit is { Status: SolveStatus.Converged, Path: [_, .., { ValidationLoss: not null } last] } && last == Fit.Chosen)
+        {
+            Messages.Note("The last l1 of the path was the best; a smaller one (--path-end, --l1-grid) may do better still.");
+        }
     }
 
     private static int NonZeros(Model model) => model.Coefficients.Length - model.Coefficients.Span.Count(0.0);
@@ -141,7 +149,7 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
 
     private string[] NamesOf(ReadOnlyMemory<int> features) => Array.ConvertAll(features.ToArray(), Model.Columns.NameOf);
 
-    private (int Feature, double Value)[] Largest()
+    private (int Position, double Value)[] Largest()
     {
         var largest = new PriorityQueue<int, (double, int)>();
         ReadOnlySpan<double> x = Model.Coefficients.Span;
@@ -156,22 +164,5 @@ internal sealed record FitReport(Fitter Fitter, int Agents, Model Model, SolveSt
         }
 
         return [.. largest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => (item.Element, Model.Coefficients.Span[item.Element]))];
-    }
-
-    private void PrintPath()
-    {
-        if (Path is null)
-        {
-            return;
-        }
-
-        Console.WriteLine($"{"l1",12} {"non-zeros",9} {"rounds",6} {"validation loss",15}");
-        foreach (PathPoint point in Path)
-        {
-            string remark = (point.Result.Status == SolveStatus.Converged ? "" : $"  {Names.Of(point.Result.Status)}") + (point.Model == Model ? "  chosen" : "");
-            Console.WriteLine($"{point.L1,12:g5} {NonZeros(point.Model),9} {point.Result.Rounds,6} {point.ValidationLoss,15:0.000000}{remark}");
-        }
-
-        Console.WriteLine();
     }
 }

@@ -14,15 +14,15 @@ internal sealed class ProgressLine : IDisposable
     private TimeSpan next = Interval;
     private int shownLength;
 
-    /// <summary>Which of several solves is under way.</summary>
-    public string? Stage { get; set; }
-
-    public void Show(RoundProgress progress)
+    public void Show(FitProgress progress, int steps)
     {
         if (isLive && Stopwatch.GetElapsedTime(start) is var elapsed && elapsed >= next)
         {
             next = elapsed + Interval;
-            Show($"{(Stage is null ? "" : Stage + ", ")}round {progress.Round}, objective {progress.Objective:G7}, residual {progress.Residual:0.0e0}, {elapsed.TotalSeconds:0.0} s");
+            RoundProgress solve = progress.Solve;
+            Show((progress.Fold > 0 ? $"fold {progress.Fold} of {progress.Folds}, " : progress.Folds > 0 ? "all rows, " : "")
+                + (progress.Step > 0 ? $"l1 {progress.Step} of {steps}, " : "")
+                + $"round {solve.Round}, objective {solve.Objective:G7}, residual {solve.Residual:0.0e0}, {elapsed.TotalSeconds:0.0} s");
         }
     }
 

@@ -4,6 +4,9 @@ using BfgsAdmm.Solving;
 
 namespace BfgsAdmm.Cli.Ranks;
 
+/// <summary>For each of a rank's rows of a shared file, its local agent and its place in the file.</summary>
+internal sealed record OwnRows(int[] Agents, long[] Ordinals);
+
 /// <summary>Decides which of the named files, or which rows of a shared one, this process reads.</summary>
 internal sealed class InputFiles
 {
@@ -36,9 +39,9 @@ internal sealed class InputFiles
     public int Count => arePerRank ? paths.Length * communicator.Size : paths.Length;
 
     /// <summary>
-    /// This process's data, yet to be agreed on, and, for its part of a shared file, the local agent of each row.
+    /// This process's data, yet to be agreed on, and, for its part of a shared file, which rows those are.
     /// </summary>
-    public (DataSet[] Files, int[]? RowOwners) Read(ReadOptions options, SolverSettings settings)
+    public (DataSet[] Files, OwnRows? Own) Read(ReadOptions options, SolverSettings settings)
     {
         if (Count == 1 && communicator.Size > 1)
         {
@@ -56,7 +59,7 @@ internal sealed class InputFiles
     private Range OwnShare(int items) =>
         AgentSetup.FirstAgent(items, communicator.Rank, communicator.Size)..AgentSetup.FirstAgent(items, communicator.Rank + 1, communicator.Size);
 
-    private (DataSet[] Files, int[] RowOwners) ReadOwnRows(string path, ReadOptions options, SolverSettings settings)
+    private (DataSet[] Files, OwnRows Own) ReadOwnRows(string path, ReadOptions options, SolverSettings settings)
     {
         using (Stream stream = InputFile.Open(path))
         {
@@ -78,16 +81,16 @@ internal sealed class InputFiles
             throw new BadInputException($"{path}: has {totals[odd]} rows on rank {odd}, but {totals[0]} on rank 0. For a file of its own on each rank, put {RankField} in the name.");
         }
 
-        int[] owners = new int[data.Count];
+        var own = new OwnRows(new int[data.Count], new long[data.Count]);
         HashSet<long> dropped = [.. data.DroppedRows];
-        for (long row = 0, kept = 0; kept < owners.Length; row++)
+        for (long row = 0, kept = 0; kept < data.Count; row++)
         {
             if (IsOwn(row) && !dropped.Contains(row))
             {
-                owners[kept++] = dealer.AgentOf(row) - first;
+                (own.Agents[kept], own.Ordinals[kept++]) = (dealer.AgentOf(row) - first, row);
             }
         }
 
-        return ([data], owners);
+        return ([data], own);
     }
 }

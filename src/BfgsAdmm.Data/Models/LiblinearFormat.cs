@@ -6,11 +6,13 @@ namespace BfgsAdmm.Data.Models;
 /// <summary>LIBLINEAR's model file. Its solver type only tells its predictor how to read the score.</summary>
 internal static class LiblinearFormat
 {
-    public static string SolverType(Loss loss) =>
-        loss == Loss.Logistic ? "L1R_LR"
+    public static string SolverType(Loss loss, bool hasOffsets) =>
+        hasOffsets || loss == Loss.Poisson || loss == Loss.Multinomial
+            ? throw new BadInputException(
+                $"LIBLINEAR's format has no {(hasOffsets ? "offsets" : loss == Loss.Poisson ? "Poisson model" : "multinomial model")}; write the JSON one.")
+        : loss == Loss.Logistic ? "L1R_LR"
         : loss == Loss.SquaredHinge ? "L1R_L2LOSS_SVC"
-        : loss != Loss.Poisson ? "L2R_L2LOSS_SVR"
-        : throw new BadInputException("LIBLINEAR's format has no Poisson model; write the JSON one.");
+        : "L2R_L2LOSS_SVR";
 
     /// <summary>What the format makes differ from the training file.</summary>
     public static string[] Remarks(Model model) =>
@@ -25,10 +27,10 @@ internal static class LiblinearFormat
 
     public static string Text(Model model)
     {
-        var text = new StringBuilder($"solver_type {SolverType(model.Loss)}\nnr_class 2\n");
-        if (model.Classes is ClassLabels classes)
+        var text = new StringBuilder($"solver_type {SolverType(model.Loss, model.Columns.Offsets.Count > 0)}\nnr_class 2\n");
+        if (model.Loss.Labels == LabelKind.TwoClasses)
         {
-            text.Append(Keeps(classes) ? $"label {classes.Positive} {classes.Negative}\n" : "label 1 -1\n");
+            text.Append(model.Classes is { } classes && Keeps(classes) ? $"label {classes.Positive} {classes.Negative}\n" : "label 1 -1\n");
         }
 
         text.Append(CultureInfo.InvariantCulture, $"nr_feature {model.Coefficients.Length}\nbias {(model.Intercept == 0 ? -1 : 1)}\nw\n");

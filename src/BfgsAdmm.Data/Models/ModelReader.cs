@@ -1,5 +1,6 @@
 using System.Text.Json;
 using BfgsAdmm.Data.Reading;
+using BfgsAdmm.Fitting;
 
 namespace BfgsAdmm.Data.Models;
 
@@ -46,29 +47,68 @@ internal sealed class ModelReader(Source source, JsonElement root)
 
         double? delta = Number("huber_delta");
         Loss loss = (delta <= 0 ? throw Fault("huber_delta", "a positive number") : Loss.Named(Text("loss") ?? "", delta)) ?? throw Fault("loss", "a known loss");
-        double[] coefficients = Items("coefficients", item => AsNumber("coefficients", item)) ?? throw Fault("coefficients", "a list of numbers");
+        LabelCoding labels = ReadLabels(loss);
+        LinearModel linear = loss.Labels == LabelKind.ManyClasses
+            ? ReadClassCoefficients(loss, labels.Classes!.Count)
+            : new(loss, Numbers("coefficients"), new[] { Number("intercept") ?? throw Fault("intercept", "a number") });
+        return new Model(linear, labels, ReadColumns(linear.Features, version == 1 ? null : Items("columns", ReadInput)));
+    }
+
+    private LabelCoding ReadLabels(Loss loss)
+    {
+        if (loss.Labels == LabelKind.ManyClasses)
+        {
+            return Items("classes", item => AsText("classes", item)) is [_, _, ..] classes
+                && classes.DistinctBy(Label.Parse).Count() == classes.Length
+                ? new(loss, classes)
+                : throw Fault("classes", "two or more different texts");
+        }
+
+        string Class(string key) => Text(key) ?? throw Fault(key, "text");
+        bool areShares = loss == Loss.Logistic && Find("shares")?.ValueKind == JsonValueKind.True;
+        return new(
+            loss,
+            loss.Labels == LabelKind.TwoClasses && !areShares ? [Class("negative_label"), Class("positive_label")] : null);
+    }
+
+    private LinearModel ReadClassCoefficients(Loss loss, int classes)
+    {
+        const string Key = "class_coefficients";
+        (double[][]? rows, double[] intercepts) = (Items(Key, row => AsNumbers(Key, row)), Numbers("class_intercepts"));
+        return intercepts.Length != classes ? throw Fault("class_intercepts", $"a number for each of the {classes} classes")
+            : rows?.Length != classes || Array.Exists(rows, row => row.Length != rows[0].Length)
+                ? throw Fault(Key, $"an equally long list for each of the {classes} classes")
+            : new LinearModel(loss, rows.SelectMany(row => row).ToArray(), intercepts);
+    }
+
+    private ModelColumns ReadColumns(int features, InputColumn[]? inputs)
+    {
         string[]? names = Items("feature_names", item => AsText("feature_names", item));
-        if (names is not null && names.Length != coefficients.Length)
+        if (names is not null && names.Length != features)
         {
-            throw source.Error($"the model has {coefficients.Length} coefficients but {names.Length} feature names.");
+            throw source.Error($"the model has {features} coefficients but {names.Length} feature names.");
         }
 
-        ClassLabels? classes = loss.Labels != LabelKind.TwoClasses ? null
-            : new ClassLabels(Text("negative_label") ?? throw Fault("negative_label", "text"), Text("positive_label") ?? throw Fault("positive_label", "text"));
-        InputColumn[]? inputs = version == 1 ? null : Items("columns", ReadInput);
-        if (inputs is not null && inputs.Sum(input => (long)input.Features) != coefficients.Length)
+        if (inputs is not null && inputs.Sum(input => (long)input.Features) != features)
         {
-            throw Fault("columns", $"a number or level for each of the {coefficients.Length} coefficients");
+            throw Fault("columns", $"a number or level for each of the {features} coefficients");
         }
 
-        var columns = new ModelColumns(coefficients.Length, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", coefficients.Length))
+        return new ModelColumns(features, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", features))
         {
             LeftOut = Items("left_out_columns", item => AsInteger("left_out_columns", AsNumber("left_out_columns", item), int.MaxValue) - 1) ?? [],
             Inputs = inputs,
             Missing = Choice<MissingValues>("missing") ?? MissingValues.Error,
+            Offsets = [.. ColumnRole.Offsets.Select(ReadOffset).OfType<OffsetColumn>()],
         };
-        return new Model(loss, coefficients, Number("intercept") ?? throw Fault("intercept", "a number"), classes, columns);
     }
+
+    private OffsetColumn? ReadOffset(ColumnRole role) =>
+        Find(role.Noun) is not JsonElement item ? null
+        : item.ValueKind == JsonValueKind.Object && new ModelReader(source, item) is var column
+            && column.Integer("position", int.MaxValue) is int position and > 0
+            ? new OffsetColumn(role, column.Text("name"), position - 1)
+        : throw Fault(role.Noun, "a column's name and position");
 
     private InputColumn ReadInput(JsonElement item) =>
         item.ValueKind == JsonValueKind.Object
@@ -112,6 +152,12 @@ internal sealed class ModelReader(Source source, JsonElement root)
 
     private T[]? Items<T>(string key, Func<JsonElement, T> convert) =>
         Find(key) is not JsonElement list ? null : list.ValueKind == JsonValueKind.Array ? [.. list.EnumerateArray().Select(convert)] : throw Fault(key, "a list");
+
+    private double[] Numbers(string key) => AsNumbers(key, Find(key) ?? throw Fault(key, "a list of numbers"));
+
+    private double[] AsNumbers(string key, JsonElement list) => list.ValueKind == JsonValueKind.Array
+        ? [.. list.EnumerateArray().Select(item => AsNumber(key, item))]
+        : throw Fault(key, "a list of numbers");
 
     private string AsText(string key, JsonElement value) => value.ValueKind == JsonValueKind.String ? value.GetString()! : throw Fault(key, "text");
 

@@ -11,7 +11,8 @@ internal static class ModelWriter
     /// <summary>
     /// The first version whose readers apply the model rightly. A key that they must not pass over raises it.
     /// </summary>
-    public static int VersionOf(Model model) => model.Columns.Inputs is null ? 1 : 2;
+    public static int VersionOf(Model model) =>
+        model is { Columns: { Inputs: null, Offsets: [] }, Labels.AreShares: false, Linear.Outputs: 1 } ? 1 : 2;
 
     public static void Write(Model model, Stream stream)
     {
@@ -38,18 +39,41 @@ internal static class ModelWriter
                 json.WriteArray("columns", inputs, input => WriteInput(json, input));
             }
 
+            if (model.Labels.AreShares)
+            {
+                json.WriteBoolean("shares", true);
+            }
+
+            foreach (OffsetColumn offset in model.Columns.Offsets)
+            {
+                json.WriteStartObject(offset.Role.Noun);
+                json.WriteString("name", offset.Name);
+                json.WriteNumber("position", offset.Position + 1);
+                json.WriteEndObject();
+            }
+
             if (model.Fit is FitRecord fit)
             {
                 WriteFit(json, fit);
             }
 
-            json.WriteArray("feature_names", model.FeatureNames, json.WriteStringValue);
-            json.WriteNumber("intercept", model.Intercept);
-            json.WriteArray("coefficients", MemoryMarshal.ToEnumerable(model.Coefficients), json.WriteNumberValue);
+            WriteCoefficients(json, model);
             json.WriteEndObject();
         }
 
         stream.WriteByte((byte)'\n');
+    }
+
+    /// <summary>The keys that a model file and the report of a fit share.</summary>
+    public static void WriteCoefficients(Utf8JsonWriter json, Model model)
+    {
+        bool many = model.Linear.Outputs > 1;
+        json.WriteArray("feature_names", model.FeatureNames, json.WriteStringValue);
+        json.WriteNumberOrNull("intercept", many ? null : model.Intercept);
+        json.WriteArray("coefficients", many ? null : MemoryMarshal.ToEnumerable(model.Coefficients), json.WriteNumberValue);
+        json.WriteArray("classes", many ? model.ClassNames : null, json.WriteStringValue);
+        json.WriteArray("class_intercepts", many ? model.ClassIntercepts.ToArray() : null, json.WriteNumberValue);
+        json.WriteMatrix("class_coefficients", model.Coefficients, many ? model.Linear.Outputs : null);
     }
 
     public static string Word<T>(T value)
@@ -83,6 +107,7 @@ internal static class ModelWriter
         json.WriteNumberOrNull("l1", fit.Penalty?.L1);
         json.WriteNumberOrNull("l2", fit.Penalty?.L2);
         json.WriteNumberOrNull("group_lasso", fit.Penalty?.GroupLasso);
+        json.WriteBoolean("across_classes", fit.Penalty?.AcrossClasses == true);
         json.WriteBoolean("standardized", fit.Standardized);
         json.WriteEndObject();
     }

@@ -6,17 +6,22 @@ internal sealed class RowLabels(Source source)
     private readonly List<SeenLabel> seen = [];
     private readonly GrowingArray<long> lines = new();
 
+    private readonly Dictionary<Label, int> places = [];
+
     // A word is stored as its place in the list of seen labels.
     private readonly GrowingArray<double> numbers = new();
+
+    // These rows' labels make no class and break no rule.
+    private readonly List<(int Row, Label Label)> weightless = [];
 
     /// <summary>The rows of a table whose label is a gap.</summary>
     public List<int> OpenRows { get; } = [];
 
     public int Count => numbers.Count;
 
-    public bool AreAbsent => Count > 0 && seen.Count == 0;
+    public bool AreAbsent => Count > 0 && seen.Count + weightless.Count == 0;
 
-    public IReadOnlyList<SeenLabel> Seen => seen;
+    public LabelCensus Census => new(seen, Count, weightless.Count > 0);
 
     private bool AreWords => seen.Count > 0 && seen[0].Label.Word is not null;
 
@@ -35,18 +40,15 @@ internal sealed class RowLabels(Source source)
             throw word.Error($"the label {word.Label} is not a number, unlike {number.Label} on line {number.Line}.");
         }
 
-        int place = 0;
-        while (place < seen.Count && !seen[place].Label.Matches(label))
-        {
-            place++;
-        }
-
-        if (place == seen.Count && place < SeenLabel.MostKept)
-        {
-            seen.Add(See(label, line));
-        }
-
+        int place = PlaceOf(label, line);
         numbers.Add(label.Word is null ? label.Number : place);
+        lines.Add(line);
+    }
+
+    public void AddWeightless(Label label, long line)
+    {
+        weightless.Add((Count, label));
+        numbers.Add(label.Number);
         lines.Add(line);
     }
 
@@ -87,47 +89,75 @@ internal sealed class RowLabels(Source source)
             return numbers.Memory;
         }
 
-        if (seen.Count == SeenLabel.MostKept || !Booleans.AreAll(seen.ConvertAll(each => each.Label.Text)))
+        if (seen.Count > 2 || !Booleans.AreAll(seen.ConvertAll(each => each.Label.Text)))
         {
             throw seen[0].Error(
                 $"the label {seen[0].Label} is not a number, as regression needs. Check the label column (--label) " +
                 "and the loss.");
         }
 
-        double[] truths = [.. seen.Select(each => Booleans.ValueOf(each.Label.Text)!.Value)];
-        return Array.ConvertAll(numbers.Span.ToArray(), place => truths[(int)place]);
+        return Recode(label => Booleans.ValueOf(label.Text) ?? 0);
     }
 
-    public ReadOnlyMemory<double> AsClasses(ClassLabels classes)
+    /// <summary>Each label's place among the classes.</summary>
+    public ReadOnlyMemory<double> AsClasses(IReadOnlyList<string> classes)
     {
-        (Label negative, Label positive) = (Label.Parse(classes.Negative), Label.Parse(classes.Positive));
-        if (negative.Matches(positive))
+        var codes = new Dictionary<Label, int>();
+        foreach (Label label in classes.Select(Label.Parse))
         {
-            throw new BadInputException($"The two classes must differ, but are {negative} and {positive}.");
-        }
-
-        double storedPositive = double.NaN;
-        for (int place = 0; place < seen.Count; place++)
-        {
-            Label label = seen[place].Label;
-            if (label.Matches(positive))
+            if (!codes.TryAdd(label, codes.Count))
             {
-                storedPositive = AreWords ? place : label.Number;
-            }
-            else if (!label.Matches(negative))
-            {
-                throw seen[place].Error($"the label {label} is neither of the classes {negative} and {positive}.");
+                throw new BadInputException($"The classes must differ, but {label} is given twice.");
             }
         }
 
+        if (seen.Find(each => !codes.ContainsKey(each.Label)) is SeenLabel odd)
+        {
+            throw odd.Error($"the label {odd.Label} is " + (classes is [string negative, string positive]
+                ? $"neither of the classes {PlainText.Quote(negative)} and {PlainText.Quote(positive)}."
+                : $"none of the classes {PlainText.List(classes)}."));
+        }
+
+        return Recode(label => codes.GetValueOrDefault(label));
+    }
+
+    // For labels that are all among those seen.
+    private double[] Recode(Func<Label, double> codeOf)
+    {
         ReadOnlySpan<double> stored = numbers.Span;
-        double[] coded = new double[stored.Length];
-        for (int row = 0; row < coded.Length; row++)
+        (double[] codes, double[] coded) = ([.. seen.Select(each => codeOf(each.Label))], new double[stored.Length]);
+        double[] keys = [.. seen.Select((each, place) => each.Label.Word is null ? each.Label.Number : place)];
+        Array.Sort(keys, codes);
+        if (keys is [_, double larger])
         {
-            coded[row] = stored[row] == storedPositive ? 1 : 0;
+            for (int row = 0; row < coded.Length; row++)
+            {
+                coded[row] = codes[stored[row] == larger ? 1 : 0];
+            }
+        }
+        else
+        {
+            for (int row = 0; row < coded.Length && keys.Length > 0; row++)
+            {
+                coded[row] = codes[Math.Max(Array.BinarySearch(keys, stored[row]), 0)];
+            }
         }
 
+        weightless.ForEach(each => coded[each.Row] = codeOf(each.Label));
         return coded;
+    }
+
+    private int PlaceOf(Label label, long line)
+    {
+        // Two classes need no hashing, and neither do more labels than can be classes.
+        int place = seen.Count > 0 && seen[0].Label == label ? 0 : seen.Count > 1 && seen[1].Label == label ? 1 : -1;
+        if (place < 0 && seen.Count < SeenLabel.MostKept && !places.TryGetValue(label, out place))
+        {
+            places[label] = place = seen.Count;
+            seen.Add(See(label, line));
+        }
+
+        return place;
     }
 
     private SeenLabel See(Label label, long line) => new(label, source.Name, line);

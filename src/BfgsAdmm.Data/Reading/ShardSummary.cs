@@ -45,7 +45,11 @@ internal sealed record ShardSummary
     /// <summary>What a message about all the rows calls them.</summary>
     public string Title => HasSeveralFiles ? $"{Name} and the other shards" : Name;
 
-    public IReadOnlyList<SeenLabel> Labels { get; private init; } = [];
+    public LabelCensus Labels { get; private init; } = LabelCensus.Empty;
+
+    /// <summary>The folds in the order of their numbers, if their column holds words.</summary>
+    public IReadOnlyList<string>? FoldNames =>
+        ColumnOf(ColumnRole.Fold.Flag)?.Levels?.Names.Order(StringComparer.Ordinal).ToArray();
 
     public static ShardSummary Of(DataSet data) => new()
     {
@@ -61,7 +65,7 @@ internal sealed record ShardSummary
         DroppedRows = data.DroppedRows.Count,
         LastLine = data.LastLine,
         Columns = [.. data.InputTallies.OfType<ColumnTally>(), .. data.RoleTallies],
-        Labels = data.SeenLabels,
+        Labels = data.Census,
     };
 
     /// <summary>Gives the same result, or the same error, wherever it is called with the summaries in the same order.</summary>
@@ -82,8 +86,6 @@ internal sealed record ShardSummary
     public static ShardSummary FromBytes(ReadOnlySpan<byte> bytes)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes.ToArray()));
-        SeenLabel ReadLabel() =>
-            new(new Label(reader.ReadDouble(), reader.ReadOptional()), reader.ReadString(), reader.ReadInt64());
         return new ShardSummary
         {
             Name = reader.ReadString(),
@@ -99,7 +101,7 @@ internal sealed record ShardSummary
             LabelPosition = reader.ReadInt32() is int position and >= 0 ? position : null,
             LeftOut = reader.ReadList(reader.ReadInt32)!,
             Columns = reader.ReadList(() => ColumnTally.Read(reader))!,
-            Labels = reader.ReadList(ReadLabel)!,
+            Labels = LabelCensus.Read(reader),
         };
     }
 
@@ -111,6 +113,13 @@ internal sealed record ShardSummary
         LeftOut = LeftOut,
         Inputs = Inputs,
         Missing = Missing,
+        Offsets =
+        [
+            .. from role in ColumnRole.Offsets
+               let column = ColumnOf(role.Flag)
+               where column is not null
+               select new OffsetColumn(role, column.Name, column.Position),
+        ],
     };
 
     /// <summary>A summary travels before it is settled.</summary>
@@ -131,13 +140,7 @@ internal sealed record ShardSummary
         writer.Write(LabelPosition ?? -1);
         writer.WriteList(LeftOut, writer.Write);
         writer.WriteList(Columns, column => column.Write(writer));
-        writer.WriteList(Labels, seen =>
-        {
-            writer.Write(seen.Label.Number);
-            writer.WriteOptional(seen.Label.Word);
-            writer.Write(seen.File);
-            writer.Write(seen.Line);
-        });
+        Labels.Write(writer);
         return bytes.ToArray();
     }
 
@@ -148,8 +151,6 @@ internal sealed record ShardSummary
             throw new Source(other.Name).Error($"has {theirs}, but {PlainText.Clean(Name)} has {ours}. All shards need the same columns.");
         }
 
-        List<SeenLabel> labels = [.. Labels];
-        SeenLabel.AddDistinct(labels, other.Labels);
         int indexBase = Math.Min(IndexBase, other.IndexBase);
         bool several = HasSeveralFiles || other.HasSeveralFiles || Name != other.Name;
         return this with
@@ -165,7 +166,7 @@ internal sealed record ShardSummary
                 .. Columns.Zip(
                     other.Columns, (ours, theirs) => ours.Plus(theirs, other.Name, other.LastLine > LastLine)),
             ],
-            Labels = labels,
+            Labels = Labels.Plus(other.Labels),
         };
     }
 

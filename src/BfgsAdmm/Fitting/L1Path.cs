@@ -1,8 +1,10 @@
 namespace BfgsAdmm;
 
-/// <summary>A sequence of warm-started solves with a falling lasso penalty.</summary>
+/// <summary>A sequence of warm-started solves with a falling lasso penalty. <see cref="Fitter"/> also chooses among them.</summary>
 public static class L1Path
 {
+    internal const string NoCheckpoint = "A path is many solves, and a checkpoint holds one; leave the checkpoint out.";
+
     // Beyond any gradient, and far from overflow when multiplied by a weight.
     private const double Overwhelming = 1e100;
 
@@ -21,17 +23,14 @@ public static class L1Path
     {
         ArgumentNullException.ThrowIfNull(solver);
         ArgumentNullException.ThrowIfNull(penalty);
-        Check(steps, lastShare);
-        return solver.Setup.Settings.Checkpoint is null ? Walk() : throw new BadInputException("A path is many solves, and a checkpoint holds one; leave the checkpoint out.");
+        var grid = new L1Grid { Steps = steps, LastShare = lastShare };
+        grid.Check();
+        return solver.Setup.Settings.Checkpoint is null ? Walk() : throw new BadInputException(NoCheckpoint);
 
         IEnumerable<(double, SolveResult)> Walk()
         {
-            solver.SetRegularizer(penalty with { L1 = Overwhelming });
-            solver.Solve(onRound, cancellation);
-            double first = solver.ZeroingL1(penalty);
-            for (int step = 0; step < steps; step++)
+            foreach (double l1 in grid.Resolve(() => First(solver, penalty, onRound, cancellation)))
             {
-                double l1 = first * Math.Pow(lastShare, step / Math.Max(steps - 1.0, 1));
                 solver.SetRegularizer(penalty with { L1 = l1 });
                 SolveResult result = solver.Solve(onRound, cancellation);
                 yield return (l1, result);
@@ -43,12 +42,11 @@ public static class L1Path
         }
     }
 
-    internal static void Check(int steps, double lastShare)
+    /// <summary>Solves with every coefficient under the lasso at zero, and returns the least l1 that keeps them there.</summary>
+    internal static double First(Solver solver, Penalty penalty, Action<RoundProgress>? onRound, CancellationToken cancellation)
     {
-        BadInputException.ThrowUnlessPositive(steps, "The number of steps on the path");
-        if (!(lastShare > 0 && lastShare < 1))
-        {
-            throw new BadInputException(FormattableString.Invariant($"The path's last l1 over its first must lie between 0 and 1, but is {lastShare}."));
-        }
+        solver.SetRegularizer(penalty with { L1 = Overwhelming });
+        solver.Solve(onRound, cancellation);
+        return solver.ZeroingL1(penalty);
     }
 }

@@ -28,12 +28,14 @@ public sealed partial class FlagFiles : IDisposable
         folder.Write("doubtful.csv", "a;b;w;y\n" + Lines(row => $"{row[0]};{row[1] + 5}.125;{row[2]};{row[3]}"));
         folder.Write("times.txt", Lines(row => $"9:10 9:20 9:30 9:40 {string.Join(' ', row)}"));
         folder.Write("plain.svm", Lines(row => $"{row[3]} 1:{row[0]} 2:{row[1]}"));
+        folder.Write("shares.csv", "a,b,y\n" + Lines(row => $"{row[0]},{row[1]},0.{2 + (5 * row[3])}"));
         folder.Write("values.txt", "a 0\n");
         folder.Write("groups.txt", "a first\nb first\n");
         File.WriteAllBytes(
             folder.PathOf("cyrillic.csv"),
             [0xE4, 0xE0, .. Encoding.ASCII.GetBytes(",a,b,w,y\n" + Lines(row => $"7,{string.Join(',', row)}"))]);
         Tool.Fit(folder.PathOf("plain.csv"), "--out", folder.PathOf("model.json"));
+        Tool.Fit(folder.PathOf("plain.csv"), "--offset", "a", "--exposure", "w", "--out", folder.PathOf("offset.json"));
     }
 
     public void Dispose() => folder.Dispose();
@@ -44,7 +46,7 @@ public sealed partial class FlagFiles : IDisposable
         IEnumerable<string> defaults = command switch
         {
             "compare" => QuickComparison.Where(flag => !arguments.Split(' ').Contains(flag.Split(' ')[0])),
-            "predict" => ["@model.json"],
+            "predict" when !arguments.Contains(".json", StringComparison.Ordinal) => ["@model.json"],
             _ => [],
         };
         return runs.GetOrAdd(string.Join(' ', [command, .. defaults, arguments]), Launch);

@@ -33,6 +33,11 @@ internal sealed class ColumnPlan
         }
 
         Assign(options.LabelColumn, Label);
+        if (options.Model is not null)
+        {
+            Array.ForEach(ColumnRole.Offsets, role => MatchOffset(role, options.Model));
+        }
+
         Categorical = options.Model is null
             ? [.. options.CategoricalColumns.Select(column => names.Resolve(column, "--categorical"))]
             : [];
@@ -109,6 +114,26 @@ internal sealed class ColumnPlan
         }
 
         Roles[column] = role;
+    }
+
+    private void MatchOffset(ColumnRole role, ModelColumns model)
+    {
+        int code = FirstRole - Array.IndexOf(ColumnRole.All, role);
+        OffsetColumn? needed = model.Offsets.FirstOrDefault(offset => offset.Role == role);
+        if (needed is null && Roles.Contains(code))
+        {
+            throw source.Error($"the model was fitted without {role.Flag}, so it takes none.");
+        }
+
+        if (needed is not null && !Roles.Contains(code))
+        {
+            int column = needed.Name is not null && names.Exist ? names.Find(needed.Name)
+                : Roles.Length == model.InputCount + 1 + model.LeftOut.Count ? needed.Position
+                : -1;
+            Roles[column >= 0 && column < Roles.Length && Roles[column] == Undecided
+                ? column
+                : throw source.Error($"{needed.Need}. Add that column, or name it with {role.Flag}.")] = code;
+        }
     }
 
     private void LeaveOutUnnamedColumns(TableHead head)

@@ -83,6 +83,11 @@ internal sealed class ColumnReview
             return;
         }
 
+        if (column is { Overflowed: true, Flag: not null })
+        {
+            items.Add((column, new Finding(1, table.Name, 0, $"looks like an ID. Choose another with {column.Flag}")));
+        }
+
         if (column.Words is { Count: > 0 } words)
         {
             string otherwise = isChoice ? $", or pass --categorical {column.Argument} or --ignore {column.Argument}"

@@ -14,5 +14,27 @@ internal sealed record ColumnRole(
     public static readonly ColumnRole Weight =
         new("--weight", options => options.WeightColumn, weight => weight >= 0, "a weight cannot be negative");
 
-    public static readonly ColumnRole[] All = [Weight];
+    public static readonly ColumnRole Offset =
+        new("--offset", options => options.OffsetColumn, double.IsFinite, "an offset must be finite");
+
+    public static readonly ColumnRole Exposure = new(
+        "--exposure",
+        options => options.ExposureColumn,
+        exposure => exposure > 0,
+        "an exposure must be above 0, as its logarithm is taken. Leave such rows out");
+
+    /// <summary>It may hold words too, which are then numbered.</summary>
+    public static readonly ColumnRole Fold = new(
+        "--folds",
+        options => options.FoldColumn,
+        fold => fold is >= 0 and <= int.MaxValue && double.IsInteger(fold),
+        "folds are whole numbers from 0, or words");
+
+    public static readonly ColumnRole[] All = [Weight, Offset, Exposure, Fold];
+
+    /// <summary>Those that add to a row's score, so that a model needs them too.</summary>
+    public static readonly ColumnRole[] Offsets = [Offset, Exposure];
+
+    /// <summary>What a model file and a message call it.</summary>
+    public string Noun => Flag[2..];
 }

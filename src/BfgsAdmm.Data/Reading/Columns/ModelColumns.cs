@@ -1,4 +1,14 @@
+using BfgsAdmm.Data.Reading;
+
 namespace BfgsAdmm.Data;
+
+/// <summary>A column that adds to each row's score, by its name if it had one and its position from 0.</summary>
+internal sealed record OffsetColumn(ColumnRole Role, string? Name, int Position)
+{
+    public string Need =>
+        $"the model needs each row's {Role.Noun}, which the fit took from column " +
+        (Name is null ? $"{Position + 1}" : PlainText.Quote(Name));
+}
 
 /// <summary>The columns that a model was trained on, as its <see cref="DataSet"/> reported them.</summary>
 /// <param name="Features">The number of features.</param>
@@ -21,6 +31,8 @@ internal sealed record ModelColumns(
 
     /// <summary>What the fit did about gaps, and so what prediction does unless told otherwise.</summary>
     public MissingValues Missing { get; init; }
+
+    public IReadOnlyList<OffsetColumn> Offsets { get; init; } = [];
 
     public int InputCount => Inputs?.Count ?? Features;
 

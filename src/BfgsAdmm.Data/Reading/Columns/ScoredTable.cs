@@ -15,20 +15,27 @@ internal static class ScoredTable
                 model.Inputs ?? [.. Enumerable.Repeat(new InputColumn(null, ColumnKind.Number), model.Features)];
             var encoder = new ColumnEncoder(inputs, data.InputTallies, options.MissingRule);
             encoder.Encode(data);
-            data.IncompleteRows = encoder.IncompleteRows;
+            data.IncompleteRows = [.. data.IncompleteRows.Union(encoder.IncompleteRows)];
             foreach ((InputColumn input, ColumnTally? column) in inputs.Zip(data.InputTallies))
             {
                 NoteDifferences(input, column, data.Source);
             }
         }
 
-        if (withGaps.Length > 0)
+        bool fills = options.MissingRule == MissingValues.Mean;
+        if (data.IncompleteRows.Count > 0)
         {
-            data.Source.Note(data.IncompleteRows.Count > 0
-                ? $"no prediction for {data.IncompleteRows.Count} of {data.Count} rows, for their gaps: " +
-                    $"{ColumnChoices.CountGaps(withGaps)}."
-                : $"filled gaps with the training means, or the level {InputColumn.MissingLevel}: " +
-                    $"{ColumnChoices.CountGaps(withGaps)}.");
+            IEnumerable<ColumnTally> offsets = model.Offsets.Select(offset => table.ColumnOf(offset.Role.Flag)!);
+            data.Source.Note(
+                $"no prediction for {data.IncompleteRows.Distinct().Count()} of {data.Count} rows, for their gaps: " +
+                $"{ColumnChoices.CountGaps([.. fills ? [] : withGaps, .. offsets.Where(each => each.Gaps.Count > 0)])}.");
+        }
+
+        if (fills && withGaps.Length > 0)
+        {
+            data.Source.Note(
+                $"filled gaps with the training means, or the level {InputColumn.MissingLevel}: " +
+                $"{ColumnChoices.CountGaps(withGaps)}.");
         }
 
         (data.Features, data.Layout) = (model.Features, model);

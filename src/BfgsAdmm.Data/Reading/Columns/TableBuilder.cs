@@ -10,6 +10,7 @@ internal sealed class TableBuilder
     private readonly GrowingArray<double>[] roleValues =
         Array.ConvertAll(ColumnRole.All, _ => new GrowingArray<double>());
     private readonly List<long> droppedRows = [];
+    private readonly List<int> rowsWithoutOffset = [];
 
     public TableBuilder(ColumnPlan plan, ColumnNames names, Source source, ReadOptions options)
     {
@@ -43,6 +44,9 @@ internal sealed class TableBuilder
     public ColumnTally[] Required { get; }
 
     public RowLabels Labels { get; }
+
+    /// <summary>Whether the row under way has shown a weight of 0, so that its label does not matter.</summary>
+    public bool IsWeightless { get; private set; }
 
     /// <summary>Room for a row's input columns. Those that the file lacks are zero.</summary>
     public Span<double> StartRow()
@@ -79,7 +83,21 @@ internal sealed class TableBuilder
             }
         }
 
-        Labels.AddOrLeaveOpen(label, line);
+        EndRow(label, line);
+    }
+
+    public void EndRow(Label? label, long line)
+    {
+        if (IsWeightless && label is Label unused)
+        {
+            Labels.AddWeightless(unused, line);
+        }
+        else
+        {
+            Labels.AddOrLeaveOpen(label, line);
+        }
+
+        IsWeightless = false;
     }
 
     public void DropRow(long ordinal) => droppedRows.Add(ordinal);
@@ -95,7 +113,14 @@ internal sealed class TableBuilder
                 FormattableString.Invariant($"{column.Description} is '{value}', but {ColumnRole.All[place].Rule}."));
         }
 
-        roleValues[place].Add(double.IsNaN(value) ? 0 : value);
+        ColumnRole role = ColumnRole.All[place];
+        IsWeightless |= ReferenceEquals(role, ColumnRole.Weight) && value == 0;
+        if (double.IsNaN(value) && ColumnRole.Offsets.Contains(role))
+        {
+            rowsWithoutOffset.Add(Labels.Count);
+        }
+
+        roleValues[place].Add(!double.IsNaN(value) ? value : role == ColumnRole.Exposure ? 1 : 0);
     }
 
     /// <summary>Makes room for the whole file, given the share of it that was read.</summary>
@@ -128,6 +153,7 @@ internal sealed class TableBuilder
             MissingFeatures = plan.MissingFeatures,
             TotalRows = rowsInFile,
             DroppedRows = droppedRows,
+            IncompleteRows = rowsWithoutOffset,
             LastLine = hasLastRow ? Labels.LineOf(Labels.Count - 1) : 0,
             InputTallies = inputs,
             RoleTallies =

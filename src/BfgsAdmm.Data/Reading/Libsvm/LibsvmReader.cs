@@ -47,8 +47,14 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         bool namesColumns = options.NamesColumns;
         if (namesColumns || options is { Header: true } or { Delimiter: not (null or ' ' or '\t') })
         {
-            string flags = namesColumns ? "--label, --weight, --ignore and --categorical" : "--header and --delimiter";
+            string flags = !namesColumns ? "--header and --delimiter"
+                : "Flags that name a column, such as --label, --weight, --offset and --folds,";
             throw source.Error($"{flags} apply to tables, but this is LIBSVM text. If it is a table, pass --format table.");
+        }
+
+        if (options.Model?.Offsets is [OffsetColumn offset, ..])
+        {
+            throw source.Error($"{offset.Need}, and LIBSVM text has no place for it. Use a table.");
         }
 
         if (options.Missing is MissingValues.Drop or MissingValues.Mean)
@@ -162,7 +168,7 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         }
         else
         {
-            labels.Add(new Label(0, source.Decode(token)), line);
+            labels.Add(Label.OfWord(source.Decode(token)), line);
         }
     }
 

@@ -203,7 +203,7 @@ internal sealed class NpyReader
             }
         }
 
-        table.Labels.AddOrLeaveOpen(label, line);
+        table.EndRow(label, line);
     }
 
     private double Unusual(double cell, ColumnTally column, long line)

@@ -80,8 +80,12 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
             return null;
         }
 
-        return numbers.TryParse(cell, out double number) ? new Label(number) : new Label(0, Unquote(cell));
+        return ReadAnyLabel(cell);
     }
+
+    /// <summary>A number or a word, which leaves no trace in a tally.</summary>
+    public Label ReadAnyLabel(ReadOnlySpan<byte> cell) =>
+        numbers.TryParse(cell, out double number) ? new Label(number) : Label.OfWord(Unquote(cell));
 
     private static bool IsNone(ReadOnlySpan<byte> cell) => Ascii.EqualsIgnoreCase(cell, "None"u8);
 
@@ -107,7 +111,8 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
             : level;
 
     private bool MayBeText(ColumnTally column) =>
-        column.Flag == ColumnTally.LabelFlag || (isTraining && column.Flag is null);
+        column.Flag == ColumnTally.LabelFlag || column.Flag == ColumnRole.Fold.Flag
+        || (isTraining && column.Flag is null);
 
     private string Unquote(ReadOnlySpan<byte> cell) =>
         source.Decode(cell).Replace("\"\"", "\"", StringComparison.Ordinal);

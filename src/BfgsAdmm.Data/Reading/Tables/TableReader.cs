@@ -246,7 +246,7 @@ internal sealed class TableReader
     {
         (int[] roles, ColumnTally?[] tallies) = (plan.Roles, table.Tallies);
         Span<double> inputs = table.StartRow();
-        Label? label = null;
+        int labelColumn = -1;
         for (int column = 0; column < roles.Length; column++)
         {
             ReadOnlySpan<byte> cell = splitter.Cell(row, column);
@@ -256,7 +256,7 @@ internal sealed class TableReader
                     inputs[roles[column]] = cells.Read(cell, tallies[column]!);
                     break;
                 case ColumnPlan.Label:
-                    label = cells.ReadLabel(cell, tallies[column]!);
+                    labelColumn = column;
                     break;
                 case <= ColumnPlan.FirstRole:
                     table.AddToRole(tallies[column]!, cells.Read(cell, tallies[column]!), line);
@@ -269,7 +269,12 @@ internal sealed class TableReader
             }
         }
 
-        table.Labels.AddOrLeaveOpen(label, line);
+        // Last, as the weight says whether it matters.
+        table.EndRow(
+            labelColumn < 0 ? null
+            : table.IsWeightless ? cells.ReadAnyLabel(splitter.Cell(row, labelColumn))
+            : cells.ReadLabel(splitter.Cell(row, labelColumn), tallies[labelColumn]!),
+            line);
     }
 
     private sealed record HeldRow(byte[] Row, long Line, string Word);

@@ -1,0 +1,102 @@
+using System.Numerics.Tensors;
+
+namespace BfgsAdmm.Fitting;
+
+/// <summary>Coefficients, class after class, with an intercept for each class; or for the one output.</summary>
+internal sealed record LinearModel(Loss Loss, ReadOnlyMemory<double> Coefficients, ReadOnlyMemory<double> Intercepts)
+{
+    public int Outputs => Intercepts.Length;
+
+    public int Features => Coefficients.Length / Outputs;
+
+    public static LinearModel Of(Loss loss, SolveResult result) => new(loss, result.Coefficients, InterceptsOf(result));
+
+    public static double[] InterceptsOf(SolveResult result) =>
+        result.Classes > 0 ? result.ClassIntercepts.ToArray() : [result.Intercept];
+
+    public static void RequireFeatures(Rows rows, int features)
+    {
+        ArgumentNullException.ThrowIfNull(rows);
+        if (rows.Features != features)
+        {
+            throw new BadInputException($"The model has {features} features, but the rows have {rows.Features}.");
+        }
+    }
+
+    /// <summary>The class that one row's scores pick: the first of the highest, or of two the positive above 0.</summary>
+    public static int ClassOf(ReadOnlySpan<double> scores) =>
+        scores is [double score] ? (score > 0 ? 1 : 0) : TensorPrimitives.IndexOfMax(scores);
+
+    public static double[] NewScores(int rows, int outputs) => (long)rows * outputs <= Array.MaxLength
+        ? new double[rows * outputs]
+        : throw new BadInputException($"{rows} rows of {outputs} classes are too many to score at once. Split them.");
+
+    public ReadOnlyMemory<double> CoefficientsOf(int output) => Coefficients.Slice(output * Features, Features);
+
+    /// <summary>aᵀx + b + the offset, row after row.</summary>
+    public double[] Scores(Rows rows)
+    {
+        RequireFeatures(rows, Features);
+        if (Outputs > 1 && !rows.Offsets.IsEmpty)
+        {
+            throw new BadInputException($"The {Loss} loss takes no offsets.");
+        }
+
+        double[] scores = NewScores(rows.Count, Outputs);
+        ReadOnlySpan<double> intercepts = Intercepts.Span, offsets = rows.Offsets.Span;
+        for (int row = 0; row < rows.Count; row++)
+        {
+            for (int output = 0; output < intercepts.Length; output++)
+            {
+                double score = Dot(rows, row, CoefficientsOf(output).Span) + intercepts[output];
+                scores[(row * intercepts.Length) + output] = offsets.IsEmpty ? score : score + offsets[row];
+            }
+        }
+
+        return scores;
+    }
+
+    /// <summary>What the scores say of the labels: probabilities, expected counts, or the scores themselves.</summary>
+    public double[] Expectations(double[] scores)
+    {
+        if (Loss.Labels != LabelKind.ManyClasses)
+        {
+            return Array.ConvertAll(scores, score =>
+                Loss == Loss.Logistic ? 1 / (1 + Math.Exp(-score)) : Loss == Loss.Poisson ? Math.Exp(score) : score);
+        }
+
+        double[] probabilities = [.. scores];
+        for (int first = 0; first < scores.Length; first += Outputs)
+        {
+            Span<double> row = probabilities.AsSpan(first, Outputs);
+            TensorPrimitives.Subtract(row, TensorPrimitives.Max(row), row);
+            TensorPrimitives.SoftMax(row, row);
+        }
+
+        return probabilities;
+    }
+
+    private static double Dot(Rows rows, int row, ReadOnlySpan<double> x)
+    {
+        ReadOnlySpan<double> values = rows.Values.Span;
+        double sum = 0;
+        if (rows.IsSparse)
+        {
+            ReadOnlySpan<int> starts = rows.RowStarts.Span, columns = rows.Columns.Span;
+            for (int at = starts[row]; at < starts[row + 1]; at++)
+            {
+                sum += values[at] * x[columns[at]];
+            }
+
+            return sum;
+        }
+
+        (int first, int step) = rows.IsColumnMajor ? (row, rows.Count) : (row * x.Length, 1);
+        for (int j = 0; j < x.Length; j++)
+        {
+            sum += values[first + (j * step)] * x[j];
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,128 @@
+namespace BfgsAdmm.Fitting;
+
+/// <summary>One fit along a path: scores its steps on held-out rows, and keeps the best. One solver lives at a time.</summary>
+internal sealed class PathFit(
+    Fitter fitter, Problem problem, Penalty penalty, Action<FitProgress>? onRound, CancellationToken cancellation)
+{
+    private int folds;
+
+    /// <summary>Keeps the step that is best on some rows of any process, or without any the last.</summary>
+    public FitResult Validate(Rows? validation)
+    {
+        using var solver = new Solver(problem, fitter.Settings);
+        using HeldOutRows? heldOut = validation is null ? null : Hold(validation, solver);
+        double weight = Sum(heldOut?.TotalWeight ?? 0);
+        if (Sum(heldOut is null ? 0 : 1) == 0)
+        {
+            return Walk(solver, GridOf(solver), (_, _) => default, (step, _) => step.Status != SolveStatus.Cancelled);
+        }
+
+        static (bool, double?) Rank(PathStep step) => (step.Status != SolveStatus.Converged, step.ValidationLoss);
+        return weight > 0
+            ? Walk(
+                solver,
+                GridOf(solver),
+                (_, model) => new StepScore(StepScore.Overflowing(Sum(heldOut?.TotalLoss(model) ?? 0) / weight)),
+                (step, kept) => Rank(step).CompareTo(Rank(kept)) < 0)
+            : throw new BadInputException("No validation row has a weight above 0.");
+    }
+
+    /// <summary>Walks one grid without each fold in turn, and then on all rows.</summary>
+    public FitResult CrossValidate(FoldPlan plan)
+    {
+        folds = plan.Count;
+        double[] grid = fitter.Path!.Resolve(() =>
+        {
+            using var first = new Solver(problem, fitter.Settings);
+            return ZeroingL1(first);
+        });
+        StepScore[] scores = ScoreFolds(plan, grid)
+            ?? [.. grid.Select(_ => new StepScore(Status: SolveStatus.Cancelled))];
+        double best = grid[StepScore.Choose(scores, fitter.OneStandardError)];
+        using var solver = new Solver(problem, fitter.Settings);
+        return Walk(solver, grid, (step, _) => scores[step], (step, _) => step.L1 >= best);
+    }
+
+    /// <summary>Null if a solve was cancelled.</summary>
+    private StepScore[]? ScoreFolds(FoldPlan plan, double[] grid)
+    {
+        List<(double, double, SolveStatus)>[] outcomes = [.. grid.Select(_ => new List<(double, double, SolveStatus)>())];
+        for (int fold = 0; fold < plan.Count; fold++)
+        {
+            using var solver = new Solver(plan.Training(fold), fitter.Settings);
+            using HeldOutRows heldOut = plan.HeldOut(fold);
+            (double[] sums, var statuses) = ([.. grid, heldOut.TotalWeight], new SolveStatus[grid.Length]);
+            for (int step = 0; step < grid.Length; step++)
+            {
+                SolveResult result = Solve(solver, grid, step, fold + 1);
+                (sums[step], statuses[step]) = (heldOut.TotalLoss(SparseModel.Of(result)), result.Status);
+                if (result.Status == SolveStatus.Cancelled)
+                {
+                    return null;
+                }
+            }
+
+            fitter.Communicator.Sum(sums);
+            for (int step = 0; step < grid.Length; step++)
+            {
+                outcomes[step].Add((sums[step], sums[^1], statuses[step]));
+            }
+        }
+
+        return Array.ConvertAll(outcomes, StepScore.OfFolds);
+    }
+
+    // Only the solve that is kept so far holds all its coefficients.
+    private FitResult Walk(
+        Solver solver, double[] grid, Func<int, SparseModel, StepScore> score, Func<PathStep, PathStep, bool> replaces)
+    {
+        List<PathStep> steps = [];
+        (PathStep Step, SolveResult Result)? kept = null;
+        while (steps.Count < grid.Length && steps is not [.., { Status: SolveStatus.Cancelled }])
+        {
+            SolveResult result = Solve(solver, grid, steps.Count, fold: 0);
+            var model = SparseModel.Of(result);
+            steps.Add(new PathStep(grid[steps.Count], model, result, score(steps.Count, model)));
+            kept = kept is null || replaces(steps[^1], kept.Value.Step) ? (steps[^1], result) : kept;
+        }
+
+        (PathStep chosen, SolveResult solution) = kept!.Value;
+        return new FitResult(solver, problem.WithRegularizer(penalty with { L1 = chosen.L1 }), solution)
+        {
+            Status = StepScore.Together(steps.Select(step => step.Status)),
+            Path = steps,
+            Chosen = chosen,
+            Folds = folds,
+        };
+    }
+
+    private HeldOutRows Hold(Rows rows, Solver solver)
+    {
+        var meaning = LabelMeaning.Of(solver.Setup.Objective.Labels!);
+        return new HeldOutRows(
+            meaning,
+            problem.Features,
+            [.. Enumerable.Range(0, rows.Count).Where(row => rows.WeightOf(row) > 0).Select(row => (rows, row))]);
+    }
+
+    private double[] GridOf(Solver solver) => fitter.Path!.Resolve(() => ZeroingL1(solver));
+
+    private double ZeroingL1(Solver solver) => L1Path.First(solver, penalty, Reporter(0, 0), cancellation);
+
+    private SolveResult Solve(Solver solver, double[] grid, int step, int fold)
+    {
+        solver.SetRegularizer(penalty with { L1 = grid[step] });
+        return solver.Solve(Reporter(fold, step + 1), cancellation);
+    }
+
+    private Action<RoundProgress>? Reporter(int fold, int step) => onRound is null
+        ? null
+        : round => onRound(new FitProgress { Fold = fold, Folds = folds, Step = step, Solve = round });
+
+    private double Sum(double own)
+    {
+        Span<double> sum = [own];
+        fitter.Communicator.Sum(sum);
+        return sum[0];
+    }
+}

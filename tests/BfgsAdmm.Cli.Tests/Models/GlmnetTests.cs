@@ -1,0 +1,58 @@
+using System.Globalization;
+using System.Text.Json;
+using BfgsAdmm.Cli.Tests.Mpi;
+
+namespace BfgsAdmm.Cli.Tests.Models;
+
+/// <summary>Whole paths and their cross-validated losses, against cv.glmnet on the same folds.</summary>
+public sealed class GlmnetTests(Survey survey) : IClassFixture<Survey>
+{
+    private const string Alone = "--agents 1", Ring = "--graph ring --agents 4", Ranks = "--mpi";
+
+    // glmnet's standard errors are of deviances, which differ from losses where a perfect fit has a loss.
+    private static readonly Dictionary<string, (string Flags, bool SameErrors)> Cases = new()
+    {
+        ["multinomial"] = ("--label colour --loss multinomial", true),
+        ["grouped"] = ("--label colour --loss multinomial --across-classes --standardize", true),
+        ["balanced"] = ("--label sick --balance-classes --standardize", true),
+        ["exposure"] = ("--label claims --loss poisson --exposure years --offset shift --standardize", false),
+        ["shares"] = ("--label share", false),
+    };
+
+    public static IEnumerable<object[]> Runs =>
+        from name in Cases.Keys from layout in new[] { Alone, Ring, Ranks } select new object[] { name, layout };
+
+    [SkippableTheory]
+    [MemberData(nameof(Runs))]
+    public void EveryStepAgrees(string name, string layout)
+    {
+        double[] expected = survey.Answer(name);
+        using var folder = new ScratchFolder();
+        object[] arguments =
+        [
+            survey.Path, .. Survey.Flags($"{Cases[name].Flags} --weight w --folds fold --l1-grid {Survey.Grid} --tol 1e-7"),
+            "--path-csv", folder.PathOf("path.csv"),
+        ];
+
+        JsonElement fit = layout == Ranks
+            ? new Mpirun(Mpirun.OpenMpi, 2).Fit(arguments).Json
+            : Tool.Fit([.. arguments, .. layout.Split(' ')]);
+
+        JsonElement[] path = [.. fit.GetProperty("path").EnumerateArray()];
+        (double[] losses, double[] errors) = (expected[..path.Length], expected[path.Length..(2 * path.Length)]);
+        Assert.Equal(("converged", 4), (fit.Text("status"), fit.Number("folds")));
+        Assert.Equal(losses, path.Select(step => step.Number("validation_loss")), Within(1e-6));
+        Assert.Equal(path[Array.IndexOf(losses, losses.Min())].Number("l1"), fit.Number("l1"));
+        Assert.Equal(
+            expected[(2 * path.Length)..],
+            File.ReadLines(folder.PathOf("path.csv")).Skip(1).SelectMany(line => line.Split(',')[^5..])
+                .Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)),
+            Within(1e-4));
+        if (Cases[name].SameErrors)
+        {
+            Assert.Equal(errors, path.Select(step => step.Number("standard_error")), Within(1e-6));
+        }
+    }
+
+    private static Func<double, double, bool> Within(double tolerance) => (a, b) => Math.Abs(a - b) <= tolerance;
+}
