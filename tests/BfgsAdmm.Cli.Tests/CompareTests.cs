@@ -16,10 +16,15 @@ public sealed class CompareTests
 
         JsonElement[] methods = [.. json.GetProperty("methods").EnumerateArray()];
         string[] csv = File.ReadAllLines(prefix + ".csv");
-        Assert.Equal(["auto", "auto-no-bfgs", "paper", "first-order", "pg-extra", "p2d2"], methods.Select(method => method.Text("method")));
+        Assert.Equal(
+            ["auto", "auto-no-bfgs", "paper", "first-order", "pg-extra", "p2d2", "neighbours", "neighbours-no-bfgs"],
+            methods.Select(method => method.Text("method")));
         Assert.All(methods, method => Assert.InRange(method.Number("error"), 0, 1e-6));
         Assert.NotEqual(methods[0].Number("error"), methods[1].Number("error"));
-        foreach (JsonElement method in methods[2..])
+        Assert.All(methods[2..], method => Assert.Equal(0, method.Number("global_reductions")));
+        Assert.InRange(methods[0].Number("hops"), 3 * methods[0].Number("rounds"), double.MaxValue);
+        Assert.InRange(methods[6].Number("hops"), methods[6].Number("rounds") + 1, methods[0].Number("hops"));
+        foreach (JsonElement method in methods[2..6])
         {
             JsonElement again = Tool.Run(
                 ["fit", .. problem, "--json", "--method", method.Text("method")!, .. method.Text("flags")!.Split(' '), "--tol", 0, "--max-rounds", method.Number("rounds")]).Json;
@@ -29,6 +34,7 @@ public sealed class CompareTests
             Assert.StartsWith($"{method.Text("method")},{method.Number("rounds")},", csv.Last(line => line.StartsWith($"{method.Text("method")},", StringComparison.Ordinal)), StringComparison.Ordinal);
         }
 
+        Assert.Contains(XDocument.Load(prefix + ".svg").Descendants(), element => element.Value == "hops");
         Assert.Contains(XDocument.Load(prefix + ".svg").Descendants(), element => element.Value == $"{name}, 6 agents, 12 features");
     }
 }

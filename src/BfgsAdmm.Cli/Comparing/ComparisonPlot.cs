@@ -5,18 +5,24 @@ using BfgsAdmm.Data;
 namespace BfgsAdmm.Cli.Comparing;
 
 /// <summary>
-/// Error against rounds and against time, on logarithmic axes, as SVG. Written out here because plotting libraries
+/// Error against hops and against time, on logarithmic axes, as SVG. Written out here because plotting libraries
 /// bring native code and need fonts, which cluster nodes and the ahead-of-time build do without.
 /// </summary>
 internal sealed class ComparisonPlot(Comparison comparison)
 {
-    private const int Width = 900, Height = 420, Top = 44, PanelWidth = 360, PanelHeight = 290, FirstLeft = 72, SecondLeft = 512;
+    private const int Width = 900, Height = 440, Top = 44, PanelWidth = 360, PanelHeight = 290, FirstLeft = 72, SecondLeft = 512;
 
     // Okabe and Ito's colours, which stay apart for colour-blind readers; the dashes do so in print.
-    private static readonly (string Colour, string Dashes)[] Styles =
-        [("#0072b2", "none"), ("#56b4e9", "5 3"), ("#d55e00", "none"), ("#e69f00", "5 3"), ("#009e73", "none"), ("#cc79a7", "2 3")];
+    private static readonly (string Colour, string Dashes)[] AllStyles =
+    [
+        ("#000000", "none"), ("#888888", "5 3"), ("#d55e00", "none"), ("#e69f00", "5 3"),
+        ("#009e73", "none"), ("#cc79a7", "2 3"), ("#0072b2", "none"), ("#56b4e9", "5 3"),
+    ];
 
     private readonly StringBuilder svg = new();
+
+    // The entrants that may be left out come first.
+    private ReadOnlySpan<(string Colour, string Dashes)> Styles => AllStyles.AsSpan(^comparison.Entrants.Length);
 
     public string Draw()
     {
@@ -24,11 +30,11 @@ internal sealed class ComparisonPlot(Comparison comparison)
         svg.Append(null, $"""{'\n'}<rect width="{Width}" height="{Height}" fill="white"/>{'\n'}""");
         Text(Width / 2.0, 24, PlainText.Shorten(comparison.Title, 110), """ font-size="15" """);
         Text(0, 0, "average relative cost error", $""" transform="translate(20 {Top + (PanelHeight / 2)}) rotate(-90)" """);
-        Panel(FirstLeft, "rounds", sample => sample.Round);
+        Panel(FirstLeft, "hops", sample => Math.Max(sample.Hops, 1));
         Panel(SecondLeft, "milliseconds", sample => 1000 * sample.Seconds);
         for (int i = 0; i < comparison.Entrants.Length; i++)
         {
-            double left = FirstLeft + (i * 136), middle = Height - 20;
+            double left = FirstLeft + (i / 2 * 200), middle = Height - 40 + (i % 2 * 20);
             Line([(left, middle), (left + 28, middle)], Styles[i].Colour, 2, Styles[i].Dashes);
             Text(left + 34, middle + 4, comparison.Entrants[i].Name, anchor: "start");
         }

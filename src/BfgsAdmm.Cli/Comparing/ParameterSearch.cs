@@ -42,7 +42,8 @@ internal static class ParameterSearch
     public static string Flags(SolverSettings settings) => string.Join(
         ' ',
         new[] { ("mu1", settings.Mu1), ("mu2", settings.Mu2), ("epsilon", settings.Epsilon), ("b0-inverse", settings.B0Inverse), ("step-size", settings.StepSize) }
-            .Where(flag => flag.Item2 is not null).Select(flag => $"--{flag.Item1} {flag.Item2:g}"));
+            .Where(flag => flag.Item2 is not null).Select(flag => $"--{flag.Item1} {flag.Item2:g}")
+            .Concat(settings.NeighboursOnly ? ["--neighbours-only"] : []));
 
     // Three digits, so that the printed value is the one that ran.
     private static double Rounded(double value) => double.Parse($"{value:e2}", null);

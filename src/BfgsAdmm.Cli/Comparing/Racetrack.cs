@@ -4,7 +4,7 @@ using BfgsAdmm.Methods;
 namespace BfgsAdmm.Cli.Comparing;
 
 /// <summary>A run's state after a round. The error is the paper's: F averaged over the agents' own points, relative to the start.</summary>
-internal readonly record struct Sample(int Round, double Error, long Bytes, double Seconds = 0);
+internal readonly record struct Sample(int Round, long Hops, double Error, long Bytes, double Seconds = 0);
 
 /// <summary>Runs methods on one problem and graph, and measures them against the optimum.</summary>
 internal sealed class Racetrack : IDisposable
@@ -20,7 +20,7 @@ internal sealed class Racetrack : IDisposable
 
     public Racetrack(Problem problem, SolverSettings settings, double target)
     {
-        (this.problem, Settings, Target) = (problem, settings with { Tolerance = 0 }, target);
+        (this.problem, Settings, Target) = (problem, settings with { Tolerance = 0, NeighboursOnly = true }, target);
         judge = new Solver(problem, new SolverSettings { Threads = settings.Threads, Tolerance = Math.Max(Math.Sqrt(target) / 1000, 1e-9) });
         SolveResult best = judge.Solve();
         (Optimum, start) = (best.Objective, judge.ObjectiveAt(new double[problem.Dimension]));
@@ -46,6 +46,7 @@ internal sealed class Racetrack : IDisposable
         });
     }
 
+    /// <summary>With neighbours only, so that no method is charged for reviews that it does not need.</summary>
     public SolverSettings Settings { get; }
 
     public double Target { get; }
@@ -79,7 +80,7 @@ internal sealed class Racetrack : IDisposable
                     sum += judge.ObjectiveAt(point) - Optimum;
                 }
 
-                samples.Add(new Sample(progress.Round, sum / Agents / (start - Optimum), progress.BytesSent));
+                samples.Add(new Sample(progress.Round, progress.Hops!.Value, sum / Agents / (start - Optimum), progress.BytesSent));
                 if (!(Math.Abs(samples[^1].Error) > Target && samples[^1].Error < BlowUp))
                 {
                     stop.Cancel();

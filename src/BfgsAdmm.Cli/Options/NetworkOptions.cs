@@ -12,8 +12,11 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
     private readonly Option<string?> graph = command.Text(
         "--graph", "GRAPH", $"ring, star, grid, complete, er:P (random, edge probability P), or a file with one edge \"i j\" a line, from 0. Default: {defaultGraph ?? "none, all-reduce"}.");
 
-    private readonly Option<bool>? neighboursOnly = defaultGraph is not null ? null : command.Switch(
-        "--neighbours-only", "With --graph: no message leaves its edges, not for stopping either.");
+    private readonly Option<bool> neighboursOnly = command.Switch(
+        "--neighbours-only",
+        defaultGraph is null
+            ? "With --graph: no message leaves its edges, not for stopping either."
+            : "Leave out the runs that reduce globally.");
 
     private readonly Option<Partition?> partition = command.Choice(
         "--partition", "How one file is split over the agents. Default: shuffle.", ("shuffle", Partition.Shuffle), ("contiguous", Partition.Contiguous));
@@ -32,7 +35,7 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
         {
             Communicator = job.Communicator,
             Agents = count,
-            NeighboursOnly = neighboursOnly is not null && parsed.GetValue(neighboursOnly),
+            NeighboursOnly = parsed.GetValue(neighboursOnly),
             Partition = parsed.GetValue(partition) ?? default,
             Seed = randomSeed,
             Threads = parsed.GetValue(threads),

@@ -59,7 +59,7 @@ internal static class FlagCases
 
         new(Fits, "--agents 4"),
         new(Fits, "--graph star"),
-        new("fit", "--neighbours-only", "@plain.csv --graph ring"),
+        new(Fits, "--neighbours-only", "@plain.csv --graph ring"),
         new(Fits, "--partition contiguous", "@plain.csv --graph ring --max-rounds 3"),
         new(Fits, "--seed 7", "@plain.csv --graph ring --max-rounds 3"),
         new(Fits, "--threads 1", Shows: false),

@@ -12,6 +12,9 @@ internal sealed class Mpirun(string mpi, int ranks)
     // A terminal type with escape codes, which must not reach the output.
     private static readonly (string, string)[] Variables = [("UCX_TLS", "self,sm"), ("TERM", "xterm")];
 
+    /// <summary>Open MPI's point-to-point layers.</summary>
+    public string Layers { get; init; } = "ob1";
+
     public string Library => mpi == OpenMpi ? "libmpi.so.40" : "libmpich.so.12";
 
     public Process Start(params object[] command)
@@ -22,7 +25,7 @@ internal sealed class Mpirun(string mpi, int ranks)
             ? ["-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo"]
             :
             [
-                "--host", $"localhost:{ranks}", "--bind-to", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
+                "--host", $"localhost:{ranks}", "--bind-to", "none", "--mca", "pml", Layers, "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
                 .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
                 .. ranks > Environment.ProcessorCount ? ["--mca", "mpi_yield_when_idle", "1"] : Array.Empty<string>(),
             ];

@@ -11,7 +11,6 @@ namespace BfgsAdmm.Methods;
 /// </summary>
 internal sealed class EdgeAdmm : RoundMethod
 {
-    private const double OverRelaxation = 1.7, ProxRho = 0.5;
     private const int MostStepTrials = 8;
 
     // Offers are swapped in the first round, in this one, and then at growing intervals.
@@ -25,8 +24,8 @@ internal sealed class EdgeAdmm : RoundMethod
 
     private readonly INeighbours network;
     private readonly Subspace objective;
-    private readonly bool learns;
-    private readonly double edgeRho, swapGrowth;
+    private readonly EdgeTerms terms;
+    private readonly double edgeRho, proxRho;
     private readonly EdgeCurvature[] curvatures;
     private readonly EdgeOffers offers;
     private readonly Pooled<double>[] records;
@@ -36,17 +35,12 @@ internal sealed class EdgeAdmm : RoundMethod
     private int age, nextSwap;
     private bool swapping;
 
-    /// <param name="arena">The memory.</param>
-    /// <param name="network">The neighbours.</param>
-    /// <param name="objective">All coordinates.</param>
-    /// <param name="curvatures">One for each local agent.</param>
-    /// <param name="swapGrowth">The factor between the rounds in which offers are swapped.</param>
-    /// <param name="learns">Whether BFGS updates are made.</param>
-    public EdgeAdmm(Arena arena, INeighbours network, Subspace objective, EdgeCurvature[] curvatures, double swapGrowth, bool learns)
+    public EdgeAdmm(Arena arena, INeighbours network, Subspace objective, EdgeCurvature[] curvatures, EdgeTerms terms)
         : base(network)
     {
-        (this.network, this.objective, this.curvatures, this.swapGrowth, this.learns) = (network, objective, curvatures, swapGrowth, learns);
-        (edgeRho, offers) = (network.BalancedPenalty(), new EdgeOffers(arena, network, objective.Size, curvatures[0].OfferLength));
+        (this.network, this.objective, this.curvatures, this.terms) = (network, objective, curvatures, terms);
+        (edgeRho, proxRho) = (terms.Stiffness * network.BalancedPenalty(), terms.Stiffness / 2);
+        offers = new EdgeOffers(arena, network, objective.Size, curvatures[0].OfferLength);
         records = Array.ConvertAll(curvatures, _ => arena.New<double>());
         VectorBank Bank() => new(arena, network.Count, objective.Size);
         (x, phi, pull, theta, lambda) = (Bank(), Bank(), Bank(), Bank(), Bank());
@@ -55,6 +49,9 @@ internal sealed class EdgeAdmm : RoundMethod
 
     /// <summary>While set, a swap that falls due is put off.</summary>
     public bool KeepsMetrics { get; set; }
+
+    /// <summary>Called in each round in which the agents make new offers.</summary>
+    public Action? OnSwap { get; init; }
 
     protected override ReadOnlySpan<double> LeaderPoint => theta[0];
 
@@ -97,7 +94,7 @@ internal sealed class EdgeAdmm : RoundMethod
             return;
         }
 
-        Vectors.Combine(curvature, ProxRho, curvatures[agent].Metric.Diagonal, 0, scales[agent]);
+        Vectors.Combine(curvature, proxRho, curvatures[agent].Metric.Diagonal, 0, scales[agent]);
         theta[agent].CopyTo(point);
         Vectors.Combine(slope, -1, lambda[agent], 0, lambda[agent]);
     }
@@ -123,8 +120,9 @@ internal sealed class EdgeAdmm : RoundMethod
         age++;
         if (swapping)
         {
-            nextSwap = (int)Math.Min(Math.Max(age + SecondSwap - 1, swapGrowth * (age - 1)), int.MaxValue);
+            nextSwap = (int)Math.Min(Math.Max(age + SecondSwap - 1, terms.SwapGrowth * (age - 1)), int.MaxValue);
             offers.Swap();
+            OnSwap?.Invoke();
         }
         else
         {
@@ -152,17 +150,17 @@ internal sealed class EdgeAdmm : RoundMethod
             curvature.AddProduct(offers[neighbour], work, force);
         }
 
-        // Four times the force is Σₑ (Mᵢ + Mⱼ)(xᵢ − xⱼ). A new metric starts from zₑ at the middle of the edge.
+        // The force is Σₑ (Mᵢ + Mⱼ)(xᵢ − xⱼ). A new metric starts from zₑ at the middle of the edge.
         curvature.AddProduct(offers[self], differences, force);
-        double relaxation = swapping ? 1 : OverRelaxation;
+        double relaxation = swapping ? 1 : terms.OverRelaxation;
         Vectors.Combine(pull[agent], relaxation * edgeRho / 4, force, 1 - relaxation, pull[agent]);
-        Vectors.AddScaled(phi[agent], OverRelaxation * edgeRho / 4, force);
+        Vectors.AddScaled(phi[agent], terms.OverRelaxation * edgeRho / 4, force);
 
-        Vectors.Combine(work, OverRelaxation, x[agent], 1 - OverRelaxation, theta[agent]);
-        curvature.Prox(objective.Penalty, work, lambda[agent], ProxRho, theta[agent]);
+        Vectors.Combine(work, terms.OverRelaxation, x[agent], 1 - terms.OverRelaxation, theta[agent]);
+        curvature.Prox(objective.Penalty, work, lambda[agent], proxRho, theta[agent]);
         Vectors.AddScaled(work, -1, theta[agent]);
         curvature.Metric.Multiply(work, force);
-        Vectors.AddScaled(lambda[agent], ProxRho, force);
+        Vectors.AddScaled(lambda[agent], proxRho, force);
     }
 
     public void Persist(StateArchive archive)
@@ -188,7 +186,7 @@ internal sealed class EdgeAdmm : RoundMethod
     private OwnPoint At(int agent) => new(objective.Losses[agent], x[agent], records[agent]);
 
     // The c of the agent's B + cA.
-    private double Shift(int agent) => (edgeRho * network.Degree(agent)) + ProxRho;
+    private double Shift(int agent) => (edgeRho * network.Degree(agent)) + proxRho;
 
     private void UseOffers(int agent)
     {
@@ -210,14 +208,14 @@ internal sealed class EdgeAdmm : RoundMethod
         using var scratch = new Scratch(3L * size);
         Span<double> h = scratch.Span[..size], trial = scratch.Span.Slice(size, size), bend = scratch.Span[(2 * size)..];
         Span<double> s = lastStep[agent], q = gradientChange[agent];
-        Vectors.Combine(trial, ProxRho, x[agent], -ProxRho, theta[agent]);
+        Vectors.Combine(trial, proxRho, x[agent], -proxRho, theta[agent]);
         curvature.Metric.Multiply(trial, h);
         foreach (VectorBank force in (ReadOnlySpan<VectorBank>)[gradient, phi, lambda, pull])
         {
             Vectors.AddScaled(h, 1, force[agent]);
         }
 
-        curvature.Bfgs.Step(h, learns ? s : default, q, s);
+        curvature.Bfgs.Step(h, terms.Learns ? s : default, q, s);
         curvature.Metric.Multiply(s, bend);
         var line = new OwnLine(values[agent][0], Vectors.Dot(h, s), Vectors.Dot(gradient[agent], s), Shift(agent) * Vectors.Dot(s, bend));
         double length = 1;
@@ -236,8 +234,8 @@ internal sealed class EdgeAdmm : RoundMethod
             Vectors.Combine(s, length, s, 0, s);
             Vectors.Combine(q, 1, h, -1, gradient[agent]);
             h.CopyTo(gradient[agent]);
-            Vectors.AddScaled(pull[agent], length * (Shift(agent) - ProxRho), bend);
-            if (learns)
+            Vectors.AddScaled(pull[agent], length * (Shift(agent) - proxRho), bend);
+            if (terms.Learns)
             {
                 curvature.Learn(s, q);
             }

@@ -23,32 +23,52 @@ internal struct EdgeCourse
     private const double Contraction = 0.1;
 
     // After this many rejected probes or failed proofs, or this many rounds, the fallback is the surer way.
-    private const int MostSetbacks = 3, MostRounds = 2000;
+    private const int MostSetbacks = 4, MostRounds = 2000;
 
-    // Probes start once a poll stretches the agents' models by less than this share of the objective.
-    private const double FirstStretch = 0.1;
+    // Polls beat Newton's steps until they stretch the agents' models by less than this share of the objective.
+    private const double NearStretch = 5e-3;
+
+    // They also end, from the third on, when the stretch no longer shrinks to this share of the one before.
+    private const double SlowStretch = 0.5;
+    private const int LeastPolls = 3;
+
+    // The first-order gap flatters a point, and a proof that fails has made all wait for nothing.
+    private const double FirstCaution = 10;
 
     public Errand Errand;
 
-    /// <summary>Whether the agents were moved to the point that is being probed.</summary>
-    public bool Moved;
-
-    /// <summary>The stretch below which a poll is followed by a probe.</summary>
-    public double MostStretch;
+    /// <summary>The round in which the errand set out.</summary>
+    public int SentAt;
 
     /// <summary>What the first-order gap is multiplied by before it is worth a proof that all must wait for.</summary>
     public double Caution;
 
-    private double bestGap;
-    private int begunAt, progressedAt, setbacks;
+    private double bestGap, lastStretch;
+    private int begunAt, progressedAt, setbacks, polls;
+    private bool isRetrying;
 
     public static EdgeCourse From(int round) =>
-        new() { MostStretch = FirstStretch, Caution = 1, bestGap = double.PositiveInfinity, begunAt = round, progressedAt = round };
+        new() { Caution = FirstCaution, bestGap = double.PositiveInfinity, begunAt = round, progressedAt = round };
 
     public void NoteGap(int round, double gap) =>
         (bestGap, progressedAt) = gap < Contraction * bestGap ? (gap, round) : (bestGap, progressedAt);
 
-    public void NoteRejectedProbe() => (setbacks, MostStretch) = (setbacks + 1, MostStretch * Contraction);
+    /// <summary>Takes note of a poll's stretch, as a share of the objective, and says whether probes would do better now.</summary>
+    public bool EndsPolling(double stretch)
+    {
+        bool isSlow = ++polls >= LeastPolls && stretch > SlowStretch * lastStretch;
+        lastStretch = stretch;
+        return stretch <= NearStretch || isSlow;
+    }
+
+    public void NoteKeptProbe() => isRetrying = false;
+
+    /// <summary>Takes note of a rejected probe, and says whether another is to follow it.</summary>
+    public bool RetriesRejectedProbe()
+    {
+        (setbacks, polls, isRetrying) = (setbacks + 1, 0, !isRetrying);
+        return isRetrying;
+    }
 
     public void NoteFailedProof(double shortfall) => (setbacks, Caution) = (setbacks + 1, Math.Max(Caution, shortfall));
 

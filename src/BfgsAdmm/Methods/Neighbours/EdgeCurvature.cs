@@ -74,7 +74,7 @@ internal abstract class EdgeCurvature
 internal sealed class DiagonalEdgeCurvature : EdgeCurvature
 {
     // Rows can go quite flat, and a diagonal does not see which directions they leave free.
-    private const double Floor = 1e-2;
+    private const double Floor = 0.1;
 
     private readonly Pooled<double> diagonal;
     private readonly LimitedBfgs bfgs;

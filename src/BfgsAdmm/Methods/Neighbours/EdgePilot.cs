@@ -14,14 +14,8 @@ namespace BfgsAdmm.Methods;
 /// </summary>
 internal sealed class EdgePilot : ISupervisor
 {
-    // The gap has to shrink tenfold within so many errands, or so many rounds if that is more.
-    private const int PatientErrands = 6, PatientRounds = 48;
-
-    // Without Hessians BFGS needs some steps for each coordinate, and the fallback would cost as many gradients.
-    private const int PatientRoundsPerCoordinate = 8, MostPatientRounds = 400;
-
-    // After a rejected probe, this share of its step is tried.
-    private const double Retreat = 0.25;
+    // After a rejected probe, at least this share of its step is tried.
+    private const double LeastRetreat = 0.1;
 
     private readonly ModelParts parts;
     private readonly Incumbent incumbent;
@@ -36,7 +30,7 @@ internal sealed class EdgePilot : ISupervisor
     private readonly ModelMinimum newton;
     private readonly PointRecord anchorRecord;
     private readonly bool probes;
-    private readonly int patience;
+    private readonly int patience, leastInterval;
     private EdgeCourse course;
     private bool opensNext;
     private double disagreement;
@@ -49,9 +43,7 @@ internal sealed class EdgePilot : ISupervisor
         (poll, candidate) = (new Poll(parts, admm, All, terms.IsDense), new RelayedPoint(arena, incumbent));
         (model, newton, anchorRecord) = (new QuadraticModel(parts), new ModelMinimum(arena), new PointRecord(arena));
         opening = new Opening(arena, network, incumbent, candidate, admm);
-        probes = terms.IsDense && terms.HasHessians;
-        int rounds = probes ? 0 : (int)Math.Min((long)PatientRoundsPerCoordinate * All.Size, MostPatientRounds);
-        patience = Math.Max(PatientErrands * relay.Latency, Math.Max(PatientRounds, rounds));
+        (probes, patience, leastInterval) = (terms.Probes, terms.Patience(All.Size, relay.Latency), terms.LeastInterval);
     }
 
     public RoundMethod Method => HasHandedOver ? fallback.Method : admm;
@@ -85,21 +77,19 @@ internal sealed class EdgePilot : ISupervisor
     public SolveStatus? Begin(int round)
     {
         (course, disagreement) = (EdgeCourse.From(round), 0);
-        if (!opensNext)
+        if (opensNext)
         {
-            incumbent.Space.Restrict(default);
-            TakeStart(round);
-            parts.Team.For(All.Losses.Length, new Placement(admm, All, Anchor, null));
-            candidate.Set(probes ? Anchor.X : default);
+            admm.Begin();
+            (opensNext, course.SentAt) = (false, round);
+            return null;
         }
 
+        incumbent.Space.Restrict(default);
+        TakeStart(round);
         admm.Begin();
-        if (!opensNext)
-        {
-            Send(probes ? Errand.Probe : Errand.Poll);
-        }
-
-        opensNext = false;
+        parts.Team.For(All.Losses.Length, new Placement(admm, All, Anchor, null));
+        candidate.Set(probes ? Anchor.X : default);
+        Send(probes ? Errand.Probe : Errand.Poll, round);
         return null;
     }
 
@@ -110,7 +100,7 @@ internal sealed class EdgePilot : ISupervisor
 
     public void Settle() => opening.Hasten();
 
-    public bool IsDue(int round) => HasHandedOver ? fallback.IsDue(round) : relay.HasArrived;
+    public bool IsDue(int round) => HasHandedOver ? fallback.IsDue(round) : relay.HasArrived && round - course.SentAt >= leastInterval;
 
     public SolveStatus? Review(int round, bool isLast)
     {
@@ -125,7 +115,7 @@ internal sealed class EdgePilot : ISupervisor
             // The agents have moved on since that errand set out: one more poll finds their point, and another its value.
             for (int errand = 0; errand < 2 && ending is null; errand++)
             {
-                Send(Errand.Poll);
+                Send(Errand.Poll, round);
                 ending = Receive(round).Ending;
             }
         }
@@ -136,7 +126,7 @@ internal sealed class EdgePilot : ISupervisor
         }
         else if (ending is null)
         {
-            Send(next);
+            Send(next, round);
         }
 
         return ending;
@@ -196,9 +186,9 @@ internal sealed class EdgePilot : ISupervisor
         }
     }
 
-    private void Send(Errand errand)
+    private void Send(Errand errand, int round)
     {
-        (course.Errand, admm.KeepsMetrics) = (errand, course.Moved);
+        (course.Errand, course.SentAt, admm.KeepsMetrics) = (errand, round, errand == Errand.Probe);
         parts.Hessian.Evaluations += probes ? 1 : 0;
         relay.Send(new Sharing(this), candidate.Length + (errand == Errand.Probe ? Triangle.Length(All.Size) : poll.Length));
     }
@@ -244,7 +234,10 @@ internal sealed class EdgePilot : ISupervisor
     private (SolveStatus?, Errand) AfterPoll(Span<double> models, bool kept)
     {
         Verdict glance = incumbent.Verdict;
-        if (kept && (course.Caution * glance.Gap <= glance.FinalGap || glance.Gap > glance.FinalGap) && (!probes || glance.Gap > glance.FinalGap))
+
+        // A proof makes all agents wait, unless a probe brings what it needs. Far from the end, a verdict costs nothing.
+        bool isFar = glance.Gap > glance.FinalGap;
+        if (kept && (isFar || (!probes && course.Caution * glance.Gap <= glance.FinalGap)))
         {
             Verdict verdict = incumbent.Verdict = certificate.Assess(Anchor, Scrutiny.Thorough);
             if (verdict.Ending is not null)
@@ -252,7 +245,7 @@ internal sealed class EdgePilot : ISupervisor
                 return (verdict.Ending, Errand.None);
             }
 
-            if (glance.Gap <= glance.FinalGap)
+            if (!isFar)
             {
                 course.NoteFailedProof(2 * verdict.Gap / glance.Gap);
             }
@@ -271,7 +264,7 @@ internal sealed class EdgePilot : ISupervisor
             candidate.Clear();
         }
 
-        bool isNear = parts.Shape == LossShape.Quadratic || stretch <= course.MostStretch * Math.Abs(Anchor.Value);
+        bool isNear = course.EndsPolling(stretch / Math.Abs(Anchor.Value)) || parts.Shape == LossShape.Quadratic;
         return (null, probes && isNear && candidate.IsSet ? Errand.Probe : Errand.Poll);
     }
 
@@ -291,23 +284,26 @@ internal sealed class EdgePilot : ISupervisor
 
         ModelMinimum minimum = verdict.Minimum ?? newton;
         candidate.Set(minimum.Point);
-        course.Moved = true;
+        course.NoteKeptProbe();
         parts.Team.For(All.Losses.Length, new Placement(admm, All, Anchor, minimum));
         return (null, Errand.Probe);
     }
 
+    // A probe that overshot is drawn back towards the anchor. After a second in a row, the agents' rounds have their turn.
     private Errand AfterRejection(EvaluatedPoint rejected)
     {
-        course.NoteRejectedProbe();
-        if (course.Moved)
+        candidate.Set(rejected.X);
+        Vectors.AddScaled(candidate.X, -1, Anchor.X);
+        double slope = Vectors.Dot(candidate.X, Anchor.Gradient) + All.Penalty.Change(Anchor.X, rejected.X);
+        double lowest = -slope / (2 * (rejected.Value - Anchor.Value - slope));
+        Vectors.Combine(candidate.X, slope >= 0 ? 0 : lowest > LeastRetreat ? lowest : LeastRetreat, candidate.X, 1, Anchor.X);
+        All.Penalty.Project(candidate.X);
+        if (course.RetriesRejectedProbe())
         {
-            course.Moved = false;
-            parts.Team.For(All.Losses.Length, new Placement(admm, All, Anchor, null));
+            return Errand.Probe;
         }
 
-        candidate.Set(Anchor.X);
-        Vectors.Combine(candidate.X, 1 - Retreat, candidate.X, Retreat, rejected.X);
-        All.Penalty.Project(candidate.X);
+        parts.Team.For(All.Losses.Length, new Placement(admm, All, Anchor, null));
         return Errand.Poll;
     }
 

@@ -17,8 +17,28 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
     // An agent's metric, the factor of its prox, half a square each of inverse, offer and share, and its neighbours' offers.
     private const double SquaresPerAgent = 4.5, SharedSquares = 8;
 
-    // Hessians change fast at first and then settle. What BFGS learns grows steadily.
-    private const double HessianSwapGrowth = 2, LearnedSwapGrowth = 1.25;
+    // The gap has to shrink tenfold within so many errands of the relay, or so many rounds if that is more.
+    private const int PatientErrands = 6, PatientRounds = 48;
+
+    // Whole matrices that BFGS learns need some steps for each coordinate, and the fallback would cost as many gradients.
+    private const int PatientRoundsPerCoordinate = 8;
+
+    /// <summary>Whether agents have whole Hessians to send.</summary>
+    public bool Probes => IsDense && HasHessians;
+
+    /// <summary>Steps from limited memory are too rough for more than 1.</summary>
+    public double OverRelaxation => IsDense ? 1.7 : 1;
+
+    /// <summary>Multiplies the penalties. A diagonal overstates the curvature of the directions that converge last.</summary>
+    public double Stiffness => IsDense ? 1 : 0.3;
+
+    /// <summary>The factor between the rounds of two swaps. Hessians soon settle, while what BFGS learns grows steadily.</summary>
+    public double SwapGrowth => LearnsMatrices ? 1.25 : 2;
+
+    /// <summary>An errand costs a gradient, so without probes, which need few, they keep this many rounds apart.</summary>
+    public int LeastInterval => Probes ? 0 : 6;
+
+    private bool LearnsMatrices => IsDense && !HasHessians;
 
     public static EdgeTerms For(SolverSettings settings, int order, int mostInOneProcess, bool hasHessians)
     {
@@ -33,6 +53,10 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
         return new EdgeTerms(isDense, hasHessians, settings.BfgsUpdates);
     }
 
+    /// <summary>The rounds without progress after which the fallback takes over.</summary>
+    public int Patience(int order, int latency) =>
+        Math.Max(Math.Max(PatientRounds, PatientErrands * latency), LearnsMatrices ? PatientRoundsPerCoordinate * order : 0);
+
     public EdgeAdmm CreateAdmm(ModelParts parts, INeighbours network, Subspace all)
     {
         var curvatures = new EdgeCurvature[network.Count];
@@ -43,6 +67,9 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
                 : new DiagonalEdgeCurvature(parts.Arena, all.Size);
         }
 
-        return new EdgeAdmm(parts.Arena, network, all, curvatures, IsDense && !HasHessians ? LearnedSwapGrowth : HessianSwapGrowth, Learns);
+        return new EdgeAdmm(parts.Arena, network, all, curvatures, this)
+        {
+            OnSwap = (IsDense ? HasHessians : parts.Shape is not null) ? () => parts.Hessian.Evaluations++ : null,
+        };
     }
 }
