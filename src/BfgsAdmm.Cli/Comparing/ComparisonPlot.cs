@@ -45,10 +45,12 @@ internal sealed class ComparisonPlot(Comparison comparison)
     private void Panel(int left, string name, Func<Sample, double> abscissa)
     {
         double[] logs = [.. comparison.Entrants.SelectMany(entrant => entrant.Samples).Select(sample => Math.Log10(abscissa(sample)))];
-        double first = Math.Floor(logs.Min()), last = Math.Max(logs.Max() + 0.05, first + 1), lowest = Math.Floor(Math.Log10(comparison.Target)), highest = 0.5;
+        double first = logs.Min() - 0.05, last = Math.Max(logs.Max() + 0.05, first + 1), lowest = Math.Floor(Math.Log10(comparison.Target)), highest = 0.5;
         double X(double log) => left + (PanelWidth * (log - first) / (last - first));
         double Y(double log) => Top + (PanelHeight * (highest - Math.Clamp(log, lowest, highest)) / (highest - lowest));
-        for (double log = first; log <= last; log++)
+        IEnumerable<double> ticks = Enumerable.Range((int)Math.Floor(first), (int)(last - first) + 2)
+            .SelectMany(power => new[] { power, power + Math.Log10(3) });
+        foreach (double log in ticks.Where(tick => tick >= first && tick <= last))
         {
             Line([(X(log), Top), (X(log), Top + PanelHeight)], "#ddd", 1);
             Text(X(log), Top + PanelHeight + 16, $"{Math.Pow(10, log):0.######}");

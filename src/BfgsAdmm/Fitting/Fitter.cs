@@ -64,6 +64,13 @@ public sealed record Fitter
         ArgumentNullException.ThrowIfNull(problem);
         try
         {
+            // The sums between solves keep to the edges too.
+            RankAgreement.Require(Communicator, SolveIdentity.OfRoutes(Settings));
+            if (Settings is { NeighboursOnly: true, Graph: not null, Communicator: { Size: > 1 } and not GraphCommunicator })
+            {
+                return (this with { Settings = AgentSetup.OverGraph(problem, Settings, Communicator) }).Fit(problem, onRound, cancellation);
+            }
+
             (Problem posed, Rows? validation, LabelMeaning? meaning) = Pose(problem);
             if (Path is not null)
             {

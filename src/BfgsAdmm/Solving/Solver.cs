@@ -114,7 +114,8 @@ public sealed class Solver : IDisposable
         double[]? reached = Loop.HasSolved ? Setup.ToUsers(Setup.Incumbent.Anchor.X) : null;
         using Arena former = arena;
         (arena, state) = (new Arena(), State.Broken);
-        Loop = SetUp(whole.WithRegularizer(regularizer), Setup.Settings, keptFeatures: null, reached);
+        SolverSettings settings = AgentSetup.OverGraph(whole, Setup.Settings, communicator);
+        Loop = SetUp(whole.WithRegularizer(regularizer), settings, keptFeatures: null, reached);
         (whole, state) = (null, State.Ready);
     }
 
