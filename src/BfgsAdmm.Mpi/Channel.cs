@@ -69,7 +69,7 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
     /// Waits until all ranks are closing and every message has arrived. After a failure it waits a few seconds at most,
     /// and returns false if that was not enough.
     /// </summary>
-    /// <param name="partners">The ranks that would wait for this one if they went on to another reduction, besides those it has written to.</param>
+    /// <param name="partners">The ranks that would wait for this one, besides those it has written to.</param>
     public bool Close(IEnumerable<int> partners)
     {
         foreach (int partner in Failure is null ? partners.Union(mailbox.Correspondents).ToArray() : [])

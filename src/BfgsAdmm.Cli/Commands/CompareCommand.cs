@@ -27,7 +27,10 @@ internal sealed class CompareCommand : Command, IHasExamples
     private readonly Option<int?> trials;
 
     public CompareCommand()
-        : base("compare", "Run all methods on one problem and graph, each but auto with its parameters searched, and plot their errors against hops.")
+        : base(
+            "compare",
+            "Run all methods on one problem and graph, each but auto with its parameters searched, and plot their " +
+            "errors against hops.")
     {
         files = this.Paths<string[]>("FILE", "The data, as for fit.", ArgumentArity.OneOrMore);
         output = this.Text("--out", "PREFIX", "Write PREFIX.csv and PREFIX.svg. Default: compare.");
@@ -73,7 +76,9 @@ internal sealed class CompareCommand : Command, IHasExamples
         using (var track = new Racetrack(problem, settings, error))
         {
             string title = $"{Path.GetFileName(paths[0])}, {track.Agents} agents, {data.Summary.Features} features";
-            comparison = Comparison.Run(title, track, mostTrials, settings.NeighboursOnly, name => progressLine.Show($"running {name}"));
+            comparison =
+                Comparison.Run(
+                    title, track, mostTrials, settings.NeighboursOnly, name => progressLine.Show($"running {name}"));
         }
 
         AtomicFile.WriteText(prefix + ".csv", comparison.Csv());

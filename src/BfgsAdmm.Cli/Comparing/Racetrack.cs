@@ -80,7 +80,8 @@ internal sealed class Racetrack : IDisposable
                     sum += judge.ObjectiveAt(point) - Optimum;
                 }
 
-                samples.Add(new Sample(progress.Round, progress.Hops!.Value, sum / Agents / (start - Optimum), progress.BytesSent));
+                samples.Add(new Sample(
+                    progress.Round, progress.Hops!.Value, sum / Agents / (start - Optimum), progress.BytesSent));
                 if (!(Math.Abs(samples[^1].Error) > Target && samples[^1].Error < BlowUp))
                 {
                     stop.Cancel();
@@ -100,7 +101,17 @@ internal sealed class Racetrack : IDisposable
         {
             var clock = Stopwatch.StartNew();
             using var solver = new Solver(problem, settings with { MaxRounds = samples[^1].Round });
-            result = solver.Solve(progress => seconds[progress.Round] = Math.Min(seconds[progress.Round], clock.Elapsed.TotalSeconds));
+            result = solver.Solve(progress =>
+            {
+                seconds[progress.Round] = Math.Min(seconds[progress.Round], clock.Elapsed.TotalSeconds);
+                clock.Restart();
+            });
+        }
+
+        // Each round counts with its own best time, so that a pause of the machine spoils one round of one run.
+        for (int round = 2; round < seconds.Length; round++)
+        {
+            seconds[round] += seconds[round - 1];
         }
 
         return (samples.ConvertAll(sample => sample with { Seconds = seconds[sample.Round] }), result!);

@@ -18,17 +18,21 @@ internal sealed class Job(Communicator communicator)
     /// <summary>Whether this is the one process that prints and writes files.</summary>
     public bool Reports => communicator.Rank == 0;
 
-    /// <summary>The processes, such that with neighbours only even their agreement on the data follows the edges.</summary>
+    /// <summary>
+    /// The processes, such that with neighbours only even their agreement on the data follows the edges.
+    /// </summary>
     public Communicator KeepToEdges(SolverSettings settings)
     {
         RankAgreement.Require(communicator, SolveIdentity.OfRoutes(settings));
-        if (settings is not { NeighboursOnly: true, Graph: Graph graph } || communicator.Size == 1 || graph.Agents < communicator.Size)
+        if (settings is not { NeighboursOnly: true, Graph: Graph graph } || communicator.Size == 1
+            || graph.Agents < communicator.Size)
         {
             return communicator;
         }
 
         int[] firstAgents =
-            [.. Enumerable.Range(0, communicator.Size + 1).Select(rank => AgentSetup.FirstAgent(graph.Agents, rank, communicator.Size))];
+            [.. Enumerable.Range(0, communicator.Size + 1)
+                .Select(rank => AgentSetup.FirstAgent(graph.Agents, rank, communicator.Size))];
         return new GraphCommunicator(communicator, graph, firstAgents, neighboursOnly: true);
     }
 

@@ -66,9 +66,11 @@ public sealed record Fitter
         {
             // The sums between solves keep to the edges too.
             RankAgreement.Require(Communicator, SolveIdentity.OfRoutes(Settings));
-            if (Settings is { NeighboursOnly: true, Graph: not null, Communicator: { Size: > 1 } and not GraphCommunicator })
+            if (Settings is { NeighboursOnly: true, Graph: not null }
+                && Communicator is { Size: > 1 } and not GraphCommunicator)
             {
-                return (this with { Settings = AgentSetup.OverGraph(problem, Settings, Communicator) }).Fit(problem, onRound, cancellation);
+                return (this with { Settings = AgentSetup.OverGraph(problem, Settings, Communicator) })
+                    .Fit(problem, onRound, cancellation);
             }
 
             (Problem posed, Rows? validation, LabelMeaning? meaning) = Pose(problem);

@@ -48,7 +48,8 @@ internal sealed class Observer(Arena arena, ICollectives network, FixedMethod me
         return Judge(incumbent.Survey(proposal.Span), isLast);
     }
 
-    public void PlanReview(int round) => nextReview = round + Math.Clamp((int)(round * IntervalShare), LeastInterval, MostInterval);
+    public void PlanReview(int round) =>
+        nextReview = round + Math.Clamp((int)(round * IntervalShare), LeastInterval, MostInterval);
 
     /// <summary>Anchors a point of the leader's unless it has blown up, and says whether the solve has ended.</summary>
     public SolveStatus? Judge(EvaluatedPoint surveyed, bool isLast)

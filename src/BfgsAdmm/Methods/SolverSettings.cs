@@ -13,8 +13,8 @@ public sealed record SolverSettings
     public Graph? Graph { get; init; }
 
     /// <summary>
-    /// Keeps every message on the edges of <see cref="Graph"/>, which must be set. Sums that the stop needs travel along a
-    /// spanning tree while the rounds go on.
+    /// Keeps every message on the edges of <see cref="Graph"/>, which must be set. Sums that the stop needs travel
+    /// along a spanning tree while the rounds go on.
     /// </summary>
     public bool NeighboursOnly { get; init; }
 

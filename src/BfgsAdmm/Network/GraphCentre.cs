@@ -9,7 +9,9 @@ internal sealed record GraphCentre(int Agent, int Radius)
     /// <summary>The hops that a sum takes to go up a spanning tree and come down again.</summary>
     public int Sweep => 2 * Radius;
 
-    /// <summary>Searches from one agent after another, until the distances rule out that any other does better.</summary>
+    /// <summary>
+    /// Searches from one agent after another, until the distances rule out that any other does better.
+    /// </summary>
     public static GraphCentre Of(Graph graph)
     {
         int[] leastReach = new int[graph.Agents];

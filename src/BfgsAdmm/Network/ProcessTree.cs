@@ -9,7 +9,9 @@ internal readonly record struct Requests(bool Cancel, bool Save);
 /// A spanning tree of the processes, in which two are linked only if they host neighbours. It is rooted at the graph's
 /// centre and so is no deeper than the radius. A reduction goes up and down it by a timetable of one step a hop.
 /// </summary>
-/// <remarks>A message holds sums, then maxima, then the <see cref="Requests"/>, which ride with every reduction.</remarks>
+/// <remarks>
+/// A message holds sums, then maxima, then the <see cref="Requests"/>, which ride with every reduction.
+/// </remarks>
 internal sealed unsafe class ProcessTree
 {
     public const int RequestSlots = 2;
@@ -22,7 +24,8 @@ internal sealed unsafe class ProcessTree
     public ProcessTree(Graph graph, int[] firstAgents, int rank)
     {
         int size = firstAgents.Length - 1;
-        int[] hosts = [.. Enumerable.Range(0, size).SelectMany(r => Enumerable.Repeat(r, firstAgents[r + 1] - firstAgents[r]))];
+        int[] hosts =
+            [.. Enumerable.Range(0, size).SelectMany(r => Enumerable.Repeat(r, firstAgents[r + 1] - firstAgents[r]))];
         Graph ranks = Graph.FromEdges(
             size,
             Enumerable.Range(0, graph.Agents)
@@ -39,8 +42,8 @@ internal sealed unsafe class ProcessTree
     public int Children => children.Length;
 
     /// <summary>
-    /// Takes the requests to put into the reductions that this process starts, and returns what finished ones have brought
-    /// since the last call. That is the same in all processes.
+    /// Takes the requests to put into the reductions that this process starts, and returns what finished ones have
+    /// brought since the last call. That is the same in all processes.
     /// </summary>
     public Requests Trade(Requests wishes)
     {
@@ -56,7 +59,9 @@ internal sealed unsafe class ProcessTree
     public void Open(ReadOnlySpan<double> message) =>
         heard = new Requests(heard.Cancel || message[^2] > 0, heard.Save || message[^1] > 0);
 
-    /// <summary>Lists this process's transfers of a step and returns their number. The inbox holds a message a child.</summary>
+    /// <summary>
+    /// Lists this process's transfers of a step and returns their number. The inbox holds a message a child.
+    /// </summary>
     public int Plan(int step, double* message, int length, double* inbox, Span<Transfer> transfers)
     {
         if (parent >= 0 && (step == radius - depth || step == radius + depth - 1))
@@ -70,7 +75,9 @@ internal sealed unsafe class ProcessTree
         int count = gathers || step == radius + depth ? children.Length : 0;
         for (int i = 0; i < count; i++)
         {
-            transfers[i] = new Transfer(children[i], message, gathers ? 0 : length, inbox + ((long)i * length), gathers ? length : 0);
+            transfers[i] = gathers
+                ? new Transfer(children[i], null, 0, inbox + ((long)i * length), length)
+                : new Transfer(children[i], message, length, null, 0);
         }
 
         return count;

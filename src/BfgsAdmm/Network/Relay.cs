@@ -3,8 +3,8 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Network;
 
 /// <summary>
-/// A mean over all agents that nobody waits for. It rides up and down the spanning tree with the rounds' own exchanges, and
-/// reaches every agent in the same round, twice the radius after it set out. One is under way at a time.
+/// A mean over all agents that nobody waits for. It rides up and down the spanning tree with the rounds' own exchanges,
+/// and reaches every agent in the same round, twice the radius after it set out. One is under way at a time.
 /// </summary>
 internal sealed unsafe class Relay(Arena arena, AgentNetwork network, GraphCommunicator communicator, ProcessTree tree)
 {
@@ -40,7 +40,9 @@ internal sealed unsafe class Relay(Arena arena, AgentNetwork network, GraphCommu
         return Sums;
     }
 
-    /// <summary>The mean, which lasts until the next is sent. If it has not arrived, all wait for it, and that costs hops.</summary>
+    /// <summary>
+    /// The mean, which lasts until the next is sent. If it has not arrived, all wait for it, and that costs hops.
+    /// </summary>
     public Span<double> Receive()
     {
         network.Average(ReceiveSum());

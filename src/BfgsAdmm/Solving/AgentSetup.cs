@@ -25,8 +25,10 @@ internal static class AgentSetup
             return settings;
         }
 
-        int[] firstAgents = GraphCommunicator.FindFirstAgents(communicator, LocalAgents(problem, settings, communicator));
-        return settings with { Communicator = new GraphCommunicator(communicator, graph, firstAgents, settings.NeighboursOnly) };
+        int[] firstAgents =
+            GraphCommunicator.FindFirstAgents(communicator, LocalAgents(problem, settings, communicator));
+        var overGraph = new GraphCommunicator(communicator, graph, firstAgents, settings.NeighboursOnly);
+        return settings with { Communicator = overGraph };
     }
 
     public static AgentNetwork Network(Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, Communicator communicator)

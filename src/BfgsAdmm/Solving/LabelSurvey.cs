@@ -149,7 +149,8 @@ internal static class LabelSurvey
     }
 
     private static LabelSummary WithClasses(
-        LabelSummary summary, IReadOnlyList<Rows> shards, double low, double high, double[] reports, Communicator communicator)
+        LabelSummary summary, IReadOnlyList<Rows> shards, double low, double high, double[] reports,
+            Communicator communicator)
     {
         if (low == high)
         {

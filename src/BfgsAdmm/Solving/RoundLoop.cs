@@ -171,7 +171,8 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
     {
         if (Network.Communicator.Size > 1 && Network.Tree is ProcessTree tree)
         {
-            (bool cancelled, bool saveDue) = tree.Trade(new Requests(cancellation.IsCancellationRequested, checkpoints?.IsDue == true));
+            (bool cancelled, bool saveDue) =
+                tree.Trade(new Requests(cancellation.IsCancellationRequested, checkpoints?.IsDue == true));
             return (cancelled, saveDue);
         }
 

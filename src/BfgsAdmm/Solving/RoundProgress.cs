@@ -13,7 +13,9 @@ public readonly struct RoundProgress
     /// <summary>Rounds done in this solve.</summary>
     public int Round => loop.Round;
 
-    /// <summary>The objective at the last check, which may be some rounds old. With neighbours only it is NaN at first.</summary>
+    /// <summary>
+    /// The objective at the last check, which may be some rounds old. With neighbours only it is NaN at first.
+    /// </summary>
     public double Objective => loop.Setup.Objective.Reported(loop.Setup.Incumbent.Anchor.Value);
 
     /// <summary>The residual at the last check.</summary>

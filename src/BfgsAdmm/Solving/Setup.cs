@@ -50,7 +50,9 @@ internal sealed class Setup
         var budget = new CurvatureBudget(terms, columns, labels is not null);
         var line = new LineSearch(arena, Network, space);
         var ownColumns = new DenseColumns(arena, Objective.All, columns, labels is not null);
-        Certificate = new Certificate(parts with { DenseColumns = ownColumns }, Objective, parts.SendsNoMatrix ? budget.WithoutMatrices() : budget, settings.Tolerance);
+        CurvatureBudget ofProofs = parts.SendsNoMatrix ? budget.WithoutMatrices() : budget;
+        Certificate =
+            new Certificate(parts with { DenseColumns = ownColumns }, Objective, ofProofs, settings.Tolerance);
         (Diagnosis, Methods) = (new Diagnosis(Certificate, line, labels), new MethodFactory(parts, Network, Incumbent, Certificate, budget, line, settings));
     }
 

@@ -77,8 +77,8 @@ public sealed class SolveResult
     public long GlobalReductions { get; internal init; }
 
     /// <summary>
-    /// Over a graph: the exchanges with neighbours that had to wait for the one before, start-up and stopping included. A sum
-    /// that all agents wait for costs twice the graph's radius. Null without a graph.
+    /// Over a graph: the exchanges with neighbours that had to wait for the one before, start-up and stopping included.
+    /// A sum that all agents wait for costs twice the graph's radius. Null without a graph.
     /// </summary>
     public long? Hops { get; internal init; }
 

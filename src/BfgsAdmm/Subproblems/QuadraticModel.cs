@@ -101,7 +101,8 @@ internal sealed unsafe class QuadraticModel : IMetric
     /// <summary>Takes the diagonal, times a share; and if asked, the block of the dense columns where they are nearly dependent.</summary>
     public void BuildLimited(EvaluatedPoint at, double floor = 0, double share = 1, bool triesBlock = true)
     {
-        Begin(new HessianSite(Space, at, floor), isWhole: false, triesBlock && !parts.SendsNoMatrix ? parts.DenseColumns.Within(Space, share) : null);
+        Subspace? block = triesBlock && !parts.SendsNoMatrix ? parts.DenseColumns.Within(Space, share) : null;
+        Begin(new HessianSite(Space, at, floor), isWhole: false, block);
         parts.Hessian.Diagonal(site, Metric.Diagonal);
         parts.Hessian.Evaluations++;
         parts.Team.Sweep(Space.Size, new Flooring(this, parts.Shape is null ? floor : 0, share));

@@ -33,12 +33,16 @@ public sealed class HopTargetTests(ITestOutputHelper output)
     {
         var reference = ReferenceCase.Named(name);
         using var folder = new ScratchFolder();
-        string sorted = folder.Write("sorted.svm", string.Join('\n', File.ReadLines(reference.Path).Order(StringComparer.Ordinal)));
+        string sorted =
+            folder.Write("sorted.svm", string.Join('\n', File.ReadLines(reference.Path).Order(StringComparer.Ordinal)));
         Problem problem = Pose(reference, DataFile.Read(sorted).ToRows());
-        Assert.InRange(Solve(reference, problem, Settings(graph) with { Partition = Partition.Contiguous }).Hops!.Value, 1, 120);
+        Assert.InRange(
+            Solve(reference, problem, Settings(graph) with { Partition = Partition.Contiguous }).Hops!.Value, 1, 120);
     }
 
-    /// <summary>The rounds are those in which the tuned paper method reaches 1e-8. It sends x along every edge in each.</summary>
+    /// <summary>
+    /// The rounds are those in which the tuned paper method reaches 1e-8. It sends x along every edge in each.
+    /// </summary>
     [SkippableTheory]
     [InlineData("paper-skin", "er20", 156)]
     [InlineData("paper-skin", "er40", 122)]
@@ -65,7 +69,9 @@ public sealed class HopTargetTests(ITestOutputHelper output)
         var reference = ReferenceCase.Named(name);
         SolverSettings settings = Settings(graph);
         Rows rows = DataFile.Read(reference.Path).ToRows();
-        LogisticShard[] shards = [.. Enumerable.Range(0, settings.Graph!.Agents).Select(agent => new LogisticShard(rows, agent, settings.Graph.Agents))];
+        LogisticShard[] shards =
+            [.. Enumerable.Range(0, settings.Graph!.Agents)
+                .Select(agent => new LogisticShard(rows, agent, settings.Graph.Agents))];
         Problem problem = Problem.FromLosses(rows.Features, shards, new Penalty { L1 = reference.L1 });
         SolveResult learning = Solve(reference, problem, settings);
         long calls = shards.Max(shard => shard.Calls);
@@ -80,7 +86,12 @@ public sealed class HopTargetTests(ITestOutputHelper output)
     {
         NeighboursOnly = true,
         Tolerance = 1e-4,
-        Graph = graph switch { "ring8" => Graph.Ring(8), "ring64" => Graph.Ring(64), _ => GraphFile.Read(Checkout.Shared($"data/paper/{graph}.edges")) },
+        Graph = graph switch
+        {
+            "ring8" => Graph.Ring(8),
+            "ring64" => Graph.Ring(64),
+            _ => GraphFile.Read(Checkout.Shared($"data/paper/{graph}.edges")),
+        },
     };
 
     private static Problem Pose(ReferenceCase reference, Rows rows) =>
@@ -96,8 +107,8 @@ public sealed class HopTargetTests(ITestOutputHelper output)
     {
         SolveResult result = Fits.Solve(problem, settings);
         output.WriteLine(
-            $"{reference.Name}: {result.Hops} hops, {result.Rounds} rounds, {result.SafeSteps} safe steps, {result.GradientEvaluations} gradients, " +
-            $"{result.HessianEvaluations} Hessians, {result.BytesSent} bytes, error {reference.RelativeError(result.Objective):0.0e0}");
+            $"{reference.Name}: {result.Hops} hops, {result.Rounds} rounds, {result.GradientEvaluations} gradients, " +
+            $"{result.BytesSent} bytes, error {reference.RelativeError(result.Objective):0.0e0}");
         Assert.Equal((SolveStatus.Converged, 0), (result.Status, result.GlobalReductions));
         Assert.InRange(reference.RelativeError(result.Objective), -1e-12, 1e-7);
         return result;
@@ -109,7 +120,8 @@ public sealed class HopTargetTests(ITestOutputHelper output)
         private readonly (double Sign, double[] Values)[] own =
         [
             .. Enumerable.Range(0, rows.Count).Where(row => row % stride == first).Select(row =>
-                (rows.Labels.Span[row] > 0 ? 1.0 : -1, Enumerable.Range(0, rows.Features).Select(j => rows.At(row, j)).ToArray())),
+                (rows.Labels.Span[row] > 0 ? 1.0 : -1,
+                    Enumerable.Range(0, rows.Features).Select(j => rows.At(row, j)).ToArray())),
         ];
 
         public long Calls { get; private set; }

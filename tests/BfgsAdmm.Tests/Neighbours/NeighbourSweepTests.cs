@@ -11,15 +11,18 @@ public sealed class NeighbourSweepTests(ITestOutputHelper output)
     [Fact]
     public void SweepNeverDivergesNorClaimsTooMuch()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "40", CultureInfo.InvariantCulture);
+        int count =
+            int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "40", CultureInfo.InvariantCulture);
         List<(SolveResult Result, double Error)> converged = [];
-        IEnumerable<HardProblem> shared = Enumerable.Range(0, int.MaxValue).Select(seed => HardProblem.Draw(seed)).Where(hard => hard.Problem.Shards.Count > 1);
+        IEnumerable<HardProblem> shared = Enumerable.Range(0, int.MaxValue).Select(seed => HardProblem.Draw(seed))
+            .Where(hard => hard.Problem.Shards.Count > 1);
         foreach ((int seed, HardProblem hard) in shared.Take(count).Index())
         {
             SolveResult result = Fits.Solve(hard.Problem, OverNeighbours(hard, seed));
             double[] point = hard.Plain.PointOf(result);
             Assert.True(result.Status != SolveStatus.Diverged && point.All(double.IsFinite), hard.Description);
-            Assert.True(hard.Plain.Objective(point) <= hard.Plain.Objective(new double[point.Length]) + 1e-12, hard.Description);
+            Assert.True(hard.Plain.Objective(point) <= hard.Plain.Objective(new double[point.Length]) + 1e-12,
+                hard.Description);
             Assert.Equal(0, result.GlobalReductions);
             if (result.Status != SolveStatus.Converged)
             {
@@ -33,8 +36,10 @@ public sealed class NeighbourSweepTests(ITestOutputHelper output)
 
         long[] hops = [.. converged.Select(run => run.Result.Hops!.Value).Order()];
         output.WriteLine(
-            $"{converged.Count} of {count} converged, {converged.Count(run => run.Result.SafeSteps > 0)} with the fallback; " +
-            $"hops: median {hops[hops.Length / 2]}, most {hops[^1]}; largest relative error {converged.Max(run => run.Error):0.0e0}");
+            $"{converged.Count} of {count} converged, " +
+            $"{converged.Count(run => run.Result.SafeSteps > 0)} by safe steps; " +
+            $"hops: median {hops[hops.Length / 2]}, most {hops[^1]}; " +
+            $"largest relative error {converged.Max(run => run.Error):0.0e0}");
         Assert.True(converged.Count >= 0.97 * count, $"only {converged.Count} of {count} converged");
     }
 
@@ -43,11 +48,13 @@ public sealed class NeighbourSweepTests(ITestOutputHelper output)
     public void LimitedCurvatureAndAUsersPartsSolveEachHardship(Hardship hardship)
     {
         var drawn = HardProblem.Draw(7, hardship);
-        HardProblemTests.AssertSolved(drawn, drawn.Problem, OverNeighbours(drawn, 0) with { Curvature = CurvatureKind.Limited, Tolerance = 1e-5 });
+        HardProblemTests.AssertSolved(drawn, drawn.Problem,
+            OverNeighbours(drawn, 0) with { Curvature = CurvatureKind.Limited, Tolerance = 1e-5 });
 
         HardProblem hard = drawn with { Plain = drawn.Plain with { Intercept = false } };
         Problem problem = GradientOnlyLoss.Split(hard.Plain, 4, new ProxOnly(hard.Plain.Penalty));
-        HardProblemTests.AssertSolved(hard, problem, new SolverSettings { Graph = Graph.Ring(4), NeighboursOnly = true });
+        HardProblemTests.AssertSolved(
+            hard, problem, new SolverSettings { Graph = Graph.Ring(4), NeighboursOnly = true });
     }
 
     [Fact]
@@ -67,7 +74,12 @@ public sealed class NeighbourSweepTests(ITestOutputHelper output)
     private static SolverSettings OverNeighbours(HardProblem hard, int seed)
     {
         int agents = hard.Problem.Shards.Count;
-        Graph graph = hard.Settings.Graph ?? (seed % 3) switch { 0 => Graph.Ring(agents), 1 => Graph.Grid(agents), _ => Graph.Bernoulli(agents, 0.3, seed) };
+        Graph graph = hard.Settings.Graph ?? (seed % 3) switch
+        {
+            0 => Graph.Ring(agents),
+            1 => Graph.Grid(agents),
+            _ => Graph.Bernoulli(agents, 0.3, seed),
+        };
         return hard.Settings with { Graph = graph, NeighboursOnly = true, Tolerance = 1e-4 };
     }
 }

@@ -6,12 +6,14 @@ namespace BfgsAdmm.Tests.Neighbours;
 
 public sealed class NeighboursOnlyTests
 {
-    public static TheoryData<Method> FixedMethods => [.. Enum.GetValues<Method>().Where(method => method != Method.Auto)];
+    public static TheoryData<Method> FixedMethods =>
+        [.. Enum.GetValues<Method>().Where(method => method != Method.Auto)];
 
     [Fact]
     public void ItNeedsAGraph() => Assert.Contains(
         "needs a graph",
-        Assert.Throws<BadInputException>(() => Fits.Solve(Fits.Logistic(), new SolverSettings { NeighboursOnly = true, Agents = 4 })).Message,
+        Assert.Throws<BadInputException>(
+            () => Fits.Solve(Fits.Logistic(), new SolverSettings { NeighboursOnly = true, Agents = 4 })).Message,
         StringComparison.Ordinal);
 
     [Theory]
@@ -20,7 +22,8 @@ public sealed class NeighboursOnlyTests
     {
         foreach (Problem problem in Fits.EveryKind())
         {
-            SolveResult result = Fits.Solve(problem, Settings(method)), best = Fits.Solve(problem, Fits.Settings(Method.Auto));
+            SolveResult result = Fits.Solve(problem, Settings(method)),
+                best = Fits.Solve(problem, Fits.Settings(Method.Auto));
             Assert.Equal((SolveStatus.Converged, 0), (result.Status, result.GlobalReductions));
             Assert.Equal(best.Objective, result.Objective, 1e-12);
             Assert.Equal(best.Point().Select(value => value == 0), result.Point().Select(value => value == 0));
@@ -35,7 +38,8 @@ public sealed class NeighboursOnlyTests
         {
             List<double> all = [];
             double[] x = new double[Fits.Logistic().Dimension];
-            SolveResult result = Fits.Solve(Fits.Logistic(), Settings(method) with { NeighboursOnly = neighboursOnly, Tolerance = 0, MaxRounds = 37 }, progress =>
+            var settings = Settings(method) with { NeighboursOnly = neighboursOnly, Tolerance = 0, MaxRounds = 37 };
+            SolveResult result = Fits.Solve(Fits.Logistic(), settings, progress =>
             {
                 progress.CopyAgentPoint(progress.Round % Fits.Agents, x);
                 all.AddRange(x);
@@ -50,10 +54,13 @@ public sealed class NeighboursOnlyTests
     [MemberData(nameof(FixedMethods))]
     public void FixedMethodsSendNoMatrix(Method method)
     {
-        Problem problem = Problem.FromRows(Sample.Draw(new Random(1), Loss.Logistic, 600, 30).ToRows(), Loss.Logistic, Fits.ElasticNet);
+        Problem problem =
+            Problem.FromRows(
+                Sample.Draw(new Random(1), Loss.Logistic, 600, 30).ToRows(), Loss.Logistic, Fits.ElasticNet);
         foreach (bool neighboursOnly in new[] { false, true })
         {
-            using Solver solver = Fits.NewSolver(problem, Settings(method) with { NeighboursOnly = neighboursOnly, Tolerance = 1e-5 });
+            using Solver solver =
+                Fits.NewSolver(problem, Settings(method) with { NeighboursOnly = neighboursOnly, Tolerance = 1e-5 });
             solver.Solve();
             solver.SetRegularizer(null);
             Assert.Equal(SolveStatus.Converged, solver.Solve().Status);
@@ -66,7 +73,8 @@ public sealed class NeighboursOnlyTests
     {
         var settings = new SolverSettings { Graph = Graph.Ring(12) };
         Problem problem = Problem.FromRows(Fits.Sample().ToRows(), Loss.Logistic, Fits.ElasticNet, intercept: false);
-        SolveResult global = Fits.Solve(problem, settings), local = Fits.Solve(problem, settings with { NeighboursOnly = true });
+        SolveResult global = Fits.Solve(problem, settings),
+            local = Fits.Solve(problem, settings with { NeighboursOnly = true });
 
         // The survey of the labels is the one sum of the set-up. Safe steps exchange nothing but their reductions.
         Assert.Equal(global.Rounds - global.SafeSteps + (12 * (global.GlobalReductions + 1)), global.Hops);
@@ -79,13 +87,15 @@ public sealed class NeighboursOnlyTests
     public void NothingReachesAnAgentSoonerThanAMessageCould()
     {
         const int Agents = 12, Far = 6;
-        Sample[] shards = [.. Enumerable.Range(0, Agents + 1).Select(seed => Sample.Draw(new Random(seed), Loss.Squared, 20, 3))];
+        Sample[] shards =
+            [.. Enumerable.Range(0, Agents + 1).Select(seed => Sample.Draw(new Random(seed), Loss.Squared, 20, 3))];
         List<double> FarAgentsPath(Sample first)
         {
             List<double> path = [];
             double[] x = new double[3];
             Rows[] rows = [first.ToRows(), .. shards[1..Agents].Select(shard => shard.ToRows())];
-            var settings = new SolverSettings { Graph = Graph.Ring(Agents), NeighboursOnly = true, MaxRounds = Far + 3 };
+            var settings =
+                new SolverSettings { Graph = Graph.Ring(Agents), NeighboursOnly = true, MaxRounds = Far + 3 };
             Fits.Solve(Problem.FromShards(rows, Loss.Squared, null, intercept: false), settings, progress =>
             {
                 progress.CopyAgentPoint(Far, x);
@@ -95,7 +105,8 @@ public sealed class NeighboursOnlyTests
         }
 
         // Only the total weight is shared before the rounds, so the other shard differs in its labels and values alone.
-        (List<double> one, List<double> other) = (FarAgentsPath(shards[0]), FarAgentsPath(shards[Agents] with { Weights = shards[0].Weights }));
+        (List<double> one, List<double> other) =
+            (FarAgentsPath(shards[0]), FarAgentsPath(shards[Agents] with { Weights = shards[0].Weights }));
         Assert.Equal(one[..Far], other[..Far]);
         Assert.NotEqual(one[^1], other[^1]);
     }
@@ -106,11 +117,13 @@ public sealed class NeighboursOnlyTests
         for (int seed = 0; seed < 30; seed++)
         {
             Graph graph = seed < 10 ? Graph.Grid(seed + 1) : Graph.Bernoulli(seed, 0.15, seed);
-            int[] reaches = [.. Enumerable.Range(0, graph.Agents).Select(agent => GraphCentre.Distances(graph, agent).Max())];
+            int[] reaches =
+                [.. Enumerable.Range(0, graph.Agents).Select(agent => GraphCentre.Distances(graph, agent).Max())];
             Assert.Equal((reaches.Min(), reaches.Min()), (graph.Centre.Radius, reaches[graph.Centre.Agent]));
         }
 
-        Assert.Equal((32, 1, 2), (Graph.Ring(64).Centre.Radius, Graph.Star(9).Centre.Radius, Graph.Grid(9).Centre.Radius));
+        Assert.Equal(
+            (32, 1, 2), (Graph.Ring(64).Centre.Radius, Graph.Star(9).Centre.Radius, Graph.Grid(9).Centre.Radius));
     }
 
     [Theory]
@@ -121,22 +134,27 @@ public sealed class NeighboursOnlyTests
     public void StoppingAfterEveryRoundChangesNothing(Method method, CurvatureKind curvature, int mostRounds)
     {
         Sample sample = Sample.Draw(new Random(1), Loss.Logistic, 200, 20, density: 0.3, allOnes: true);
-        var plain = new TableProblem(sample.Table, sample.Labels, Loss.Logistic, new Penalty { L1 = 3e-3 }, Intercept: false);
+        var plain =
+            new TableProblem(sample.Table, sample.Labels, Loss.Logistic, new Penalty { L1 = 3e-3 }, Intercept: false);
         Problem[] problems =
         [
             plain.ToProblem(),
-            GradientOnlyLoss.Split(plain with { Rows = [.. plain.Rows.Select(row => row[..6])] }, 4, new ProxOnly(plain.Penalty)),
+            GradientOnlyLoss.Split(
+                plain with { Rows = [.. plain.Rows.Select(row => row[..6])] }, 4, new ProxOnly(plain.Penalty)),
             Problem.FromRows(Fits.Sample(Loss.Squared).ToRows(), Loss.Huber(1e-3), plain.Penalty),
         ];
         foreach (Problem problem in problems)
         {
             using var folder = new ScratchFolder();
-            SolverSettings settings = Settings(method) with { Curvature = curvature, Graph = Graph.Ring(4), MaxRounds = mostRounds };
+            SolverSettings settings =
+                Settings(method) with { Curvature = curvature, Graph = Graph.Ring(4), MaxRounds = mostRounds };
             SolveResult resumed = null!;
             for (int rounds = 0; rounds <= mostRounds; rounds++)
             {
                 var store = new CheckpointFile(folder.PathOf("state"), resume: true);
-                resumed = Fits.Solve(problem, settings with { MaxRounds = rounds, Threads = 1 + (rounds % 2), Checkpoint = store });
+                resumed =
+                    Fits.Solve(
+                        problem, settings with { MaxRounds = rounds, Threads = 1 + (rounds % 2), Checkpoint = store });
                 Assert.Equal(rounds == 0 ? null : Math.Min(rounds - 1, resumed.Rounds), resumed.ResumedAtRound);
             }
 
@@ -149,10 +167,12 @@ public sealed class NeighboursOnlyTests
     {
         using var stop = new CancellationTokenSource();
         using Solver solver = Fits.NewSolver(Fits.Logistic(), Settings(Method.Auto) with { Graph = Graph.Ring(20) });
-        SolveResult cancelled = solver.Solve(progress => (progress.Round == 5 ? stop : null)?.Cancel(), stop.Token), finished = solver.Solve();
+        SolveResult cancelled = solver.Solve(progress => (progress.Round == 5 ? stop : null)?.Cancel(), stop.Token),
+            finished = solver.Solve();
         double start = Fits.Solve(Fits.Logistic(), new SolverSettings { MaxRounds = 0 }).Objective;
 
-        Assert.Equal((SolveStatus.Cancelled, 5, SolveStatus.Converged), (cancelled.Status, cancelled.Rounds, finished.Status));
+        Assert.Equal(
+            (SolveStatus.Cancelled, 5, SolveStatus.Converged), (cancelled.Status, cancelled.Rounds, finished.Status));
         Assert.InRange(cancelled.Objective, finished.Objective, (start + finished.Objective) / 2);
     }
 
@@ -163,7 +183,8 @@ public sealed class NeighboursOnlyTests
         SolveResult cold = solver.Solve();
         var penalty = Fits.ElasticNet with { L1 = 0.9 * Fits.ElasticNet.L1 };
         solver.SetRegularizer(penalty);
-        SolveResult warm = solver.Solve(), best = Fits.Solve(Problem.FromRows(Fits.Sample().ToRows(), Loss.Logistic, penalty), Fits.Settings(Method.Auto));
+        SolveResult warm = solver.Solve(), best =
+            Fits.Solve(Problem.FromRows(Fits.Sample().ToRows(), Loss.Logistic, penalty), Fits.Settings(Method.Auto));
 
         Assert.Equal(best.Objective, warm.Objective, 1e-12);
         Assert.InRange(warm.Hops!.Value, 1, cold.Hops!.Value - 1);
@@ -173,7 +194,8 @@ public sealed class NeighboursOnlyTests
     public void ManyClassesAreSolved()
     {
         Sample sample = Fits.Sample(Loss.Squared);
-        Rows rows = (sample with { Labels = [.. sample.Labels.Select(y => Math.Clamp(Math.Round(y) + 1, 0, 2))] }).ToRows();
+        Rows rows =
+            (sample with { Labels = [.. sample.Labels.Select(y => Math.Clamp(Math.Round(y) + 1, 0, 2))] }).ToRows();
         Problem problem = Problem.FromRows(rows, Loss.Multinomial, Fits.ElasticNet);
         SolveResult result = Fits.Solve(problem, Settings(Method.Auto));
 
@@ -186,7 +208,8 @@ public sealed class NeighboursOnlyTests
     private static string Essence(SolveResult result) => string.Join(
         ' ',
         [
-            result.Status, result.Rounds, result.Hops, result.SafeSteps, result.GradientEvaluations, result.HessianEvaluations, result.BytesSent,
+            result.Status, result.Rounds, result.Hops, result.SafeSteps, result.GradientEvaluations,
+                result.HessianEvaluations, result.BytesSent,
             result.Objective, result.Residual, .. result.Point().Cast<object>(),
         ]);
 }

@@ -6,8 +6,8 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// Whole matrices, offered as lower triangles. They are the agent's Hessians, or, where its loss has only a gradient, what
-/// BFGS has learned from its steps.
+/// Whole matrices, offered as lower triangles. They are the agent's Hessians, or, where its loss has only a gradient,
+/// what BFGS has learned from its steps.
 /// </summary>
 internal sealed unsafe class DenseEdgeCurvature : EdgeCurvature
 {
@@ -115,8 +115,9 @@ internal sealed unsafe class DenseEdgeCurvature : EdgeCurvature
         bfgs.Restart(own, shift);
     }
 
-    public override void Prox(Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta) =>
-        prox.Solve(penalty, centre, dual, rho, theta);
+    public override void Prox(
+        Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta)
+        => prox.Solve(penalty, centre, dual, rho, theta);
 
     public override void Persist(StateArchive archive)
     {

@@ -6,8 +6,8 @@ using BfgsAdmm.Stopping;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// BFGS-ADMM with a metric for each edge: disagreement between i and j is penalised in Pₑ = ρ(Mᵢ + Mⱼ)/2, where Mᵢ is the
-/// curvature that agent i last offered. Every agent has its own θ and λ. It is given the neighbours alone.
+/// BFGS-ADMM with a metric for each edge: disagreement between i and j is penalised in Pₑ = ρ(Mᵢ + Mⱼ)/2, where Mᵢ is
+/// the curvature that agent i last offered. Every agent has its own θ and λ. It is given the neighbours alone.
 /// </summary>
 internal sealed class EdgeAdmm : RoundMethod
 {
@@ -44,7 +44,8 @@ internal sealed class EdgeAdmm : RoundMethod
         records = Array.ConvertAll(curvatures, _ => arena.New<double>());
         VectorBank Bank() => new(arena, network.Count, objective.Size);
         (x, phi, pull, theta, lambda) = (Bank(), Bank(), Bank(), Bank(), Bank());
-        (gradient, lastStep, gradientChange, scales, values) = (Bank(), Bank(), Bank(), Bank(), new VectorBank(arena, network.Count, 1));
+        (gradient, lastStep, gradientChange, scales, values) =
+            (Bank(), Bank(), Bank(), Bank(), new VectorBank(arena, network.Count, 1));
     }
 
     /// <summary>While set, a swap that falls due is put off.</summary>
@@ -70,7 +71,9 @@ internal sealed class EdgeAdmm : RoundMethod
         }
     }
 
-    /// <summary>Puts an agent at a point. It would stay if its gradient there balanced the dual and the subgradient.</summary>
+    /// <summary>
+    /// Puts an agent at a point. It would stay if its gradient there balanced the dual and the subgradient.
+    /// </summary>
     public void Put(int agent, ReadOnlySpan<double> point, ReadOnlySpan<double> dual, ReadOnlySpan<double> subgradient)
     {
         point.CopyTo(x[agent]);
@@ -82,8 +85,12 @@ internal sealed class EdgeAdmm : RoundMethod
         values[agent][0] = objective.Losses[agent].Evaluate(point, gradient[agent]);
     }
 
-    /// <summary>Writes an agent's quadratic model: its curvature C, the point y that it is taken at, and the slope there.</summary>
-    /// <remarks>A diagonal is no model of the loss, so that form gives the prox step whose fixed point is the solution.</remarks>
+    /// <summary>
+    /// Writes an agent's quadratic model: its curvature C, the point y that it is taken at, and the slope there.
+    /// </summary>
+    /// <remarks>
+    /// A diagonal is no model of the loss, so that form gives the prox step whose fixed point is the solution.
+    /// </remarks>
     public void WriteModel(int agent, Span<double> curvature, Span<double> point, Span<double> slope)
     {
         if (curvatures[agent] is DenseEdgeCurvature dense)
@@ -111,7 +118,8 @@ internal sealed class EdgeAdmm : RoundMethod
         if (swapping)
         {
             x[agent].CopyTo(offers.Messages[agent]);
-            curvatures[agent].Offer(At(agent), scales[agent], Math.Min(1, FadeFrom / age), offers[network.First + agent]);
+            curvatures[agent].Offer(
+                At(agent), scales[agent], Math.Min(1, FadeFrom / age), offers[network.First + agent]);
         }
     }
 
@@ -141,11 +149,13 @@ internal sealed class EdgeAdmm : RoundMethod
         }
 
         using var scratch = new Scratch(3L * size);
-        Span<double> work = scratch.Span[..size], differences = scratch.Span.Slice(size, size), force = scratch.Span[(2 * size)..];
+        Span<double> work = scratch.Span[..size], differences = scratch.Span.Slice(size, size),
+            force = scratch.Span[(2 * size)..];
         scratch.Span.Clear();
         foreach (int neighbour in network.Graph!.Neighbours(self))
         {
-            Vectors.Combine(work, 1, x[agent], -1, network.Exchanged(swapping ? offers.Messages : x, neighbour)[..size]);
+            Vectors.Combine(
+                work, 1, x[agent], -1, network.Exchanged(swapping ? offers.Messages : x, neighbour)[..size]);
             Vectors.AddScaled(differences, 1, work);
             curvature.AddProduct(offers[neighbour], work, force);
         }
@@ -166,7 +176,8 @@ internal sealed class EdgeAdmm : RoundMethod
     public void Persist(StateArchive archive)
     {
         (age, nextSwap, KeepsMetrics) = archive.Value("schedule", (age, nextSwap, KeepsMetrics));
-        foreach (VectorBank bank in (ReadOnlySpan<VectorBank>)[x, phi, pull, theta, lambda, gradient, values, lastStep, gradientChange, scales])
+        VectorBank[] banks = [x, phi, pull, theta, lambda, gradient, values, lastStep, gradientChange, scales];
+        foreach (VectorBank bank in banks)
         {
             archive.Bank("agent vectors", bank);
         }
@@ -206,7 +217,8 @@ internal sealed class EdgeAdmm : RoundMethod
         int size = objective.Size;
         EdgeCurvature curvature = curvatures[agent];
         using var scratch = new Scratch(3L * size);
-        Span<double> h = scratch.Span[..size], trial = scratch.Span.Slice(size, size), bend = scratch.Span[(2 * size)..];
+        Span<double> h = scratch.Span[..size], trial = scratch.Span.Slice(size, size),
+            bend = scratch.Span[(2 * size)..];
         Span<double> s = lastStep[agent], q = gradientChange[agent];
         Vectors.Combine(trial, proxRho, x[agent], -proxRho, theta[agent]);
         curvature.Metric.Multiply(trial, h);
@@ -217,7 +229,8 @@ internal sealed class EdgeAdmm : RoundMethod
 
         curvature.Bfgs.Step(h, terms.Learns ? s : default, q, s);
         curvature.Metric.Multiply(s, bend);
-        var line = new OwnLine(values[agent][0], Vectors.Dot(h, s), Vectors.Dot(gradient[agent], s), Shift(agent) * Vectors.Dot(s, bend));
+        var line = new OwnLine(
+            values[agent][0], Vectors.Dot(h, s), Vectors.Dot(gradient[agent], s), Shift(agent) * Vectors.Dot(s, bend));
         double length = 1;
         for (int attempt = 0; attempt < MostStepTrials && line.Slope < 0; attempt++)
         {
@@ -252,10 +265,13 @@ internal sealed class EdgeAdmm : RoundMethod
     {
         private const double MostShortening = 0.1;
 
-        public double Change(double length, double loss) => loss - Value + (length * (Slope - LossSlope + (length * Curvature / 2)));
+        public double Change(double length, double loss) =>
+            loss - Value + (length * (Slope - LossSlope + (length * Curvature / 2)));
 
         // To the lowest point of the parabola through what is known.
         public double Shortening(double length, double change) =>
-            -Slope * length / (2 * (change - (Slope * length))) is double share and > MostShortening ? share : MostShortening;
+            -Slope * length / (2 * (change - (Slope * length))) is double share and > MostShortening
+                ? share
+                : MostShortening;
     }
 }

@@ -16,7 +16,9 @@ internal enum Errand
     None,
 }
 
-/// <summary>What an <see cref="EdgePilot"/> has learned so far in a solve. A checkpoint stores it as it lies in memory.</summary>
+/// <summary>
+/// What an <see cref="EdgePilot"/> has learned so far in a solve. A checkpoint stores it as it lies in memory.
+/// </summary>
 internal struct EdgeCourse
 {
     // Progress is a first-order gap that has shrunk to this share.
@@ -53,7 +55,9 @@ internal struct EdgeCourse
     public void NoteGap(int round, double gap) =>
         (bestGap, progressedAt) = gap < Contraction * bestGap ? (gap, round) : (bestGap, progressedAt);
 
-    /// <summary>Takes note of a poll's stretch, as a share of the objective, and says whether probes would do better now.</summary>
+    /// <summary>
+    /// Takes note of a poll's stretch, as a share of the objective, and says whether probes would do better now.
+    /// </summary>
     public bool EndsPolling(double stretch)
     {
         bool isSlow = ++polls >= LeastPolls && stretch > SlowStretch * lastStretch;

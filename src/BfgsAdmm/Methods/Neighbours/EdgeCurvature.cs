@@ -22,8 +22,8 @@ internal readonly ref struct OwnPoint(AgentLoss loss, ReadOnlySpan<double> x, Po
 }
 
 /// <summary>
-/// One agent's curvature in <see cref="EdgeAdmm"/>: the matrix Mᵢ that it <em>offers</em> its neighbours, the mean A of its
-/// edges' (Mᵢ + Mⱼ)/2, and BFGS on B + cA.
+/// One agent's curvature in <see cref="EdgeAdmm"/>: the matrix Mᵢ that it <em>offers</em> its neighbours, the mean A of
+/// its edges' (Mᵢ + Mⱼ)/2, and BFGS on B + cA.
 /// </summary>
 internal abstract class EdgeCurvature
 {
@@ -64,7 +64,8 @@ internal abstract class EdgeCurvature
     public abstract void Restart(ReadOnlySpan<double> offer, double shift);
 
     /// <summary>Minimises g(θ) − dualᵀθ + (ρ/2)‖θ − centre‖²_A, starting from θ.</summary>
-    public abstract void Prox(Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta);
+    public abstract void Prox(
+        Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta);
 
     /// <summary>When reading, it follows <see cref="UseMetric"/>.</summary>
     public abstract void Persist(StateArchive archive);
@@ -111,7 +112,8 @@ internal sealed class DiagonalEdgeCurvature : EdgeCurvature
 
     public override void Restart(ReadOnlySpan<double> offer, double shift) => bfgs.Restart(1, shift);
 
-    public override void Prox(Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta)
+    public override void Prox(
+        Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta)
     {
         using var slope = new Scratch(theta.Length);
         TensorPrimitives.Negate(dual, slope.Span);

@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>The matrices that the local agents and their neighbours last swapped. Each travels behind its agent's x.</summary>
+/// <summary>
+/// The matrices that the local agents and their neighbours last swapped. Each travels behind its agent's x.
+/// </summary>
 internal sealed class EdgeOffers
 {
     private readonly INeighbours network;
@@ -13,10 +15,12 @@ internal sealed class EdgeOffers
 
     public EdgeOffers(Arena arena, INeighbours network, int order, int offerLength)
     {
-        (this.network, this.order, Messages) = (network, order, new VectorBank(arena, network.Count, order + offerLength));
+        (this.network, this.order, Messages) =
+            (network, order, new VectorBank(arena, network.Count, order + offerLength));
         remoteAgents =
         [
-            .. Enumerable.Range(network.First, network.Count).SelectMany(agent => network.Graph!.Neighbours(agent).ToArray())
+            .. Enumerable.Range(network.First, network.Count)
+                .SelectMany(agent => network.Graph!.Neighbours(agent).ToArray())
                 .Where(other => !network.Hosts(other)).Distinct().Order(),
         ];
         remote = new VectorBank(arena, remoteAgents.Length, offerLength);
@@ -26,7 +30,9 @@ internal sealed class EdgeOffers
 
     /// <summary>The offer of a local agent or of a neighbour of one, by its number in the graph.</summary>
     public Span<double> this[int agent] =>
-        network.Hosts(agent) ? Messages[agent - network.First][order..] : remote[remoteAgents.AsSpan().BinarySearch(agent)];
+        network.Hosts(agent)
+            ? Messages[agent - network.First][order..]
+            : remote[remoteAgents.AsSpan().BinarySearch(agent)];
 
     public void Swap()
     {

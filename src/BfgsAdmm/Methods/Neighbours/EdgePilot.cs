@@ -8,15 +8,13 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// Steers <see cref="Method.Auto"/> with neighbours only. While <see cref="EdgeAdmm"/> runs, the relay polls the agents for
-/// a common point and brings back its value. Near the end it probes: with the Hessian, it can prove a point or improve on
-/// it by Newton's step. Where that makes no headway the fallback takes over, whose sums follow the tree while all wait.
+/// Steers <see cref="Method.Auto"/> with neighbours only. While <see cref="EdgeAdmm"/> runs, the relay polls the agents
+/// for a common point and brings back its value. Near the end it probes: with the Hessian, it can prove a point or
+/// improve on it by Newton's step. Where that makes no headway the fallback takes over, whose sums follow the tree
+/// while all wait.
 /// </summary>
 internal sealed class EdgePilot : ISupervisor
 {
-    // After a rejected probe, at least this share of its step is tried.
-    private const double LeastRetreat = 0.1;
-
     private readonly ModelParts parts;
     private readonly Incumbent incumbent;
     private readonly Certificate certificate;
@@ -35,15 +33,18 @@ internal sealed class EdgePilot : ISupervisor
     private bool opensNext;
     private double disagreement;
 
-    public EdgePilot(ModelParts parts, AgentNetwork network, Incumbent incumbent, Certificate certificate, ISupervisor fallback, EdgeTerms terms)
+    public EdgePilot(ModelParts parts, AgentNetwork network, Incumbent incumbent, Certificate certificate,
+        ISupervisor fallback, EdgeTerms terms)
     {
-        (this.parts, this.incumbent, this.certificate, this.fallback, relay) = (parts, incumbent, certificate, fallback, network.Relay!);
+        (this.parts, this.incumbent, this.certificate, this.fallback, relay) =
+            (parts, incumbent, certificate, fallback, network.Relay!);
         Arena arena = parts.Arena;
         admm = terms.CreateAdmm(parts, network, All);
         (poll, candidate) = (new Poll(parts, admm, All, terms.IsDense), new RelayedPoint(arena, incumbent));
         (model, newton, anchorRecord) = (new QuadraticModel(parts), new ModelMinimum(arena), new PointRecord(arena));
         opening = new Opening(arena, network, incumbent, candidate, admm);
-        (probes, patience, leastInterval) = (terms.Probes, terms.Patience(All.Size, relay.Latency), terms.LeastInterval);
+        (probes, patience, leastInterval) =
+            (terms.Probes, terms.Patience(All.Size, relay.Latency), terms.LeastInterval);
     }
 
     public RoundMethod Method => HasHandedOver ? fallback.Method : admm;
@@ -60,7 +61,9 @@ internal sealed class EdgePilot : ISupervisor
 
     private EvaluatedPoint Anchor => incumbent.Anchor;
 
-    /// <summary>Starts the agents at a point that has not been evaluated, so that the first rounds need not wait for that.</summary>
+    /// <summary>
+    /// Starts the agents at a point that has not been evaluated, so that the first rounds need not wait for that.
+    /// </summary>
     public void Open(ReadOnlySpan<double> start, StartMeasured onArrival)
     {
         opening.Send(start, onArrival);
@@ -100,7 +103,8 @@ internal sealed class EdgePilot : ISupervisor
 
     public void Settle() => opening.Hasten();
 
-    public bool IsDue(int round) => HasHandedOver ? fallback.IsDue(round) : relay.HasArrived && round - course.SentAt >= leastInterval;
+    public bool IsDue(int round) =>
+        HasHandedOver ? fallback.IsDue(round) : relay.HasArrived && round - course.SentAt >= leastInterval;
 
     public SolveStatus? Review(int round, bool isLast)
     {
@@ -112,7 +116,8 @@ internal sealed class EdgePilot : ISupervisor
         (SolveStatus? ending, Errand next) = Receive(round);
         if (ending is null && isLast)
         {
-            // The agents have moved on since that errand set out: one more poll finds their point, and another its value.
+            // The agents have moved on since that errand set out: one more poll finds their point, and another its
+            // value.
             for (int errand = 0; errand < 2 && ending is null; errand++)
             {
                 Send(Errand.Poll, round);
@@ -190,20 +195,8 @@ internal sealed class EdgePilot : ISupervisor
     {
         (course.Errand, course.SentAt, admm.KeepsMetrics) = (errand, round, errand == Errand.Probe);
         parts.Hessian.Evaluations += probes ? 1 : 0;
-        relay.Send(new Sharing(this), candidate.Length + (errand == Errand.Probe ? Triangle.Length(All.Size) : poll.Length));
-    }
-
-    private void WriteShare(int agent, Span<double> share)
-    {
-        Pooled<double>? record = candidate.IsSet ? candidate.Write(agent, share) : null;
-        if (course.Errand == Errand.Probe)
-        {
-            DenseEdgeCurvature.PackHessian(All.Losses[agent], new(record!), All.Size, share[candidate.Length..]);
-        }
-        else
-        {
-            poll.Write(agent, share[candidate.Length..]);
-        }
+        var share = new ErrandShare(All, candidate, errand == Errand.Poll ? poll : null);
+        relay.Send(share, share.Length);
     }
 
     // Judges the point that the errand evaluated, if any, and finds the next.
@@ -228,14 +221,17 @@ internal sealed class EdgePilot : ISupervisor
             course.NoteGap(round, incumbent.Verdict.FirstOrder.Whole);
         }
 
-        return course.Errand == Errand.Poll ? AfterPoll(rest, kept) : kept ? AfterProbe(rest) : (null, AfterRejection(point!));
+        return course.Errand == Errand.Poll ? AfterPoll(rest, kept)
+            : kept ? AfterProbe(rest)
+            : (null, AfterRejection(point!));
     }
 
     private (SolveStatus?, Errand) AfterPoll(Span<double> models, bool kept)
     {
         Verdict glance = incumbent.Verdict;
 
-        // A proof makes all agents wait, unless a probe brings what it needs. Far from the end, a verdict costs nothing.
+        // A proof makes all agents wait, unless a probe brings what it needs. Far from the end, a verdict costs
+        // nothing.
         bool isFar = glance.Gap > glance.FinalGap;
         if (kept && (isFar || (!probes && course.Caution * glance.Gap <= glance.FinalGap)))
         {
@@ -289,15 +285,11 @@ internal sealed class EdgePilot : ISupervisor
         return (null, Errand.Probe);
     }
 
-    // A probe that overshot is drawn back towards the anchor. After a second in a row, the agents' rounds have their turn.
+    // A probe that overshot is drawn back towards the anchor. After a second in a row, the agents' rounds have their
+    // turn.
     private Errand AfterRejection(EvaluatedPoint rejected)
     {
-        candidate.Set(rejected.X);
-        Vectors.AddScaled(candidate.X, -1, Anchor.X);
-        double slope = Vectors.Dot(candidate.X, Anchor.Gradient) + All.Penalty.Change(Anchor.X, rejected.X);
-        double lowest = -slope / (2 * (rejected.Value - Anchor.Value - slope));
-        Vectors.Combine(candidate.X, slope >= 0 ? 0 : lowest > LeastRetreat ? lowest : LeastRetreat, candidate.X, 1, Anchor.X);
-        All.Penalty.Project(candidate.X);
+        candidate.DrawBack(rejected);
         if (course.RetriesRejectedProbe())
         {
             return Errand.Probe;
@@ -305,10 +297,5 @@ internal sealed class EdgePilot : ISupervisor
 
         parts.Team.For(All.Losses.Length, new Placement(admm, All, Anchor, null));
         return Errand.Poll;
-    }
-
-    private readonly struct Sharing(EdgePilot pilot) : IAgentShare
-    {
-        public void Write(int agent, Span<double> share) => pilot.WriteShare(agent, share);
     }
 }

@@ -14,13 +14,15 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
     // Beyond this order a matrix on every edge costs more than the rounds that it saves.
     private const int MostDenseOrder = 512;
 
-    // An agent's metric, the factor of its prox, half a square each of inverse, offer and share, and its neighbours' offers.
+    // An agent's metric, the factor of its prox, half a square each of inverse, offer and share, and its neighbours'
+    // offers.
     private const double SquaresPerAgent = 4.5, SharedSquares = 8;
 
     // The gap has to shrink tenfold within so many errands of the relay, or so many rounds if that is more.
     private const int PatientErrands = 6, PatientRounds = 48;
 
-    // Whole matrices that BFGS learns need some steps for each coordinate, and the fallback would cost as many gradients.
+    // Whole matrices that BFGS learns need some steps for each coordinate, and the fallback would cost as many
+    // gradients.
     private const int PatientRoundsPerCoordinate = 8;
 
     /// <summary>Whether agents have whole Hessians to send.</summary>
@@ -29,13 +31,19 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
     /// <summary>Steps from limited memory are too rough for more than 1.</summary>
     public double OverRelaxation => IsDense ? 1.7 : 1;
 
-    /// <summary>Multiplies the penalties. A diagonal overstates the curvature of the directions that converge last.</summary>
+    /// <summary>
+    /// Multiplies the penalties. A diagonal overstates the curvature of the directions that converge last.
+    /// </summary>
     public double Stiffness => IsDense ? 1 : 0.3;
 
-    /// <summary>The factor between the rounds of two swaps. Hessians soon settle, while what BFGS learns grows steadily.</summary>
+    /// <summary>
+    /// The factor between the rounds of two swaps. Hessians soon settle, while what BFGS learns grows steadily.
+    /// </summary>
     public double SwapGrowth => LearnsMatrices ? 1.25 : 2;
 
-    /// <summary>An errand costs a gradient, so without probes, which need few, they keep this many rounds apart.</summary>
+    /// <summary>
+    /// An errand costs a gradient, so without probes, which need few, they keep this many rounds apart.
+    /// </summary>
     public int LeastInterval => Probes ? 0 : 6;
 
     private bool LearnsMatrices => IsDense && !HasHessians;
@@ -47,15 +55,16 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
         {
             CurvatureKind.Auto => order <= MostDenseOrder && bytes <= settings.MemoryBudget,
             CurvatureKind.Dense when order > NarrowSparseMatrix.MostColumns =>
-                throw new BadInputException($"Dense curvature cannot hold {order} coordinates. Leave the choice of curvature to the solver."),
+                throw new BadInputException(
+                    $"Dense curvature cannot hold {order} coordinates. Leave the choice of curvature to the solver."),
             _ => settings.Curvature == CurvatureKind.Dense,
         };
         return new EdgeTerms(isDense, hasHessians, settings.BfgsUpdates);
     }
 
     /// <summary>The rounds without progress after which the fallback takes over.</summary>
-    public int Patience(int order, int latency) =>
-        Math.Max(Math.Max(PatientRounds, PatientErrands * latency), LearnsMatrices ? PatientRoundsPerCoordinate * order : 0);
+    public int Patience(int order, int latency) => Math.Max(
+        Math.Max(PatientRounds, PatientErrands * latency), LearnsMatrices ? PatientRoundsPerCoordinate * order : 0);
 
     public EdgeAdmm CreateAdmm(ModelParts parts, INeighbours network, Subspace all)
     {

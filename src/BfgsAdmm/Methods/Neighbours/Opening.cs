@@ -4,7 +4,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>Takes the starting point, once it is evaluated, and the mean of the agents' <see cref="ColumnProfile"/> shares.</summary>
+/// <summary>
+/// Takes the starting point, once it is evaluated, and the mean of the agents' <see cref="ColumnProfile"/> shares.
+/// </summary>
 internal delegate void StartMeasured(ReadOnlySpan<double> columns);
 
 /// <summary>The measures of the problem at its starting point. They are relayed while the first rounds run.</summary>

@@ -5,7 +5,10 @@ using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>Puts the agents of an <see cref="EdgeAdmm"/> at a point that all know. Each finds its own dual, and the duals sum to 0.</summary>
+/// <summary>
+/// Puts the agents of an <see cref="EdgeAdmm"/> at a point that all know. Each finds its own dual, and the duals sum to
+/// 0.
+/// </summary>
 internal readonly struct Placement(EdgeAdmm admm, Subspace all, EvaluatedPoint anchor, ModelMinimum? minimum) : IJob
 {
     /// <summary>At the minimum of the model around the anchor, if there is one, and else at the anchor.</summary>

@@ -7,8 +7,8 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// Turns the agents' differing points into one. Each sends its quadratic model at its own point, and the minimum of their
-/// mean plus the regulariser is off only by what those models miss. It has exact zeros.
+/// Turns the agents' differing points into one. Each sends its quadratic model at its own point, and the minimum of
+/// their mean plus the regulariser is off only by what those models miss. It has exact zeros.
 /// </summary>
 /// <remarks>A share is C, then Cy, the slope at y, and yᵀCy, where C is a lower triangle or a diagonal.</remarks>
 internal sealed class Poll
@@ -51,14 +51,15 @@ internal sealed class Poll
     }
 
     /// <summary>
-    /// Moves a point to the minimum of the mean model. Returns the mean of ½‖point − y‖² in the agents' curvatures, which
-    /// says how far the models were stretched.
+    /// Moves a point to the minimum of the mean model. Returns the mean of ½‖point − y‖² in the agents' curvatures,
+    /// which says how far the models were stretched.
     /// </summary>
     public double Minimise(Span<double> mean, Span<double> point)
     {
         using var scratch = new Scratch(all.Size);
         Span<double> work = scratch.Span, curvature = mean[..CurvatureLength];
-        ReadOnlySpan<double> pulled = mean.Slice(CurvatureLength, all.Size), slope = mean.Slice(CurvatureLength + all.Size, all.Size);
+        ReadOnlySpan<double> pulled = mean.Slice(CurvatureLength, all.Size),
+            slope = mean.Slice(CurvatureLength + all.Size, all.Size);
         if (metric is null)
         {
             TensorPrimitives.Divide(pulled, curvature, work);

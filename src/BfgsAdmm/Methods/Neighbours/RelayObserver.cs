@@ -4,10 +4,11 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// An <see cref="Observer"/> for neighbours only. When a review is due, the relay takes the leader's point to all agents,
-/// and then brings back its value and gradient. The rounds go on meanwhile.
+/// An <see cref="Observer"/> for neighbours only. When a review is due, the relay takes the leader's point to all
+/// agents, and then brings back its value and gradient. The rounds go on meanwhile.
 /// </summary>
-internal sealed class RelayObserver(Arena arena, AgentNetwork network, Observer observer, Incumbent incumbent) : ISupervisor
+internal sealed class RelayObserver(Arena arena, AgentNetwork network, Observer observer, Incumbent incumbent)
+    : ISupervisor
 {
     private readonly Relay relay = network.Relay!;
     private readonly RelayedPoint proposal = new(arena, incumbent);

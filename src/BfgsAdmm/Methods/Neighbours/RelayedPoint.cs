@@ -7,6 +7,9 @@ namespace BfgsAdmm.Methods;
 /// <summary>A point that all agents know, and whose gradient and value are summed by the <see cref="Relay"/>.</summary>
 internal sealed class RelayedPoint(Arena arena, Incumbent incumbent)
 {
+    // Of a step that overshot, at least this share is tried.
+    private const double LeastShare = 0.1;
+
     private readonly Pooled<double> position = arena.New<double>();
 
     public bool IsSet => position.Length > 0;
@@ -19,6 +22,18 @@ internal sealed class RelayedPoint(Arena arena, Incumbent incumbent)
     private Subspace All => incumbent.Objective.All;
 
     public void Set(ReadOnlySpan<double> point) => position.CopyFrom(point);
+
+    /// <summary>Becomes the lowest point of a parabola from the anchor to one that was no better.</summary>
+    public void DrawBack(EvaluatedPoint rejected)
+    {
+        EvaluatedPoint anchor = incumbent.Anchor;
+        Set(rejected.X);
+        Vectors.AddScaled(X, -1, anchor.X);
+        double slope = Vectors.Dot(X, anchor.Gradient) + All.Penalty.Change(anchor.X, rejected.X);
+        double lowest = -slope / (2 * (rejected.Value - anchor.Value - slope));
+        Vectors.Combine(X, slope >= 0 ? 0 : lowest > LeastShare ? lowest : LeastShare, X, 1, anchor.X);
+        All.Penalty.Project(X);
+    }
 
     public void Clear() => position.Resize(0);
 

@@ -56,7 +56,8 @@ internal sealed class FormatOne
         int safeSteps = setup.Settings.Method == Method.Auto ? archive.Value("safe steps", 0) : 0;
 
         // Format 1 has no hops, but they follow from its counts.
-        traffic = traffic with { Hops = (round - safeSteps + (traffic.Reductions * setup.Network.Graph?.Centre.Sweep)) ?? 0 };
+        traffic =
+            traffic with { Hops = (round - safeSteps + (traffic.Reductions * setup.Network.Graph?.Centre.Sweep)) ?? 0 };
         var counts = new WorkCounts(round, safeSteps, gradients.Max(), hessians, traffic);
         return (new CheckpointCore(point, setup.Objective.ReportedGap(value), counts, ending, tolerance), stored, gradients);
     }
