@@ -135,9 +135,10 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
         // Where the model is not to be trusted, only a gradient that has all but vanished will do.
         bool trusted = vouched || (minimum.Resolved && parts.Shape != LossShape.Pieces);
         bool vanished = !HasUnresolvedColumns && gap <= Math.Max(ModelMinimum.LeastAssumedEigenvalue * target, noiseGap);
-        bool stands = minimum.Finished && (trusted || vanished || (gap > verdict.FinalGap && !HasUnresolvedColumns));
+        bool disproves = gap > verdict.FinalGap && (scrutiny == Scrutiny.Closing ? minimum.Resolved : !HasUnresolvedColumns);
+        bool stands = minimum.Finished && (trusted || vanished || disproves);
         gap = !stands ? Math.Max(unproved.Gap, gap) : IsRoundingError(verdict, point) && gap <= verdict.Noise && trusted ? verdict.Gap : gap;
-        return verdict with { Gap = double.IsNaN(gap) ? unproved.Gap : gap, Minimum = minimum };
+        return verdict with { Gap = double.IsNaN(gap) ? unproved.Gap : Math.Min(gap, bound), Minimum = minimum };
     }
 
     private bool HasUnresolvedColumns => model.IsRefined && model.Metric.Block.Root.Unresolved >= 0;

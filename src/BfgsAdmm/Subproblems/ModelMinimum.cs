@@ -97,7 +97,7 @@ internal sealed class ModelMinimum(Arena arena)
             Minimise(model, around, accuracy);
         }
 
-        Resolved = model.IsRefined ? model.Metric.Block.Root.Unresolved < 0 : Resolved;
+        Resolved = model.IsRefined ? model.Metric.Block.Root.Unresolved < 0 && HeldBackGain(model) <= terms.Harmless : Resolved;
     }
 
     public void CopyFrom(ModelMinimum other)
@@ -153,6 +153,19 @@ internal sealed class ModelMinimum(Arena arena)
         }
 
         return sum / (Curvature + (model.Space.Penalty.Terms[0].L2 * Vectors.Dot(Step, Step)));
+    }
+
+    // Only the penalty moves exactly dependent columns, against their damping. They may have as far to go as they have come.
+    private double HeldBackGain(QuadraticModel model)
+    {
+        double sum = 0;
+        ReadOnlySpan<int> positions = model.Metric.Positions;
+        for (int i = 0; i < positions.Length; i++)
+        {
+            sum += Math.Abs(model.Metric.Block.Damping[i] * Step[positions[i]] * Origin[positions[i]]);
+        }
+
+        return sum;
     }
 
     // At this point the undamped model's gradient is off by the damping's pull and by rounding error. A penalty limits how

@@ -1,3 +1,4 @@
+using BfgsAdmm.Tests.Oracle;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace BfgsAdmm.Tests.Auto;
@@ -84,6 +85,9 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
         double start = Objective(Start()), reached = Objective(PointOf(result)), best = Objective(BarrierSolver.Solve(this));
         return (reached - best) / Math.Max(start - best, 1e-8 * Math.Abs(start));
     }
+
+    public ExactProblem Exact() => new(
+        [.. Rows.Select((row, i) => Observation.Of(row) with { Label = Labels[i], Weight = Weights.Length > 0 ? Weights[i] : 1 })], Features, Loss, Penalty, Intercept);
 
     public Rows View(IEnumerable<int> picked, bool sparse) =>
         new Sample(Loss, Features, Rows, Labels, Weights.Length > 0 ? Weights : [.. Labels.Select(_ => 1.0)]).Take([.. picked]).ToRows(sparse ? Layout.Csr : Layout.RowMajor);

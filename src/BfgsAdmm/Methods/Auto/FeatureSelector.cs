@@ -59,8 +59,12 @@ internal static unsafe class FeatureSelector
         PenaltyTerms terms = penalty.Terms;
         for (int j = 0; j < scores.Length; j++)
         {
-            double excess = Math.Abs(gradient[j]) - (NearlyMoving * terms[j].L1);
-            scores[j] = x[j] != 0 ? double.PositiveInfinity : excess <= 0 ? 0 : terms[j].L1 == 0 ? double.PositiveInfinity : excess / Math.Sqrt(scales[j]);
+            ref readonly CoordinatePenalty term = ref terms[j];
+            double excess = Math.Abs(gradient[j]) - (NearlyMoving * term.L1);
+            scores[j] = x[j] != 0 ? double.PositiveInfinity
+                : excess <= 0 || (gradient[j] < 0 ? term.Upper : term.Lower) == 0 ? 0
+                : term.L1 == 0 ? double.PositiveInfinity
+                : excess / Math.Sqrt(scales[j]);
         }
 
         for (int group = 0; group < penalty.Groups; group++)

@@ -81,8 +81,6 @@ internal readonly unsafe ref struct MultinomialHessian(
         return room[..count];
     }
 
-    private double Within(double p) => (p * (1 - p)) + (at.Floor * Softmax.TypicalCurvature);
-
     [MethodImpl(Simd.Kernel)]
     private void AddDense(ReadOnlySpan<int> members, bool withinClass, int firstBlock, int endBlock, SquareView gram)
     {
@@ -100,7 +98,8 @@ internal readonly unsafe ref struct MultinomialHessian(
                 double root = Math.Sqrt(weights[first + row]);
                 for (int k = firstClass; k < (withinClass ? firstClass + 1 : softmax.Classes); k++)
                 {
-                    factors.Pointer[(k * PanelRows) + row] = root * (withinClass ? Math.Sqrt(Within(p[k])) : p[k]);
+                    double own = softmax.Floored(p[k], at.Floor);
+                    factors.Pointer[(k * PanelRows) + row] = root * (withinClass ? Math.Sqrt(own * (1 - own)) : own);
                 }
             }
 
@@ -146,14 +145,14 @@ internal readonly unsafe ref struct MultinomialHessian(
                     double value = block.Values != null ? block.Values[entry] : sparse.RowValues != null ? sparse.RowValues[row] : 1;
                     for (int i = firsts[block.Indices[entry]]; i < firsts[block.Indices[entry] + 1]; i++, count++)
                     {
-                        (held[count], classes[count], values[count], likely[count]) = (i, coordinates[i].Class, value, value * p[coordinates[i].Class]);
+                        (held[count], classes[count], values[count], likely[count]) = (i, coordinates[i].Class, value, value * softmax.Floored(p[coordinates[i].Class], at.Floor));
                     }
                 }
 
                 for (int a = 0; a < count; a++)
                 {
                     double* target = negated.Row(held[a]);
-                    (double between, double within) = (weights[row] * likely[a], -weights[row] * values[a] * Within(p[classes[a]]));
+                    (double between, double within) = (weights[row] * likely[a], -weights[row] * likely[a] * (1 - softmax.Floored(p[classes[a]], at.Floor)));
                     for (int b = 0, label = classes[a]; b <= a; b++)
                     {
                         target[held[b]] += classes[b] == label ? within * values[b] : between * likely[b];

@@ -219,15 +219,19 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
             Softmax softmax = owner.softmax;
             for (nint row = 0; row < rows; row++, numbers += softmax.Width)
             {
-                double* p = probabilities == null ? null : probabilities + (row * softmax.Width);
-                if (pass == Pass.Product)
+                double* p = probabilities + (row * softmax.Width);
+                if (pass == Pass.Product && probabilities != null)
                 {
                     softmax.MultiplyHessian(numbers, p, weights[row], floor);
+                    continue;
                 }
 
-                for (int k = 0; pass == Pass.Diagonal && k < softmax.Classes; k++)
+                // Without probabilities, the floor is the whole curvature, in units of the typical one.
+                for (int k = 0; k < softmax.Classes; k++)
                 {
-                    numbers[k] = weights[row] * ((p == null ? 0 : p[k] * (1 - p[k])) + (floor * Softmax.TypicalCurvature));
+                    double own = probabilities == null ? 0 : softmax.Floored(p[k], floor);
+                    double curvature = weights[row] * (probabilities == null ? floor * Softmax.TypicalCurvature : own * (1 - own));
+                    numbers[k] = pass == Pass.Product ? curvature * numbers[k] : curvature;
                 }
             }
 

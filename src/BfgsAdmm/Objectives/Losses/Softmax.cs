@@ -9,6 +9,8 @@ internal readonly unsafe struct Softmax(int classes)
     /// <summary>The most that p(1 − p) can be.</summary>
     public const double TypicalCurvature = 0.25;
 
+    private readonly double equalOdds = 1.0 / classes;
+
     public int Classes => classes;
 
     public int Width { get; } = Simd.RoundUp(classes);
@@ -58,14 +60,26 @@ internal readonly unsafe struct Softmax(int classes)
         return sum;
     }
 
+    /// <summary>
+    /// Puts a floor under the curvature by mixing in equal odds. A floor on each class alone would also curve the direction
+    /// that raises all classes together, which the loss does not see and the penalty has to be free to take.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    public double Floored(double probability, double floor) => probability + (floor * (equalOdds - probability));
+
     /// <summary>Overwrites a row's changes of its predictions with the Hessian's product with them.</summary>
     [MethodImpl(Simd.Inline)]
     public void MultiplyHessian(double* changes, double* probabilities, double weight, double floor)
     {
-        double mean = probabilities == null ? 0 : Vectors.Dot(changes, probabilities, Width);
+        double mean = 0;
         for (int k = 0; k < classes; k++)
         {
-            changes[k] = weight * ((probabilities == null ? 0 : probabilities[k] * (changes[k] - mean)) + (floor * TypicalCurvature * changes[k]));
+            mean += Floored(probabilities[k], floor) * changes[k];
+        }
+
+        for (int k = 0; k < classes; k++)
+        {
+            changes[k] = weight * Floored(probabilities[k], floor) * (changes[k] - mean);
         }
     }
 
