@@ -71,10 +71,11 @@ internal readonly unsafe struct Softmax(int classes)
     [MethodImpl(Simd.Inline)]
     public void MultiplyHessian(double* changes, double* probabilities, double weight, double floor)
     {
-        double mean = 0;
+        // Only differences count. Taking them first keeps a change that all classes share exactly flat.
+        double mean = 0, first = changes[0];
         for (int k = 0; k < classes; k++)
         {
-            mean += Floored(probabilities[k], floor) * changes[k];
+            mean += Floored(probabilities[k], floor) * (changes[k] -= first);
         }
 
         for (int k = 0; k < classes; k++)
