@@ -26,7 +26,7 @@ public sealed class BadScaleTests
             Problem.FromShards([shifted.View(Enumerable.Range(0, 100), sparse), shifted.View([], sparse), shifted.View(Enumerable.Range(100, 200), sparse)], loss, plain.Penalty),
             new SolverSettings { Method = method });
 
-        double[] expected = BarrierSolver.Solve(plain), x = result.Coefficients.ToArray();
+        double[] expected = plain.Minimiser(), x = result.Coefficients.ToArray();
         Assert.Equal(SolveStatus.Converged, result.Status);
         Assert.Equal(plain.Objective(expected), result.Objective, 1e-9);
         Assert.Equal(expected[..^1], x, (a, b) => Math.Abs(a - b) < 1e-4);

@@ -46,7 +46,7 @@ public sealed class CertificateTests
         SolveResult shifted = Fits.Solve((plain with { Labels = [.. plain.Labels.Select(y => y + 1e4)] }).ToProblem(), settings);
 
         Assert.Equal(SolveStatus.Converged, shifted.Status);
-        Assert.Equal(BarrierSolver.Solve(plain)[..^1], shifted.Coefficients.ToArray(), (a, b) => Math.Abs(a - b) < 1e-4);
+        Assert.Equal(plain.Minimiser()[..^1], shifted.Coefficients.ToArray(), (a, b) => Math.Abs(a - b) < 1e-4);
     }
 
     [Theory]
@@ -77,7 +77,7 @@ public sealed class CertificateTests
 
         SolveResult result = Fits.Solve(plain.ToProblem(), new SolverSettings { Agents = 6, Graph = overGraph ? Graph.Grid(6) : null });
 
-        bool[] zeros = [.. BarrierSolver.Solve(plain).Take(plain.Features).Select(value => Math.Abs(value) < 1e-8)];
+        bool[] zeros = [.. plain.Minimiser().Take(plain.Features).Select(value => Math.Abs(value) < 1e-8)];
         Assert.Equal(2, zeros.Distinct().Count());
         Assert.Equal(zeros, result.Coefficients.ToArray().Select(value => value == 0));
     }

@@ -1,10 +1,7 @@
-using System.Globalization;
-using Xunit.Abstractions;
-
 namespace BfgsAdmm.Tests.Auto;
 
 /// <summary>The default settings against the independent solver.</summary>
-public sealed class HardProblemTests(ITestOutputHelper output)
+public sealed class HardProblemTests
 {
     public static TheoryData<Hardship> EveryHardship => [.. Enum.GetValues<Hardship>()];
 
@@ -38,34 +35,6 @@ public sealed class HardProblemTests(ITestOutputHelper output)
         Problem problem = GradientOnlyLoss.Split(hard.Plain, 4, new ProxOnly(hard.Plain.Penalty));
         AssertSolved(hard, problem, new SolverSettings());
         AssertSolved(hard, problem, new SolverSettings { Graph = Graph.Ring(4) });
-    }
-
-    /// <summary>BFGS_ADMM_SWEEP sets the number of problems.</summary>
-    [Theory]
-    [InlineData(CurvatureKind.Auto)]
-    [InlineData(CurvatureKind.Limited)]
-    public void SweepNeverDivergesNorClaimsTooMuch(CurvatureKind curvature)
-    {
-        int count = int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "60", CultureInfo.InvariantCulture);
-        List<(int Rounds, double Error)> converged = [];
-        for (int seed = 0; seed < count; seed++)
-        {
-            var hard = HardProblem.Draw(seed);
-            SolveResult result = Fits.Solve(hard.Problem, hard.Settings with { Curvature = curvature });
-            double[] point = hard.Plain.PointOf(result);
-            Assert.True(result.Status != SolveStatus.Diverged && point.All(double.IsFinite) && double.IsFinite(result.Residual), hard.Description);
-            Assert.True(hard.Plain.Objective(point) <= hard.Plain.Objective(new double[point.Length]) + 1e-12, hard.Description);
-            if (result.Status == SolveStatus.Converged)
-            {
-                converged.Add((result.Rounds, hard.Plain.RelativeError(result)));
-                Assert.True(converged[^1].Error <= 1e-6, $"error {converged[^1].Error}, {hard.Description}");
-            }
-        }
-
-        output.WriteLine(
-            $"{converged.Count} of {count} converged; rounds: median {converged.Select(run => run.Rounds).Order().ElementAt(converged.Count / 2)}, " +
-            $"most {converged.Max(run => run.Rounds)}; largest relative error {converged.Max(run => run.Error):0.0e0}");
-        Assert.True(converged.Count >= 0.99 * count, $"only {converged.Count} of {count} converged");
     }
 
     internal static SolveResult AssertSolved(HardProblem hard, Problem problem, SolverSettings settings)

@@ -16,7 +16,7 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
 
     public double Share(int row) => Weights.Length == 0 ? 1.0 / Rows.Length : Weights[row] / Weights.Sum();
 
-    /// <summary>A row's loss and its two derivatives in z. Classes are 0 and 1, and a flat piece has a trace of curvature for Newton's sake.</summary>
+    /// <summary>A row's loss and its two derivatives in z. Classes are 0 and 1.</summary>
     public (double Value, double Slope, double Curvature) RowLoss(double y, double z)
     {
         if (Loss == Loss.Squared)
@@ -32,13 +32,13 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
         if (Loss.Delta is double delta)
         {
             double size = Math.Abs(z - y);
-            return size <= delta ? (size * size / 2, z - y, 1) : (delta * (size - (delta / 2)), delta * Math.Sign(z - y), 1e-6 * delta / size);
+            return size <= delta ? (size * size / 2, z - y, 1) : (delta * (size - (delta / 2)), delta * Math.Sign(z - y), 0);
         }
 
         double sign = (2 * y) - 1, margin = sign * z, e = Math.Exp(-Math.Abs(margin));
         if (Loss == Loss.SquaredHinge)
         {
-            return margin < 1 ? ((1 - margin) * (1 - margin), -2 * sign * (1 - margin), 2) : (0, 0, 1e-12);
+            return margin < 1 ? ((1 - margin) * (1 - margin), -2 * sign * (1 - margin), 2) : (0, 0, 0);
         }
 
         return (Math.Max(-margin, 0) + (e < 1e-8 ? e : Math.Log(1 + e)), -sign * (margin < 0 ? 1 : e) / (1 + e), e / ((1 + e) * (1 + e)));
@@ -69,22 +69,12 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
     public (double Lower, double Upper) BoundsOf(int feature) =>
         (Penalty.Lower.IsEmpty ? double.NegativeInfinity : Penalty.Lower.Span[feature], Penalty.Upper.IsEmpty ? double.PositiveInfinity : Penalty.Upper.Span[feature]);
 
-    /// <summary>The point nearest to zero that keeps the given distance from the bounds, or lies midway between them.</summary>
-    public double[] Start(double clearance = 0) =>
-    [
-        .. Enumerable.Range(0, Features).Select(BoundsOf).Select(box =>
-            box.Upper - box.Lower < 2 * clearance ? (box.Lower + box.Upper) / 2 : Math.Clamp(0, box.Lower + clearance, box.Upper - clearance)),
-        .. new double[Dimension - Features],
-    ];
-
     public double[] PointOf(SolveResult result) => [.. result.Coefficients.Span, .. Intercept ? [result.Intercept] : Array.Empty<double>()];
 
-    /// <summary>The result's error relative to the drop from zero, against <see cref="BarrierSolver"/>.</summary>
-    public double RelativeError(SolveResult result)
-    {
-        double start = Objective(Start()), reached = Objective(PointOf(result)), best = Objective(BarrierSolver.Solve(this));
-        return (reached - best) / Math.Max(start - best, 1e-8 * Math.Abs(start));
-    }
+    public double[] Minimiser() => new ExactSolution(Exact()).Point;
+
+    /// <summary>The result's gap over the <see cref="ExactSolution.Yardstick"/>.</summary>
+    public double RelativeError(SolveResult result) => new ExactSolution(Exact()).RelativeError(result);
 
     public ExactProblem Exact() => new(
         [.. Rows.Select((row, i) => Observation.Of(row) with { Label = Labels[i], Weight = Weights.Length > 0 ? Weights[i] : 1 })], Features, Loss, Penalty, Intercept);

@@ -29,11 +29,12 @@ internal sealed class ExactPenalty
     /// <summary>The barrier's minimum is within μ times this of the real one.</summary>
     public int Barriers => (2 * Norms.Length) + boxes.Sum(box => (double.IsFinite(box.Lower) ? 1 : 0) + (double.IsFinite(box.Upper) ? 1 : 0));
 
-    /// <summary>The value nearest to zero that keeps a distance from a coordinate's bounds, or lies midway between them.</summary>
-    public double Start(int i, double clearance) =>
+    /// <summary>The value nearest to zero that keeps a tiny distance from a coordinate's bounds.</summary>
+    public Twofold Start(int i, double clearance) =>
         i >= boxes.Length ? 0
-        : boxes[i].Upper - boxes[i].Lower < 2 * clearance ? (boxes[i].Lower + boxes[i].Upper) / 2
-        : Math.Clamp(0, boxes[i].Lower + clearance, boxes[i].Upper - clearance);
+        : boxes[i].Lower >= 0 ? (Twofold)boxes[i].Lower + clearance
+        : boxes[i].Upper <= 0 ? (Twofold)boxes[i].Upper - clearance
+        : 0;
 
     public Twofold Evaluate(Twofold[] x, double mu, Twofold[]? gradient = null, EnvelopeMatrix? hessian = null)
     {

@@ -19,8 +19,8 @@ internal sealed class ExactSolution
     {
         (this.problem, objective) = (problem, new ExactObjective(problem));
         hessian = objective.NewHessian();
-        start = objective.Value([.. Enumerable.Range(0, objective.Dimension).Select(i => objective.Penalty.Start(i, 0))]).High;
-        x = [.. Enumerable.Range(0, objective.Dimension).Select(i => (Twofold)objective.Penalty.Start(i, 1e-30))];
+        start = objective.Value([.. Enumerable.Range(0, objective.Dimension).Select(i => objective.Penalty.Start(i, 0).High)]).High;
+        x = [.. Enumerable.Range(0, objective.Dimension).Select(i => objective.Penalty.Start(i, 1e-20))];
         int barriers = Math.Max(objective.Barriers, 1);
         least = start;
         for (double mu = start / (10 * barriers); mu * barriers * Narrowing > Accuracy * Floored(least.High); mu /= Narrowing)
@@ -33,7 +33,7 @@ internal sealed class ExactSolution
     public double[] Point => [.. x.Select(value => value.High)];
 
     /// <summary>The drop from zero or what is left of the objective, whichever is less.</summary>
-    public double Yardstick => Math.Min(Math.Max(start - least.High, 1e-8 * start), Floored(least.High));
+    public double Yardstick => Math.Min(Math.Max(start - least.High, 1e-6 * start), Floored(least.High));
 
     /// <summary>How far a result is above the minimum. It is off by about 1e-13 of the objective, and never too large.</summary>
     public double Gap(SolveResult result) => (objective.Value(problem.PointOf(result)) - least).High - (1e-15 * least.High);

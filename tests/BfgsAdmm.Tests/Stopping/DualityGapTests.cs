@@ -37,7 +37,7 @@ public sealed class DualityGapTests
     {
         using var rig = new Rig();
         Setup setup = rig.SetUp(plain.ToProblem(), new SolverSettings { Agents = 2 });
-        double[] best = penalty.Clamp([.. BarrierSolver.Solve(plain).Select(x => Math.Abs(x) < 1e-8 ? 0 : x)]);
+        double[] best = penalty.Clamp([.. plain.Minimiser().Select(x => Math.Abs(x) < 1e-8 ? 0 : x)]);
         double least = plain.Objective(best);
         for (int point = 0; point < 60; point++)
         {
