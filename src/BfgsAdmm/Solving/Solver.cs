@@ -104,6 +104,12 @@ public sealed class Solver : IDisposable
     public void SetRegularizer(IRegularizer? regularizer)
     {
         RequireReady();
+        if (whole is not null && communicator.Size > 1)
+        {
+            // What follows may communicate, so a rank that took the other branch would wait for ever.
+            RankAgreement.Require(communicator, SolveIdentity.Of(regularizer));
+        }
+
         if (whole is null || FeatureMap.Suits(regularizer))
         {
             Setup.Use(regularizer);
