@@ -33,6 +33,9 @@ internal sealed class CurvatureBudget(CurvatureTerms terms, ColumnProfile column
     // Without a duality gap, limited curvature proves convergence only by iterating down to rounding error.
     private const double ProofPasses = 1000;
 
+    // Vector instructions take five entries for a sparse one. A row's loss costs three.
+    private const double VectorGain = 5, RowCost = 3;
+
     // What a round of limited curvature spends on each coordinate.
     private const double UpdateCost = 100;
 
@@ -81,8 +84,8 @@ internal sealed class CurvatureBudget(CurvatureTerms terms, ColumnProfile column
             return order <= (terms.Differenced ? CustomLoss.MostDifferencedCoordinates : MostOwnOrder) ? 0 : double.PositiveInfinity;
         }
 
-        double entries = Entries(space), levels = Math.Log2(terms.Agents), hessian = HessianCost(entries, order);
-        double passes = hessian / (PassCost(entries) + (UpdateCost * order) + (levels * LatencyCost));
+        double levels = Math.Log2(terms.Agents), hessian = HessianCost(Entries(space), order);
+        double passes = hessian / (PassCost(space) + (UpdateCost * order) + (levels * LatencyCost));
         bool atOnce = hessian <= NegligibleCost
             || (terms.OverGraph && order <= MostOwnOrder)
             || passes <= ExpectedPasses(space) * Math.Max(levels, 1);
@@ -96,7 +99,13 @@ internal sealed class CurvatureBudget(CurvatureTerms terms, ColumnProfile column
     public double HessianInPasses(Subspace space) =>
         terms.Differenced ? space.Size : HessianCost(Entries(space), space.Size) / PassCost(space);
 
-    public double PassCost(Subspace space) => PassCost(Entries(space));
+    /// <summary>With several classes, a pass takes all of them for each column that it reads.</summary>
+    public double PassCost(Subspace space)
+    {
+        int classes = columns.Outputs;
+        double entries = classes == 1 || space.IsAll ? Entries(space) : classes * EntriesOfColumns(space.Coordinates);
+        return (columns.AreDense || classes > 1 ? entries / VectorGain : entries) + (RowCost * classes * columns.Rows);
+    }
 
     /// <summary>The paper's method is never changed silently, so beyond the budget it needs a choice.</summary>
     public void RequirePaperFits(int order, bool capped)
@@ -129,8 +138,16 @@ internal sealed class CurvatureBudget(CurvatureTerms terms, ColumnProfile column
         return sum;
     }
 
-    // Vector instructions take five dense entries for a sparse one. A row's loss costs three.
-    private double PassCost(double entries) => (columns.AreDense ? entries / 5 : entries) + (3 * columns.Rows);
+    private double EntriesOfColumns(ReadOnlySpan<int> coordinates)
+    {
+        double sum = 0;
+        for (int i = 0; i < coordinates.Length; i++)
+        {
+            sum += i > 0 && coordinates[i] / columns.Outputs == coordinates[i - 1] / columns.Outputs ? 0 : columns.Counts[coordinates[i]];
+        }
+
+        return sum;
+    }
 
     // The Gram matrix, its factor, and the sweeps over both.
     private double HessianCost(double entries, int order) =>

@@ -3,32 +3,16 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Curvature;
 
-/// <summary>
-/// The last few steps and one new direction, V, with the products VᵀV over the features, which are the ridge penalty's
-/// Hessian among them. Each of its two operations is one sweep over the vectors.
-/// </summary>
-internal sealed unsafe class RecentSteps(Arena arena, WorkerTeam team)
+/// <summary>The last few steps and one new direction, as whole vectors. Each of its two operations is one sweep over them.</summary>
+internal sealed class RecentSteps(Arena arena, WorkerTeam team) : StepProducts(arena)
 {
-    public const int MostSteps = 24;
-
     private readonly DirectionBank vectors = new(arena);
-    private readonly Pooled<double> numbers = arena.New<double>();
-    private int capacity, features, added;
-
-    public int Count => Math.Min(added, capacity);
-
-    /// <summary>Where the last direction went. It replaced the oldest step.</summary>
-    public int Newest => (added - 1) % capacity;
-
-    /// <summary>The objective's slope along each vector, where the last direction was added.</summary>
-    public Span<double> Slopes => numbers.Span.Slice(MostSteps * MostSteps, Count);
-
-    public ref double Product(int a, int b) => ref numbers.Pointer[(Math.Max(a, b) * MostSteps) + Math.Min(a, b)];
+    private int features;
 
     public void Reset(int length, int featureCount, int steps, bool inSingles)
     {
-        (capacity, features, added) = (steps, featureCount, 0);
-        numbers.Resize(MostSteps * (MostSteps + 1));
+        features = featureCount;
+        Reset(steps);
         vectors.Resize(steps, length, inSingles);
     }
 
@@ -38,7 +22,7 @@ internal sealed unsafe class RecentSteps(Arena arena, WorkerTeam team)
     /// </summary>
     public void Add(RidgeGradient gradient, ReadOnlySpan<double> inverseDiagonal, ReadOnlySpan<int> block, ReadOnlySpan<double> onBlock, Span<double> direction)
     {
-        added++;
+        Add();
         Span<double> dots = stackalloc double[2 * Count];
         team.Sweep(direction.Length, new Adding(this, gradient, inverseDiagonal, block, onBlock, direction), dots);
         for (int i = 0; i < Count; i++)
@@ -51,28 +35,7 @@ internal sealed unsafe class RecentSteps(Arena arena, WorkerTeam team)
     public void Step(ReadOnlySpan<double> shares, Span<double> x)
     {
         team.Sweep(x.Length, new Stepping(this, shares, x));
-        Span<double> products = stackalloc double[Count];
-        for (int i = 0; i < Count; i++)
-        {
-            products[i] = ProductWith(i, shares);
-        }
-
-        for (int i = 0; i < Count; i++)
-        {
-            Product(i, Newest) = i == Newest ? Vectors.Dot(products, shares) : products[i];
-        }
-    }
-
-    /// <summary>One vector's product with a combination of all.</summary>
-    public double ProductWith(int vector, ReadOnlySpan<double> shares)
-    {
-        double sum = 0;
-        for (int i = 0; i < Count; i++)
-        {
-            sum += Product(vector, i) * shares[i];
-        }
-
-        return sum;
+        Combine(shares);
     }
 
     private readonly ref struct Adding(

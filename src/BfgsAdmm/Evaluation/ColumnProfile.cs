@@ -26,6 +26,9 @@ internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObje
     /// <summary>The rows of an average agent. A user's loss counts as one.</summary>
     public double Rows => objective.Labels is LabelSummary labels ? labels.Rows / network.Total : 1;
 
+    /// <summary>The coordinates that share a column: one for each class of a multinomial loss.</summary>
+    public int Outputs => objective.Labels?.Outputs ?? 1;
+
     /// <summary>The sum of <see cref="Counts"/>.</summary>
     public double Entries { get; private set; }
 

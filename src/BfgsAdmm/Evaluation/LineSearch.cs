@@ -25,6 +25,16 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
     /// <summary>Puts the line's origin at a point.</summary>
     public void Start(ReadOnlySpan<double> x) => network.Team.For(network.Count, new Predicting(this, x, intoChanges: false));
 
+    /// <summary>Puts the line's origin where every row has the same prediction.</summary>
+    public void StartLevel(double prediction)
+    {
+        for (int agent = 0; agent < network.Count; agent++)
+        {
+            predictions[agent].Resize(2 * LossOf(agent).PredictionLength);
+            predictions[agent].Span.Fill(prediction);
+        }
+    }
+
     /// <summary>Points the line in a direction.</summary>
     public void Aim(ReadOnlySpan<double> direction) => network.Team.For(network.Count, new Predicting(this, direction, intoChanges: true));
 

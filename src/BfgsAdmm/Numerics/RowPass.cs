@@ -52,6 +52,24 @@ internal static unsafe class RowPass
         }
     }
 
+    /// <summary>Writes Aᵀ·factors.</summary>
+    public static void Transpose(WorkerTeam team, RowMatrix a, double* factors, Span<double> result) => Run(team, a, default, new Given(factors), a, result);
+
+    /// <summary>Writes AAᵀ·factors over the first columns of A.</summary>
+    public static void MultiplyOuter(WorkerTeam team, RowMatrix a, int columns, double* factors, double* products)
+    {
+        if (a is WideSparseMatrix wide)
+        {
+            wide.MultiplyOuter(columns, factors, products);
+            return;
+        }
+
+        using var combination = new Scratch(a.Columns);
+        Transpose(team, a, factors, combination.Span);
+        combination.Span[columns..].Clear();
+        Multiply(team, a, combination.Span, products);
+    }
+
     /// <summary>Adds Aᵀ·diag(weights)·A to a lower triangle.</summary>
     public static void AddGram(WorkerTeam team, RowMatrix a, double* weights, SquareView gram, DenseAlgebra algebra)
     {
@@ -102,6 +120,15 @@ internal static unsafe class RowPass
     private readonly struct Unchanged : IRowFunction
     {
         public double Apply(nint first, int count, double* numbers) => 0;
+    }
+
+    private readonly struct Given(double* factors) : IRowFunction
+    {
+        public double Apply(nint first, int count, double* numbers)
+        {
+            new Span<double>(factors + first, count).CopyTo(new Span<double>(numbers, count));
+            return 0;
+        }
     }
 
     // Each block is transposed while it is still in cache.

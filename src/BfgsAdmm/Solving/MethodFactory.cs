@@ -49,6 +49,7 @@ internal sealed class MethodFactory(
             new SafeStep(Arena, network, line, parts.Space),
             new SharedBfgs(Arena, network, model, certificate, settings.BfgsUpdates),
             new Lazy<SharedSubspace>(() => new SharedSubspace(Arena, network, model, certificate, line)),
+            new Lazy<RowSpanRounds>(() => new RowSpanRounds(Arena, network, model, certificate, line)),
             new Lazy<MetricAdmm>(() => network.Graph is null
                 ? new AllReduceAdmm(Arena, network, model, settings.BfgsUpdates)
                 : new GraphAdmm(Arena, network, model, settings.BfgsUpdates)),

@@ -42,7 +42,8 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
         {
             Span<double> own = users.Slice(output * Users.Features, Users.Features), packed = own[..features];
             Span<double> intercept = Users.HasIntercept ? Users.InterceptOf(users).Slice(output, 1) : default;
-            for (int j = 0; j < features; j++)
+            solvers[..(outputs == 1 ? features : 0)].CopyTo(packed);
+            for (int j = 0; outputs > 1 && j < features; j++)
             {
                 packed[j] = solvers[(j * outputs) + output];
             }

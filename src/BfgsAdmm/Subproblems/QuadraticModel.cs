@@ -71,7 +71,7 @@ internal sealed unsafe class QuadraticModel : IMetric
     public bool IsAt(EvaluatedPoint point) =>
         !double.IsNaN(BuiltAt) && (pointSerial == point.Serial || (IsWhole && parts.Shape == LossShape.Quadratic));
 
-    public void Forget() => BuiltAt = double.NaN;
+    public void Forget() => (BuiltAt, IsWhole) = (double.NaN, false);
 
     /// <summary>Takes the whole Hessian at a point, and each agent's own if there is a place for them.</summary>
     public void BuildWhole(EvaluatedPoint at, AgentHessians? own = null)

@@ -47,13 +47,13 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
 
     protected QuadraticModel Model => model;
 
+    protected Certificate Certificate => certificate;
+
     /// <summary>The mean loss at the leader's point.</summary>
     protected double Loss { get; set; }
 
     /// <summary>Whether the last round left the point where it was.</summary>
     protected bool Failed { get; set; }
-
-    protected abstract ReadOnlySpan<double> Gradient { get; }
 
     /// <summary>Where the round's mean goes: the gradient, and then the value.</summary>
     protected abstract Span<double> Message { get; }
@@ -103,16 +103,19 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
     /// <summary>Learns from the round's mean.</summary>
     protected abstract void Conclude(double loss);
 
-    private bool IsFinal(Verdict last)
+    /// <summary>Whether the certificate is likely to pass the leader's point.</summary>
+    protected abstract bool IsFinal(Verdict last);
+
+    protected bool IsFinalAt(ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, Verdict last)
     {
         Subspace space = model.Space;
-        double finalGap = certificate.FinalGap(Loss + space.Penalty.Value(LeaderPoint), last.FirstOrder with { Whole = Gap });
+        double finalGap = certificate.FinalGap(Loss + space.Penalty.Value(x), last.FirstOrder with { Whole = Gap });
         if (!space.Penalty.ConfinesEveryFeature || Gap > finalGap)
         {
             return Caution * Gap <= finalGap;
         }
 
-        double bound = certificate.Duality.Bound(space, LeaderPoint, Gradient, Loss);
+        double bound = certificate.Duality.Bound(space, x, gradient, Loss);
         return Caution * Certificate.LimitedEstimate(Gap, bound) <= finalGap || Caution * Gap <= DeepShare * finalGap;
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
@@ -8,7 +9,8 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>The kinds of round that <see cref="Method.Auto"/> has. A single agent needs no ADMM, unless for a user's prox.</summary>
-internal sealed record AutoRounds(SafeStep SafeStep, SharedBfgs Bfgs, Lazy<SharedSubspace> Subspace, Lazy<MetricAdmm> Admm, int Agents, bool OverGraph);
+internal sealed record AutoRounds(
+    SafeStep SafeStep, SharedBfgs Bfgs, Lazy<SharedSubspace> Subspace, Lazy<RowSpanRounds> RowSpan, Lazy<MetricAdmm> Admm, int Agents, bool OverGraph);
 
 /// <summary>
 /// Decides what the rounds after a review do. A <em>restart</em> chooses the working set and takes fresh curvature at the
@@ -41,12 +43,16 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
     // Limited curvature is taken afresh once the objective has moved by this share of the yardstick.
     private const double StaleShare = 0.02;
 
-    // Within this factor of the final gap, the working set takes in every column that could move.
-    private const double NearEnd = 1e4;
+    // Within this factor of the final gap, the working set takes in every column that could move. Above this share of the
+    // yardstick that would still be far too many.
+    private const double NearEnd = 1e4, NearShare = 1e-4;
 
     // With fewer rows than this many times the coordinates, a ridge penalty alone curves most directions. Scaling those by
     // the columns' full curvatures would spread them out, so the curvatures count only by the second share.
     private const double FewRows = 2, RidgeShare = 1e-3;
+
+    // A preconditioner whose entries lie within this factor of each other saves no rounds.
+    private const double HarmlessScale = 4;
 
     // A Huber loss whose errors are this many times its delta is approached through wider corners, each this much
     // narrower than the last, once the first-order gap has shrunk to the given share.
@@ -92,6 +98,7 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
 
         // Made now, because rounds must not allocate.
         _ = SpansSteps ? rounds.Subspace.Value : null;
+        _ = SpansSteps && rounds.Agents == 1 ? rounds.RowSpan.Value : null;
         if (rounds.Agents > 1 || rounds.OverGraph || !Space.Penalty.IsBuiltIn)
         {
             _ = rounds.Admm.Value;
@@ -182,7 +189,7 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
 
     private void Restart(int round, bool isFirst = false)
     {
-        bool takesAll = Verdict.FirstOrder.Whole <= NearEnd * Verdict.FinalGap;
+        bool takesAll = Verdict.FirstOrder.Whole <= Math.Min(NearEnd * Verdict.FinalGap, NearShare * Verdict.Yardstick);
         FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, model.Parts.Columns.Scales, takesAll);
         incumbent.Verdict = Verdict.FirstOrder.Outside > 0 || RoundsUntilWhole > 0 ? certificate.Glance(Anchor) : Verdict;
 
@@ -292,6 +299,14 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
     {
         ColumnProfile columns = model.Parts.Columns;
         bool ridgeCurvesMost = SpansSteps && Space.Penalty.Terms[0].L2 > 0 && columns.Rows * rounds.Agents < FewRows * Space.Size;
+        if (ridgeCurvesMost && NeedsNoPreconditioner(columns))
+        {
+            model.Forget();
+            rounds.RowSpan.Value.Start(Anchor, Verdict.Noise, budget.PassCost(Space));
+            RunLimited(rounds.RowSpan.Value, round, 0);
+            return;
+        }
+
         bool triesBlock = course.LimitedRounds >= course.BlockTrial || columns.AreDense || !Space.Penalty.ConfinesEveryFeature;
         model.BuildLimited(Anchor, Certificate.CurvatureFloor, ridgeCurvesMost ? RidgeShare : 1, triesBlock);
         course.BlockTrial = model.HasBlock ? 0 : triesBlock ? LongestLimitedRun + (2 * course.LimitedRounds) : course.BlockTrial;
@@ -300,6 +315,12 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
         shared.Start(Anchor, Verdict.Noise, budget.PassCost(Space));
         RunLimited(shared, round, ridgeCurvesMost && course.Widening == 1 ? 0 : ReviewContraction);
     }
+
+    // So the steps from zero stay in the span of the rows. Only a single agent can then form x without communicating.
+    private bool NeedsNoPreconditioner(ColumnProfile columns) =>
+        rounds.Agents == 1 && course is { Widening: 1, LimitedRounds: 0 }
+        && RidgeShare * TensorPrimitives.Max(columns.Scales[..incumbent.Objective.All.Penalty.Features]) <= HarmlessScale * Space.Penalty.Terms[0].L2
+        && !Anchor.X[..incumbent.Objective.All.Penalty.Features].ContainsAnyExcept(0);
 
     private bool ContinueLimited(int round)
     {

@@ -31,8 +31,6 @@ internal sealed class SharedBfgs(Arena arena, ICollectives network, QuadraticMod
 
     protected override ReadOnlySpan<double> LeaderPoint => Search.Point;
 
-    protected override ReadOnlySpan<double> Gradient => Search.Gradient;
-
     protected override Span<double> Message => Search.TrialGradient;
 
     private ProjectedBfgs Search => Model.Search;
@@ -77,6 +75,8 @@ internal sealed class SharedBfgs(Arena arena, ICollectives network, QuadraticMod
     }
 
     protected override double Evaluate(int agent, Span<double> gradient) => Model.Space.Losses[agent].Evaluate(Search.Trial, gradient);
+
+    protected override bool IsFinal(Verdict last) => IsFinalAt(Search.Point, Search.Gradient, last);
 
     protected override void Conclude(double loss)
     {

@@ -12,6 +12,9 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
     private const int PanelBits = 15;
     private const int PanelColumns = 1 << PanelBits;
 
+    // Each part has products of its own, which are then added.
+    private const int MostOuterParts = 16;
+
     private readonly Pooled<long> starts = arena.New<long>();
     private readonly Pooled<Place> places = arena.New<Place>();
 
@@ -87,11 +90,7 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
             }
         }
 
-        for (int block = firstBlock; block < endBlock; block++)
-        {
-            double* own = products + ((nint)block * MostBlockRows);
-            TimesRowValues(block, own, own, squared: false);
-        }
+        TimesRowValues(firstBlock, endBlock, products);
     }
 
     public override void TransposePanel(int panel, double* factors, double* result, bool squared)
@@ -104,6 +103,21 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
             FetchTile(Math.Min(block + 1, Blocks - 1), panel);
             TransposeTile(Starts(block) + panel, own, sums, squared);
         }
+    }
+
+    /// <summary>Writes AAᵀ·factors over the first columns. Each panel of Aᵀ·factors is used while it and its entries are in cache.</summary>
+    public void MultiplyOuter(int columns, double* factors, double* products)
+    {
+        int rows = Blocks * MostBlockRows, parts = Math.Min(Panels, MostOuterParts);
+        using var shares = new Scratch((long)parts * rows);
+        Team.For(parts, new OuterPart(this, columns, factors, shares.Pointer, parts));
+        shares.Span[..rows].CopyTo(new Span<double>(products, rows));
+        for (int part = 1; part < parts; part++)
+        {
+            Vectors.AddScaled(products, 1, shares.Pointer + ((long)part * rows), rows);
+        }
+
+        TimesRowValues(0, Blocks, products);
     }
 
     public override void AddTransposed(int block, double* factors, double* accumulator, bool squared) =>
@@ -171,6 +185,15 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
     }
 
     private long* Starts(int block) => starts.Pointer + ((long)block * (Panels + 1));
+
+    private void TimesRowValues(int firstBlock, int endBlock, double* products)
+    {
+        for (int block = firstBlock; block < endBlock; block++)
+        {
+            double* own = products + ((nint)block * MostBlockRows);
+            TimesRowValues(block, own, own, squared: false);
+        }
+    }
 
     private void FetchTile(int block, int panel)
     {
@@ -286,6 +309,25 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
     }
 
     private readonly record struct Place(ushort Row, ushort Column);
+
+    private readonly struct OuterPart(WideSparseMatrix matrix, int columns, double* factors, double* shares, int parts) : IJob
+    {
+        public void Run(int item)
+        {
+            using var sums = new Scratch(PanelColumns);
+            double* products = shares + ((long)item * matrix.Blocks * MostBlockRows);
+            new Span<double>(products, matrix.Blocks * MostBlockRows).Clear();
+            for (int panel = item; panel < matrix.Panels; panel += parts)
+            {
+                matrix.TransposePanel(panel, factors, sums.Pointer - ((nint)panel << PanelBits), squared: false);
+                sums.Span[Math.Clamp(columns - (panel << PanelBits), 0, PanelColumns)..].Clear();
+                for (int block = matrix.Blocks - 1; block >= 0; block--)
+                {
+                    matrix.MultiplyTile(matrix.Starts(block) + panel, sums.Pointer, products + ((nint)block * MostBlockRows));
+                }
+            }
+        }
+    }
 
     private sealed class Selector(WideSparseMatrix source, NarrowSparseMatrix narrow, WideSparseMatrix wide) : ColumnSelector
     {

@@ -89,6 +89,21 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
         return RowPass.Run(team, active, default, new Slopes(this, null, predictions), active, gradient);
     }
 
+    /// <summary>Where the predictions are known: the value, and each row's w·ℓ′.</summary>
+    public double RowSlopes(double* predictions, double* slopes)
+    {
+        GradientEvaluations++;
+        Span<double> value = stackalloc double[1];
+        team.Sweep(checked((int)PredictionLength), new RowSloping(new Slopes(this, null, predictions), slopes), value);
+        return value[0];
+    }
+
+    /// <summary>The sum of the rows, each times a multiplier.</summary>
+    public void CombineRows(double* multipliers, Span<double> sum) => RowPass.Transpose(team, active, multipliers, sum);
+
+    /// <summary>The predictions of the features' part of such a sum.</summary>
+    public void PredictCombination(double* multipliers, int features, double* predictions) => RowPass.MultiplyOuter(team, active, features, multipliers, predictions);
+
     /// <summary>Where the predictions are known: the slopes along some changes of them, and each row's curvature.</summary>
     public void SlopesAlong(RowMatrix changes, double* predictions, double* curvatures, Span<double> slopes) =>
         RowPass.Run(team, changes, default, new Slopes(this, curvatures, predictions), changes, slopes);
@@ -128,6 +143,17 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
             }
 
             return owner.Apply(first, numbers, curvatures == null ? unused : curvatures + first, count);
+        }
+    }
+
+    private readonly struct RowSloping(Slopes function, double* slopes) : ISweep
+    {
+        public void Run(int first, int count, Span<double> totals)
+        {
+            for (int end = first + count; first < end; first += RowMatrix.MostBlockRows)
+            {
+                totals[0] += function.Apply(first, Math.Min(RowMatrix.MostBlockRows, end - first), slopes + first);
+            }
         }
     }
 
