@@ -21,7 +21,7 @@ public sealed class RowSpanTests
             using Solver solver = Fits.NewSolver(problem.ToProblem(), new SolverSettings { Curvature = CurvatureKind.Limited });
             List<(bool InSpan, double Objective)> rounds = [];
 
-            SolveResult result = solver.Solve(progress => rounds.Add((solver.Loop.Method is RowSpanRounds, progress.ComputeObjective())));
+            SolveResult result = solver.Solve(progress => rounds.Add((solver.Loop.Method is RowSpanRounds, progress.EvaluateObjective())));
 
             Assert.True(result.Status == SolveStatus.Converged && rounds.Count < 60, $"{loss}: {result.Status} after {rounds.Count} rounds");
             Assert.InRange(new ExactSolution(problem).RelativeError(result), -1e-10, 1e-9);

@@ -16,7 +16,7 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
 
     public double Share(int row) => Weights.Length == 0 ? 1.0 / Rows.Length : Weights[row] / Weights.Sum();
 
-    /// <summary>A row's loss and its two derivatives in z. Classes are 0 and 1.</summary>
+    /// <summary>A row's loss and its two derivatives in z. Classes are 0 and 1, and Huber's straight pieces keep a trace of curvature.</summary>
     public (double Value, double Slope, double Curvature) RowLoss(double y, double z)
     {
         if (Loss == Loss.Squared)
@@ -32,7 +32,7 @@ internal sealed record TableProblem(double[][] Rows, double[] Labels, Loss Loss,
         if (Loss.Delta is double delta)
         {
             double size = Math.Abs(z - y);
-            return size <= delta ? (size * size / 2, z - y, 1) : (delta * (size - (delta / 2)), delta * Math.Sign(z - y), 0);
+            return size <= delta ? (size * size / 2, z - y, 1) : (delta * (size - (delta / 2)), delta * Math.Sign(z - y), 1e-6 * delta / size);
         }
 
         double sign = (2 * y) - 1, margin = sign * z, e = Math.Exp(-Math.Abs(margin));

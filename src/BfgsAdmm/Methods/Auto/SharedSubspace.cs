@@ -2,7 +2,6 @@ using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
-using BfgsAdmm.Objectives;
 using BfgsAdmm.Stopping;
 using BfgsAdmm.Subproblems;
 
