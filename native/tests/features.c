@@ -125,6 +125,17 @@ static int note_bytes(void *user, const bfgs_admm_progress *progress, int *stop)
     return 0;
 }
 
+static void neighbours_only(void)
+{
+    bowls(&f);
+    f.settings.agents = f.problem.local_agents = 6;
+    EXPECT(converges_to(&f, 2.5, 3.5) && f.result.hops == -1);
+    f.settings.neighbours_only = 1;
+    REFUSED(run(&f), INPUT, "needs a graph");
+    f.settings.graph = BFGS_ADMM_GRAPH_RING;
+    EXPECT(converges_to(&f, 2.5, 3.5) && f.result.global_reductions == 0 && f.result.hops > f.result.rounds);
+}
+
 /* A round sends a vector each way along every edge, which tells the graphs apart. */
 static void graphs(void)
 {
@@ -223,6 +234,7 @@ int main(int argc, char **argv)
     CASE(penalties);
     CASE(baselines);
     CASE(graphs);
+    CASE(neighbours_only);
     CASE(own_hessian);
     CASE(checkpoints);
     CASE(older_structs);

@@ -14,6 +14,7 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
     [InlineData("features", "penalties")]
     [InlineData("features", "baselines")]
     [InlineData("features", "graphs")]
+    [InlineData("features", "neighbours_only")]
     [InlineData("features", "own_hessian")]
     [InlineData("features", "checkpoints")]
     [InlineData("features", "older_structs")]
