@@ -26,7 +26,7 @@ internal sealed unsafe class HostedSolver(
             IRegularizer regularizer = Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes);
             Problem posed = given.ToProblem(shape.Features, regularizer, modes, copies);
             Fitter fitter = given.ToFitter(settings.ToSettings(communicator));
-            posed = fitter.Pose(posed).Problem;
+            posed = fitter.Pose(posed);
             shape.RequireClasses(posed, fitter.Communicator);
             *handle = Handles.Add(new HostedSolver(new Solver(posed, fitter.Settings), shape, settings, communicator, modes));
         }

@@ -64,28 +64,7 @@ public sealed record Fitter
         ArgumentNullException.ThrowIfNull(problem);
         try
         {
-            // The sums between solves keep to the edges too.
-            RankAgreement.Require(Communicator, SolveIdentity.OfRoutes(Settings));
-            if (Settings is { NeighboursOnly: true, Graph: not null }
-                && Communicator is { Size: > 1 } and not GraphCommunicator)
-            {
-                return (this with { Settings = AgentSetup.OverGraph(problem, Settings, Communicator) })
-                    .Fit(problem, onRound, cancellation);
-            }
-
-            (Problem posed, Rows? validation, LabelMeaning? meaning) = Pose(problem);
-            if (Path is not null)
-            {
-                var path = new PathFit(this, posed, (Penalty?)posed.Regularizer ?? new(), onRound, cancellation);
-                return CrossValidates
-                    ? path.CrossValidate(new FoldPlan(this, posed, meaning!))
-                    : path.Validate(validation);
-            }
-
-            using var solver = new Solver(posed, Settings);
-            SolveResult result =
-                solver.Solve(onRound is null ? null : round => onRound(new() { Solve = round }), cancellation);
-            return new FitResult(solver, posed, result);
+            return Agreed(problem).Run(problem, onRound, cancellation);
         }
         catch (Exception exception)
         {
@@ -94,11 +73,36 @@ public sealed record Fitter
         }
     }
 
-    /// <summary>The problem and the validation rows as the solves see them, and what a path needs of the labels.</summary>
-    internal (Problem Problem, Rows? Validation, LabelMeaning? Meaning) Pose(Problem given)
+    /// <summary>The problem as one solve would see it, for a caller that keeps a solver of its own.</summary>
+    internal Problem Pose(Problem problem) => Agreed(problem).Prepare(problem).Problem;
+
+    // Once the processes are known to agree, what is summed between solves can keep to the edges too.
+    private Fitter Agreed(Problem problem)
     {
-        Check(given);
-        RankAgreement.Require(Communicator, Traits());
+        Check(problem);
+        RankAgreement.Require(Communicator, [.. Traits(problem), .. SolveIdentity.OfRoutes(Settings)]);
+        return Settings.NeighboursOnly && (Path is not null || BalanceClasses)
+            ? this with { Settings = AgentSetup.OverGraph(problem, Settings, Communicator) }
+            : this;
+    }
+
+    private FitResult Run(Problem given, Action<FitProgress>? onRound, CancellationToken cancellation)
+    {
+        (Problem problem, Rows? validation, LabelMeaning? meaning) = Prepare(given);
+        if (Path is not null)
+        {
+            var path = new PathFit(this, problem, (Penalty?)problem.Regularizer ?? new(), onRound, cancellation);
+            return CrossValidates ? path.CrossValidate(new FoldPlan(this, problem, meaning!)) : path.Validate(validation);
+        }
+
+        using var solver = new Solver(problem, Settings);
+        SolveResult result = solver.Solve(onRound is null ? null : round => onRound(new() { Solve = round }), cancellation);
+        return new FitResult(solver, problem, result);
+    }
+
+    /// <summary>The problem and the validation rows as the solves see them, and what a path needs of the labels.</summary>
+    private (Problem Problem, Rows? Validation, LabelMeaning? Meaning) Prepare(Problem given)
+    {
         Problem problem = given.WithRegularizer(given.Regularizer);
         (problem.Standardizes, problem.LabelsAreShares) = (Standardize, Shares);
         if (problem.Loss is null || (Path is null && !BalanceClasses))
@@ -139,6 +143,7 @@ public sealed record Fitter
     private void Check(Problem problem)
     {
         ArgumentNullException.ThrowIfNull(Settings);
+        Settings.Check();
         Path?.Check();
         bool chooses = CrossValidates || Validation is not null;
         string? fault = this switch
@@ -163,8 +168,9 @@ public sealed record Fitter
     }
 
     // The solver compares the rest.
-    private Trait[] Traits() =>
+    private Trait[] Traits(Problem problem) =>
     [
+        new("loss", problem.Loss?.Name ?? "custom"),
         new("balancing", $"{BalanceClasses}"),
         new("shares", $"{Shares}"),
         new("the path", Path is null ? "none" : Invariant($"{Path.Count} steps")),
