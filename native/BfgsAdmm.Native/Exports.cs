@@ -27,7 +27,8 @@ internal static unsafe class Exports
             (nint)(delegate* unmanaged<nint, double*, long, CResult*, void*, byte*, ErrorCode>)&Solve,
             (nint)(delegate* unmanaged<nint, CPenalty*, void*, byte*, ErrorCode>)&SetPenalty,
             (nint)(delegate* unmanaged<nint, byte*, ErrorCode>)&Destroy,
-            (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, CPath*, double*, long, CResult*, void*, byte*, ErrorCode>)&FitPath,
+            (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, CPath*, double*, long, CResult*, void*, byte*,
+                ErrorCode>)&FitPath,
             (nint)(delegate* unmanaged<CProblem*, CRows*, double*, long, double, double*, byte*, ErrorCode>)&Predict,
         ];
 
@@ -117,7 +118,8 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly]
     private static ErrorCode FitPath(
-        CProblem* problem, CPenalty* penalty, CSettings* settings, CPath* path, double* x, long length, CResult* result, void* host, byte* error)
+        CProblem* problem, CPenalty* penalty, CSettings* settings, CPath* path, double* x, long length, CResult* result,
+        void* host, byte* error)
     {
         try
         {

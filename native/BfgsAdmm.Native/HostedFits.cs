@@ -9,24 +9,29 @@ namespace BfgsAdmm.Native;
 internal static unsafe class HostedFits
 {
     public static void FitPath(
-        CProblem* problem, CPenalty* penalty, CSettings* givenSettings, CPath* path, double* x, long length, CResult* result, void* environment)
+        CProblem* problem, CPenalty* penalty, CSettings* givenSettings, CPath* path, double* x, long length,
+        CResult* result, void* environment)
     {
         CSettings settings = Versioned.ReadOrDefault(givenSettings);
         using MpiCommunicator? communicator = settings.OpenCommunicator();
         try
         {
-            (CProblem given, CPath steps, long resultSize) = (Versioned.Read(problem), Versioned.Read(path), Versioned.Read(result).Size);
+            (CProblem given, CPath steps, long resultSize) =
+                (Versioned.Read(problem), Versioned.Read(path), Versioned.Read(result).Size);
             PointShape shape = given.Shape();
             Span<double> point = shape.View(x, length).Span;
             var modes = new HostModes { Environment = environment };
             using var copies = new IndexCopies();
             using var cancellation = new CancellationTokenSource();
-            Problem posed = given.ToProblem(shape.Features, Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes), modes, copies);
+            Problem posed = given.ToProblem(
+                shape.Features, Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes), modes, copies);
             Fitter fitter = steps.Apply(given.ToFitter(settings.ToSettings(communicator)), posed, copies);
             shape.RequireClasses(posed, fitter.Communicator);
             FitResult fit = fitter.Fit(
                 posed,
-                settings.Progress is null ? null : progress => HostedSolver.Report(progress, settings, modes, cancellation),
+                settings.Progress is null
+                    ? null
+                    : progress => HostedSolver.Report(progress, settings, modes, cancellation),
                 cancellation.Token);
             shape.Write(fit.Solution, point);
             steps.Fill(fit, shape);
@@ -39,13 +44,15 @@ internal static unsafe class HostedFits
         }
     }
 
-    public static void Predict(CProblem* problem, CRows* rows, double* x, long length, double intercept, double* predictions)
+    public static void Predict(
+        CProblem* problem, CRows* rows, double* x, long length, double intercept, double* predictions)
     {
         CProblem given = Versioned.Read(problem);
         Loss loss = given.BuiltInLoss() ?? throw new BadInputException("Prediction needs a built-in problem.loss.");
         PointShape shape = given.Shape();
         Memory<double> point = shape.View(x, length);
-        Arguments.RefuseUnused(shape.Classes > 0 && intercept != 0, "The intercept", "a loss of one output; x holds those of the classes");
+        Arguments.RefuseUnused(
+            shape.Classes > 0 && intercept != 0, "The intercept", "a loss of one output; x holds those of the classes");
         if (!double.IsFinite(intercept) || !(point.IsEmpty || TensorPrimitives.IsFiniteAll<double>(point.Span)))
         {
             throw new BadInputException("x and the intercept must be finite.");
@@ -53,7 +60,8 @@ internal static unsafe class HostedFits
 
         using var copies = new IndexCopies();
         LinearModel model = shape.Read(loss, point, intercept);
-        double[] values = model.Expectations(model.Scores(Versioned.Read(rows).ToRows(shape.Features, copies, labelled: false)));
+        double[] values =
+            model.Expectations(model.Scores(Versioned.Read(rows).ToRows(shape.Features, copies, labelled: false)));
         values.CopyTo(Arguments.View(predictions, values.Length, "predictions").Span);
     }
 }

@@ -28,7 +28,8 @@ internal sealed unsafe class HostedSolver(
             Fitter fitter = given.ToFitter(settings.ToSettings(communicator));
             posed = fitter.Pose(posed);
             shape.RequireClasses(posed, fitter.Communicator);
-            *handle = Handles.Add(new HostedSolver(new Solver(posed, fitter.Settings), shape, settings, communicator, modes));
+            *handle =
+                Handles.Add(new HostedSolver(new Solver(posed, fitter.Settings), shape, settings, communicator, modes));
         }
         catch (Exception exception) when (communicator is not null)
         {
@@ -53,7 +54,8 @@ internal sealed unsafe class HostedSolver(
     });
 
     public void SetPenalty(CPenalty* penalty, void* environment) =>
-        Run(environment, () => solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes)));
+        Run(environment, () =>
+            solver.SetRegularizer(Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes)));
 
     /// <summary>Refuses a thread that may not call MPI, before anything has changed.</summary>
     public void RequireAllowedThread() => communicator?.RequireAllowedThread();
@@ -75,7 +77,8 @@ internal sealed unsafe class HostedSolver(
         return isAnothers ? new AbiException(ErrorCode.Rank, exception.Message) : exception;
     }
 
-    public static void Report(FitProgress fit, CSettings settings, HostModes modes, CancellationTokenSource cancellation)
+    public static void Report(
+        FitProgress fit, CSettings settings, HostModes modes, CancellationTokenSource cancellation)
     {
         CProgress progress = CProgress.Of(fit);
         int stop = 0;

@@ -13,7 +13,8 @@ internal readonly unsafe record struct PointShape(int Features, int Classes)
     public Memory<double> View(double* x, long length) => length == Length
         ? Arguments.View(x, length, "x")
         : throw new BadInputException(
-            $"The problem has {Features} features{(Classes > 0 ? $" and {Classes} classes, which take {Length} numbers" : "")}, "
+            $"The problem has {Features} features, "
+            + (Classes > 0 ? $"and its {Classes} classes take {Length} numbers, " : "")
             + $"but x has room for {length}.");
 
     public void RequireClasses(Problem problem, Communicator communicator)

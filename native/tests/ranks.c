@@ -48,7 +48,8 @@ int main(int argc, char **argv)
     OK(bfgs_admm_fit_path(&f.problem, NULL, &f.settings, &path, f.x, 2, &f.result));
     EXPECT(fabs(loss - 5) < 1e-5 && is_at(&f, 2, 6));
     path.last_share = rank == 1 ? 2 : 0.5;
-    expect_failure(rank, bfgs_admm_fit_path(&f.problem, NULL, &f.settings, &path, f.x, 2, &f.result), BFGS_ADMM_ERROR_INPUT, "last l1");
+    int code = bfgs_admm_fit_path(&f.problem, NULL, &f.settings, &path, f.x, 2, &f.result);
+    expect_failure(rank, code, BFGS_ADMM_ERROR_INPUT, "last l1");
 
     share(MPI_COMM_SELF);
     EXPECT(converges_to(&f, rank == 0 ? 2 : 0, rank == 1 ? 6 : 0));

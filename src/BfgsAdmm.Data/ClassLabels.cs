@@ -34,7 +34,8 @@ public sealed record ClassLabels(string Negative, string Positive)
         {
             throw seen[2].Error(
                 $"the label {seen[2].Label} is a third class, after {seen[0].Label} and {seen[1].Label}. For more " +
-                "than two, use --loss multinomial. Or else check the label column (--label), or use a regression loss.");
+                "than two, use --loss multinomial. Or else check the label column (--label), " +
+                "or use a regression loss.");
         }
 
         (Label first, Label second) = (seen[0].Label, seen[1].Label);

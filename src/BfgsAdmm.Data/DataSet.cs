@@ -185,7 +185,8 @@ public sealed class DataSet
 
     private ReadOnlyMemory<double> Offsets()
     {
-        (ReadOnlyMemory<double> given, double[] sums) = (ValuesOf(ColumnRole.Offset), ValuesOf(ColumnRole.Exposure).ToArray());
+        (ReadOnlyMemory<double> given, double[] sums) =
+            (ValuesOf(ColumnRole.Offset), ValuesOf(ColumnRole.Exposure).ToArray());
         for (int row = 0; row < sums.Length; row++)
         {
             sums[row] = Math.Log(sums[row]) + (given.IsEmpty ? 0 : given.Span[row]);

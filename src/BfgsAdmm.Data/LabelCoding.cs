@@ -72,7 +72,8 @@ internal sealed record LabelCoding(Loss Loss, IReadOnlyList<string>? Classes)
         IReadOnlyList<SeenLabel> seen = labels.Seen;
         if (seen.Count > SeenLabel.MostClasses)
         {
-            throw seen[^1].Error($"with the label {seen[^1].Label} there are over {SeenLabel.MostClasses} classes. {Advice}");
+            throw seen[^1].Error(
+                $"with the label {seen[^1].Label} there are over {SeenLabel.MostClasses} classes. {Advice}");
         }
 
         return seen.Count > FewClasses && 2 * seen.Count > labels.Rows

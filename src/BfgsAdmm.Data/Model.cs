@@ -24,7 +24,9 @@ public sealed class Model
     /// <summary>The two labels, or null unless the loss is one of two classes.</summary>
     public ClassLabels? Classes => Labels.TwoClasses;
 
-    /// <summary>The label of each class in order, of two the negative first; null if the labels are no classes.</summary>
+    /// <summary>
+    /// The label of each class in order, of two the negative first; null if the labels are no classes.
+    /// </summary>
     public IReadOnlyList<string>? ClassNames => Labels.Classes;
 
     /// <summary>One name for each feature, or null if the training file had none.</summary>

@@ -29,8 +29,10 @@ public sealed class LabelAndOffsetTests : IDisposable
         string body = string.Concat(labels.Split(' ').Select((label, row) => $"{row},1,{label}\n"));
         double[] plain = Sample.Read($"x,w,y\n{body}{body}", Weighted).ToRows(loss).Labels.ToArray();
 
-        Assert.Equal(plain, Sample.Read($"x,w,y\n9,0,{odd}\n{body}{body}", Weighted).ToRows(loss).Labels[1..].ToArray());
-        Assert.Equal(plain, Sample.Read($"x,w,y\n{body}{body}9,0,{odd}\n", Weighted).ToRows(loss).Labels[..^1].ToArray());
+        Assert.Equal(
+            plain, Sample.Read($"x,w,y\n9,0,{odd}\n{body}{body}", Weighted).ToRows(loss).Labels[1..].ToArray());
+        Assert.Equal(
+            plain, Sample.Read($"x,w,y\n{body}{body}9,0,{odd}\n", Weighted).ToRows(loss).Labels[..^1].ToArray());
     }
 
     [Theory]
@@ -39,9 +41,11 @@ public sealed class LabelAndOffsetTests : IDisposable
     public void ShardsAgreeOnSortedClassesAndFolds(string first, string second, string classes)
     {
         string Shard(string name, string labels, string[] folds) =>
-            folder.Write(name, "x,fold,y\n" + string.Concat(labels.Split(' ').Zip(folds, (label, fold) => $"1,{fold},{label}\n")));
+            folder.Write(name, "x,fold,y\n" + string.Concat(
+                labels.Split(' ').Zip(folds, (label, fold) => $"1,{fold},{label}\n")));
         IReadOnlyList<DataSet> shards = DataFile.ReadShards(
-            [Shard("a.csv", first, ["west", "north"]), Shard("b.csv", second, ["east", "west"])], new() { FoldColumn = "fold" });
+            [Shard("a.csv", first, ["west", "north"]), Shard("b.csv", second, ["east", "west"])],
+            new() { FoldColumn = "fold" });
 
         Assert.Equal(classes.Split(' '), LabelCoding.Find(Loss.Multinomial, shards[1].Census).Classes);
         Assert.Equal([2, 1, 0], shards.SelectMany(shard => shard.ToRows(Loss.Multinomial).Labels.ToArray()).Take(3));
@@ -52,16 +56,20 @@ public sealed class LabelAndOffsetTests : IDisposable
     public void LabelsFoldsAndExposuresThatCannotBeUsedAreNamed()
     {
         static string Refusal(Loss loss, IEnumerable<double> labels) => Sample.Refusal(
-            () => Sample.Read(string.Concat(labels.Select(label => FormattableString.Invariant($"{label} 1:1\n")))).ToRows(loss));
+            () => Sample.Read(string.Concat(labels.Select(label => FormattableString.Invariant($"{label} 1:1\n"))))
+                .ToRows(loss));
         static IEnumerable<double> Steps(int count) => Enumerable.Range(0, count).Select(i => i / 2048.0);
 
         Assert.Contains("30 rows have 30 different labels", Refusal(Loss.Multinomial, Steps(30)));
         Assert.Contains("line 1001: with the label", Refusal(Loss.Multinomial, Steps(1500)));
         Assert.Contains("line 1501: the label is '2', but a share", Refusal(Loss.Logistic, Steps(1500).Append(2)));
         Assert.Contains("line 3: the label '0.5' is a third class", Refusal(Loss.SquaredHinge, [0, 1, 0.5]));
-        Assert.Contains("one class has no weight", Sample.Refusal(() => Sample.Read("x,w,y\n1,1,1\n2,0,0\n", Weighted).ToRows(Loss.Logistic)));
-        Assert.Contains("line 2: column 1 ('x') is '0', but an exposure", Sample.Refusal(Claims, new() { ExposureColumn = "x" }));
-        Assert.Contains("line 3: column 1 ('f') is '1.5', but folds", Sample.Refusal("f,x,y\n1,1,1\n1.5,2,0\n", new() { FoldColumn = "f" }));
+        Assert.Contains("one class has no weight", Sample.Refusal(
+            () => Sample.Read("x,w,y\n1,1,1\n2,0,0\n", Weighted).ToRows(Loss.Logistic)));
+        Assert.Contains(
+            "line 2: column 1 ('x') is '0', but an exposure", Sample.Refusal(Claims, new() { ExposureColumn = "x" }));
+        Assert.Contains("line 3: column 1 ('f') is '1.5', but folds", Sample.Refusal(
+            "f,x,y\n1,1,1\n1.5,2,0\n", new() { FoldColumn = "f" }));
     }
 
     [Fact]
@@ -69,17 +77,20 @@ public sealed class LabelAndOffsetTests : IDisposable
     {
         // The two groups have 2 and 5 claims a year.
         Model model = FitAndReload(Sample.Read(Claims, new() { ExposureColumn = "years" }), Loss.Poisson);
-        double[] Predict(string text, ReadOptions? options = null) => model.Predict(model.Read(folder.Write("new", text), options));
+        double[] Predict(string text, ReadOptions? options = null) =>
+            model.Predict(model.Read(folder.Write("new", text), options));
         static bool Same(double a, double b) => a.Equals(b) || Math.Abs(a - b) < 1e-6;
 
         Assert.Equal([20, 2.5], Predict("years,x\n10,0\n0.5,1\n"), Same);
         Assert.Equal([20], Predict("x,time\n0,10\n", new() { ExposureColumn = "time" }), Same);
         Assert.Equal([20, 5], Predict("0,10,3\n1,1,4\n"), Same);
         Assert.Equal([double.NaN, 5], Predict("x,years\n0,\n1,1\n", new() { Missing = MissingValues.Mean }), Same);
-        Assert.Contains("needs each row's exposure, which the fit took from column 'years'", Sample.Refusal(() => Predict("x\n1\n")));
+        Assert.Contains("needs each row's exposure, which the fit took from column 'years'", Sample.Refusal(
+            () => Predict("x\n1\n")));
         Assert.Contains("LIBSVM text has no place", Sample.Refusal(() => Predict("3 1:1\n")));
         Assert.Contains("without --offset", Sample.Refusal(() => Predict(Claims, new() { OffsetColumn = "claims" })));
-        Assert.Contains("need theirs", Sample.Refusal(() => model.Predict(Rows.Dense(new double[1], 1, new double[1]))));
+        Assert.Contains(
+            "need theirs", Sample.Refusal(() => model.Predict(Rows.Dense(new double[1], 1, new double[1]))));
         Assert.Throws<BadInputException>(() => model.SaveLiblinear(folder.PathOf("model.txt")));
     }
 
@@ -106,13 +117,15 @@ public sealed class LabelAndOffsetTests : IDisposable
         JsonNode json = JsonNode.Parse(File.ReadAllText(folder.PathOf("model.json")))!;
         json[key] = JsonNode.Parse(value);
 
-        Assert.Contains($"\"{key}\" must hold", Sample.Refusal(() => Model.Load(folder.Write("model.json", json.ToJsonString()))));
+        Assert.Contains(
+            $"\"{key}\" must hold", Sample.Refusal(() => Model.Load(folder.Write("model.json", json.ToJsonString()))));
     }
 
     // A reader of format 1 would apply each of these wrongly.
     private Model FitAndReload(DataSet data, Loss loss)
     {
-        FitResult fit = new Fitter { Settings = new() { Tolerance = 1e-9 } }.Fit(Problem.FromRows(data.ToRows(loss), loss));
+        FitResult fit =
+            new Fitter { Settings = new() { Tolerance = 1e-9 } }.Fit(Problem.FromRows(data.ToRows(loss), loss));
         Model.From(data, fit).Save(folder.PathOf("model.json"));
         Assert.Contains("\"version\": 2", File.ReadAllText(folder.PathOf("model.json")));
         return Model.Load(folder.PathOf("model.json"));

@@ -16,7 +16,9 @@ public class ShardTests
     {
         (ShardSummary merged, DataSet[] shards) = Agree("", "a,b,y\n", "a;b;y\n1;2;yes", "A,B,Y\n3,4,no");
         Assert.Equal(new ClassLabels("no", "yes"), ClassLabels.Choose(merged.Labels));
-        Assert.Equal([(0, 2), (0, 2), (1, 2), (1, 2)], shards.Select(shard => shard.ToRows(ClassLabels.Choose(merged.Labels))).Select(rows => (rows.Count, rows.Features)));
+        Assert.Equal(
+            [(0, 2), (0, 2), (1, 2), (1, 2)], shards.Select(shard => shard.ToRows(ClassLabels.Choose(merged.Labels)))
+                .Select(rows => (rows.Count, rows.Features)));
         Assert.All(shards, shard => Assert.Equal(["a", "b"], shard.FeatureNames));
     }
 
@@ -30,7 +32,8 @@ public class ShardTests
 
     [Fact]
     public void AThirdClassIsTracedToItsShard() =>
-        Assert.StartsWith("shard1, line 2:", Sample.Refusal(() => ClassLabels.Choose(Agree("0 1:1\n1 1:1", "1 1:1\n2 1:1").Merged.Labels)));
+        Assert.StartsWith("shard1, line 2:", Sample.Refusal(
+            () => ClassLabels.Choose(Agree("0 1:1\n1 1:1", "1 1:1\n2 1:1").Merged.Labels)));
 
     [Theory]
     [InlineData("# note\n0 1:10\n\n1 1:11\n2 1:12\n3 1:13\n4 1:14")]

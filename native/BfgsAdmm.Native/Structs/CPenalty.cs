@@ -18,8 +18,8 @@ internal unsafe struct CPenalty : IVersioned<CPenalty>
     public static string Name => "bfgs_admm_penalty";
 
     private readonly bool HasBuiltInTerms =>
-        L1 != 0 || L2 != 0 || GroupLasso != 0 || L1Weights is not null || Groups is not null || Lower is not null || Upper is not null
-        || AcrossClasses != 0;
+        L1 != 0 || L2 != 0 || GroupLasso != 0 || L1Weights is not null || Groups is not null || Lower is not null
+        || Upper is not null || AcrossClasses != 0;
 
     public readonly IRegularizer ToRegularizer(int features, HostModes modes)
     {

@@ -56,8 +56,8 @@ internal unsafe struct CProblem : IVersioned<CProblem>
     {
         Loss huber = HuberDelta == 0 ? BfgsAdmm.Loss.Huber() : BfgsAdmm.Loss.Huber(HuberDelta);
         Loss? loss = Arguments.Choice(
-            Loss, "problem.loss", null, BfgsAdmm.Loss.Logistic, BfgsAdmm.Loss.Squared, BfgsAdmm.Loss.Poisson, huber, BfgsAdmm.Loss.SquaredHinge,
-            BfgsAdmm.Loss.Multinomial);
+            Loss, "problem.loss", null, BfgsAdmm.Loss.Logistic, BfgsAdmm.Loss.Squared, BfgsAdmm.Loss.Poisson, huber,
+            BfgsAdmm.Loss.SquaredHinge, BfgsAdmm.Loss.Multinomial);
         Arguments.RefuseUnused(HuberDelta != 0 && loss != huber, "problem.huber_delta", "BFGS_ADMM_LOSS_HUBER");
         return loss;
     }

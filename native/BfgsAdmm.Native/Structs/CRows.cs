@@ -21,7 +21,8 @@ internal unsafe struct CRows : IVersioned<CRows>
     {
         int count = Arguments.Count(Count, "rows.count");
         Rows rows = labelled
-            ? ToRows(features, Arguments.View(Labels, count, "rows.labels"), Arguments.OptionalView(Weights, count), copies)
+            ? ToRows(
+                features, Arguments.View(Labels, count, "rows.labels"), Arguments.OptionalView(Weights, count), copies)
             : ToRows(features, new double[count], weights: default, copies);
         return rows.WithOffsets(Arguments.OptionalView(Offsets, count));
     }
@@ -34,7 +35,8 @@ internal unsafe struct CRows : IVersioned<CRows>
         }
 
         Arguments.RefuseUnused(RowStarts is not null || Columns is not null || IndexBase != 0, "rows.row_starts, columns and index_base", "BFGS_ADMM_LAYOUT_CSR");
-        return Rows.Dense(Arguments.View(Values, Count * features, "rows.values"), features, labels, weights, Layout == ColumnMajor);
+        return Rows.Dense(
+            Arguments.View(Values, Count * features, "rows.values"), features, labels, weights, Layout == ColumnMajor);
     }
 
     private readonly Rows ToSparse(int features, Memory<double> labels, Memory<double> weights, IndexCopies copies)

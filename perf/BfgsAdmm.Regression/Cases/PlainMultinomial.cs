@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Regression.Cases;
 
-/// <summary>The multinomial loss with intercepts and a lasso term, in plain code of its own. A fit is a class's.</summary>
+/// <summary>
+/// The multinomial loss with intercepts and a lasso term, in plain code of its own. A fit is a class's.
+/// </summary>
 internal sealed class PlainMultinomial(Rows rows, int classes, double l1)
 {
     public static Fit[] FitsOf(SolveResult result) =>
@@ -18,8 +20,11 @@ internal sealed class PlainMultinomial(Rows rows, int classes, double l1)
     {
         double[][] gradients = Array.ConvertAll(fits, _ => new double[rows.Features + 1]);
         double value = Value(fits, gradients);
-        double Violation(double x, double slope) => x == 0 ? Math.Abs(slope) - l1 : Math.Abs(slope + Math.CopySign(l1, x));
-        double worst = fits.Zip(gradients, (fit, slopes) => fit.Coefficients.Zip(slopes, Violation).Append(Math.Abs(slopes[^1])).Max()).Max();
+        double Violation(double x, double slope) => x == 0
+            ? Math.Abs(slope) - l1
+            : Math.Abs(slope + Math.CopySign(l1, x));
+        double worst = fits.Zip(gradients, (fit, slopes) =>
+            fit.Coefficients.Zip(slopes, Violation).Append(Math.Abs(slopes[^1])).Max()).Max();
         return worst <= mostViolation
             ? value
             : throw new NotMeasuredException($"the tight solve violates the optimality conditions by {worst:0.0e0}");
@@ -32,7 +37,8 @@ internal sealed class PlainMultinomial(Rows rows, int classes, double l1)
         for (int row = 0; row < rows.Count; row++)
         {
             double[] scores = Array.ConvertAll(fits, fit => rows.Score(fit, row));
-            double highest = scores.Max(), normaliser = highest + Math.Log(scores.Sum(score => Math.Exp(score - highest)));
+            double highest = scores.Max();
+            double normaliser = highest + Math.Log(scores.Sum(score => Math.Exp(score - highest)));
             int label = (int)rows.Labels.Span[row];
             sum += normaliser - scores[label];
             for (int k = 0; k < gradients?.Length; k++)

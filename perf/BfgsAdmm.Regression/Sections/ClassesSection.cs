@@ -19,14 +19,15 @@ internal static class ClassesSection
     public static Findings Run(Plan plan)
     {
         var findings = new Findings(
-            Name, "Many classes against glmnet", "Case", "Classes", "l1", "Non-zeros", "Rounds", "Error", "2 threads, ms",
-            "1 thread, ms", "glmnet, ms", "Its error", "Speed, 2", "Speed, 1");
+            Name, "Many classes against glmnet", "Case", "Classes", "l1", "Non-zeros", "Rounds", "Error",
+            "2 threads, ms", "1 thread, ms", "glmnet, ms", "Its error", "Speed, 2", "Speed, 1");
         findings.ForEach(plan.Among(Catalogue.Fashion, Catalogue.Words), name => Compare(plan, name, findings));
         findings.Notes.Add(
-            $"With intercepts, and without standardising. Ours solves from cold at tolerance {Case.MatchingTolerance:0e0}. "
-            + $"glmnet runs once, at threshold {PeerThreshold:0e0}, along {PeerSteps} warm steps from the l1 that zeroes "
-            + $"every coefficient down to this one. {Catalogue.Fashion} is Fashion-MNIST's 10,000 test images, and "
-            + $"{Catalogue.Words} is news_words with its 20 groups.");
+            "With intercepts, and without standardising. "
+            + $"Ours solves from cold at tolerance {Case.MatchingTolerance:0e0}. "
+            + $"glmnet runs once, at threshold {PeerThreshold:0e0}, along {PeerSteps} warm steps from the l1 that "
+            + $"zeroes every coefficient down to this one. {Catalogue.Fashion} is Fashion-MNIST's 10,000 test images, "
+            + $"and {Catalogue.Words} is news_words with its 20 groups.");
         return findings;
     }
 
@@ -52,12 +53,14 @@ internal static class ClassesSection
         double optimum = objective.OptimumAt(PlainMultinomial.FitsOf(result), MostViolationOverL1 * l1), ourError = 0;
         Func<double> Ours(int threads) => plan.Ours(
             () => Solve(Case.MatchingTolerance, threads),
-            solved => ourError = Case.RequireSmall(objective.RelativeError(PlainMultinomial.FitsOf(result = solved), optimum)));
+            solved => ourError =
+                Case.RequireSmall(objective.RelativeError(PlainMultinomial.FitsOf(result = solved), optimum)));
         double[] best = Race.Best(1, 4, Ours(1), Ours(2));
 
         double first = new Fitter { Path = new() { Steps = 1 } }.Fit(problem).Chosen!.L1;
         using var peer = new Glmnet(rows, "multinomial", PeerThreshold);
-        (Fit[][] steps, double theirs) = peer.Path(new L1Grid { Steps = PeerSteps, LastShare = l1 / first }.Resolve(() => first));
+        (Fit[][] steps, double theirs) =
+            peer.Path(new L1Grid { Steps = PeerSteps, LastShare = l1 / first }.Resolve(() => first));
         double theirError = Glmnet.RequireSameProblem(objective.RelativeError(steps[^1], optimum));
 
         (double one, double two) = (best[0], best[1]);
@@ -66,6 +69,7 @@ internal static class ClassesSection
             $"{result.Rounds}", $"{ourError:0e0}", Milliseconds(two), Milliseconds(one), Milliseconds(theirs),
             $"{theirError:0e0}", Times(theirs / two), Times(theirs / one));
         findings.Record(name, "one thread over glmnet", Quantity.TimeRatio, one / theirs);
-        findings.Targets.Add(new Target($"Multinomial speed over glmnet, {name}", leastSpeed, theirs / two, theirs / one));
+        findings.Targets.Add(
+            new Target($"Multinomial speed over glmnet, {name}", leastSpeed, theirs / two, theirs / one));
     }
 }

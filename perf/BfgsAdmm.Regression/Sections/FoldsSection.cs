@@ -22,8 +22,8 @@ internal static class FoldsSection
         findings.ForEach(plan.Among("a9a"), name => Compare(plan, name, Catalogue.Load(name).Data.Rows, findings));
         findings.Notes.Add(
             $"{Folds} folds and a refit, each of {Steps} steps down to 0.001 of the first l1, with an intercept and "
-            + $"without standardising. Ours runs at tolerance {Case.MatchingTolerance:0e0}, and its error is that of the "
-            + $"refit's steps. cv.glmnet runs once, at threshold {Glmnet.Threshold:0e0}.");
+            + $"without standardising. Ours runs at tolerance {Case.MatchingTolerance:0e0}, and its error is that of "
+            + $"the refit's steps. cv.glmnet runs once, at threshold {Glmnet.Threshold:0e0}.");
         return findings;
     }
 
@@ -37,13 +37,15 @@ internal static class FoldsSection
         // Every try repeats the first.
         (FitResult? fit, double? error) = (null, null);
         Func<double> Ours(int threads) => plan.Ours(
-            () => (fitter with { Settings = new() { Tolerance = Case.MatchingTolerance, Threads = threads } }).Fit(problem),
+            () => (fitter with { Settings = new() { Tolerance = Case.MatchingTolerance, Threads = threads } })
+                .Fit(problem),
             result => error ??= Case.RequireSmall(optima.WorstError((fit = result).Path.Select(Fit.Of))));
         double[] best = Race.Best(2, 2, Ours(1), Ours(2));
 
         using var peer = new Glmnet(rows, "binomial");
         (double[] losses, double theirs) = peer.CrossValidate([.. fit!.Path.Select(step => step.L1)], folds);
-        double difference = fit.Path.Zip(losses, (step, loss) => Math.Abs((step.ValidationLoss!.Value / loss) - 1)).Max();
+        double difference =
+            fit.Path.Zip(losses, (step, loss) => Math.Abs((step.ValidationLoss!.Value / loss) - 1)).Max();
         if (!(difference <= MostLossDifference))
         {
             throw new NotMeasuredException($"the held-out losses differ from cv.glmnet's by {difference:0.0e0}");
@@ -54,6 +56,7 @@ internal static class FoldsSection
             name, $"{error:0e0}", Milliseconds(two), Milliseconds(one), Milliseconds(theirs), $"{difference:0e0}",
             Times(theirs / two), Times(theirs / one));
         findings.Record(name, "one thread over cv.glmnet", Quantity.TimeRatio, one / theirs);
-        findings.Targets.Add(new Target($"Cross-validation speed over cv.glmnet, {name}", LeastSpeed, theirs / two, theirs / one));
+        findings.Targets.Add(
+            new Target($"Cross-validation speed over cv.glmnet, {name}", LeastSpeed, theirs / two, theirs / one));
     }
 }

@@ -43,7 +43,8 @@ internal static class PathsSection
         (double L1, SolveResult Result)[] Walk(int threads)
         {
             using var solver = new Solver(
-                Problem.FromRows(rows, loss), new SolverSettings { Tolerance = Case.MatchingTolerance, Threads = threads });
+                Problem.FromRows(rows, loss),
+                new SolverSettings { Tolerance = Case.MatchingTolerance, Threads = threads });
             return [.. L1Path.Solve(solver, new Penalty(), Steps, lastShare)];
         }
 

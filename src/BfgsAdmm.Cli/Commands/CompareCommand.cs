@@ -69,7 +69,8 @@ internal sealed class CompareCommand : Command, IHasExamples
         ReadOptions reading =
             dataFile.Read(parsed, settings.Threads) with { ReferenceLevels = objective.References(parsed, weights) };
         var data = TrainingData.Read(input, reading, settings, labels);
-        Problem problem = data.ToProblem(objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed));
+        Problem problem =
+            data.ToProblem(objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed));
         problem = data.Complete(objective.ToFitter(parsed, settings)).Pose(problem);
         Comparison comparison;
         using (var progressLine = new ProgressLine())

@@ -65,7 +65,8 @@ internal sealed class FitCommand : Command, IHasExamples
         SolverSettings settings = method.Apply(parsed, network.Read(parsed, input, job)) with { Checkpoint = checkpoint.Read(parsed) };
         Fitter fitter = path.Apply(parsed, objective.ToFitter(parsed, settings));
         bool isPath = fitter.Path is not null;
-        (LabelRequest labels, Penalty weights) = (objective.ReadLoss(parsed), objective.ReadWeights(parsed, pathSetsL1: isPath));
+        (LabelRequest labels, Penalty weights) =
+            (objective.ReadLoss(parsed), objective.ReadWeights(parsed, pathSetsL1: isPath));
         ReadOptions reading = dataFile.Read(parsed, settings.Threads ?? job.Communicator.Processors) with
         {
             ReferenceLevels = objective.References(parsed, weights, pathSetsL1: isPath),
@@ -78,8 +79,11 @@ internal sealed class FitCommand : Command, IHasExamples
         }
 
         var data = TrainingData.Read(input, reading, settings, labels);
-        Problem problem = data.ToProblem(objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed));
-        Rows? heldOut = job.Reports && path.ValidationFile(parsed) is string file ? data.ReadValidation(file, reading) : null;
+        Problem problem =
+            data.ToProblem(objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed));
+        Rows? heldOut = job.Reports && path.ValidationFile(parsed) is string file
+            ? data.ReadValidation(file, reading)
+            : null;
 
         // Where folds choose, the validation file stays a fair test.
         fitter = data.Complete(fitter);
@@ -93,15 +97,18 @@ internal sealed class FitCommand : Command, IHasExamples
         return fit.Status == SolveStatus.Converged ? ExitCode.Success : ExitCode.StoppedShort;
     }
 
-    private void CheckRequest(ParseResult parsed, InputFiles input, Fitter fitter, LabelRequest labels, ReadOptions reading)
+    private void CheckRequest(
+        ParseResult parsed, InputFiles input, Fitter fitter, LabelRequest labels, ReadOptions reading)
     {
         SolverSettings settings = fitter.Settings;
         settings.Check();
         int repeats = parsed.GetValue(repeat) ?? 1;
         BadInputException.ThrowUnlessPositive(repeats, repeat.Name);
         string? conflict = repeats > 1 && settings.Checkpoint is not null ? "--repeat solves from cold state, so it cannot be combined with --checkpoint."
-            : fitter.Path is not null && objective.HasL1(parsed) ? "--l1-path chooses l1, so it cannot be combined with --l1."
-            : fitter.Path is not null && (settings.Checkpoint is not null || parsed.GetValue(trace) is not null) ? "--l1-path is many solves, and --checkpoint and --trace follow one."
+            : fitter.Path is not null && objective.HasL1(parsed)
+                ? "--l1-path chooses l1, so it cannot be combined with --l1."
+            : fitter.Path is not null && (settings.Checkpoint is not null || parsed.GetValue(trace) is not null)
+                ? "--l1-path is many solves, and --checkpoint and --trace follow one."
             : null;
         if (conflict is not null)
         {
@@ -120,7 +127,8 @@ internal sealed class FitCommand : Command, IHasExamples
                 new("--trace", parsed.GetValue(trace) is null ? "none" : "a file"),
                 new("--standardize", $"{fitter.Standardize}"),
                 new("--l1-path", fitter.Path is L1Grid grid ? $"{grid.Count} steps to {grid.LastShare}" : "none"),
-                .. ColumnRole.All.Select(role => new Trait(role.Flag, role.ColumnIn(reading) is null ? "none" : "a column")),
+                .. ColumnRole.All.Select(
+                    role => new Trait(role.Flag, role.ColumnIn(reading) is null ? "none" : "a column")),
             ]);
     }
 
@@ -128,8 +136,8 @@ internal sealed class FitCommand : Command, IHasExamples
     {
         OutputFiles.Check(
             [
-                parsed.GetValue(modelFile), parsed.GetValue(liblinearFile), parsed.GetValue(trace), checkpoint.File(parsed),
-                path.CsvFile(parsed), path.PlotFile(parsed),
+                parsed.GetValue(modelFile), parsed.GetValue(liblinearFile), parsed.GetValue(trace),
+                checkpoint.File(parsed), path.CsvFile(parsed), path.PlotFile(parsed),
             ],
             [.. parsed.GetRequiredValue(files), path.ValidationFile(parsed), network.GraphFile(parsed), .. objective.Files(parsed)]);
         if (parsed.GetValue(liblinearFile) is not null)
@@ -139,7 +147,8 @@ internal sealed class FitCommand : Command, IHasExamples
     }
 
     /// <summary>The quickest run, and the trace of the last.</summary>
-    private (FitResult Fit, TimeSpan Time, TraceRecorder? Recorder) FitRepeatedly(ParseResult parsed, Fitter fitter, Problem problem)
+    private (FitResult Fit, TimeSpan Time, TraceRecorder? Recorder) FitRepeatedly(
+        ParseResult parsed, Fitter fitter, Problem problem)
     {
         CancellationToken cancellation = Interruption.Watch();
         using var progressLine = new ProgressLine();
@@ -156,7 +165,9 @@ internal sealed class FitCommand : Command, IHasExamples
             }
 
             FitResult next = fitter.Fit(problem, OnRound, cancellation);
-            (best, least) = clock.Elapsed < least || next.Status == SolveStatus.Cancelled ? (next, clock.Elapsed) : (best, least);
+            (best, least) = clock.Elapsed < least || next.Status == SolveStatus.Cancelled
+                ? (next, clock.Elapsed)
+                : (best, least);
         }
 
         return (best!, least, recorder);

@@ -24,7 +24,8 @@ internal sealed class PredictCommand : Command, IHasExamples
             ArgumentArity.ExactlyOne);
         kind = this.Choice(
             "--output",
-            "What to give for each row. Default: labels for a classifier, probabilities for shares, else values. A classifier's values are its linear scores.",
+            "What to give for each row. Default: labels for a classifier, probabilities for shares, else values. A "
+            + "classifier's values are its linear scores.",
             ("labels", PredictionKind.Labels),
             ("probabilities", PredictionKind.Probabilities),
             ("values", PredictionKind.Values));
@@ -78,7 +79,8 @@ internal sealed class PredictCommand : Command, IHasExamples
                 writer.WriteString("positive_label", model.Classes?.Positive);
                 writer.WriteArray("classes", model.ClassNames, writer.WriteStringValue);
                 MetricsOutput.Write(writer, "metrics", metrics);
-                writer.WriteMatrix("confusion", metrics?.Confusion ?? default, metrics is null ? null : model.ClassNames?.Count);
+                writer.WriteMatrix(
+                    "confusion", metrics?.Confusion ?? default, metrics is null ? null : model.ClassNames?.Count);
                 predictions.WriteJson(writer, "predictions");
             });
             return ExitCode.Success;

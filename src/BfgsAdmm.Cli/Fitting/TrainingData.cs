@@ -17,12 +17,14 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
 
     private int[]? Folds { get; init; }
 
-    public static TrainingData Read(InputFiles input, ReadOptions options, SolverSettings settings, LabelRequest request)
+    public static TrainingData Read(
+        InputFiles input, ReadOptions options, SolverSettings settings, LabelRequest request)
     {
         if (request.Loss == Loss.Multinomial && (options.OffsetColumn ?? options.ExposureColumn) is not null)
         {
             throw new BadInputException(
-                "The multinomial loss takes no --offset or --exposure: one number added to every class's score changes nothing.");
+                "The multinomial loss takes no --offset or --exposure: one number added to every class's score "
+                + "changes nothing.");
         }
 
         long start = Stopwatch.GetTimestamp();
@@ -37,7 +39,8 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
         var labels = LabelCoding.Find(request.Loss, summary.Labels, request.Positive, request.Shares);
         if (communicator.Rank == 0 && request.Positive is null && MayBeShares(labels))
         {
-            Messages.Note($"Read the labels {PlainText.List(labels.Classes!)} as two classes. If they are shares, pass --shares.");
+            Messages.Note($"Read the labels {PlainText.List(labels.Classes!)} as two classes. If they are shares, "
+                + "pass --shares.");
         }
 
         Rows[] shards = Array.ConvertAll(files, labels.Apply);
@@ -89,7 +92,8 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
         return data.HasLabels
             ? Labels.Apply(data)
             : throw data.Source.Error(
-                "no column is left to be the label. A validation file needs the training file's label, and its weights if it has any.");
+                "no column is left to be the label. A validation file needs the training file's label, and its "
+                + "weights if it has any.");
     }
 
     private static bool MayBeShares(LabelCoding labels) =>

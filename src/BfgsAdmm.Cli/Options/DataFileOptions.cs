@@ -10,10 +10,12 @@ internal sealed class DataFileOptions(Command command)
     private readonly Option<string?> weight = command.Text("--weight", "COLUMN", "A table's column of row weights.");
 
     private readonly Option<string?> offset =
-        command.Text("--offset", "COLUMN", "A table's column to add to each row's score. In predict, by default the fit's.");
+        command.Text(
+            "--offset", "COLUMN", "A table's column to add to each row's score. In predict, by default the fit's.");
 
     private readonly Option<string?> exposure =
-        command.Text("--exposure", "COLUMN", "A table's column whose logarithm is added likewise, as for counts over a time.");
+        command.Text(
+            "--exposure", "COLUMN", "A table's column whose logarithm is added likewise, as for counts over a time.");
 
     private readonly Option<string[]> ignore = command.Texts("--ignore", "COLUMNS", "Table columns to leave out, separated by commas.");
 

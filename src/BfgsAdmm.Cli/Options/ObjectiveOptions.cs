@@ -53,11 +53,14 @@ internal sealed class ObjectiveOptions(Command command)
     {
         string name = parsed.GetValue(loss) ?? "logistic";
         Loss named = Loss.Named(name, parsed.GetValue(huberDelta)) ?? throw new BadInputException($"--loss takes one of {LossNames}, not '{name}'.");
-        string? fault = named.Delta is null && parsed.GetValue(huberDelta) is not null ? "--huber-delta needs --loss huber."
+        string? fault = named.Delta is null && parsed.GetValue(huberDelta) is not null
+            ? "--huber-delta needs --loss huber."
             : named != Loss.Multinomial && parsed.GetValue(acrossClasses) ? "--across-classes needs --loss multinomial."
             : named != Loss.Logistic && parsed.GetValue(shares) ? "--shares needs --loss logistic."
             : null;
-        return fault is null ? new(named, parsed.GetValue(positive), parsed.GetValue(shares)) : throw new BadInputException(fault);
+        return fault is null
+            ? new(named, parsed.GetValue(positive), parsed.GetValue(shares))
+            : throw new BadInputException(fault);
     }
 
     /// <summary>The part of the penalty that can be checked before the data is read.</summary>
@@ -74,7 +77,8 @@ internal sealed class ObjectiveOptions(Command command)
         return parsed.GetValue(groupLasso) is null && parsed.GetValue(groups) is not null
             ? throw new BadInputException("--groups needs --group-lasso X.")
             : parsed.GetValue(l1Weights) is not null && !HasL1(parsed) && !pathSetsL1 ? throw new BadInputException("--l1-weights needs --l1.")
-            : penalty.AcrossClasses && !HasL1(parsed) && !pathSetsL1 ? throw new BadInputException("--across-classes needs --l1.")
+            : penalty.AcrossClasses && !HasL1(parsed) && !pathSetsL1
+                ? throw new BadInputException("--across-classes needs --l1.")
             : penalty;
     }
 

@@ -14,7 +14,8 @@ internal sealed class PathOptions(Command command)
         "Try l1 from the value that zeroes every coefficient downwards. Keep the best by --cv, --folds or " +
         "--validation, or else the last.");
 
-    private readonly Option<int?> steps = command.Integer("--path-steps", $"Values on the path. Default: {Defaults.Steps}.");
+    private readonly Option<int?> steps =
+        command.Integer("--path-steps", $"Values on the path. Default: {Defaults.Steps}.");
 
     private readonly Option<double?> end =
         command.Number("--path-end", $"The path's last l1 over its first. Default: {Defaults.LastShare}.");
@@ -29,7 +30,8 @@ internal sealed class PathOptions(Command command)
         command.Text("--folds", "COLUMN", "Choose l1 by cross-validation on the folds in a table's column.");
 
     private readonly Option<Answer?> rule = command.Either(
-        "--cv-rule", "Keep the least held-out loss (default), or the largest l1 within one standard error of it.", "1se", "min");
+        "--cv-rule", "Keep the least held-out loss (default), or the largest l1 within one standard error of it.",
+        "1se", "min");
 
     private readonly Option<string?> csv = command.Text("--path-csv", "CSV", "Write every step's coefficients.");
 
@@ -53,7 +55,8 @@ internal sealed class PathOptions(Command command)
         string? fault = !isPath && FirstOf(steps, end) is not null ? $"{steps.Name} and {end.Name} need {path.Name}."
             : !isPath && FirstOf(cv, folds, csv, plot) is string flag
                 ? $"{flag} needs {path.Name}, or {grid.Name} with one or more values of your own."
-            : Has(grid) && FirstOf(steps, end) is string shape ? $"{grid.Name} gives the values, so it cannot be combined with {shape}."
+            : Has(grid) && FirstOf(steps, end) is string shape
+                ? $"{grid.Name} gives the values, so it cannot be combined with {shape}."
             : Has(grid) && parsed.Items(grid) is [] ? $"{grid.Name} needs at least one value."
             : Has(cv) && Has(folds) ? $"{folds.Name} gives the folds, so it cannot be combined with {cv.Name}."
             : Has(rule) && FirstOf(cv, folds) is null ? $"{rule.Name} needs {cv.Name} or {folds.Name}."

@@ -80,10 +80,11 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
                 : Model.ClassNames is { } names ? $"; {names.Count} classes: {List(names)}"
                 : Model.Labels.AreShares ? "; the labels are shares"
                 : "") +
-            string.Concat(Model.Columns.Offsets.Select(
-                offset => $"; {offset.Role.Noun} {(offset.Name is null ? $"in column {offset.Position + 1}" : Quote(offset.Name))}")));
-        Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, l1 {Penalty.L1:g6}{(Penalty.AcrossClasses ? " across classes" : "")}, l2 {Penalty.L2:g6}" +
-            $"{(Penalty.GroupLasso > 0 ? $", group lasso {Penalty.GroupLasso:g6}" : "")}{(Fit.Standardized ? ", standardized" : "")})");
+            string.Concat(Model.Columns.Offsets.Select(offset => $"; {offset.Role.Noun} from {offset.Description}")));
+        Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, l1 {Penalty.L1:g6}" +
+            $"{(Penalty.AcrossClasses ? " across classes" : "")}, l2 {Penalty.L2:g6}" +
+            (Penalty.GroupLasso > 0 ? $", group lasso {Penalty.GroupLasso:g6}" : "") +
+            (Fit.Standardized ? ", standardized)" : ")"));
         if (Fit.Chosen is { StandardError: double error } chosen)
         {
             Line("held out", $"mean loss {chosen.ValidationLoss:g6} over {Fit.Folds} folds, standard error {error:g3}");
@@ -102,7 +103,7 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
         Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
         Line("intercept", Result.Classes == 0
             ? $"{Model.Intercept:g6}"
-            : Join([.. Model.ClassIntercepts.ToArray().Zip(Model.ClassNames!, (value, name) => $"{value:g6} for {Quote(name)}")]));
+            : Join([.. Model.ClassNames!.Select((name, k) => $"{Model.ClassIntercepts.Span[k]:g6} for {Quote(name)}")]));
         Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
         foreach ((int position, double value) in Largest())
         {
@@ -137,9 +138,11 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
                 + "Add --l1 or --l2 to get a finite value.");
         }
 
-        if (Fit is { Status: SolveStatus.Converged, Path: [_, .., { ValidationLoss: not null } last] } && last == Fit.Chosen)
+        if (Fit is { Status: SolveStatus.Converged, Path: [_, .., { ValidationLoss: not null } last] }
+            && last == Fit.Chosen)
         {
-            Messages.Note("The last l1 of the path was the best; a smaller one (--path-end, --l1-grid) may do better still.");
+            Messages.Note(
+                "The last l1 of the path was the best; a smaller one (--path-end, --l1-grid) may do better still.");
         }
     }
 

@@ -9,7 +9,8 @@ internal static class MetricsOutput
 
     public static string Text(int rows, Metrics? metrics) => string.Join(
         ", ",
-        [$"{rows} rows", .. Named(metrics).Where(each => !double.IsNaN(each.Value)).Select(each => $"{each.Name} {each.Value:g6}")]);
+        [$"{rows} rows", .. Named(metrics).Where(each => !double.IsNaN(each.Value))
+            .Select(each => $"{each.Name} {each.Value:g6}")]);
 
     public static void Write(Utf8JsonWriter json, string name, Metrics? metrics)
     {

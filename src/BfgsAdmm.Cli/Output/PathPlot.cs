@@ -13,7 +13,8 @@ internal sealed class PathPlot
     private const string Grid = "#e4e4e4", Axis = "#444";
 
     // Okabe and Ito's colours, which stay apart for colour-blind readers. Each line that has one is named.
-    private static readonly string[] Colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000"];
+    private static readonly string[] Colours =
+        ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000"];
 
     private readonly FitResult fit;
     private readonly Model model;
@@ -58,9 +59,11 @@ internal sealed class PathPlot
         [
             .. fit.Path.SelectMany(step => step.Model.Positions.Zip(step.Model.Values))
                 .AggregateBy(entry => entry.First, 0.0, (largest, entry) => Math.Max(largest, Math.Abs(entry.Second)))
-                .OrderByDescending(entry => entry.Value).ThenBy(entry => entry.Key).Take(MostLines).Select(entry => entry.Key),
+                .OrderByDescending(entry => entry.Value).ThenBy(entry => entry.Key)
+                .Take(MostLines).Select(entry => entry.Key),
         ];
-        double[][] lines = Array.ConvertAll(shown, position => fit.Path.Select(step => ValueAt(step, position)).ToArray());
+        double[][] lines =
+            Array.ConvertAll(shown, position => fit.Path.Select(step => ValueAt(step, position)).ToArray());
         Func<double, double> y = Panel(left, "coefficient", [0, .. lines.SelectMany(line => line)]);
         for (int i = lines.Length - 1; i >= 0; i--)
         {
@@ -90,7 +93,8 @@ internal sealed class PathPlot
         (double X, double Mean, double Error)[] points =
         [
             .. fit.Path.Index().Where(step => IsScored(step.Item))
-                .Select(step => (X(left, places[step.Index]), step.Item.ValidationLoss!.Value, step.Item.StandardError ?? 0)),
+                .Select(step =>
+                    (X(left, places[step.Index]), step.Item.ValidationLoss!.Value, step.Item.StandardError ?? 0)),
         ];
         Func<double, double> y = Panel(
             left,
@@ -111,7 +115,8 @@ internal sealed class PathPlot
     {
         (int output, int feature) = Math.DivRem(position, model.Linear.Features);
         string name = (model.FeatureNames is null ? "feature " : "") + model.Columns.NameOf(feature);
-        return PlainText.Shorten(model.Linear.Outputs > 1 ? $"{model.ClassNames![output]}: {name}" : name, LongestLabel);
+        return PlainText.Shorten(
+            model.Linear.Outputs > 1 ? $"{model.ClassNames![output]}: {name}" : name, LongestLabel);
     }
 
     private double X(int left, double place) =>
@@ -132,7 +137,9 @@ internal sealed class PathPlot
     private Func<double, double> Panel(int left, string name, double[] values)
     {
         (double least, double most) = (values.Min(), values.Max());
-        double room = most - least > 1e-9 * Math.Abs(most) ? 0.04 * (most - least) : Math.Max(0.1 * Math.Abs(most), 0.1);
+        double room = most - least > 1e-9 * Math.Abs(most)
+            ? 0.04 * (most - least)
+            : Math.Max(0.1 * Math.Abs(most), 0.1);
         (least, most) = (least - room, most + room);
         double Y(double value) => Top + (PanelHeight * (most - value) / (most - least));
 

@@ -32,13 +32,16 @@ internal static class PathReport
         }
 
         string Columns(object? loss, object? error) =>
-            (chosen.ValidationLoss is null ? "" : $" {loss,15:0.000000}") + (chosen.StandardError is null ? "" : $" {error,14:0.000000}");
+            (chosen.ValidationLoss is null ? "" : $" {loss,15:0.000000}")
+            + (chosen.StandardError is null ? "" : $" {error,14:0.000000}");
         Console.WriteLine($"{"l1",12} {"non-zeros",9} {"rounds",6}{Columns("validation loss", "standard error")}");
         foreach (PathStep step in fit.Path)
         {
             Console.WriteLine(
-                $"{step.L1,12:g5} {step.Positions.Length,9} {step.Rounds,6}{Columns(step.ValidationLoss, step.StandardError)}" +
-                (step.Status == SolveStatus.Converged ? "" : $"  {Names.Of(step.Status)}") + (step == chosen ? "  chosen" : ""));
+                $"{step.L1,12:g5} {step.Positions.Length,9} {step.Rounds,6}"
+                + Columns(step.ValidationLoss, step.StandardError)
+                + (step.Status == SolveStatus.Converged ? "" : $"  {Names.Of(step.Status)}")
+                + (step == chosen ? "  chosen" : ""));
         }
 
         Console.WriteLine();

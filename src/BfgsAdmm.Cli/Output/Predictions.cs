@@ -26,16 +26,18 @@ internal sealed class Predictions
     public Predictions(Model model, PredictionKind kind, DataSet data, double[] scores)
     {
         (this.model, width) = (model, model.Linear.Outputs);
-        numbers = kind == PredictionKind.Values && model.Loss != Loss.Poisson ? [.. scores] : model.Linear.Expectations(scores);
+        numbers = kind == PredictionKind.Values && model.Loss != Loss.Poisson
+            ? [.. scores]
+            : model.Linear.Expectations(scores);
         if (Array.FindIndex(numbers, number => !double.IsFinite(number)) is int at and >= 0)
         {
             throw data.Source.Error(
-                data.LineOf(at / width), "the prediction overflows; the values are far outside those that the model was fitted on.");
+                data.LineOf(at / width),
+                "the prediction overflows; the values are far outside those that the model was fitted on.");
         }
 
-        labels = kind == PredictionKind.Labels
-            ? [.. Enumerable.Range(0, data.Count).Select(row => model.ClassNames![LinearModel.ClassOf(scores.AsSpan(row * width, width))])]
-            : null;
+        string LabelOf(int row) => model.ClassNames![LinearModel.ClassOf(scores.AsSpan(row * width, width))];
+        labels = kind == PredictionKind.Labels ? [.. Enumerable.Range(0, data.Count).Select(LabelOf)] : null;
         foreach (int row in data.IncompleteRows)
         {
             numbers.AsSpan(row * width, width).Fill(double.NaN);
@@ -52,10 +54,12 @@ internal sealed class Predictions
         PredictionKind.Labels when model.Labels.AreShares =>
             throw new BadInputException("A model of shares gives no labels; use --output probabilities."),
         PredictionKind.Labels when model.ClassNames is not null => PredictionKind.Labels,
-        PredictionKind.Probabilities when model.Loss == Loss.Logistic || model.Loss == Loss.Multinomial => PredictionKind.Probabilities,
+        PredictionKind.Probabilities when model.Loss == Loss.Logistic || model.Loss == Loss.Multinomial =>
+            PredictionKind.Probabilities,
         PredictionKind.Values => PredictionKind.Values,
         _ => throw new BadInputException(
-            $"A model with the {model.Loss} loss gives no {wanted.Value.ToString().ToLowerInvariant()}; use --output values."),
+            $"A model with the {model.Loss} loss gives no {wanted.Value.ToString().ToLowerInvariant()}; "
+            + "use --output values."),
     };
 
     /// <summary>A line a row. Several numbers a row have the classes above them.</summary>
@@ -68,7 +72,8 @@ internal sealed class Predictions
         }
 
         foreach (string line in labels?.Select(label => Csv.Cell(label ?? None))
-            ?? numbers.Select(number => double.IsNaN(number) ? None : $"{number:R}").Chunk(width).Select(row => string.Join(',', row)))
+            ?? numbers.Select(number => double.IsNaN(number) ? None : $"{number:R}").Chunk(width)
+                .Select(row => string.Join(',', row)))
         {
             writer.WriteLine(line);
         }

@@ -20,9 +20,11 @@ internal sealed class ProgressLine : IDisposable
         {
             next = elapsed + Interval;
             RoundProgress solve = progress.Solve;
-            Show((progress.Fold > 0 ? $"fold {progress.Fold} of {progress.Folds}, " : progress.Folds > 0 ? "all rows, " : "")
+            string fold = progress.Fold > 0 ? $"fold {progress.Fold} of {progress.Folds}" : "all rows";
+            Show((progress.Folds > 0 ? $"{fold}, " : "")
                 + (progress.Step > 0 ? $"l1 {progress.Step} of {steps}, " : "")
-                + $"round {solve.Round}, objective {solve.Objective:G7}, residual {solve.Residual:0.0e0}, {elapsed.TotalSeconds:0.0} s");
+                + $"round {solve.Round}, objective {solve.Objective:G7}, residual {solve.Residual:0.0e0}, "
+                + $"{elapsed.TotalSeconds:0.0} s");
         }
     }
 

@@ -26,9 +26,10 @@ internal sealed class Svg(int width, int height)
             .Append(SecurityElement.Escape(text)).Append("</text>\n");
 
     public override string ToString() =>
-        $"""<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" """ +
-        $"""font-family="sans-serif" font-size="12">{'\n'}<rect width="{width}" height="{height}" fill="white"/>""" +
-        $"\n{body}</svg>\n";
+        $"""<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" """
+        + $"""viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12">{'\n'}"""
+        + $"""<rect width="{width}" height="{height}" fill="white"/>"""
+        + $"\n{body}</svg>\n";
 
     private static string List(IEnumerable<(double X, double Y)> points) =>
         string.Join(' ', points.Select(point => $"{point.X:0.#},{point.Y:0.#}"));

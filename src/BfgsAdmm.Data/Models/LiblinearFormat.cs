@@ -7,9 +7,9 @@ namespace BfgsAdmm.Data.Models;
 internal static class LiblinearFormat
 {
     public static string SolverType(Loss loss, bool hasOffsets) =>
-        hasOffsets || loss == Loss.Poisson || loss == Loss.Multinomial
-            ? throw new BadInputException(
-                $"LIBLINEAR's format has no {(hasOffsets ? "offsets" : loss == Loss.Poisson ? "Poisson model" : "multinomial model")}; write the JSON one.")
+        hasOffsets ? throw Lacks("offsets")
+        : loss == Loss.Poisson ? throw Lacks("Poisson model")
+        : loss == Loss.Multinomial ? throw Lacks("multinomial model")
         : loss == Loss.Logistic ? "L1R_LR"
         : loss == Loss.SquaredHinge ? "L1R_L2LOSS_SVC"
         : "L2R_L2LOSS_SVR";
@@ -27,10 +27,14 @@ internal static class LiblinearFormat
 
     public static string Text(Model model)
     {
-        var text = new StringBuilder($"solver_type {SolverType(model.Loss, model.Columns.Offsets.Count > 0)}\nnr_class 2\n");
+        var text =
+            new StringBuilder($"solver_type {SolverType(model.Loss, model.Columns.Offsets.Count > 0)}\nnr_class 2\n");
         if (model.Loss.Labels == LabelKind.TwoClasses)
         {
-            text.Append(model.Classes is { } classes && Keeps(classes) ? $"label {classes.Positive} {classes.Negative}\n" : "label 1 -1\n");
+            text.Append(
+                model.Classes is { } classes && Keeps(classes)
+                    ? $"label {classes.Positive} {classes.Negative}\n"
+                    : "label 1 -1\n");
         }
 
         text.Append(CultureInfo.InvariantCulture, $"nr_feature {model.Coefficients.Length}\nbias {(model.Intercept == 0 ? -1 : 1)}\nw\n");
@@ -41,6 +45,9 @@ internal static class LiblinearFormat
 
         return text.ToString();
     }
+
+    private static BadInputException Lacks(string what) =>
+        new($"LIBLINEAR's format has no {what}; write the JSON one.");
 
     private static bool Keeps(ClassLabels classes) => IsInteger(classes.Positive) && IsInteger(classes.Negative);
 

@@ -51,7 +51,8 @@ internal sealed class ModelReader(Source source, JsonElement root)
         LinearModel linear = loss.Labels == LabelKind.ManyClasses
             ? ReadClassCoefficients(loss, labels.Classes!.Count)
             : new(loss, Numbers("coefficients"), new[] { Number("intercept") ?? throw Fault("intercept", "a number") });
-        return new Model(linear, labels, ReadColumns(linear.Features, version == 1 ? null : Items("columns", ReadInput)));
+        return new Model(
+            linear, labels, ReadColumns(linear.Features, version == 1 ? null : Items("columns", ReadInput)));
     }
 
     private LabelCoding ReadLabels(Loss loss)
@@ -68,14 +69,17 @@ internal sealed class ModelReader(Source source, JsonElement root)
         bool areShares = loss == Loss.Logistic && Find("shares")?.ValueKind == JsonValueKind.True;
         return new(
             loss,
-            loss.Labels == LabelKind.TwoClasses && !areShares ? [Class("negative_label"), Class("positive_label")] : null);
+            loss.Labels == LabelKind.TwoClasses && !areShares
+                ? [Class("negative_label"), Class("positive_label")]
+                : null);
     }
 
     private LinearModel ReadClassCoefficients(Loss loss, int classes)
     {
         const string Key = "class_coefficients";
         (double[][]? rows, double[] intercepts) = (Items(Key, row => AsNumbers(Key, row)), Numbers("class_intercepts"));
-        return intercepts.Length != classes ? throw Fault("class_intercepts", $"a number for each of the {classes} classes")
+        return intercepts.Length != classes
+            ? throw Fault("class_intercepts", $"a number for each of the {classes} classes")
             : rows?.Length != classes || Array.Exists(rows, row => row.Length != rows[0].Length)
                 ? throw Fault(Key, $"an equally long list for each of the {classes} classes")
             : new LinearModel(loss, rows.SelectMany(row => row).ToArray(), intercepts);
@@ -94,7 +98,8 @@ internal sealed class ModelReader(Source source, JsonElement root)
             throw Fault("columns", $"a number or level for each of the {features} coefficients");
         }
 
-        return new ModelColumns(features, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", features))
+        return new ModelColumns(
+            features, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", features))
         {
             LeftOut = Items("left_out_columns", item => AsInteger("left_out_columns", AsNumber("left_out_columns", item), int.MaxValue) - 1) ?? [],
             Inputs = inputs,

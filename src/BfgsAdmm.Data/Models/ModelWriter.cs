@@ -70,7 +70,8 @@ internal static class ModelWriter
         bool many = model.Linear.Outputs > 1;
         json.WriteArray("feature_names", model.FeatureNames, json.WriteStringValue);
         json.WriteNumberOrNull("intercept", many ? null : model.Intercept);
-        json.WriteArray("coefficients", many ? null : MemoryMarshal.ToEnumerable(model.Coefficients), json.WriteNumberValue);
+        json.WriteArray(
+            "coefficients", many ? null : MemoryMarshal.ToEnumerable(model.Coefficients), json.WriteNumberValue);
         json.WriteArray("classes", many ? model.ClassNames : null, json.WriteStringValue);
         json.WriteArray("class_intercepts", many ? model.ClassIntercepts.ToArray() : null, json.WriteNumberValue);
         json.WriteMatrix("class_coefficients", model.Coefficients, many ? model.Linear.Outputs : null);

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>A number, or a word when <paramref name="Word"/> is not null. Words are equal without regard to case.</summary>
+/// <summary>
+/// A number, or a word when <paramref name="Word"/> is not null. Words are equal without regard to case.
+/// </summary>
 internal readonly record struct Label(double Number, string? Word = null)
 {
     /// <summary>One spelling for each number; adding zero turns -0 into 0.</summary>

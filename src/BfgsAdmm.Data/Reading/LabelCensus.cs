@@ -1,7 +1,9 @@
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>The labels of one or more shards.</summary>
-/// <param name="Seen">The first distinct ones, up to <see cref="SeenLabel.MostKept"/>, among rows that have weight.</param>
+/// <param name="Seen">
+/// The first distinct ones, up to <see cref="SeenLabel.MostKept"/>, among rows that have weight.
+/// </param>
 /// <param name="Rows">How many rows there are.</param>
 /// <param name="HasWeightlessRows">Whether some have weight 0.</param>
 internal sealed record LabelCensus(IReadOnlyList<SeenLabel> Seen, long Rows, bool HasWeightlessRows)
@@ -36,13 +38,15 @@ internal sealed record LabelCensus(IReadOnlyList<SeenLabel> Seen, long Rows, boo
         if (Seen.Count == 0)
         {
             throw new BadInputException(
-                $"There are no labelled rows{(HasWeightlessRows ? " with a weight above 0" : "")} to find the classes in.");
+                $"There are no labelled rows{(HasWeightlessRows ? " with a weight above 0" : "")} "
+                + "to find the classes in.");
         }
 
         if (Seen is [SeenLabel only])
         {
             throw only.Error(HasWeightlessRows
-                ? $"classification needs two classes, but one class has no weight: every row of weight above 0 has the label {only.Label}."
+                ? $"classification needs two classes, but one class has no weight: every row of weight above 0 has "
+                    + $"the label {only.Label}."
                 : $"every row from here on has the label {only.Label}, but classification needs two classes.");
         }
     }

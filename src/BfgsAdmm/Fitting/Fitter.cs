@@ -20,7 +20,9 @@ public sealed record Fitter
     /// </summary>
     public bool Standardize { get; init; }
 
-    /// <summary>Whether to scale the weights so that all classes weigh the same. Held-out rows are scaled too.</summary>
+    /// <summary>
+    /// Whether to scale the weights so that all classes weigh the same. Held-out rows are scaled too.
+    /// </summary>
     public bool BalanceClasses { get; init; }
 
     /// <summary>Whether logistic labels are shares even if they have only one or two different values.</summary>
@@ -29,13 +31,17 @@ public sealed record Fitter
     /// <summary>The values that replace the problem's <see cref="Penalty.L1"/> in turn; null for one solve.</summary>
     public L1Grid? Path { get; init; }
 
-    /// <summary>Rows to choose a step on. Any of the processes may have some. With no way to choose, the last is kept.</summary>
+    /// <summary>
+    /// Rows to choose a step on. Any of the processes may have some. With no way to choose, the last is kept.
+    /// </summary>
     public Rows? Validation { get; init; }
 
     /// <summary>Chooses a step by cross-validation on so many random folds, which are stratified for classes.</summary>
     public int? Folds { get; init; }
 
-    /// <summary>Or on folds of your own: any number from 0 for each of this process's rows, shard after shard.</summary>
+    /// <summary>
+    /// Or on folds of your own: any number from 0 for each of this process's rows, shard after shard.
+    /// </summary>
     public IReadOnlyList<int>? RowFolds { get; init; }
 
     /// <summary>Whether cross-validation keeps the largest l1 within one standard error of the least loss.</summary>
@@ -92,15 +98,20 @@ public sealed record Fitter
         if (Path is not null)
         {
             var path = new PathFit(this, problem, (Penalty?)problem.Regularizer ?? new(), onRound, cancellation);
-            return CrossValidates ? path.CrossValidate(new FoldPlan(this, problem, meaning!)) : path.Validate(validation);
+            return CrossValidates
+                ? path.CrossValidate(new FoldPlan(this, problem, meaning!))
+                : path.Validate(validation);
         }
 
         using var solver = new Solver(problem, Settings);
-        SolveResult result = solver.Solve(onRound is null ? null : round => onRound(new() { Solve = round }), cancellation);
+        SolveResult result =
+            solver.Solve(onRound is null ? null : round => onRound(new() { Solve = round }), cancellation);
         return new FitResult(solver, problem, result);
     }
 
-    /// <summary>The problem and the validation rows as the solves see them, and what a path needs of the labels.</summary>
+    /// <summary>
+    /// The problem and the validation rows as the solves see them, and what a path needs of the labels.
+    /// </summary>
     private (Problem Problem, Rows? Validation, LabelMeaning? Meaning) Prepare(Problem given)
     {
         Problem problem = given.WithRegularizer(given.Regularizer);

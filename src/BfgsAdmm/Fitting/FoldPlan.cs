@@ -10,7 +10,9 @@ internal sealed class FoldPlan
     // The folds' own numbers, in increasing order.
     private readonly List<int> numbers = [];
 
-    /// <exception cref="BadInputException">On every process, if some fold leaves nothing that can be fitted.</exception>
+    /// <exception cref="BadInputException">
+    /// On every process, if some fold leaves nothing that can be fitted.
+    /// </exception>
     public FoldPlan(Fitter fitter, Problem problem, LabelMeaning meaning)
     {
         (this.problem, this.meaning) = (problem, meaning);
@@ -27,7 +29,8 @@ internal sealed class FoldPlan
 
         for (int fold = 0; fold < Count && meaning.Loss.Labels != LabelKind.Numbers; fold++)
         {
-            if (Array.IndexOf(meaning.WeightsOfKinds(Training(fold).Shards, fitter.Communicator), 0) is int kind and >= 0)
+            double[] weights = meaning.WeightsOfKinds(Training(fold).Shards, fitter.Communicator);
+            if (Array.IndexOf(weights, 0) is int kind and >= 0)
             {
                 string row = $"row {meaning.DescribeKind(kind)}";
                 throw new BadInputException(fitter.Folds is not null && meaning.Classes > 0
@@ -80,7 +83,8 @@ internal sealed class FoldPlan
     private int[] Given(int[] folds)
     {
         int rows = problem.Shards.Sum(shard => shard.Count);
-        return folds.Length != rows ? throw new BadInputException($"There are {rows} rows but {folds.Length} row folds.")
+        return folds.Length != rows
+            ? throw new BadInputException($"There are {rows} rows but {folds.Length} row folds.")
             : Array.FindIndex(folds, fold => fold < 0) is int row and >= 0
                 ? throw new BadInputException($"The fold of row {row} must be 0 or more, but is {folds[row]}.")
             : [.. AllRows().Zip(folds, (each, fold) => each.Shard.WeightOf(each.Row) > 0 ? fold : FoldDealer.None)];

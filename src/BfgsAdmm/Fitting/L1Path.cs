@@ -1,6 +1,8 @@
 namespace BfgsAdmm;
 
-/// <summary>A sequence of warm-started solves with a falling lasso penalty. <see cref="Fitter"/> also chooses among them.</summary>
+/// <summary>
+/// A sequence of warm-started solves with a falling lasso penalty. <see cref="Fitter"/> also chooses among them.
+/// </summary>
 public static class L1Path
 {
     internal const string NoCheckpoint = "A path is many solves, and a checkpoint holds one; leave the checkpoint out.";
@@ -42,8 +44,11 @@ public static class L1Path
         }
     }
 
-    /// <summary>Solves with every coefficient under the lasso at zero, and returns the least l1 that keeps them there.</summary>
-    internal static double First(Solver solver, Penalty penalty, Action<RoundProgress>? onRound, CancellationToken cancellation)
+    /// <summary>
+    /// Solves with every coefficient under the lasso at zero, and returns the least l1 that keeps them there.
+    /// </summary>
+    internal static double First(
+        Solver solver, Penalty penalty, Action<RoundProgress>? onRound, CancellationToken cancellation)
     {
         solver.SetRegularizer(penalty with { L1 = Overwhelming });
         solver.Solve(onRound, cancellation);

@@ -23,7 +23,9 @@ internal sealed record LinearModel(Loss Loss, ReadOnlyMemory<double> Coefficient
         }
     }
 
-    /// <summary>The class that one row's scores pick: the first of the highest, or of two the positive above 0.</summary>
+    /// <summary>
+    /// The class that one row's scores pick: the first of the highest, or of two the positive above 0.
+    /// </summary>
     public static int ClassOf(ReadOnlySpan<double> scores) =>
         scores is [double score] ? (score > 0 ? 1 : 0) : TensorPrimitives.IndexOfMax(scores);
 

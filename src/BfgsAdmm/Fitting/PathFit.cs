@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Fitting;
 
-/// <summary>One fit along a path: scores its steps on held-out rows, and keeps the best. One solver lives at a time.</summary>
+/// <summary>
+/// One fit along a path: scores its steps on held-out rows, and keeps the best. One solver lives at a time.
+/// </summary>
 internal sealed class PathFit(
     Fitter fitter, Problem problem, Penalty penalty, Action<FitProgress>? onRound, CancellationToken cancellation)
 {
@@ -46,7 +48,8 @@ internal sealed class PathFit(
     /// <summary>Null if a solve was cancelled.</summary>
     private StepScore[]? ScoreFolds(FoldPlan plan, double[] grid)
     {
-        List<(double, double, SolveStatus)>[] outcomes = [.. grid.Select(_ => new List<(double, double, SolveStatus)>())];
+        List<(double, double, SolveStatus)>[] outcomes =
+            [.. grid.Select(_ => new List<(double, double, SolveStatus)>())];
         for (int fold = 0; fold < plan.Count; fold++)
         {
             using var solver = new Solver(plan.Training(fold), fitter.Settings);

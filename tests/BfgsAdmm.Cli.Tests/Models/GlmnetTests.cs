@@ -30,7 +30,8 @@ public sealed class GlmnetTests(Survey survey) : IClassFixture<Survey>
         using var folder = new ScratchFolder();
         object[] arguments =
         [
-            survey.Path, .. Survey.Flags($"{Cases[name].Flags} --weight w --folds fold --l1-grid {Survey.Grid} --tol 1e-7"),
+            survey.Path,
+            .. Survey.Flags($"{Cases[name].Flags} --weight w --folds fold --l1-grid {Survey.Grid} --tol 1e-7"),
             "--path-csv", folder.PathOf("path.csv"),
         ];
 

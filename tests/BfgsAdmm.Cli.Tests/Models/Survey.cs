@@ -39,19 +39,23 @@ public sealed class Survey : IDisposable
         string colour = new[] { ("red", a), ("green", b / 3), ("blue", d) }.MaxBy(each => each.Item2 + Noise()).Item1;
         int years = random.Next(1, 6), claims = (int)(years * Math.Exp(a - (b / 4)) * 2 * random.NextDouble());
         double share = Enumerable.Range(0, 8).Count(_ => a + (2 * Noise()) > d) / 8.0;
+        (int weight, int fold, double shift) = (random.Next(1, 4), random.Next(1, 5), Noise() / 4);
+        int sick = a + (2 * Noise()) > 0.6 ? 1 : 0;
         return FormattableString.Invariant(
-            $"{a:0.000},{b:0.000},{c:0.000},{d:0.000},{random.Next(1, 4)},{random.Next(1, 5)},{years},{Noise() / 4:0.00},{colour},{(a + (2 * Noise()) > 0.6 ? 1 : 0)},{claims},{share}");
+            $"{a:0.000},{b:0.000},{c:0.000},{d:0.000},{weight},{fold},{years},{shift:0.00},{colour},{sick},{claims},")
+            + share.ToString(CultureInfo.InvariantCulture);
     }
 
     private Dictionary<string, double[]> AskGlmnet()
     {
         string r = NativePrograms.Installed("Rscript");
-        Outcome outcome = Tool.Execute(
-            [r, System.IO.Path.Combine(Checkout.Root, "tests", "BfgsAdmm.Cli.Tests", "Models", "glmnet.R"), Path, Grid]);
+        string script = System.IO.Path.Combine(Checkout.Root, "tests", "BfgsAdmm.Cli.Tests", "Models", "glmnet.R");
+        Outcome outcome = Tool.Execute([r, script, Path, Grid]);
         Skip.If(outcome.Error.Contains("there is no package called", StringComparison.Ordinal), "needs R's glmnet");
         Assert.True(outcome.ExitCode == 0, outcome.Error);
         return outcome.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
-            .ToDictionary(words => words[0], words => Array.ConvertAll(words[1..], word => double.Parse(word, CultureInfo.InvariantCulture)));
+            .ToDictionary(words => words[0], words =>
+                Array.ConvertAll(words[1..], word => double.Parse(word, CultureInfo.InvariantCulture)));
     }
 }

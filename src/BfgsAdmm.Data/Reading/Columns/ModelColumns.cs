@@ -5,9 +5,9 @@ namespace BfgsAdmm.Data;
 /// <summary>A column that adds to each row's score, by its name if it had one and its position from 0.</summary>
 internal sealed record OffsetColumn(ColumnRole Role, string? Name, int Position)
 {
-    public string Need =>
-        $"the model needs each row's {Role.Noun}, which the fit took from column " +
-        (Name is null ? $"{Position + 1}" : PlainText.Quote(Name));
+    public string Description => Name is null ? $"column {Position + 1}" : $"column {PlainText.Quote(Name)}";
+
+    public string Need => $"the model needs each row's {Role.Noun}, which the fit took from {Description}";
 }
 
 /// <summary>The columns that a model was trained on, as its <see cref="DataSet"/> reported them.</summary>

@@ -25,10 +25,11 @@ internal static class ScoredTable
         bool fills = options.MissingRule == MissingValues.Mean;
         if (data.IncompleteRows.Count > 0)
         {
-            IEnumerable<ColumnTally> offsets = model.Offsets.Select(offset => table.ColumnOf(offset.Role.Flag)!);
+            IEnumerable<ColumnTally> offsets = model.Offsets.Select(offset => table.ColumnOf(offset.Role.Flag)!)
+                .Where(column => column.Gaps.Count > 0);
             data.Source.Note(
                 $"no prediction for {data.IncompleteRows.Distinct().Count()} of {data.Count} rows, for their gaps: " +
-                $"{ColumnChoices.CountGaps([.. fills ? [] : withGaps, .. offsets.Where(each => each.Gaps.Count > 0)])}.");
+                $"{ColumnChoices.CountGaps(fills ? offsets : withGaps.Concat(offsets))}.");
         }
 
         if (fills && withGaps.Length > 0)
