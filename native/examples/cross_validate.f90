@@ -16,8 +16,7 @@ program cross_validate
 
     do i = 1, n
         labels(i) = mod(i, classes)
-        a(i, :) = [(sin(real(i * i * j + j, c_double)), j = 1, features)]
-        if (mod(i, classes) > 0) a(i, mod(i, classes)) = a(i, mod(i, classes)) + 1.5
+        a(i, :) = [(sin(real(i * i * j + j, c_double)) + merge(1.5, 0.0, j == mod(i, classes)), j = 1, features)]
     end do
 
     call check(bfgs_admm_rows_init(rows, c_sizeof(rows)))

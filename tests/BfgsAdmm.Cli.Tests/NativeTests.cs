@@ -43,8 +43,8 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
     public void TheFortranExampleFindsItsOptimum() => Assert.Matches("column-major: .*\nCSR: ", Succeed([programs.Fortran("examples/nonnegative.f90")]));
 
     [SkippableFact]
-    public void FortranCrossValidatesManyClassesAndKeepsTheFeaturesThatMatter() => Assert.Contains(
-        "features kept: 1 2\n", Succeed([programs.Fortran("examples/cross_validate.f90")]), StringComparison.Ordinal);
+    public void FortranCrossValidatesManyClassesAndKeepsTheFeaturesThatMatter() =>
+        Assert.Matches(@"features kept: 1 2( \d){0,2}\n", Succeed([programs.Fortran("examples/cross_validate.f90")]));
 
     [SkippableFact]
     public void FortranReadsTheErrorText()

@@ -1,13 +1,9 @@
-using System.Security;
-using System.Text;
+using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Data;
 
 namespace BfgsAdmm.Cli.Comparing;
 
-/// <summary>
-/// Error against hops and against time, on logarithmic axes, as SVG. Written out here because plotting libraries
-/// bring native code and need fonts, which cluster nodes and the ahead-of-time build do without.
-/// </summary>
+/// <summary>Error against rounds and against time, on logarithmic axes, as SVG.</summary>
 internal sealed class ComparisonPlot(Comparison comparison)
 {
     private const int Width = 900, Height = 440, Top = 44, PanelWidth = 360, PanelHeight = 290, FirstLeft = 72, SecondLeft = 512;
@@ -19,27 +15,25 @@ internal sealed class ComparisonPlot(Comparison comparison)
         ("#009e73", "none"), ("#cc79a7", "2 3"), ("#0072b2", "none"), ("#56b4e9", "5 3"),
     ];
 
-    private readonly StringBuilder svg = new();
+    private readonly Svg svg = new(Width, Height);
 
     // The entrants that may be left out come first.
     private ReadOnlySpan<(string Colour, string Dashes)> Styles => AllStyles.AsSpan(^comparison.Entrants.Length);
 
     public string Draw()
     {
-        svg.Append(null, $"""<svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" viewBox="0 0 {Width} {Height}" font-family="sans-serif" font-size="12">""");
-        svg.Append(null, $"""{'\n'}<rect width="{Width}" height="{Height}" fill="white"/>{'\n'}""");
-        Text(Width / 2.0, 24, PlainText.Shorten(comparison.Title, 110), """ font-size="15" """);
-        Text(0, 0, "average relative cost error", $""" transform="translate(20 {Top + (PanelHeight / 2)}) rotate(-90)" """);
+        svg.Text(Width / 2.0, 24, PlainText.Shorten(comparison.Title, 110), """ font-size="15" """);
+        svg.Text(0, 0, "average relative cost error", $""" transform="translate(20 {Top + (PanelHeight / 2)}) rotate(-90)" """);
         Panel(FirstLeft, "hops", sample => Math.Max(sample.Hops, 1));
         Panel(SecondLeft, "milliseconds", sample => 1000 * sample.Seconds);
         for (int i = 0; i < comparison.Entrants.Length; i++)
         {
             double left = FirstLeft + (i / 2 * 200), middle = Height - 40 + (i % 2 * 20);
-            Line([(left, middle), (left + 28, middle)], Styles[i].Colour, 2, Styles[i].Dashes);
-            Text(left + 34, middle + 4, comparison.Entrants[i].Name, anchor: "start");
+            svg.Line([(left, middle), (left + 28, middle)], Styles[i].Colour, 2, Styles[i].Dashes);
+            svg.Text(left + 34, middle + 4, comparison.Entrants[i].Name, anchor: "start");
         }
 
-        return svg.Append("</svg>\n").ToString();
+        return svg.ToString();
     }
 
     private void Panel(int left, string name, Func<Sample, double> abscissa)
@@ -52,32 +46,25 @@ internal sealed class ComparisonPlot(Comparison comparison)
             .SelectMany(power => new[] { power, power + Math.Log10(3) });
         foreach (double log in ticks.Where(tick => tick >= first && tick <= last))
         {
-            Line([(X(log), Top), (X(log), Top + PanelHeight)], "#ddd", 1);
-            Text(X(log), Top + PanelHeight + 16, $"{Math.Pow(10, log):0.######}");
+            svg.Line([(X(log), Top), (X(log), Top + PanelHeight)], "#ddd", 1);
+            svg.Text(X(log), Top + PanelHeight + 16, $"{Math.Pow(10, log):0.######}");
         }
 
         for (double log = 0; log >= lowest; log--)
         {
-            Line([(left, Y(log)), (left + PanelWidth, Y(log))], "#ddd", 1);
-            Text(left - 6, Y(log) + 4, log == 0 ? "1" : $"1e{log}", anchor: "end");
+            svg.Line([(left, Y(log)), (left + PanelWidth, Y(log))], "#ddd", 1);
+            svg.Text(left - 6, Y(log) + 4, log == 0 ? "1" : $"1e{log}", anchor: "end");
         }
 
-        Line([(left, Top), (left, Top + PanelHeight), (left + PanelWidth, Top + PanelHeight)], "#444", 1);
-        Text(left + (PanelWidth / 2.0), Top + PanelHeight + 34, name);
+        svg.Line([(left, Top), (left, Top + PanelHeight), (left + PanelWidth, Top + PanelHeight)], "#444", 1);
+        svg.Text(left + (PanelWidth / 2.0), Top + PanelHeight + 34, name);
         for (int i = 0; i < comparison.Entrants.Length; i++)
         {
-            Line(
+            svg.Line(
                 comparison.Entrants[i].Samples.Where(sample => !double.IsNaN(sample.Error)).Select(sample => (X(Math.Log10(abscissa(sample))), Y(Math.Log10(Math.Abs(sample.Error))))),
                 Styles[i].Colour,
                 2,
                 Styles[i].Dashes);
         }
     }
-
-    private void Line(IEnumerable<(double X, double Y)> points, string colour, int width, string dashes = "none") => svg.Append(
-        null,
-        $"""<polyline fill="none" stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dashes}" points="{string.Join(' ', points.Select(point => $"{point.X:0.#},{point.Y:0.#}"))}"/>{'\n'}""");
-
-    private void Text(double x, double y, string text, string attributes = "", string anchor = "middle") =>
-        svg.Append(null, $"""<text x="{x:0.#}" y="{y:0.#}" text-anchor="{anchor}"{attributes.TrimEnd()}>{SecurityElement.Escape(text)}</text>{'\n'}""");
 }

@@ -23,7 +23,7 @@ internal sealed class Racetrack : IDisposable
         (this.problem, Settings, Target) = (problem, settings with { Tolerance = 0, NeighboursOnly = true }, target);
         judge = new Solver(problem, new SolverSettings { Threads = settings.Threads, Tolerance = Math.Max(Math.Sqrt(target) / 1000, 1e-9) });
         SolveResult best = judge.Solve();
-        (Optimum, start) = (best.Objective, judge.ObjectiveAt(new double[problem.Dimension]));
+        (Optimum, start) = (best.Objective, judge.ObjectiveAt(NewPoint()));
         if (best.Status != SolveStatus.Converged || !(start > Optimum))
         {
             judge.Dispose();
@@ -64,7 +64,7 @@ internal sealed class Racetrack : IDisposable
         List<Sample> samples = [];
         using var stop = new CancellationTokenSource();
         using var solver = new Solver(problem, settings);
-        double[] point = new double[problem.Dimension];
+        double[] point = NewPoint();
         solver.Solve(
             progress =>
             {
@@ -118,4 +118,6 @@ internal sealed class Racetrack : IDisposable
     }
 
     public void Dispose() => judge.Dispose();
+
+    private double[] NewPoint() => new double[judge.Setup.Units.Users.Dimension];
 }

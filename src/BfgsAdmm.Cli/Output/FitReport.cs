@@ -101,9 +101,8 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
             (Agents > 1 && Result.Hops is long hops ? $", {hops} hops" : "") +
             (Agents > 1 ? $", {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent" : ""));
         Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
-        Line("intercept", Result.Classes == 0
-            ? $"{Model.Intercept:g6}"
-            : Join([.. Model.ClassNames!.Select((name, k) => $"{Model.ClassIntercepts.Span[k]:g6} for {Quote(name)}")]));
+        string OfClass(string name, int k) => $"{Model.ClassIntercepts.Span[k]:g6} for {Quote(name)}";
+        Line("intercept", Result.Classes == 0 ? $"{Model.Intercept:g6}" : Join([.. Model.ClassNames!.Select(OfClass)]));
         Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
         foreach ((int position, double value) in Largest())
         {

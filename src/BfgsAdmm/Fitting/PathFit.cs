@@ -42,6 +42,12 @@ internal sealed class PathFit(
             ?? [.. grid.Select(_ => new StepScore(Status: SolveStatus.Cancelled))];
         double best = grid[StepScore.Choose(scores, fitter.OneStandardError)];
         using var solver = new Solver(problem, fitter.Settings);
+        if (fitter.Path.Values.IsEmpty)
+        {
+            // The first l1 keeps every coefficient at exactly zero only from the point that it was measured at.
+            ZeroingL1(solver);
+        }
+
         return Walk(solver, grid, (step, _) => scores[step], (step, _) => step.L1 >= best);
     }
 

@@ -81,6 +81,19 @@ public sealed class FitterTests
     }
 
     [Fact]
+    public void NeighboursAloneCrossValidateAlikeFromAStepOfExactZeros()
+    {
+        Fitter fitter = Tight with { Path = new() { Steps = 3, LastShare = 0.1 }, Folds = 3 };
+        SolverSettings edges = new() { Graph = Graph.Ring(5), NeighboursOnly = true };
+
+        FitResult fit = (fitter with { Settings = edges }).Fit(Posed(Loss.Multinomial));
+
+        static double[] Losses(FitResult each) => [.. each.Path.Select(step => step.ValidationLoss!.Value)];
+        Close.Equal(Losses(fitter.Fit(Posed(Loss.Multinomial))), Losses(fit), 1e-4, "held-out losses");
+        Assert.Equal(0, fit.Path[0].Positions.Length);
+    }
+
+    [Fact]
     public void BalancedClassesGetEqualProbabilitiesWithoutFeaturesAndOnValidationRowsToo()
     {
         Rows rows = Take(Loss.Multinomial, Everyone);
