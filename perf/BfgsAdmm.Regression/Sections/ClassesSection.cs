@@ -11,7 +11,7 @@ internal static class ClassesSection
 
     // glmnet is slower from cold than along a few steps, and its manual advises against it.
     private const int PeerSteps = 8;
-    private const double PeerThreshold = 1e-9;
+    private const double PeerThreshold = 1e-7;
 
     // Tight enough that the optimum is known far better than the wanted error.
     private const double TightTolerance = 1e-5, MostViolationOverL1 = 1e-2;

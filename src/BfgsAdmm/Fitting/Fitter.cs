@@ -82,14 +82,16 @@ public sealed record Fitter
     /// <summary>The problem as one solve would see it, for a caller that keeps a solver of its own.</summary>
     internal Problem Pose(Problem problem) => Agreed(problem).Prepare(problem).Problem;
 
-    // Once the processes are known to agree, what is summed between solves can keep to the edges too.
+    // Once the processes agree on the routes, what is summed between solves can keep to the edges too.
     private Fitter Agreed(Problem problem)
     {
         Check(problem);
-        RankAgreement.Require(Communicator, [.. Traits(problem), .. SolveIdentity.OfRoutes(Settings)]);
-        return Settings.NeighboursOnly && (Path is not null || BalanceClasses)
+        RankAgreement.Require(Communicator, SolveIdentity.OfRoutes(Settings));
+        Fitter routed = Settings is { NeighboursOnly: true, Communicator: { Size: > 1 } and not GraphCommunicator }
             ? this with { Settings = AgentSetup.OverGraph(problem, Settings, Communicator) }
             : this;
+        RankAgreement.Require(routed.Communicator, Traits(problem));
+        return routed;
     }
 
     private FitResult Run(Problem given, Action<FitProgress>? onRound, CancellationToken cancellation)
