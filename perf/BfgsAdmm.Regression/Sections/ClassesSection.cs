@@ -9,8 +9,8 @@ internal static class ClassesSection
 {
     public const string Name = "classes";
 
-    // glmnet is slower from cold than along a few steps, and its manual advises against it.
-    private const int PeerSteps = 8;
+    // glmnet needs small warm steps: with 8 of them on the news groups, it had not finished after minutes.
+    private const int PeerSteps = 40;
     private const double PeerThreshold = 1e-7;
 
     // Tight enough that the optimum is known far better than the wanted error.
