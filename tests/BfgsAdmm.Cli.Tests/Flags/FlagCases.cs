@@ -22,7 +22,7 @@ internal static class FlagCases
         new(All, "--weight w"),
         new(Fits, "--offset w"),
         new(Fits, "--exposure w"),
-        new("predict", "--offset b", "@offset.json @plain.csv"),
+        new("predict", "--offset a", "@offset.json @plain.csv", Shows: false),
         new("predict", "--exposure w", "@offset.json @plain.csv", Shows: false),
         new(All, "--ignore b"),
         new(Fits, "--categorical w"),
