@@ -10,7 +10,7 @@ var countsOnly = new Option<bool>("--counts-only") { Description = "Check the co
 var slowdown = new Option<bool>("--slowdown") { Description = "Do our side of every timed piece of work twice, which the gate must catch." };
 var baseline = new Option<string>("--baseline") { Description = "The baseline file, instead of perf/baseline.json." };
 var save = new Option<bool>("--save-baseline") { Description = "Replace the baseline's readings by those of this run." };
-var updateDocs = new Option<bool>("--update-docs") { Description = "Rewrite the figures in docs/performance.md." };
+var updateDocs = new Option<bool>("--update-docs") { Description = "Rewrite the figures in docs/performance.md from each section's last full run." };
 var child = new Option<bool>(Suite.ChildFlag) { Hidden = true };
 var root = new RootCommand("Measures the solver beside its peers, and fails if it has regressed.") { only, cases, countsOnly, slowdown, baseline, save, updateDocs, child };
 root.SetAction(given =>
@@ -19,7 +19,7 @@ root.SetAction(given =>
     string[]? Chosen(Option<string[]> option) => given.GetValue(option) is { Length: > 0 } names ? names : null;
     string? conflict = counts && Chosen(only) is not null ? "--counts-only and --only both choose the sections."
         : slow && (saves || updates || counts) ? "--slowdown is for checking the gate on times; its figures are never kept."
-        : updates && (counts || (Chosen(only) ?? Chosen(cases)) is not null) ? "--update-docs needs a whole run."
+        : updates && (counts || Chosen(cases) is not null) ? "--update-docs needs every case of the sections that run."
         : null;
     if (conflict is not null)
     {

@@ -49,9 +49,9 @@ internal static class Suite
         failures.AddRange(Gate.Check(baseline, readings, plan.Covers).Select(breach => breach.ToString()));
         var report = new RunReport(command, sections, failures);
         report.Save();
-        if (updatesDocs && isComplete)
+        if (updatesDocs && isComplete && LatestFindings.UpdateDocs(Sections.Keys) is string refusal)
         {
-            File.WriteAllText(Locations.DocsPage, Markdown.Splice(File.ReadAllText(Locations.DocsPage), report.Figures()));
+            failures.Add(refusal);
         }
 
         Console.Write($"{report.TargetsTable()}{report.Verdict()}");
@@ -90,6 +90,11 @@ internal static class Suite
             Console.WriteLine($"Measuring again: {string.Join(", ", slow.Select(reading => reading.Key()))}\n");
             Plan again = plan with { Cases = [.. plan.Cases.Where(name => slow.Any(reading => Plan.CaseOf(reading) == name))] };
             Gate.KeepFaster(findings.Readings, InOwnProcess(section, again).Readings);
+        }
+
+        if (plan.Slowdown == 1 && findings.NotMeasured.Count == 0 && Catalogue.Names.All(plan.Cases.Contains))
+        {
+            LatestFindings.Keep(section, findings);
         }
 
         Console.WriteLine($"{Markdown.Of(findings)}\n({section} took {Race.Since(start):0} s)\n");
