@@ -3,7 +3,7 @@ namespace BfgsAdmm.Numerics;
 /// <summary>Owns pooled buffers and returns them together.</summary>
 internal sealed class Arena : IDisposable
 {
-    private readonly List<IDisposable> buffers = [];
+    private Pooled? newest;
 
     ~Arena() => ReturnAll();
 
@@ -12,11 +12,7 @@ internal sealed class Arena : IDisposable
         where T : unmanaged
     {
         var buffer = new Pooled<T>();
-        lock (buffers)
-        {
-            buffers.Add(buffer);
-        }
-
+        buffer.Older = Interlocked.Exchange(ref newest, buffer);
         buffer.Zero(length);
         return buffer;
     }
@@ -42,7 +38,7 @@ internal sealed class Arena : IDisposable
 
     private void ReturnAll()
     {
-        foreach (IDisposable buffer in buffers)
+        for (Pooled? buffer = newest; buffer is not null; buffer = buffer.Older)
         {
             buffer.Dispose();
         }

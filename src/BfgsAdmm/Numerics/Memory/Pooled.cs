@@ -2,8 +2,16 @@ using System.Runtime.InteropServices;
 
 namespace BfgsAdmm.Numerics;
 
+/// <summary>A link in an <see cref="Arena"/>'s chain of buffers.</summary>
+internal abstract class Pooled : IDisposable
+{
+    public Pooled? Older { get; set; }
+
+    public abstract void Dispose();
+}
+
 /// <summary>An aligned native buffer that can change its length without touching the managed heap.</summary>
-internal sealed unsafe class Pooled<T> : IDisposable
+internal sealed unsafe class Pooled<T> : Pooled
     where T : unmanaged
 {
     private long capacityBytes;
@@ -46,7 +54,7 @@ internal sealed unsafe class Pooled<T> : IDisposable
         NativeMemory.Copy(source.Pointer, Pointer, (nuint)(source.Length * sizeof(T)));
     }
 
-    public void Dispose()
+    public override void Dispose()
     {
         if (Pointer != null)
         {
