@@ -104,13 +104,13 @@ public sealed record SolverSettings
         }
     }
 
-    private void CheckTuning(double? value, string name, params Method[] methods)
+    private void CheckTuning(double? value, string name, params ReadOnlySpan<Method> methods)
     {
         BadInputException.ThrowUnlessPositive(value ?? 1, name);
-        if (value is not null && !methods.Contains(Method))
+        if (value is not null && !methods.ToArray().Contains(Method))
         {
             throw new BadInputException(
-                $"{name} is a setting of the {string.Join(" and ", methods.Select(Names.Of))} method{(methods.Length > 1 ? "s" : "")}; {Names.Of(Method)} would not use it.");
+                $"{name} is a setting of the {string.Join(" and ", methods.ToArray().Select(Names.Of))} method{(methods.Length > 1 ? "s" : "")}; {Names.Of(Method)} would not use it.");
         }
     }
 }
