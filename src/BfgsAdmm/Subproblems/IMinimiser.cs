@@ -9,7 +9,11 @@ namespace BfgsAdmm.Subproblems;
 /// <param name="Absolute">The gap.</param>
 /// <param name="MostProducts">After this many it gives up.</param>
 /// <param name="EnoughGain">It may also give up once it has gained this much.</param>
-internal readonly record struct Accuracy(double Relative, double Absolute, int MostProducts, double EnoughGain = double.PositiveInfinity);
+internal readonly record struct Accuracy(double Relative, double Absolute, int MostProducts, double EnoughGain = double.PositiveInfinity)
+{
+    /// <summary>If above 0, a minimiser by products goes on down to this gap on its last face.</summary>
+    public double OnFace { get; init; }
+}
 
 /// <summary>Minimises a quadratic whose Hessian is ρ times some metric, plus a regulariser.</summary>
 internal interface IMinimiser

@@ -27,9 +27,10 @@ internal sealed class LimitedMinimiser(IMetric hessian, ProjectedBfgs search) : 
             gain += penalty.IsSmooth ? StepExactly(penalty, rho) : StepOrShorten(rho, scratch.Span);
         }
 
+        bool finished = search.Gap <= target && (accuracy.OnFace == 0 || new FaceSearch(hessian, search).Finish(rho, accuracy));
         search.Point.CopyTo(theta);
         search.Gradient.CopyTo(gradient);
-        return search.Gap <= target;
+        return finished;
     }
 
     // NaN if the direction has no curvature.

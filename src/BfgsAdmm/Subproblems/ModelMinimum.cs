@@ -86,7 +86,7 @@ internal sealed class ModelMinimum(Arena arena)
             : model.Parts.Shape == LossShape.Pieces ? 0
             : Conditioning.LeastEigenvalue(model.Metric.Block.Matrix, model.Parts.Algebra);
         double gap = Math.Max(Math.Max(ProofSlack * eigenvalue, LeastAssumedEigenvalue) * terms.Gap, terms.Noise);
-        var accuracy = new Accuracy(0, gap, model.IsWhole ? 200_000 : 3000, terms.EnoughGain);
+        var accuracy = new Accuracy(0, gap, model.IsWhole ? 200_000 : 3000, terms.EnoughGain) { OnFace = FaceGap(model, around, terms) };
         Minimise(model, around, accuracy);
         Resolved = !model.IsWhole || !penalty.IsBuiltIn || model.IsRefined
             || !model.HidesDirections(model.Metric.Prox.Minimisers.Face.LeastEigenvalue())
@@ -109,6 +109,14 @@ internal sealed class ModelMinimum(Arena arena)
 
     private static bool CanRefine(QuadraticModel model) =>
         model is { IsWhole: true, IsRefined: false, Parts.Shape: not null, Space.Penalty.IsBuiltIn: true };
+
+    // Sparse columns can add up to what dense ones nearly do, as indicators do to a constant. A split metric hides that
+    // direction behind a gradient as small as the rounding error of its sums.
+    private static double FaceGap(QuadraticModel model, EvaluatedPoint around, ProofTerms terms) =>
+        model.IsWhole || model.Parts.Shape is null || model.Metric.Positions.Length == model.Space.Size ? 0
+        : Math.Max(
+            model.HasBlock ? 0 : LeastAssumedEigenvalue * terms.Gap,
+            ColumnProfile.SumError * ColumnProfile.SumError * model.Space.Size * Math.Abs(around.Value));
 
     private void Minimise(QuadraticModel model, EvaluatedPoint around, Accuracy accuracy)
     {

@@ -155,6 +155,25 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         Learn(s, y);
     }
 
+    /// <summary>Adds the product of a step with the penalty's Hessian at <see cref="Point"/>.</summary>
+    public void AddPenaltyCurvature(ReadOnlySpan<double> s, Span<double> y)
+    {
+        if (Penalty.Terms[0].L2 is double ridge and > 0)
+        {
+            team.Combine(y[..Penalty.Features], 1, y, ridge, s);
+        }
+
+        for (int group = 0; group < Penalty.Groups; group++)
+        {
+            GroupTerm term = Penalty.Group(group);
+            double norm = term.Norm(Point), along = term.Dot(Point, s) / norm;
+            foreach (int j in norm > 0 ? term.Members : default)
+            {
+                y[j] += term.Weight / norm * (s[j] - (along * Point[j] / norm));
+            }
+        }
+    }
+
     private void Learn(ReadOnlySpan<double> s, Span<double> y)
     {
         AddPenaltyCurvature(s, y);
@@ -178,24 +197,6 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         }
 
         Gap = metric.Gap(Point, violations.Span, Trial);
-    }
-
-    private void AddPenaltyCurvature(ReadOnlySpan<double> s, Span<double> y)
-    {
-        if (Penalty.Terms[0].L2 is double ridge and > 0)
-        {
-            team.Combine(y[..Penalty.Features], 1, y, ridge, s);
-        }
-
-        for (int group = 0; group < Penalty.Groups; group++)
-        {
-            GroupTerm term = Penalty.Group(group);
-            double norm = term.Norm(Point), along = term.Dot(Point, s) / norm;
-            foreach (int j in norm > 0 ? term.Members : default)
-            {
-                y[j] += term.Weight / norm * (s[j] - (along * Point[j] / norm));
-            }
-        }
     }
 
     private void Place(bool aims)

@@ -28,6 +28,18 @@ public sealed class IllConditionedTests
     }
 
     [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void IndicatorsThatAddUpToWhatPowersNearlyDoHideNothing(bool bounded)
+    {
+        // Without an intercept the split metric knows nothing of the constant. The bound is never reached.
+        ExactProblem problem = SweepProblem.Draw(Kind.SparseWithDenseColumns, 463).Exact;
+        double[] lower = bounded ? [-1e12, .. Enumerable.Repeat(double.NegativeInfinity, problem.Features - 1)] : [];
+        Assert.False(problem.Intercept);
+        AssertSolved(problem with { Penalty = new Penalty { Lower = lower } }, 1, ring: false, new SolverSettings { Curvature = CurvatureKind.Limited });
+    }
+
+    [Theory]
     [MemberData(nameof(Networks))]
     public void TheTenthPowerIsSolvedAtALooseTolerance(int agents, bool ring)
     {
