@@ -20,9 +20,9 @@ internal static class RanksSection
             [
                 .. MpiSection.OpenMpi, "-n", $"{ranks}", program.Value, "fit", Catalogue.PlainFile(name),
                 .. problem.Data.Flags,
-                "--tol", $"{Case.MatchingTolerance}", "--threads", "1", "--mpi", "--repeat", "4", "--json",
+                "--tol", $"{Case.MatchingTolerance}", "--threads", "1", "--mpi", "--repeat", "8", "--json",
             ]);
-            double[] best = Race.Best(2, 0, On(1), On(2));
+            double[] best = Race.Best(4, 0, On(1), On(2));
             findings.AddRow(name, Milliseconds(best[0]), Milliseconds(best[1]), Times(best[0] / best[1]));
             findings.Targets.Add(new Target($"Two ranks over one, {name}", LeastGain, best[0] / best[1]));
         });

@@ -15,6 +15,9 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
     /// <summary>The share of each row's steepest curvature that limited curvature adds, as rows can go quite flat.</summary>
     public const double CurvatureFloor = 1e-2;
 
+    /// <summary>A gap this far below the final one that a duality gap does not vouch for needs another proof.</summary>
+    public const double DeepShare = 1e-8;
+
     // A duality gap shrinks only as the root of the true gap, so one within this factor of the target may vouch for an
     // estimate. At the default tolerance it proves a relative error of 1e-6.
     private const double BoundSlack = 1e4;
@@ -24,6 +27,9 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
 
     // A Hessian serves for another point while the objective has moved by less than this share of the yardstick.
     private const double RecentShare = 1e-3;
+
+    // Beyond this order, a second matrix and its factor cost more than the steps after which a duality gap vouches.
+    private const int MostCopiedOrder = 2048;
 
     // A residual below this would pass for success with a reader, so a solve that stops short has it checked.
     private const double ConvincingResidual = 1e-3;
@@ -109,14 +115,16 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
         }
 
         bool hasHessian = (offered is { IsWhole: true } && !double.IsNaN(offered.BuiltAt)) || budget.LimitedRoundsWorthwhile(parts.Space) == 0;
-        if (!vouched && (verdict.FirstOrder.Outside > 0 || (!hasHessian && scrutiny == Scrutiny.Routine)))
+        bool isBulky = hasHessian && parts.Space.Size > MostCopiedOrder && !parts.Space.Penalty.IsSmooth;
+        bool awaitsBound = isBulky && scrutiny == Scrutiny.Thorough && verdict.GapBound is not null && verdict.Gap > DeepShare * verdict.FinalGap;
+        if (!vouched && (verdict.FirstOrder.Outside > 0 || awaitsBound || (!hasHessian && scrutiny == Scrutiny.Routine)))
         {
             return unproved;
         }
 
         // A column outside the working set has no curvature on record but its floor.
         double outside = verdict.FirstOrder.Outside / CurvatureFloor;
-        if (vouched && !hasHessian && !parts.SendsNoMatrix && parts.Space.Penalty.IsBuiltIn)
+        if (vouched && (!hasHessian || isBulky) && !parts.SendsNoMatrix && parts.Space.Penalty.IsBuiltIn)
         {
             return verdict with { Gap = LimitedEstimate(MetricGap(point, offered?.HasBlock != false) + outside, bound) };
         }

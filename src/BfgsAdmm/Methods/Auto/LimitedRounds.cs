@@ -18,9 +18,6 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
     // Steps and gradients keep within the range of single precision if the curvatures keep within this factor of 1.
     private const double SingleRange = 1e20;
 
-    // A gap this far below the final one that the duality gap does not vouch for is left to the certificate.
-    private const double DeepShare = 1e-8;
-
     private readonly VectorBank others = new(arena, network.Count - 1);
 
     /// <summary>Rounds since <see cref="Start"/>.</summary>
@@ -116,6 +113,6 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
         }
 
         double bound = certificate.Duality.Bound(space, x, gradient, Loss);
-        return Caution * Certificate.LimitedEstimate(Gap, bound) <= finalGap || Caution * Gap <= DeepShare * finalGap;
+        return Caution * Certificate.LimitedEstimate(Gap, bound) <= finalGap || Caution * Gap <= Certificate.DeepShare * finalGap;
     }
 }

@@ -25,6 +25,10 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
     // By all-reduce the rounds ask for a review themselves. These limits keep the curvature fresh, and a resume short.
     private const int LongestWholeRun = 50, LongestLimitedRun = 200;
 
+    // And these while the residual is still above the first number.
+    private const double FarResidual = 0.1;
+    private const int LongestFarRun = 24;
+
     // ADMM goes on over a graph while the gap shrinks to this share between reviews.
     private const double GoodContraction = 0.1;
 
@@ -190,7 +194,10 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
     private void Restart(int round, bool isFirst = false)
     {
         bool takesAll = Verdict.FirstOrder.Whole <= Math.Min(NearEnd * Verdict.FinalGap, NearShare * Verdict.Yardstick);
-        FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, model.Parts.Columns.Scales, takesAll);
+
+        // A long tail ends in a Hessian, which should hold no more than it must.
+        Reach reach = !takesAll ? Reach.Growing : course.LimitedRounds > LongestLimitedRun ? Reach.Tight : Reach.All;
+        FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, model.Parts.Columns.Scales, reach);
         incumbent.Verdict = Verdict.FirstOrder.Outside > 0 || RoundsUntilWhole > 0 ? certificate.Glance(Anchor) : Verdict;
 
         // A Hessian that is used again carries what was done to it since, which a waypoint would not hold.
@@ -341,7 +348,10 @@ internal sealed class Planner(QuadraticModel model, AutoRounds rounds, Incumbent
 
         // A review reads all columns, so the rounds between two should cost no less.
         shared.LeastAge = shared.Age + (int)Math.Clamp(budget.PassCost(incumbent.Objective.All) / budget.PassCost(Space), 2, MostInterval);
-        return Run(shared, round, (int)Math.Ceiling(Math.Min(LongestLimitedRun - shared.Age, RoundsUntilWhole)));
+
+        // Far from the end the non-zeros thin out, and a review lets the working set follow.
+        int longest = !Space.Penalty.IsSmooth && Verdict.Residual > FarResidual ? Math.Min(shared.Age + LongestFarRun, LongestLimitedRun) : LongestLimitedRun;
+        return Run(shared, round, (int)Math.Ceiling(Math.Min(longest - shared.Age, RoundsUntilWhole)));
     }
 
     private bool Run(PilotedMethod method, int round, int mostRounds)

@@ -10,6 +10,9 @@ internal static unsafe class NativePool
     private const long MostIdleBytes = 512L << 20;
     private const int ClassesPerDoubling = 4;
 
+    // A new block of this size takes the place of the idle ones, so that they do not add to the process's peak.
+    private const long LargeBytes = 32L << 20;
+
     private static readonly Lock Gate = new();
 
     // Each idle block holds the address of the next one of its size.
@@ -31,6 +34,11 @@ internal static unsafe class NativePool
             block = (void*)IdleHeads[sizeClass];
             if (block == null)
             {
+                if (bytes >= LargeBytes)
+                {
+                    FreeIdle();
+                }
+
                 block = NativeMemory.AlignedAlloc((nuint)bytes, Alignment);
                 HugePages.Request(block, bytes);
             }
@@ -63,6 +71,20 @@ internal static unsafe class NativePool
         }
 
         NativeMemory.AlignedFree(block);
+    }
+
+    private static void FreeIdle()
+    {
+        foreach (ref nint head in IdleHeads.AsSpan())
+        {
+            while (head is nint block and not 0)
+            {
+                head = *(nint*)block;
+                NativeMemory.AlignedFree((void*)block);
+            }
+        }
+
+        idleBytes = 0;
     }
 
     private static int SizeClass(ref long bytes)
