@@ -334,6 +334,12 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
         public override RowMatrix Select(ReadOnlySpan<int> columns)
         {
             SparseMatrix selection = columns.Length <= NarrowSparseMatrix.MostColumns ? narrow : wide;
+            if (selection != wide)
+            {
+                // A working set that has shrunk seldom grows back.
+                wide.places.Dispose();
+            }
+
             using var renumbering = new Scratch((source.Columns / 2) + 1);
             source.PrepareSelection(selection, columns, new Span<int>(renumbering.Pointer, source.Columns));
             source.Team.For(source.Blocks, new BlockSelection(source, (int*)renumbering.Pointer, selection));
