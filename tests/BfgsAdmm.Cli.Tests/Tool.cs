@@ -64,6 +64,9 @@ internal static class Tool
     {
         string[] words = Array.ConvertAll(command, word => Convert.ToString(word, CultureInfo.InvariantCulture)!);
         var start = new ProcessStartInfo(words[0], words[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+
+        // These runs are tiny, and a quick first compilation halves their time.
+        (start.Environment["DOTNET_TieredCompilation"], start.Environment["DOTNET_TieredPGO"]) = ("1", "0");
         foreach ((string name, string value) in environment)
         {
             start.Environment[name] = value;

@@ -59,7 +59,7 @@ public sealed partial class FlagFiles : IDisposable
     }
 
     // In fit's summary, in JSON, and in compare's table and CSV.
-    [GeneratedRegex(@"^time .*$|seconds"":[^,}]*| +\d+\.\d\d(?= +\d)|,[^,\n]*(?=,\d+$)", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^time .*$|seconds"":[^,}]*| +\d+\.\d\d(?= +\d)|,[^,\n]*(?=,\d+,\d+$)", RegexOptions.Multiline)]
     private static partial Regex Timings();
 
     private Outcome Launch(string line)
