@@ -10,7 +10,7 @@ public sealed class NativePrograms : IDisposable
     private const int LimitSeconds = 60;
 
     private readonly ScratchFolder folder = new();
-    private readonly ConcurrentDictionary<(string, string), string> built = [];
+    private readonly ConcurrentDictionary<string, string> built = [];
 
     /// <summary>Where the library was built. Skips the calling test if it was not.</summary>
     internal static string Library
@@ -52,13 +52,16 @@ public sealed class NativePrograms : IDisposable
     internal string Fortran(string source) =>
         Compile("gfortran", source, "-std=f2008", "-Wno-unused-dummy-argument", "-J", folder.Root, Source("include/bfgs_admm.f90"));
 
-    internal string Compile(string compiler, string source, params string[] options) => built.GetOrAdd((compiler, source), _ =>
+    internal string Compile(string compiler, string source, params string[] options) =>
+        built.GetOrAdd(string.Join(' ', [compiler, source, .. options]), _ => Build(compiler, source, options));
+
+    private string Build(string compiler, string source, string[] options)
     {
-        string program = folder.PathOf($"{Path.GetFileNameWithoutExtension(source)}-{compiler}");
+        string program = folder.PathOf($"{Path.GetFileNameWithoutExtension(source)}-{built.Count}");
 
         // New tags let LD_LIBRARY_PATH win over the rpath.
         string[] linking = ["-L", Library, $"-Wl,--enable-new-dtags,-rpath,{Library}", "-lbfgs_admm", "-lm"];
         Succeed([Installed(compiler), .. Strict, .. options, "-I", Source("include"), Source(source), "-o", program, .. linking]);
         return program;
-    });
+    }
 }

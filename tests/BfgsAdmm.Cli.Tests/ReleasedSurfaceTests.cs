@@ -17,8 +17,15 @@ public sealed class ReleasedSurfaceTests(NativePrograms programs) : IClassFixtur
 
     // The first folder on the include path wins.
     [SkippableFact]
-    public void AProgramCompiledAgainstItsHeaderRuns() =>
-        Assert.Empty(Succeed([programs.Compile("cc", "tests/released.c", "-std=c99", "-I", Folder)]));
+    public void AProgramCompiledAgainstItsHeaderRuns() => Assert.All(Releases(), release =>
+        Assert.Empty(Succeed([programs.Compile("cc", "tests/released.c", "-std=c99", "-I", release)])));
+
+    [SkippableFact]
+    public void TheHeaderKeepsEveryDeclarationAndOnlyAppendsFields()
+    {
+        string[] current = Declarations(Source("include"));
+        Assert.All(Releases().SelectMany(Declarations), released => Assert.Contains(released, current));
+    }
 
     [SkippableFact]
     public void ItsModelsGiveTheirRecordedPredictions()
@@ -52,11 +59,42 @@ public sealed class ReleasedSurfaceTests(NativePrograms programs) : IClassFixtur
     }
 
     [SkippableFact]
-    public void EveryJsonKeyStillExists() => Assert.Superset(
-        Lines("json-keys.txt").ToHashSet(),
-        Tool.Fit(Tool.Sample, "--l1", 0.02).EnumerateObject().Select(property => property.Name).ToHashSet());
+    public void EveryJsonKeyStillExists()
+    {
+        static IEnumerable<string> Keys(string loss) =>
+            Tool.Fit(Tool.Sample, "--l1", 0.02, "--loss", loss).EnumerateObject().Select(property => property.Name);
+        Assert.Empty(Lines("json-keys.txt").Except(Keys("logistic")).Except(Keys("multinomial")));
+    }
 
-    private static string[] Lines(string file) => File.ReadAllLines(Path.Combine(Folder, file));
+    internal static string[] Releases()
+    {
+        string[] folders = Directory.GetDirectories(Checkout.Shared("released"));
+        Assert.NotEmpty(folders);
+        return folders;
+    }
+
+    private static string[] Lines(string file) =>
+        [.. Releases().SelectMany(release => File.ReadLines(Path.Combine(release, file))).Distinct()];
+
+    /// <summary>The constants, the functions and callbacks, and each struct's fields with their places.</summary>
+    private static string[] Declarations(string folder)
+    {
+        string header = File.ReadAllText(Path.Combine(folder, "bfgs_admm.h"));
+        header = Regex.Replace(header, @"(?s)(/\*.*?\*/|\s)+", " ");
+        return
+        [
+            .. Regex.Matches(header, @"BFGS_ADMM_\w+ = \d+").Select(match => match.Value),
+
+            // A parameter may be renamed.
+            .. Regex.Matches(header, @"\w+ (\*?bfgs_admm_\w+|\(\*bfgs_admm_\w+\))(\([^()]*\));").Select(match =>
+                match.Value.Replace(
+                    match.Groups[2].Value, Regex.Replace(match.Groups[2].Value, @"\w+(?=[,)])", ""),
+                    StringComparison.Ordinal)),
+            .. Regex.Matches(header, @"struct (\w+) \{(.*?)\}").SelectMany(match => match.Groups[2].Value
+                .Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                .Select((field, place) => $"{match.Groups[1]}, field {place}: {field}")),
+        ];
+    }
 
     private static double[] Numbers(string lines) =>
         [.. lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using BfgsAdmm.Cli.Tests.Mpi;
+using BfgsAdmm.Data;
 
 namespace BfgsAdmm.Cli.Tests;
 
@@ -69,23 +70,10 @@ public sealed class StoredCheckpointTests : IDisposable
     [SkippableFact]
     public void EveryReleasedCheckpointGivesItsRecordedResult()
     {
-        string[] lists = Directory.GetFiles(Checkout.Shared("released"), "checkpoints.json", SearchOption.AllDirectories);
-        Assert.NotEmpty(lists);
-        foreach (string list in lists)
+        foreach (string release in ReleasedSurfaceTests.Releases())
         {
-            string release = Path.GetDirectoryName(list)!;
-            Assert.All(JsonSerializer.Deserialize<JsonElement[]>(File.ReadAllText(list))!, stored =>
-            {
-                string[] words = stored.Text("arguments")!.Split(' ');
-                File.WriteAllBytes(Checkpoint, File.ReadAllBytes(Path.Combine(release, stored.Text("checkpoint")!)));
-                object[] fit = [Path.Combine(release, words[0]), .. words[1..].Where(word => word != "--mpi"), "--checkpoint", Checkpoint, "--resume"];
-
-                JsonElement result = stored.Number("ranks") > 1 ? new Mpirun(Mpirun.Mpich, (int)stored.Number("ranks")).Fit(fit).Json : Tool.Fit(fit);
-
-                Assert.Equal(("converged", stored.Number("saved_at_round")), (result.Text("status"), result.Number("resumed_at_round")));
-                Assert.Equal(1, result.Number("objective") / stored.Number("objective"), 1e-9);
-                Assert.Equal(!words.Contains("paper"), result.GetProperty("resumed_warm").GetBoolean());
-            });
+            string list = File.ReadAllText(Path.Combine(release, "checkpoints.json"));
+            Assert.All(JsonSerializer.Deserialize<JsonElement[]>(list)!, stored => Resume(release, stored));
         }
     }
 
@@ -95,6 +83,35 @@ public sealed class StoredCheckpointTests : IDisposable
         Tool.Run("fit", Checkout.Shared("data/news_words.svm.gz"), "--l1", 1e-5, "--graph", "ring", "--agents", 8, "--max-rounds", 40, "--checkpoint", Checkpoint);
 
         Assert.InRange(new FileInfo(Checkpoint).Length, 1, 1 << 20);
+    }
+
+    // A fixed method always goes on exactly, and auto only if a new checkpoint would be of the same revision.
+    private void Resume(string release, JsonElement stored)
+    {
+        string[] words = stored.Text("arguments")!.Split(' ');
+        object[] fit =
+            [Path.Combine(release, words[0]), .. words[1..].Where(word => word != "--mpi"), "--checkpoint", Checkpoint];
+        JsonElement Run(params object[] flags) => stored.Number("ranks") > 1
+            ? new Mpirun(Mpirun.Mpich, (int)stored.Number("ranks")).Fit([.. fit, .. flags]).Json
+            : Tool.Run(["fit", "--json", .. fit, .. flags]).Json;
+        string? Revision() =>
+            new CheckpointFile(Checkpoint).Open(Communicator.Alone)!.Identity.GetValueOrDefault("revision");
+        string? CurrentRevision()
+        {
+            File.Delete(Checkpoint);
+            Run("--max-rounds", 1);
+            return Revision();
+        }
+
+        File.WriteAllBytes(Checkpoint, File.ReadAllBytes(Path.Combine(release, stored.Text("checkpoint")!)));
+        string? revision = Revision();
+        JsonElement result = Run("--resume");
+
+        Assert.Equal(
+            ("converged", stored.Number("saved_at_round")), (result.Text("status"), result.Number("resumed_at_round")));
+        Assert.Equal(1, result.Number("objective") / stored.Number("objective"), 1e-9);
+        bool isExact = result.Text("method") != "auto" || (revision is not null && revision == CurrentRevision());
+        Assert.Equal(!isExact, result.GetProperty("resumed_warm").GetBoolean());
     }
 
     private object[] SampleFit(string checkpoint, string flags)
