@@ -10,21 +10,26 @@ internal static class OutputFiles
     /// <summary>Finds out before the work that an output cannot be written, or would replace an input or another output.</summary>
     public static void Check(IEnumerable<string?> outputs, IEnumerable<string?> inputs)
     {
-        HashSet<string> taken = [.. inputs.OfType<string>().SelectMany(FilesOf).Select(Identity)], appendedTo = [];
+        string[] read = [.. inputs.OfType<string>().SelectMany(FilesOf)];
+        HashSet<string> taken = [.. read.Select(Identity)], appendedTo = [];
+        List<string> targets = [.. read.Where(Exists).Select(FilePath.Resolve)];
         foreach (string path in outputs.OfType<string>())
         {
             string target = AtomicFile.Target(path), identity = Identity(target);
             bool isUsed = UnixFile.Status(target) is not { IsStream: true } && (FilePath.IsDescriptor(target)
                 ? appendedTo.Add(identity) && !taken.Add(identity)
                 : !taken.Add(identity) || !taken.Add(Identity(AtomicFile.TemporaryOf(target))));
-            if (isUsed)
+            if (isUsed || AtomicFile.ReplacesAny(path, targets))
             {
                 throw new BadInputException($"{path}: this run already uses that file, and writing it would destroy it.");
             }
 
-            AtomicFile.CheckWritable(path);
+            targets.Add(target);
         }
     }
+
+    private static bool Exists(string path) =>
+        OperatingSystem.IsWindows() ? File.Exists(path) : UnixFile.Status(path) is not null;
 
     /// <summary>The same for all names of a file: through links, hard links and mounts.</summary>
     private static string Identity(string path) =>
@@ -42,7 +47,7 @@ internal static class OutputFiles
         for (int rank = 0; input.Contains(RankField, StringComparison.Ordinal); rank++)
         {
             string shard = input.Replace(RankField, $"{rank}", StringComparison.Ordinal);
-            if (rank >= (Launch.Current?.LeastSize ?? 0) && UnixFile.Status(shard) is null)
+            if (rank >= (Launch.Current?.LeastSize ?? 0) && !Exists(shard))
             {
                 break;
             }

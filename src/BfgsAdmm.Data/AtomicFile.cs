@@ -43,22 +43,36 @@ internal static class AtomicFile
     }
 
     /// <summary>Finds out before a long run that its result could not be written.</summary>
-    public static void CheckWritable(string path)
+    public static void CheckWritable(string path) => ReplacesAny(path, []);
+
+    /// <summary>
+    /// As <see cref="CheckWritable"/>, and tells whether the file system takes the path for one of some targets, as
+    /// where it ignores case or how accents are encoded. The files need not exist: a trial file shows under both names.
+    /// </summary>
+    public static bool ReplacesAny(string path, IEnumerable<string> targets)
     {
         // Opening a pipe would wait for its reader, and closing it would send that reader away.
-        if (Target(path) is string target && !IsWrittenInPlace(target))
+        string target = Target(path);
+        if (IsWrittenInPlace(target))
         {
-            CreateTemporary(path, target, FileOptions.DeleteOnClose).Dispose();
+            return false;
         }
+
+        string[] seen;
+        using (CreateTemporary(path, target, FileOptions.DeleteOnClose))
+        {
+            seen = [.. targets.Select(TemporaryOf).Where(File.Exists)];
+        }
+
+        // What stays is the leftover of another run.
+        return !Array.TrueForAll(seen, File.Exists);
     }
 
     /// <summary>The full name of the file that an output path stands for, through any links.</summary>
     public static string Target(string path) => Explaining(path, () => FilePath.Resolve(path));
 
     public static bool IsWrittenInPlace(string target) =>
-        FilePath.IsDescriptor(target) || (UnixFile.Status(target) is { } status
-            ? status.IsStream || status.IsBlockDevice
-            : Path.GetDirectoryName(target) == "/dev" && File.Exists(target));
+        FilePath.IsDescriptor(target) || UnixFile.Status(target) is { IsStream: true } or { IsBlockDevice: true };
 
     // One fixed name, so that killed runs do not pile up leftovers. The exclusive lock keeps two writers apart.
     public static string TemporaryOf(string target) => target + ".bfgs-admm-partial";

@@ -13,29 +13,27 @@ namespace BfgsAdmm.Data;
 internal sealed record FileStatus(string Identity, bool IsStream, bool IsBlockDevice, uint Owner, uint Group);
 
 /// <summary>The calls on files that .NET lacks. Where the system lacks one too, it does nothing.</summary>
-internal static unsafe class UnixFile
+internal static unsafe partial class UnixFile
 {
     private const int CurrentFolder = -100;
     private const uint BasicFields = 0x7ff, Unchanged = uint.MaxValue;
     private const int TypeBits = 0xf000, Pipe = 0x1000, CharacterDevice = 0x2000, BlockDevice = 0x6000, Socket = 0xc000;
 
-    /// <summary>Follows links. Null if there is no such file, or the system has no statx.</summary>
+    /// <summary>Follows links. Null if there is no such file, and on Windows.</summary>
     public static FileStatus? Status(string path)
     {
         var statx = (delegate* unmanaged<int, byte*, int, uint, Statx*, int>)Function("statx");
         Statx found;
+        RuntimeStatus known;
         fixed (byte* name = Terminated(path))
         {
-            if (statx is null || statx(CurrentFolder, name, 0, BasicFields, &found) != 0)
-            {
-                return null;
-            }
+            // Other systems lack statx, as do old C libraries, and some containers forbid it.
+            return statx is not null && statx(CurrentFolder, name, 0, BasicFields, &found) == 0
+                    ? Describe(found.Device, found.Inode, found.Mode, found.Owner, found.Group)
+                : !OperatingSystem.IsWindows() && RuntimeStat(name, &known) == 0
+                    ? Describe(known.Device, known.Inode, known.Mode, known.Owner, known.Group)
+                : null;
         }
-
-        int type = found.Mode & TypeBits;
-        return new FileStatus(
-            $"{found.Device}:{found.Inode}", type is Pipe or CharacterDevice or Socket, type == BlockDevice,
-            found.Owner, found.Group);
     }
 
     /// <summary>Only root may give a file away; others can still keep a group that they belong to.</summary>
@@ -64,10 +62,40 @@ internal static unsafe class UnixFile
         }
     }
 
+    private static FileStatus Describe(ulong device, ulong inode, int mode, uint owner, uint group)
+    {
+        int type = mode & TypeBits;
+        return new FileStatus(
+            $"{device}:{inode}", type is Pipe or CharacterDevice or Socket, type == BlockDevice, owner, group);
+    }
+
+    // The stat behind .NET's own file functions, which hides how each system lays out its struct.
+    [LibraryImport("libSystem.Native", EntryPoint = "SystemNative_Stat")]
+    private static partial int RuntimeStat(byte* path, RuntimeStatus* status);
+
     private static byte[] Terminated(string path) => Encoding.UTF8.GetBytes(path + '\0');
 
     private static nint Function(string name) =>
         NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), name, out nint address) ? address : 0;
+
+    [StructLayout(LayoutKind.Explicit, Size = 256)]
+    private struct RuntimeStatus
+    {
+        [FieldOffset(4)]
+        public int Mode;
+
+        [FieldOffset(8)]
+        public uint Owner;
+
+        [FieldOffset(12)]
+        public uint Group;
+
+        [FieldOffset(88)]
+        public ulong Device;
+
+        [FieldOffset(104)]
+        public ulong Inode;
+    }
 
     // Unlike struct stat, this has one layout on every processor.
     [StructLayout(LayoutKind.Explicit, Size = 256)]

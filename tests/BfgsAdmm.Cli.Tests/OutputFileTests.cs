@@ -100,11 +100,44 @@ public sealed class OutputFileTests : IDisposable
     [SkippableFact]
     public void TheFileIsSyncedBeforeTheRenameAndItsFolderAfter()
     {
-        Succeed(
-            [Installed("cc"), "-shared", "-fPIC", Source("tests/mocks/sync_log.c"), "-o", folder.PathOf("log.so"),
-                "-ldl"]);
-        Outcome outcome = Shell($"export LD_PRELOAD=$PWD/log.so; fit {Data} --out home/run/model");
+        Outcome outcome = Shell($"{Preload("sync_log")}; fit {Data} --out home/run/model");
         Assert.Matches("fsync .*/scratch/run/model.bfgs-admm-partial\nrename\nfsync .*/scratch/run\n", outcome.Error);
+    }
+
+    [SkippableFact]
+    public void WithoutStatxAPipeStaysAndAFileIsKnownUnderAnyName()
+    {
+        string preload = Preload("no_statx");
+        Succeeds($"mkfifo pipe; timeout 50 cat pipe > got & ({preload}; fit {Data} --out pipe); wait; test -p pipe");
+
+        Assert.Contains(ModelMark, Text("got"), StringComparison.Ordinal);
+        Shell($"ln {Data} hard; {preload}; fit {Data} --out hard").AssertRefused("already uses that file");
+    }
+
+    [SkippableTheory]
+    [InlineData("folded/train.svm --out folded/TRAIN.svm")]
+    [InlineData("folded/Train.svm --trace folded/train.svm")]
+    [InlineData($"{Data} --out folded/new --trace folded/NEW")]
+    public void WhereCaseIsIgnoredAnotherSpellingIsTheSameFile(string arguments)
+    {
+        Shell($"mkdir folded; cp {Data} folded; {Preload("ignore_case")}; fit {arguments}")
+            .AssertRefused("already uses that file");
+        Assert.Equal(Text(Data), Text("folded/train.svm"));
+    }
+
+    [SkippableFact]
+    public void WhereCaseCountsAnotherSpellingIsAnotherFileEvenBesideALeftover()
+    {
+        Succeeds($"touch {Data}.bfgs-admm-partial; fit {Data} --out scratch/run/TRAIN.svm");
+        Assert.Contains(ModelMark, Text("scratch/run/TRAIN.svm"), StringComparison.Ordinal);
+    }
+
+    /// <summary>Builds a mock, and returns the shell's command that puts it before the C library.</summary>
+    private string Preload(string mock)
+    {
+        string library = folder.PathOf($"{mock}.so");
+        Succeed([Installed("cc"), "-shared", "-fPIC", Source($"tests/mocks/{mock}.c"), "-o", library, "-ldl"]);
+        return $"export LD_PRELOAD={library}";
     }
 
     private string Text(string name) => File.ReadAllText(folder.PathOf(name));
