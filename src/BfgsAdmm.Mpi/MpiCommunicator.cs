@@ -135,17 +135,9 @@ public sealed class MpiCommunicator : Communicator, IDisposable
     /// <summary>Ends every process of the job.</summary>
     internal void Abort(int exitCode) => mpi.Abort(exitCode);
 
-    internal override void Sum(Span<double> values)
-    {
-        RequireOpen();
-        butterfly.Reduce(values, maximum: false);
-    }
+    internal override void Sum(Span<double> values) => Reduce(values, maximum: false);
 
-    internal override void Max(Span<double> values)
-    {
-        RequireOpen();
-        butterfly.Reduce(values, maximum: true);
-    }
+    internal override void Max(Span<double> values) => Reduce(values, maximum: true);
 
     internal override void Exchange(ReadOnlySpan<Transfer> transfers)
     {
@@ -169,6 +161,13 @@ public sealed class MpiCommunicator : Communicator, IDisposable
     private static BadInputException WrongThread() => new(
         "MPI's thread level allows calls only from the thread that initialised it, and this is another. " +
         "Call from that thread, or ask MPI_Init_thread for MPI_THREAD_SERIALIZED.");
+
+    private void Reduce(Span<double> values, bool maximum)
+    {
+        RequireOpen();
+        CountAllReduce();
+        butterfly.Reduce(values, maximum);
+    }
 
     private void RequireOpen()
     {

@@ -11,10 +11,12 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
     private readonly Halo? halo;
     private readonly Pooled<double> total;
     private readonly long vectorsPerExchange;
+    private long allReducesCounted;
 
     public AgentNetwork(Arena arena, WorkerTeam team, Communicator communicator, Graph? graph, int localAgents)
     {
         (Team, Communicator, Graph, Count, total) = (team, communicator, graph, localAgents, arena.New<double>());
+        allReducesCounted = communicator.AllReduces;
         var overGraph = communicator as GraphCommunicator;
         int[] firstAgents = overGraph?.FirstAgents ?? GraphCommunicator.FindFirstAgents(communicator, localAgents);
         MostInOneProcess = firstAgents.Zip(firstAgents[1..], (first, end) => end - first).Max();
@@ -47,7 +49,16 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
 
     public int MostInOneProcess { get; }
 
-    public Traffic Traffic { get; set; }
+    /// <summary>
+    /// Where messages are to keep to the edges, the reductions are the transport's own count, whoever asked for them.
+    /// </summary>
+    public Traffic Traffic
+    {
+        get => Tree is null
+            ? field
+            : field with { Reductions = field.Reductions + Communicator.AllReduces - allReducesCounted };
+        set => (field, allReducesCounted) = (value, Communicator.AllReduces);
+    }
 
     public static void CheckAgentCount(int agents)
     {

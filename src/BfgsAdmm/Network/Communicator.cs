@@ -3,6 +3,8 @@ namespace BfgsAdmm;
 /// <summary>The processes that share a solve. Every one of them makes the same solver calls in the same order.</summary>
 public abstract class Communicator
 {
+    private long allReduces;
+
     internal Communicator()
     {
     }
@@ -13,7 +15,11 @@ public abstract class Communicator
     /// <summary>The number of processes.</summary>
     public abstract int Size { get; }
 
-    internal static Communicator Alone { get; } = new SingleProcess();
+    /// <summary>A new one each time, as each has its own count.</summary>
+    internal static Communicator Alone => new SingleProcess();
+
+    /// <summary>How often the transport has been asked for a reduction over all processes at once.</summary>
+    internal virtual long AllReduces => allReduces;
 
     /// <summary>This process's share of its machine's processors.</summary>
     internal virtual int Processors => Numerics.JobProcessors.Count;
@@ -53,19 +59,17 @@ public abstract class Communicator
         return values;
     }
 
+    private protected void CountAllReduce() => allReduces++;
+
     private sealed class SingleProcess : Communicator
     {
         public override int Rank => 0;
 
         public override int Size => 1;
 
-        internal override void Sum(Span<double> values)
-        {
-        }
+        internal override void Sum(Span<double> values) => CountAllReduce();
 
-        internal override void Max(Span<double> values)
-        {
-        }
+        internal override void Max(Span<double> values) => CountAllReduce();
 
         internal override void Exchange(ReadOnlySpan<Transfer> transfers)
         {

@@ -41,6 +41,8 @@ internal sealed unsafe class GraphCommunicator : Communicator
 
     internal override int Processors => direct.Processors;
 
+    internal override long AllReduces => direct.AllReduces;
+
     /// <summary>Each rank's first agent, and then the number of all.</summary>
     public static int[] FindFirstAgents(Communicator communicator, int localAgents)
     {
@@ -55,21 +57,14 @@ internal sealed unsafe class GraphCommunicator : Communicator
     internal override void SumAndMax(Span<double> sums, Span<double> maxima)
     {
         Reductions++;
-        if (Tree is null || Size == 1)
+        if (Tree is null)
         {
             direct.SumAndMax(sums, maxima);
-            return;
         }
-
-        int length = sums.Length + maxima.Length + ProcessTree.RequestSlots;
-        using var message = new Scratch(length);
-        using var inbox = new Scratch((long)Tree.Children * length);
-        sums.CopyTo(message.Span);
-        maxima.CopyTo(message.Span[sums.Length..]);
-        Tree.Seal(message.Span);
-        Carry(0, message.Pointer, length, sums.Length, inbox.Pointer);
-        message.Span[..sums.Length].CopyTo(sums);
-        message.Span.Slice(sums.Length, maxima.Length).CopyTo(maxima);
+        else if (Size > 1)
+        {
+            ReduceAlongEdges(Tree, sums, maxima);
+        }
     }
 
     /// <summary>Runs the tree's timetable from a step to its end, with nothing else in the messages.</summary>
@@ -90,4 +85,17 @@ internal sealed unsafe class GraphCommunicator : Communicator
     internal override void Exchange(ReadOnlySpan<Transfer> all) => direct.Exchange(all);
 
     internal override void Fail(Exception cause) => direct.Fail(cause);
+
+    private void ReduceAlongEdges(ProcessTree tree, Span<double> sums, Span<double> maxima)
+    {
+        int length = sums.Length + maxima.Length + ProcessTree.RequestSlots;
+        using var message = new Scratch(length);
+        using var inbox = new Scratch((long)tree.Children * length);
+        sums.CopyTo(message.Span);
+        maxima.CopyTo(message.Span[sums.Length..]);
+        tree.Seal(message.Span);
+        Carry(0, message.Pointer, length, sums.Length, inbox.Pointer);
+        message.Span[..sums.Length].CopyTo(sums);
+        message.Span.Slice(sums.Length, maxima.Length).CopyTo(maxima);
+    }
 }

@@ -30,6 +30,19 @@ public sealed class NeighboursOnlyTests
         }
     }
 
+    [Fact]
+    public void AReductionThatBypassesTheEdgesIsCounted()
+    {
+        Communicator transport = Communicator.Alone;
+        using var solver = new Solver(Fits.Logistic(), Settings(Method.Auto) with { Communicator = transport });
+        int bypasses = 0;
+
+        SolveResult result = solver.Solve(_ => transport.Sum([bypasses++]));
+
+        Assert.InRange(bypasses, 1, int.MaxValue);
+        Assert.Equal((bypasses, 0), (result.GlobalReductions, solver.Solve().GlobalReductions));
+    }
+
     [Theory]
     [MemberData(nameof(FixedMethods))]
     public void FixedMethodsKeepTheirIterates(Method method)
