@@ -42,7 +42,10 @@ internal static class BandwidthSection
         using var arena = new Arena();
         using var team = new WorkerTeam(threads);
         var coding = new RowCoding(Intercept: false, WeightScale: 1.0 / picked.Length, PositiveLabel: 0);
-        var shard = new Shard(arena, team, Rows.Dense(Draw(DistinctRows * width), width, Draw(DistinctRows)), picked, coding);
+        Pooled<int> order = arena.New<int>();
+        order.CopyFrom(picked);
+        Rows rows = Rows.Dense(Draw(DistinctRows * width), width, Draw(DistinctRows));
+        var shard = new Shard(arena, team, rows, order, coding);
         var loss = new RowsLoss(team, Loss.Logistic, shard, DenseAlgebra.Managed);
         double[] x = Draw(width), gradient = new double[width];
 

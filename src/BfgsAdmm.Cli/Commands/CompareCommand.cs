@@ -71,7 +71,8 @@ internal sealed class CompareCommand : Command, IHasExamples
         var data = TrainingData.Read(input, reading, settings, labels);
         Problem problem =
             data.ToProblem(objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed));
-        problem = data.Complete(objective.ToFitter(parsed, settings)).Pose(problem);
+        using var arena = new Numerics.Arena();
+        problem = data.Complete(objective.ToFitter(parsed, settings)).Pose(arena, problem);
         Comparison comparison;
         using (var progressLine = new ProgressLine())
         using (var track = new Racetrack(problem, settings, error))

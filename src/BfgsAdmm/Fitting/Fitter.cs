@@ -1,5 +1,6 @@
 using BfgsAdmm.Fitting;
 using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
 using BfgsAdmm.Solving;
 using static System.FormattableString;
 
@@ -80,7 +81,8 @@ public sealed record Fitter
     }
 
     /// <summary>The problem as one solve would see it, for a caller that keeps a solver of its own.</summary>
-    internal Problem Pose(Problem problem) => Agreed(problem).Prepare(problem).Problem;
+    /// <remarks>It lasts as long as the arena.</remarks>
+    internal Problem Pose(Arena arena, Problem problem) => Agreed(problem).Prepare(arena, problem).Problem;
 
     // Once the processes agree on the routes, what is summed between solves can keep to the edges too.
     private Fitter Agreed(Problem problem)
@@ -96,12 +98,13 @@ public sealed record Fitter
 
     private FitResult Run(Problem given, Action<FitProgress>? onRound, CancellationToken cancellation)
     {
-        (Problem problem, Rows? validation, LabelMeaning? meaning) = Prepare(given);
+        using var arena = new Arena();
+        (Problem problem, Rows? validation, LabelMeaning? meaning) = Prepare(arena, given);
         if (Path is not null)
         {
             var path = new PathFit(this, problem, (Penalty?)problem.Regularizer ?? new(), onRound, cancellation);
             return CrossValidates
-                ? path.CrossValidate(new FoldPlan(this, problem, meaning!))
+                ? path.CrossValidate(new FoldPlan(arena, this, problem, meaning!))
                 : path.Validate(validation);
         }
 
@@ -114,7 +117,7 @@ public sealed record Fitter
     /// <summary>
     /// The problem and the validation rows as the solves see them, and what a path needs of the labels.
     /// </summary>
-    private (Problem Problem, Rows? Validation, LabelMeaning? Meaning) Prepare(Problem given)
+    private (Problem Problem, Rows? Validation, LabelMeaning? Meaning) Prepare(Arena arena, Problem given)
     {
         Problem problem = given.WithRegularizer(given.Regularizer);
         (problem.Standardizes, problem.LabelsAreShares) = (Standardize, Shares);
@@ -137,11 +140,11 @@ public sealed record Fitter
             return (problem, Validation, meaning);
         }
 
-        Func<Rows, Rows> balance = Balancing(problem, meaning);
+        Func<Rows, Rows> balance = Balancing(arena, problem, meaning);
         return (problem.WithShards(balance), Validation is null ? null : balance(Validation), meaning);
     }
 
-    private Func<Rows, Rows> Balancing(Problem problem, LabelMeaning meaning)
+    private Func<Rows, Rows> Balancing(Arena arena, Problem problem, LabelMeaning meaning)
     {
         double[] totals = meaning.Classes > 0
             ? meaning.WeightsOfKinds(problem.Shards, Communicator)
@@ -149,8 +152,16 @@ public sealed record Fitter
                 $"Only classes can be balanced, and the labels are {(meaning.AreShares ? "shares" : "numbers")}.");
         double even = totals.Average();
         double Weigh(double weight, double label) => weight > 0 ? weight / totals[meaning.ClassOf(label)] * even : 0;
-        return rows => rows.WithWeights(
-            Enumerable.Range(0, rows.Count).Select(row => Weigh(rows.WeightOf(row), rows.Labels.Span[row])).ToArray());
+        return rows =>
+        {
+            Memory<double> weights = arena.NewMemory<double>(rows.Count);
+            for (int row = 0; row < rows.Count; row++)
+            {
+                weights.Span[row] = Weigh(rows.WeightOf(row), rows.Labels.Span[row]);
+            }
+
+            return rows.WithWeights(weights);
+        };
     }
 
     private void Check(Problem problem)

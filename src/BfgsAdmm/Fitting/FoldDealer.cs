@@ -15,16 +15,18 @@ internal static class FoldDealer
 
     /// <param name="folds">How many.</param>
     /// <param name="seed">Of the shuffles.</param>
-    /// <param name="classes">The class of each of this process's rows.</param>
+    /// <param name="classes">The class of each of this process's rows, which is replaced by its fold.</param>
     /// <param name="classCount">The number of classes.</param>
     /// <param name="ordinals">Where processes' rows interleave, each one's place in the whole, increasing.</param>
     /// <param name="communicator">The processes.</param>
-    public static int[] Deal(
-        int folds, int seed, int[] classes, int classCount, long[]? ordinals, Communicator communicator)
+    public static void Deal(
+        int folds, int seed, Span<int> classes, int classCount, long[]? ordinals, Communicator communicator)
     {
-        (long[] places, long[] sizes) = ordinals is null
-            ? CountByRank(classes, classCount, communicator)
-            : CountByOrdinal(classes, classCount, ordinals, communicator);
+        using var arena = new Arena();
+        Span<long> places = arena.New<long>(classes.Length).Span;
+        long[] sizes = ordinals is null
+            ? CountByRank(classes, classCount, places, communicator)
+            : CountByOrdinal(classes, classCount, ordinals, places, communicator);
         if (sizes.Sum() < folds)
         {
             throw new BadInputException(
@@ -44,16 +46,23 @@ internal static class FoldDealer
             nextFold = (first + left) % folds;
         }
 
-        return [.. classes.Select((each, row) => each == None ? None : foldAt[each](places[row]))];
+        for (int row = 0; row < classes.Length; row++)
+        {
+            classes[row] = classes[row] == None ? None : foldAt[classes[row]](places[row]);
+        }
     }
 
-    // Both give each row's place in its class, and the size of each class.
-    private static (long[] Places, long[] Sizes) CountByRank(int[] classes, int classCount, Communicator communicator)
+    // Both write each row's place in its class, and return the size of each class.
+    private static long[] CountByRank(
+        ReadOnlySpan<int> classes, int classCount, Span<long> places, Communicator communicator)
     {
         double[] counts = new double[communicator.Size * classCount];
-        foreach (int each in classes.Where(each => each != None))
+        foreach (int each in classes)
         {
-            counts[(communicator.Rank * classCount) + each]++;
+            if (each != None)
+            {
+                counts[(communicator.Rank * classCount) + each]++;
+            }
         }
 
         communicator.Sum(counts);
@@ -63,21 +72,26 @@ internal static class FoldDealer
                 each => Enumerable.Range(0, rank).Sum(earlier => (long)counts[(earlier * classCount) + each])),
         ];
         long[] next = Before(communicator.Rank);
-        return (Array.ConvertAll(classes, each => each == None ? 0 : next[each]++), Before(communicator.Size));
+        for (int row = 0; row < classes.Length; row++)
+        {
+            places[row] = classes[row] == None ? 0 : next[classes[row]]++;
+        }
+
+        return Before(communicator.Size);
     }
 
-    private static (long[] Places, long[] Sizes) CountByOrdinal(
-        int[] classes, int classCount, long[] ordinals, Communicator communicator)
+    private static long[] CountByOrdinal(
+        ReadOnlySpan<int> classes, int classCount, long[] ordinals, Span<long> places, Communicator communicator)
     {
         long end = (long)communicator.Gather(ordinals.Length > 0 ? ordinals[^1] + 1 : 0).Max();
-        (long[] places, long[] sizes) = (new long[classes.Length], new long[classCount]);
+        long[] sizes = new long[classCount];
         for (long first = 0, row = 0; first < end; first += RowsPerReduction)
         {
             // Classes count from 1 here, which leaves 0 for a row that was dropped or has no weight.
             double[] all = new double[Math.Min(RowsPerReduction, end - first)];
             for (long own = row; own < ordinals.Length && ordinals[own] - first < all.Length; own++)
             {
-                all[ordinals[own] - first] = classes[own] + 1;
+                all[ordinals[own] - first] = classes[(int)own] + 1;
             }
 
             communicator.Sum(all);
@@ -86,11 +100,11 @@ internal static class FoldDealer
                 long place = all[at] > 0 ? sizes[(int)all[at] - 1]++ : 0;
                 if (row < ordinals.Length && ordinals[row] == first + at)
                 {
-                    places[row++] = place;
+                    places[(int)row++] = place;
                 }
             }
         }
 
-        return (places, sizes);
+        return sizes;
     }
 }

@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Fitting;
 
 /// <summary>Which rows each fold holds out. All folds are views of one problem's rows.</summary>
@@ -5,7 +7,8 @@ internal sealed class FoldPlan
 {
     private readonly Problem problem;
     private readonly LabelMeaning meaning;
-    private readonly int[] foldOfRow;
+    private readonly Pooled<int> foldOfRow;
+    private readonly Memory<double> trainingWeights;
 
     // The folds' own numbers, in increasing order.
     private readonly List<int> numbers = [];
@@ -13,10 +16,20 @@ internal sealed class FoldPlan
     /// <exception cref="BadInputException">
     /// On every process, if some fold leaves nothing that can be fitted.
     /// </exception>
-    public FoldPlan(Fitter fitter, Problem problem, LabelMeaning meaning)
+    public FoldPlan(Arena arena, Fitter fitter, Problem problem, LabelMeaning meaning)
     {
         (this.problem, this.meaning) = (problem, meaning);
-        foldOfRow = fitter.Folds is int count ? Dealt(fitter, count) : Given([.. fitter.RowFolds!]);
+        int rows = problem.Shards.Sum(shard => shard.Count);
+        (foldOfRow, trainingWeights) = (arena.New<int>(rows), arena.NewMemory<double>(rows));
+        if (fitter.Folds is int count)
+        {
+            Deal(fitter, count);
+        }
+        else
+        {
+            Take(fitter.RowFolds!);
+        }
+
         while (NumberAfter(numbers.Count > 0 ? numbers[^1] : double.NegativeInfinity, fitter.Communicator) is int next)
         {
             numbers.Add(next);
@@ -43,57 +56,67 @@ internal sealed class FoldPlan
 
     public int Count => numbers.Count;
 
-    /// <summary>The problem with the fold's rows at weight 0.</summary>
+    /// <summary>The problem with the fold's rows at weight 0. It lasts until the next call.</summary>
     public Problem Training(int fold)
     {
         (int first, int number) = (0, numbers[fold]);
         return problem.WithShards(rows =>
         {
-            double[] weights = new double[rows.Count];
+            Memory<double> own = trainingWeights.Slice(first, rows.Count);
+            Span<double> weights = own.Span;
+            ReadOnlySpan<int> folds = foldOfRow.Span[first..];
             for (int row = 0; row < weights.Length; row++)
             {
-                weights[row] = foldOfRow[first + row] == number ? 0 : rows.WeightOf(row);
+                weights[row] = folds[row] == number ? 0 : rows.WeightOf(row);
             }
 
             first += rows.Count;
-            return rows.WithWeights(weights);
+            return rows.WithWeights(own);
         });
     }
 
-    public HeldOutRows HeldOut(int fold) =>
-        new(meaning, problem.Features, [.. AllRows().Where((_, place) => foldOfRow[place] == numbers[fold])]);
+    public HeldOutRows HeldOut(Arena arena, int fold) =>
+        new(arena, meaning, problem.Features, AllRows().Where((_, place) => foldOfRow.Span[place] == numbers[fold]));
 
     private IEnumerable<(Rows Shard, int Row)> AllRows() =>
         problem.Shards.SelectMany(shard => Enumerable.Range(0, shard.Count).Select(row => (shard, row)));
 
-    private int[] Dealt(Fitter fitter, int count)
+    private void Deal(Fitter fitter, int count)
     {
-        int ClassOf((Rows Shard, int Row) each) =>
-            each.Shard.WeightOf(each.Row) > 0 ? meaning.ClassOf(each.Shard.Labels.Span[each.Row]) : FoldDealer.None;
-        int[] folds = FoldDealer.Deal(
-            count,
-            fitter.Settings.Seed,
-            [.. AllRows().Select(ClassOf)],
-            Math.Max(meaning.Classes, 1),
-            fitter.RowOrdinals,
-            fitter.Communicator);
-        return Array.ConvertAll(folds, fold => fold == FoldDealer.None ? fold : fold + 1);
+        Span<int> folds = foldOfRow.Span;
+        foreach ((int place, (Rows shard, int row)) in AllRows().Index())
+        {
+            folds[place] = shard.WeightOf(row) > 0 ? meaning.ClassOf(shard.Labels.Span[row]) : FoldDealer.None;
+        }
+
+        FoldDealer.Deal(
+            count, fitter.Settings.Seed, folds, Math.Max(meaning.Classes, 1), fitter.RowOrdinals, fitter.Communicator);
+        foreach (ref int fold in folds)
+        {
+            fold += fold == FoldDealer.None ? 0 : 1;
+        }
     }
 
-    private int[] Given(int[] folds)
+    private void Take(IReadOnlyList<int> given)
     {
-        int rows = problem.Shards.Sum(shard => shard.Count);
-        return folds.Length != rows
-            ? throw new BadInputException($"There are {rows} rows but {folds.Length} row folds.")
-            : Array.FindIndex(folds, fold => fold < 0) is int row and >= 0
-                ? throw new BadInputException($"The fold of row {row} must be 0 or more, but is {folds[row]}.")
-            : [.. AllRows().Zip(folds, (each, fold) => each.Shard.WeightOf(each.Row) > 0 ? fold : FoldDealer.None)];
+        Span<int> folds = foldOfRow.Span;
+        if (given.Count != folds.Length)
+        {
+            throw new BadInputException($"There are {folds.Length} rows but {given.Count} row folds.");
+        }
+
+        foreach ((int place, (Rows shard, int row)) in AllRows().Index())
+        {
+            folds[place] = given[place] < 0
+                ? throw new BadInputException($"The fold of row {place} must be 0 or more, but is {given[place]}.")
+                : shard.WeightOf(row) > 0 ? given[place] : FoldDealer.None;
+        }
     }
 
     private int? NumberAfter(double previous, Communicator communicator)
     {
         Span<double> negated = [double.NegativeInfinity];
-        foreach (int fold in foldOfRow)
+        foreach (int fold in foldOfRow.Span)
         {
             negated[0] = fold > previous && fold != FoldDealer.None ? Math.Max(negated[0], -fold) : negated[0];
         }

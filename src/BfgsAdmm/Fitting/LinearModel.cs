@@ -29,8 +29,9 @@ internal sealed record LinearModel(Loss Loss, ReadOnlyMemory<double> Coefficient
     public static int ClassOf(ReadOnlySpan<double> scores) =>
         scores is [double score] ? (score > 0 ? 1 : 0) : TensorPrimitives.IndexOfMax(scores);
 
-    public static double[] NewScores(int rows, int outputs) => (long)rows * outputs <= Array.MaxLength
-        ? new double[rows * outputs]
+    /// <summary>How many scores so many rows have.</summary>
+    public static int Length(int rows, int outputs) => (long)rows * outputs <= Array.MaxLength
+        ? rows * outputs
         : throw new BadInputException($"{rows} rows of {outputs} classes are too many to score at once. Split them.");
 
     public ReadOnlyMemory<double> CoefficientsOf(int output) => Coefficients.Slice(output * Features, Features);
@@ -39,12 +40,19 @@ internal sealed record LinearModel(Loss Loss, ReadOnlyMemory<double> Coefficient
     public double[] Scores(Rows rows)
     {
         RequireFeatures(rows, Features);
+        double[] scores = new double[Length(rows.Count, Outputs)];
+        Score(rows, scores);
+        return scores;
+    }
+
+    /// <summary>Writes <see cref="Scores"/>, for rows that have the model's features.</summary>
+    public void Score(Rows rows, Span<double> scores)
+    {
         if (Outputs > 1 && !rows.Offsets.IsEmpty)
         {
             throw new BadInputException($"The {Loss} loss takes no offsets.");
         }
 
-        double[] scores = NewScores(rows.Count, Outputs);
         ReadOnlySpan<double> intercepts = Intercepts.Span, offsets = rows.Offsets.Span;
         for (int row = 0; row < rows.Count; row++)
         {
@@ -54,28 +62,32 @@ internal sealed record LinearModel(Loss Loss, ReadOnlyMemory<double> Coefficient
                 scores[(row * intercepts.Length) + output] = offsets.IsEmpty ? score : score + offsets[row];
             }
         }
-
-        return scores;
     }
 
     /// <summary>What the scores say of the labels: probabilities, expected counts, or the scores themselves.</summary>
     public double[] Expectations(double[] scores)
     {
-        if (Loss.Labels != LabelKind.ManyClasses)
-        {
-            return Array.ConvertAll(scores, score =>
-                Loss == Loss.Logistic ? 1 / (1 + Math.Exp(-score)) : Loss == Loss.Poisson ? Math.Exp(score) : score);
-        }
+        double[] expectations = [.. scores];
+        ToExpectations(expectations);
+        return expectations;
+    }
 
-        double[] probabilities = [.. scores];
+    /// <summary>Replaces scores by their <see cref="Expectations"/>.</summary>
+    public void ToExpectations(Span<double> scores)
+    {
         for (int first = 0; first < scores.Length; first += Outputs)
         {
-            Span<double> row = probabilities.AsSpan(first, Outputs);
-            TensorPrimitives.Subtract(row, TensorPrimitives.Max(row), row);
-            TensorPrimitives.SoftMax(row, row);
+            Span<double> row = scores.Slice(first, Outputs);
+            if (Loss.Labels == LabelKind.ManyClasses)
+            {
+                TensorPrimitives.Subtract(row, TensorPrimitives.Max(row), row);
+                TensorPrimitives.SoftMax(row, row);
+            }
+            else if (Loss == Loss.Logistic || Loss == Loss.Poisson)
+            {
+                row[0] = Loss == Loss.Logistic ? 1 / (1 + Math.Exp(-row[0])) : Math.Exp(row[0]);
+            }
         }
-
-        return probabilities;
     }
 
     private static double Dot(Rows rows, int row, ReadOnlySpan<double> x)

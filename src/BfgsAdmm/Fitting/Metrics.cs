@@ -1,4 +1,5 @@
 using BfgsAdmm.Fitting;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm;
 
@@ -16,10 +17,13 @@ public sealed class Metrics
         meaning.Require(rows);
         (this.rows, weighed) = (rows, [.. Enumerable.Range(0, rows.Count).Where(row => rows.WeightOf(row) > 0)]);
         int outputs = model.Outputs;
-        using (var labels = new ScoredLabels(meaning, Array.ConvertAll(weighed, row => (Label(row), Weight(row)))))
+        using (var arena = new Arena())
         {
+            var labels = new ScoredLabels(arena, meaning, weighed.Length);
+            Array.ForEach(weighed, row => labels.Add(Label(row), Weight(row)));
             IEnumerable<double> OfOutput(int output) => weighed.Select(row => scores[(row * outputs) + output]);
-            MeanLoss = labels.TotalLoss([.. Enumerable.Range(0, outputs).SelectMany(OfOutput)]) / labels.TotalWeight;
+            double excess = labels.ExcessLoss([.. Enumerable.Range(0, outputs).SelectMany(OfOutput)]);
+            MeanLoss = (excess + labels.LeastLoss) / labels.TotalWeight;
         }
 
         if (meaning.Classes > 0)

@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Fitting;
 
 /// <summary>
@@ -12,19 +14,21 @@ internal sealed class PathFit(
     public FitResult Validate(Rows? validation)
     {
         using var solver = new Solver(problem, fitter.Settings);
-        using HeldOutRows? heldOut = validation is null ? null : Hold(validation, solver);
+        using var arena = new Arena();
+        HeldOutRows? heldOut = validation is null ? null : Hold(arena, validation, solver);
         double weight = Sum(heldOut?.TotalWeight ?? 0);
         if (Sum(heldOut is null ? 0 : 1) == 0)
         {
             return Walk(solver, GridOf(solver), (_, _) => default, (step, _) => step.Status != SolveStatus.Cancelled);
         }
 
+        double TotalLoss(SparseModel model) => Sum(heldOut?.ExcessLoss(model) + heldOut?.LeastLoss ?? 0);
         static (bool, double?) Rank(PathStep step) => (step.Status != SolveStatus.Converged, step.ValidationLoss);
         return weight > 0
             ? Walk(
                 solver,
                 GridOf(solver),
-                (_, model) => new StepScore(StepScore.Overflowing(Sum(heldOut?.TotalLoss(model) ?? 0) / weight)),
+                (_, model) => new StepScore(StepScore.Overflowing(TotalLoss(model) / weight)),
                 (step, kept) => Rank(step).CompareTo(Rank(kept)) < 0)
             : throw new BadInputException("No validation row has a weight above 0.");
     }
@@ -54,17 +58,18 @@ internal sealed class PathFit(
     /// <summary>Null if a solve was cancelled.</summary>
     private StepScore[]? ScoreFolds(FoldPlan plan, double[] grid)
     {
-        List<(double, double, SolveStatus)>[] outcomes =
-            [.. grid.Select(_ => new List<(double, double, SolveStatus)>())];
+        List<FoldScore>[] outcomes = [.. grid.Select(_ => new List<FoldScore>())];
         for (int fold = 0; fold < plan.Count; fold++)
         {
             using var solver = new Solver(plan.Training(fold), fitter.Settings);
-            using HeldOutRows heldOut = plan.HeldOut(fold);
-            (double[] sums, var statuses) = ([.. grid, heldOut.TotalWeight], new SolveStatus[grid.Length]);
+            using var arena = new Arena();
+            HeldOutRows heldOut = plan.HeldOut(arena, fold);
+            double[] sums = [.. grid, heldOut.LeastLoss, heldOut.TotalWeight];
+            var statuses = new SolveStatus[grid.Length];
             for (int step = 0; step < grid.Length; step++)
             {
                 SolveResult result = Solve(solver, grid, step, fold + 1);
-                (sums[step], statuses[step]) = (heldOut.TotalLoss(SparseModel.Of(result)), result.Status);
+                (sums[step], statuses[step]) = (heldOut.ExcessLoss(SparseModel.Of(result)), result.Status);
                 if (result.Status == SolveStatus.Cancelled)
                 {
                     return null;
@@ -74,7 +79,7 @@ internal sealed class PathFit(
             fitter.Communicator.Sum(sums);
             for (int step = 0; step < grid.Length; step++)
             {
-                outcomes[step].Add((sums[step], sums[^1], statuses[step]));
+                outcomes[step].Add(new FoldScore(sums[step], sums[^2], sums[^1], statuses[step]));
             }
         }
 
@@ -105,13 +110,14 @@ internal sealed class PathFit(
         };
     }
 
-    private HeldOutRows Hold(Rows rows, Solver solver)
+    private HeldOutRows Hold(Arena arena, Rows rows, Solver solver)
     {
         var meaning = LabelMeaning.Of(solver.Setup.Objective.Labels!);
         return new HeldOutRows(
+            arena,
             meaning,
             problem.Features,
-            [.. Enumerable.Range(0, rows.Count).Where(row => rows.WeightOf(row) > 0).Select(row => (rows, row))]);
+            Enumerable.Range(0, rows.Count).Where(row => rows.WeightOf(row) > 0).Select(row => (rows, row)));
     }
 
     private double[] GridOf(Solver solver) => fitter.Path!.Resolve(() => ZeroingL1(solver));

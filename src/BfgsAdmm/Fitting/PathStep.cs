@@ -27,7 +27,10 @@ public sealed class PathStep
     /// <summary>The mean loss on the held-out rows, without the penalty; null if there are none.</summary>
     public double? ValidationLoss { get; }
 
-    /// <summary>The standard error of that mean over the folds; null without cross-validation.</summary>
+    /// <summary>
+    /// The standard error over the folds of that mean beyond the loss of a perfect prediction, which is half the
+    /// deviance; null without cross-validation.
+    /// </summary>
     public double? StandardError { get; }
 
     /// <summary>Where <see cref="SolveResult.Coefficients"/> is not zero, in increasing order.</summary>

@@ -4,34 +4,36 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Fitting;
 
 /// <summary>Some rows' labels and weights, laid out once for the loss of any number of models.</summary>
-internal sealed unsafe class ScoredLabels : IDisposable
+internal sealed unsafe class ScoredLabels(Arena arena, LabelMeaning meaning, int rows)
 {
     private const int Scores = 0, Labels = 1, Logarithms = 2, Weights = 3, Curvatures = 4, Vectors = 5;
 
-    private readonly Arena arena = new();
-    private readonly VectorBank bank;
-    private readonly LabelMeaning meaning;
-    private readonly double leastLoss;
+    private readonly VectorBank bank = new(arena, Vectors, rows);
     private int count;
 
-    public ScoredLabels(LabelMeaning meaning, IReadOnlyList<(double Label, double Weight)> rows)
+    public double TotalWeight { get; private set; }
+
+    /// <summary>Σ w·ℓ of predictions that meet every label. It is 0 except for counts and shares.</summary>
+    public double LeastLoss { get; private set; }
+
+    /// <summary>Every row must be added before the first is scored.</summary>
+    public void Add(double label, double weight)
     {
-        (this.meaning, bank) = (meaning, new VectorBank(arena, Vectors, rows.Count));
-        foreach ((double label, double weight) in rows)
-        {
-            bank[Labels][count] = meaning.AreShares ? (2 * label) - 1
-                : meaning.Loss.Labels == LabelKind.TwoClasses ? (2 * meaning.ClassOf(label)) - 1
-                : label;
-            (bank[Logarithms][count], bank[Weights][count]) = (label > 0 ? Math.Log(label) : 0, weight);
-            leastLoss += meaning.Loss.Labels == LabelKind.Counts ? weight * Loss.LeastOfCount(label) : 0;
-            (TotalWeight, count) = (TotalWeight + weight, count + 1);
-        }
+        bank[Labels][count] = meaning.AreShares ? (2 * label) - 1
+            : meaning.Loss.Labels == LabelKind.TwoClasses ? (2 * meaning.ClassOf(label)) - 1
+            : label;
+        (bank[Logarithms][count], bank[Weights][count]) = (label > 0 ? Math.Log(label) : 0, weight);
+        LeastLoss += meaning.Loss.Labels == LabelKind.Counts ? weight * Loss.LeastOfCount(label)
+            : meaning.AreShares ? weight * Entropy(label)
+            : 0;
+        (TotalWeight, count) = (TotalWeight + weight, count + 1);
     }
 
-    public double TotalWeight { get; }
-
-    /// <summary>Σ w·ℓ, given the rows' scores output after output. They are overwritten.</summary>
-    public double TotalLoss(Span<double> scores)
+    /// <summary>
+    /// Σ w·ℓ beyond <see cref="LeastLoss"/>, which is half the deviance, given the rows' scores output after output.
+    /// They are overwritten.
+    /// </summary>
+    public double ExcessLoss(Span<double> scores)
     {
         if (count == 0 || meaning.Outputs > 1)
         {
@@ -40,10 +42,14 @@ internal sealed unsafe class ScoredLabels : IDisposable
 
         scores.CopyTo(bank[Scores]);
         var labels = new LabelView(bank.Pointer(Labels), bank.Pointer(Logarithms), bank.Pointer(Weights));
-        return meaning.Loss.Apply(bank.Pointer(Scores), labels, bank.Pointer(Curvatures), bank.Stride) + leastLoss;
+        double total = meaning.Loss.Apply(bank.Pointer(Scores), labels, bank.Pointer(Curvatures), bank.Stride);
+
+        // The kernel for counts has left its least value out already.
+        return meaning.AreShares ? total - LeastLoss : total;
     }
 
-    public void Dispose() => arena.Dispose();
+    private static double Entropy(double share) =>
+        share is > 0 and < 1 ? -(share * Math.Log(share)) - ((1 - share) * Math.Log(1 - share)) : 0;
 
     private double CrossEntropy(Span<double> scores)
     {

@@ -4,13 +4,16 @@ namespace BfgsAdmm.Fitting;
 internal readonly record struct StepScore(
     double? Mean = null, double? StandardError = null, SolveStatus Status = SolveStatus.Converged)
 {
-    /// <summary>Each fold counts by its weight, so the mean is that of all held-out rows.</summary>
-    public static StepScore OfFolds(IReadOnlyList<(double Loss, double Weight, SolveStatus Status)> folds)
+    /// <summary>
+    /// Each fold counts by its weight, so the mean is that of all held-out rows. The error is that of the excess: the
+    /// least loss differs from fold to fold whatever the model, and would drown the differences between steps.
+    /// </summary>
+    public static StepScore OfFolds(IReadOnlyList<FoldScore> folds)
     {
-        double weight = folds.Sum(fold => fold.Weight), mean = folds.Sum(fold => fold.Loss) / weight;
-        double variance = folds.Sum(fold => fold.Weight * Math.Pow((fold.Loss / fold.Weight) - mean, 2)) / weight;
+        double weight = folds.Sum(fold => fold.Weight), excess = folds.Sum(fold => fold.Excess) / weight;
+        double variance = folds.Sum(fold => fold.Weight * Math.Pow((fold.Excess / fold.Weight) - excess, 2)) / weight;
         return new StepScore(
-            Overflowing(mean),
+            Overflowing(excess + (folds.Sum(fold => fold.Least) / weight)),
             Overflowing(Math.Sqrt(variance / (folds.Count - 1))),
             Together(folds.Select(fold => fold.Status)));
     }
@@ -35,3 +38,10 @@ internal readonly record struct StepScore(
             : least;
     }
 }
+
+/// <summary>How one l1 did on one fold.</summary>
+/// <param name="Excess">Σ w·ℓ beyond the least.</param>
+/// <param name="Least">Σ w·ℓ of predictions that meet every label.</param>
+/// <param name="Weight">Σ w.</param>
+/// <param name="Status">How the solve ended.</param>
+internal readonly record struct FoldScore(double Excess, double Least, double Weight, SolveStatus Status);

@@ -53,7 +53,8 @@ internal static class AgentSetup
         }
 
         var coding = new RowCoding(problem.HasIntercept, agents.Total / labels.TotalWeight, labels.PositiveLabel, centring, labels.Loss.Labels);
-        int[][]? picked = problem.IsSplit && agents.Count > 1 ? Split(problem, settings, agents.Count, agents.Team) : null;
+        using var staging = new Arena();
+        Pooled<int>[]? picked = problem.IsSplit && agents.Count > 1 ? Split(staging, problem, settings, agents) : null;
         var losses = new AgentLoss[agents.Count];
         agents.Team.For(losses.Length, agent =>
         {
@@ -76,30 +77,39 @@ internal static class AgentSetup
         return FirstAgent(agents, communicator.Rank + 1, communicator.Size) - FirstAgent(agents, communicator.Rank, communicator.Size);
     }
 
-    private static int[][] Split(Problem problem, SolverSettings settings, int agents, WorkerTeam team)
+    /// <summary>Each agent's rows, in increasing order.</summary>
+    private static Pooled<int>[] Split(Arena arena, Problem problem, SolverSettings settings, IAgents agents)
     {
-        const int RowsPerPart = 1 << 14;
-        int rows = problem.Shards[0].Count;
-        int[] owners = problem.RowOwners ?? new int[rows], counts = new int[agents];
-        team.For(problem.RowOwners is null ? (rows / RowsPerPart) + 1 : 0, part =>
-        {
-            var dealer = new RowDealer(settings.Partition, agents, settings.Seed, rows);
-            for (int row = part * RowsPerPart; row < Math.Min(rows, (part + 1L) * RowsPerPart); row++)
-            {
-                owners[row] = dealer.AgentOf(row);
-            }
-        });
+        using var dealt = new Arena();
+        ReadOnlySpan<int> owners = problem.RowOwners ?? Deal(dealt, problem.Shards[0].Count, settings, agents).Span;
+        int[] counts = new int[agents.Count];
         foreach (int owner in owners)
         {
             counts[owner]++;
         }
 
-        int[][] picked = Array.ConvertAll(counts, count => new int[count]);
-        for (int row = rows - 1; row >= 0; row--)
+        Pooled<int>[] picked = Array.ConvertAll(counts, count => arena.New<int>(count));
+        for (int row = owners.Length - 1; row >= 0; row--)
         {
-            picked[owners[row]][--counts[owners[row]]] = row;
+            picked[owners[row]].Span[--counts[owners[row]]] = row;
         }
 
         return picked;
+    }
+
+    private static Pooled<int> Deal(Arena arena, int rows, SolverSettings settings, IAgents agents)
+    {
+        const int RowsPerPart = 1 << 14;
+        Pooled<int> owners = arena.New<int>(rows);
+        agents.Team.For((rows / RowsPerPart) + 1, part =>
+        {
+            var dealer = new RowDealer(settings.Partition, agents.Count, settings.Seed, rows);
+            Span<int> all = owners.Span;
+            for (int row = part * RowsPerPart; row < Math.Min(rows, (part + 1L) * RowsPerPart); row++)
+            {
+                all[row] = dealer.AgentOf(row);
+            }
+        });
+        return owners;
     }
 }

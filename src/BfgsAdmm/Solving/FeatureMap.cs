@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Solving;
 
 /// <summary>
@@ -48,8 +50,12 @@ internal static class FeatureMap
         rows.Labels,
         rows.Weights).WithOffsets(rows.Offsets);
 
-    /// <summary>Rows in memory of their own.</summary>
-    public static Rows Copy(Rows rows) => Rows.Sparse(
-        rows.IsSparse ? rows.RowStarts.ToArray() : new int[1], rows.Columns.ToArray(), rows.Values.ToArray(), rows.Features, rows.Labels.ToArray(), rows.Weights.ToArray())
-        .WithOffsets(rows.Offsets.ToArray());
+    /// <summary>Rows in the arena's memory.</summary>
+    public static Rows Copy(Arena arena, Rows rows) => Rows.Sparse(
+        rows.IsSparse ? arena.Copy(rows.RowStarts) : new int[1],
+        arena.Copy(rows.Columns),
+        arena.Copy(rows.Values),
+        rows.Features,
+        arena.Copy(rows.Labels),
+        arena.Copy(rows.Weights)).WithOffsets(arena.Copy(rows.Offsets));
 }

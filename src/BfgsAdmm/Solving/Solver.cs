@@ -43,7 +43,7 @@ public sealed class Solver : IDisposable
             settings = AgentSetup.OverGraph(problem, settings, communicator);
             communicator = settings.Communicator ?? communicator;
             int[]? kept = settings.Method == Method.Auto ? FeatureMap.Find(problem, communicator) : null;
-            whole = kept is null ? null : problem.WithShards(FeatureMap.Copy);
+            whole = kept is null ? null : problem.WithShards(rows => FeatureMap.Copy(arena, rows));
             Loop = SetUp(problem, settings, kept, warmStart: null);
         }
         catch (Exception exception)

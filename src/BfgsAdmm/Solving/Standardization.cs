@@ -1,3 +1,4 @@
+using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Solving;
@@ -33,18 +34,16 @@ internal sealed class Standardization
         centres = centred ? means : new double[features];
     }
 
-    public Rows Apply(Rows rows)
+    public Rows Apply(Arena arena, Rows rows)
     {
-        double[] values = new double[rows.Values.Length];
-        rows.ForEachEntry((_, j, at) => values[at] = (rows.Values.Span[at] - centres[j]) / deviations[j]);
-
-        // Only a row of weight 0 can lie so far out.
-        for (int at = 0; at < values.Length; at++)
+        Pooled<double> values = arena.New<double>(rows.Values.Length);
+        rows.ForEachEntry((_, j, at) =>
         {
-            values[at] = double.IsFinite(values[at]) ? values[at] : 0;
-        }
-
-        return rows.WithValues(values);
+            // Only a row of weight 0 can lie so far out as to overflow.
+            double scaled = (rows.Values.Span[at] - centres[j]) / deviations[j];
+            values.Span[at] = double.IsFinite(scaled) ? scaled : 0;
+        });
+        return rows.WithValues(new PooledMemory<double>(values).Memory);
     }
 
     /// <summary>Bounds are given in the rows' own units; the other terms are meant for the scaled coefficients.</summary>

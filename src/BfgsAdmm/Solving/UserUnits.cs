@@ -14,8 +14,10 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
     public CoefficientLayout Solvers => Users with { Features = Kept?.Length ?? Users.Features };
 
     /// <summary>Poses a problem in the solver's terms. Centring is left to the agents, as they copy their rows.</summary>
+    /// <remarks>The posed problem lasts as long as the arena.</remarks>
     public static (UserUnits Units, Problem Posed) Pose(
-        Problem problem, int[]? kept, Func<Problem, Centring> centre, Communicator communicator, int outputs = 1)
+        Arena arena, Problem problem, int[]? kept, Func<Problem, Centring> centre, Communicator communicator,
+        int outputs = 1)
     {
         if ((problem.Features + 1L) * Simd.RoundUp(outputs) > int.MaxValue && outputs > 1)
         {
@@ -24,7 +26,7 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
 
         Problem posed = kept is null ? problem : problem.WithShards(rows => FeatureMap.Apply(rows, kept));
         Standardization? scaling = problem.Standardizes ? new Standardization(posed.Shards, communicator, problem.HasIntercept) : null;
-        posed = scaling is null ? posed : posed.WithShards(scaling.Apply);
+        posed = scaling is null ? posed : posed.WithShards(rows => scaling.Apply(arena, rows));
         return (new UserUnits(problem.Layout with { Outputs = outputs }, kept, scaling, centre(posed)), posed);
     }
 

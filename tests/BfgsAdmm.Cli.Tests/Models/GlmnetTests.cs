@@ -9,18 +9,29 @@ public sealed class GlmnetTests(Survey survey) : IClassFixture<Survey>
 {
     private const string Alone = "--agents 1", Ring = "--graph ring --agents 4", Ranks = "--mpi";
 
-    // glmnet's standard errors are of deviances, which differ from losses where a perfect fit has a loss.
-    private static readonly Dictionary<string, (string Flags, bool SameErrors)> Cases = new()
+    private static readonly Dictionary<string, string> Cases = new()
     {
-        ["multinomial"] = ("--label colour --loss multinomial", true),
-        ["grouped"] = ("--label colour --loss multinomial --across-classes --standardize", true),
-        ["balanced"] = ("--label sick --balance-classes --standardize", true),
-        ["exposure"] = ("--label claims --loss poisson --exposure years --offset shift --standardize", false),
-        ["shares"] = ("--label share", false),
+        ["multinomial"] = "--label colour --loss multinomial",
+        ["grouped"] = "--label colour --loss multinomial --across-classes --standardize",
+        ["balanced"] = "--label sick --balance-classes --standardize",
+        ["exposure"] = "--label claims --loss poisson --exposure years --offset shift --standardize",
+        ["shares"] = "--label share",
     };
 
+    // These differ from the others in nothing that a layout could.
+    private static readonly Dictionary<string, string> AllCases = new(Cases)
+    {
+        ["shifted-shares"] = "--label share --offset shift --standardize",
+        ["logistic"] = "--label sick --offset shift --standardize",
+        ["squared"] = "--label claims --loss squared --offset shift --standardize",
+    };
+
+    public static TheoryData<string> Names => [.. AllCases.Keys];
+
     public static IEnumerable<object[]> Runs =>
-        from name in Cases.Keys from layout in new[] { Alone, Ring, Ranks } select new object[] { name, layout };
+        from name in AllCases.Keys
+        from layout in Cases.ContainsKey(name) ? new[] { Alone, Ring, Ranks } : [Alone]
+        select new object[] { name, layout };
 
     [SkippableTheory]
     [MemberData(nameof(Runs))]
@@ -31,7 +42,7 @@ public sealed class GlmnetTests(Survey survey) : IClassFixture<Survey>
         object[] arguments =
         [
             survey.Path,
-            .. Survey.Flags($"{Cases[name].Flags} --weight w --folds fold --l1-grid {Survey.Grid} --tol 1e-7"),
+            .. Survey.Flags($"{AllCases[name]} --weight w --folds fold --l1-grid {Survey.Grid} --tol 1e-7"),
             "--path-csv", folder.PathOf("path.csv"),
         ];
 
@@ -49,10 +60,20 @@ public sealed class GlmnetTests(Survey survey) : IClassFixture<Survey>
             File.ReadLines(folder.PathOf("path.csv")).Skip(1).SelectMany(line => line.Split(',')[^5..])
                 .Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)),
             Within(1e-4));
-        if (Cases[name].SameErrors)
-        {
-            Assert.Equal(errors, path.Select(step => step.Number("standard_error")), Within(1e-6));
-        }
+        Assert.Equal(errors, path.Select(step => step.Number("standard_error")), Within(1e-6));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Names))]
+    public void TheOneStandardErrorRulePicksTheSameStep(string name)
+    {
+        int expected = (int)survey.Answer($"{name}-1se").Single();
+        string flags = $"{AllCases[name]} --weight w --folds fold --l1-grid {Survey.FineGrid} --cv-rule 1se";
+
+        JsonElement fit = Tool.Fit([survey.Path, .. Survey.Flags(flags)]);
+
+        Assert.Equal(fit.GetProperty("path")[expected].Number("l1"), fit.Number("l1"));
+        Assert.NotEqual(0, fit.Number("nonzeros"));
     }
 
     private static Func<double, double, bool> Within(double tolerance) => (a, b) => Math.Abs(a - b) <= tolerance;

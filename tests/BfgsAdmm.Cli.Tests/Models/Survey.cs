@@ -7,6 +7,9 @@ public sealed class Survey : IDisposable
 {
     internal const string Grid = "0.4,0.03,0.01,0.002";
 
+    internal static readonly string FineGrid = string.Join(
+        ',', Enumerable.Range(0, 40).Select(step => (3 * Math.Pow(0.85, step)).ToString(CultureInfo.InvariantCulture)));
+
     private static readonly string[] Features = ["a", "b", "c", "d"];
     private static readonly string[] Others = ["w", "fold", "years", "shift", "colour", "sick", "claims", "share"];
 
@@ -50,7 +53,7 @@ public sealed class Survey : IDisposable
     {
         string r = NativePrograms.Installed("Rscript");
         string script = System.IO.Path.Combine(Checkout.Root, "tests", "BfgsAdmm.Cli.Tests", "Models", "glmnet.R");
-        Outcome outcome = Tool.Execute([r, script, Path, Grid]);
+        Outcome outcome = Tool.Execute([r, script, Path, Grid, FineGrid]);
         Skip.If(outcome.Error.Contains("there is no package called", StringComparison.Ordinal), "needs R's glmnet");
         Assert.True(outcome.ExitCode == 0, outcome.Error);
         return outcome.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)

@@ -21,9 +21,11 @@ public sealed class FitterTests
             classes.AsSpan(0, folds).Clear();
             long[] ordinals = [.. classes.Select((_, row) => (trial == 0 ? 10_000L : 3) * row)];
 
-            int[] dealt = FoldDealer.Deal(folds, trial, classes, kinds, null, Communicator.Alone);
+            int[] dealt = [.. classes], interleaved = [.. classes];
+            FoldDealer.Deal(folds, trial, dealt, kinds, null, Communicator.Alone);
+            FoldDealer.Deal(folds, trial, interleaved, kinds, ordinals, Communicator.Alone);
 
-            Assert.Equal(dealt, FoldDealer.Deal(folds, trial, classes, kinds, ordinals, Communicator.Alone));
+            Assert.Equal(dealt, interleaved);
             Assert.Equal(classes.Select(each => each < 0), dealt.Select(fold => fold < 0));
             for (int kind = -1; kind < kinds; kind++)
             {

@@ -123,6 +123,9 @@ public sealed class RowsLossTests : IDisposable
     private RowsLoss Build(Arena memory, Sample sample, Layout layout, bool intercept, int[]? picked = null)
     {
         var coding = new RowCoding(intercept, Scale, sample.Loss == Loss.Logistic ? 1 : null);
-        return new RowsLoss(team, sample.Loss, new Shard(memory, team, sample.ToRows(layout), picked, coding), DenseAlgebra.Managed);
+        Pooled<int>? rows = picked is null ? null : memory.New<int>();
+        rows?.CopyFrom(picked);
+        var shard = new Shard(memory, team, sample.ToRows(layout), rows, coding);
+        return new RowsLoss(team, sample.Loss, shard, DenseAlgebra.Managed);
     }
 }

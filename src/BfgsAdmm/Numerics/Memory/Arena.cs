@@ -17,6 +17,20 @@ internal sealed class Arena : IDisposable
         return buffer;
     }
 
+    /// <summary>
+    /// Zeros to use as an array. What has an entry for each row belongs here, as a host may cap the managed heap.
+    /// </summary>
+    public Memory<T> NewMemory<T>(int length)
+        where T : unmanaged => new PooledMemory<T>(New<T>(length)).Memory;
+
+    public Memory<T> Copy<T>(ReadOnlyMemory<T> source)
+        where T : unmanaged
+    {
+        Memory<T> copy = NewMemory<T>(source.Length);
+        source.CopyTo(copy);
+        return copy;
+    }
+
     /// <summary>A buffer of 0, 1, 2 and so on.</summary>
     public Pooled<int> Indices(int count)
     {

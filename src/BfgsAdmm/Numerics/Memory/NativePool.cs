@@ -39,7 +39,7 @@ internal static unsafe class NativePool
                     FreeIdle();
                 }
 
-                block = NativeMemory.AlignedAlloc((nuint)bytes, Alignment);
+                block = Allocate(bytes);
                 HugePages.Request(block, bytes);
             }
             else
@@ -73,18 +73,35 @@ internal static unsafe class NativePool
         NativeMemory.AlignedFree(block);
     }
 
-    private static void FreeIdle()
+    /// <summary>Gives the blocks that are kept for reuse back to the process.</summary>
+    public static void FreeIdle()
     {
-        foreach (ref nint head in IdleHeads.AsSpan())
+        lock (Gate)
         {
-            while (head is nint block and not 0)
+            foreach (ref nint head in IdleHeads.AsSpan())
             {
-                head = *(nint*)block;
-                NativeMemory.AlignedFree((void*)block);
+                while (head is nint block and not 0)
+                {
+                    head = *(nint*)block;
+                    NativeMemory.AlignedFree((void*)block);
+                }
             }
-        }
 
-        idleBytes = 0;
+            idleBytes = 0;
+        }
+    }
+
+    private static void* Allocate(long bytes)
+    {
+        try
+        {
+            return NativeMemory.AlignedAlloc((nuint)bytes, Alignment);
+        }
+        catch (OutOfMemoryException) when (idleBytes > 0)
+        {
+            FreeIdle();
+            return Allocate(bytes);
+        }
     }
 
     private static int SizeClass(ref long bytes)

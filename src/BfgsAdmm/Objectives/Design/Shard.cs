@@ -26,18 +26,18 @@ internal sealed unsafe class Shard
 
     private readonly Pooled<double> labels, logarithms, weights, offsets;
     private readonly Rows source;
-    private readonly int[]? picked;
+    private readonly Pooled<int>? picked;
     private readonly int count;
     private readonly RowCoding coding;
     private readonly Centring centring;
     private readonly WorkerTeam team;
 
     /// <summary>Copies the picked rows, or all of them when none are named.</summary>
-    public Shard(Arena arena, WorkerTeam team, Rows source, int[]? picked, RowCoding coding)
+    public Shard(Arena arena, WorkerTeam team, Rows source, Pooled<int>? picked, RowCoding coding)
     {
         (this.source, this.picked, this.coding, this.team) = (source, picked, coding, team);
         centring = coding.Centring ?? Centring.None;
-        count = picked?.Length ?? source.Count;
+        count = picked?.Span.Length ?? source.Count;
         (labels, logarithms, weights, offsets) = (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>());
         int columns = source.Features + (coding.Intercept ? 1 : 0);
         if (!source.IsSparse || source.Values.Length >= DenseShare * source.Count * source.Features)
@@ -69,7 +69,7 @@ internal sealed unsafe class Shard
     /// <summary>The labels and weights from a row on.</summary>
     public LabelView From(nint row) => new(labels.Pointer + row, logarithms.Pointer + row, weights.Pointer + row);
 
-    private int SourceRow(int row) => picked is null ? row : picked[row];
+    private int SourceRow(int row) => picked is null ? row : picked.Pointer[row];
 
     private void ForEachBlock(Action<int> copy)
     {

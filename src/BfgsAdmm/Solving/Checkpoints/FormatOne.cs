@@ -17,7 +17,9 @@ internal sealed class FormatOne
     {
         Communicator communicator = setup.Network.Communicator;
         var search = new CentringSearch(setup.Settings.Method == Method.Auto ? 1e-2 : 1e-4, HeedsWeightless: true);
-        (units, Problem posed) = UserUnits.Pose(problem, kept: null, rows => search.Find(rows, communicator), communicator);
+        using var staging = new Arena();
+        (units, Problem posed) =
+            UserUnits.Pose(staging, problem, kept: null, rows => search.Find(rows, communicator), communicator);
         ulong hash = 0;
         foreach (Rows rows in posed.Shards)
         {
