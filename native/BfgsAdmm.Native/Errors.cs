@@ -1,4 +1,5 @@
 using System.Text.Unicode;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Native;
 
@@ -30,10 +31,20 @@ internal static unsafe class Errors
     // ERROR_CAPACITY in loader/part.h.
     private const int Capacity = 2048;
 
+    private const string NoMemory = "Memory has run out. Under ulimit -v, raise the limit. With millions of features, "
+        + "the runtime's share of it may be what is short: DOTNET_GCRegionRange sets that, in hexadecimal bytes.";
+
     /// <summary>Allocates nothing, so that it works when memory has run out.</summary>
     public static ErrorCode Report(Exception exception, byte* text)
     {
-        Utf8.FromUtf16(exception.Message, new Span<byte>(text, Capacity - 1), out _, out int written);
+        if (exception is OutOfMemoryException)
+        {
+            // The host will need room to recover in.
+            NativePool.FreeIdle();
+        }
+
+        string message = exception is OutOfMemoryException ? NoMemory : exception.Message;
+        Utf8.FromUtf16(message, new Span<byte>(text, Capacity - 1), out _, out int written);
         text[written] = 0;
         return exception switch
         {

@@ -1,10 +1,11 @@
+using System.Runtime;
 using System.Runtime.InteropServices;
 using BfgsAdmm.Native.Structs;
 
 namespace BfgsAdmm.Native;
 
 /// <summary>The boundary, mirrored by loader/part.h. An exception that left one of these would end the host.</summary>
-internal static unsafe class Exports
+internal static unsafe partial class Exports
 {
     private enum StructKind
     {
@@ -18,7 +19,7 @@ internal static unsafe class Exports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "bfgs_admm_connect_part")]
-    public static int Connect(void** table, nuint size, byte* level)
+    public static int Connect(void** table, nuint size, byte* level, int generation)
     {
         ReadOnlySpan<nint> functions =
         [
@@ -30,6 +31,7 @@ internal static unsafe class Exports
             (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, CPath*, double*, long, CResult*, void*, byte*,
                 ErrorCode>)&FitPath,
             (nint)(delegate* unmanaged<CProblem*, CRows*, double*, long, double, double*, byte*, ErrorCode>)&Predict,
+            (nint)(delegate* unmanaged<int>)&Rest,
         ];
 
         // The last entry is the loader's own.
@@ -41,6 +43,10 @@ internal static unsafe class Exports
         functions.CopyTo(new Span<nint>(table, functions.Length));
         HostModes.Use = (delegate* unmanaged<void*, void>)table[functions.Length];
         CInfo.LoadedLevel = level;
+        Handles.Start(generation);
+
+        // A collection in the background would need a thread that no fork survives.
+        GCSettings.LatencyMode = GCLatencyMode.Batch;
         return 1;
     }
 
@@ -146,6 +152,24 @@ internal static unsafe class Exports
             return Errors.Report(exception, error);
         }
     }
+
+    [UnmanagedCallersOnly]
+    private static int Rest()
+    {
+        try
+        {
+            Handles.DismissWorkers();
+            return AwaitRest();
+        }
+        catch (OutOfMemoryException)
+        {
+            return 0;
+        }
+    }
+
+    // In part/threads.c.
+    [LibraryImport("threads", EntryPoint = "await_rest")]
+    private static partial int AwaitRest();
 
     private static void Initialise(StructKind kind, void* target, long size)
     {

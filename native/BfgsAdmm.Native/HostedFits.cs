@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using BfgsAdmm.Fitting;
 using BfgsAdmm.Mpi;
 using BfgsAdmm.Native.Structs;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Native;
 
@@ -21,11 +22,11 @@ internal static unsafe class HostedFits
             PointShape shape = given.Shape();
             Span<double> point = shape.View(x, length).Span;
             var modes = new HostModes { Environment = environment };
-            using var copies = new IndexCopies();
+            using var arena = new Arena();
             using var cancellation = new CancellationTokenSource();
             Problem posed = given.ToProblem(
-                shape.Features, Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes), modes, copies);
-            Fitter fitter = steps.Apply(given.ToFitter(settings.ToSettings(communicator)), posed, copies);
+                shape.Features, Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes), modes, arena);
+            Fitter fitter = steps.Apply(given.ToFitter(settings.ToSettings(communicator)), posed, arena);
             shape.RequireClasses(posed, fitter.Communicator);
             FitResult fit = fitter.Fit(
                 posed,
@@ -58,10 +59,14 @@ internal static unsafe class HostedFits
             throw new BadInputException("x and the intercept must be finite.");
         }
 
-        using var copies = new IndexCopies();
+        using var arena = new Arena();
         LinearModel model = shape.Read(loss, point, intercept);
-        double[] values =
-            model.Expectations(model.Scores(Versioned.Read(rows).ToRows(shape.Features, copies, labelled: false)));
+        Rows scored = Versioned.Read(rows).ToRows(shape.Features, arena, labelled: false);
+
+        // Apart from the predictions, which may overlap the rows.
+        Span<double> values = arena.New<double>(LinearModel.Length(scored.Count, model.Outputs)).Span;
+        model.Score(scored, values);
+        model.ToExpectations(values);
         values.CopyTo(Arguments.View(predictions, values.Length, "predictions").Span);
     }
 }

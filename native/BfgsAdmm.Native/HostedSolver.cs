@@ -1,5 +1,6 @@
 using BfgsAdmm.Mpi;
 using BfgsAdmm.Native.Structs;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Native;
 
@@ -22,11 +23,11 @@ internal sealed unsafe class HostedSolver(
             CProblem given = Versioned.Read(problem);
             PointShape shape = given.Shape();
             var modes = new HostModes { Environment = environment };
-            using var copies = new IndexCopies();
+            using var arena = new Arena();
             IRegularizer regularizer = Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes);
-            Problem posed = given.ToProblem(shape.Features, regularizer, modes, copies);
+            Problem posed = given.ToProblem(shape.Features, regularizer, modes, arena);
             Fitter fitter = given.ToFitter(settings.ToSettings(communicator));
-            posed = fitter.Pose(posed);
+            posed = fitter.Pose(arena, posed);
             shape.RequireClasses(posed, fitter.Communicator);
             *handle =
                 Handles.Add(new HostedSolver(new Solver(posed, fitter.Settings), shape, settings, communicator, modes));
@@ -59,6 +60,8 @@ internal sealed unsafe class HostedSolver(
 
     /// <summary>Refuses a thread that may not call MPI, before anything has changed.</summary>
     public void RequireAllowedThread() => communicator?.RequireAllowedThread();
+
+    public void DismissWorkers() => solver.Setup.Network.Team.Dismiss();
 
     public void Dispose()
     {

@@ -81,8 +81,10 @@ int main(int argc, char **argv)
     bfgs_admm_settings settings;
     bfgs_admm_result result;
     require(!bfgs_admm_get_info(&info, sizeof info) && !bfgs_admm_rows_init(&rows, sizeof rows)
-                && !bfgs_admm_problem_init(&problem, sizeof problem) && !bfgs_admm_penalty_init(&penalty, sizeof penalty)
-                && !bfgs_admm_settings_init(&settings, sizeof settings) && !bfgs_admm_result_init(&result, sizeof result),
+                && !bfgs_admm_problem_init(&problem, sizeof problem)
+                && !bfgs_admm_penalty_init(&penalty, sizeof penalty)
+                && !bfgs_admm_settings_init(&settings, sizeof settings)
+                && !bfgs_admm_result_init(&result, sizeof result),
             "The library cannot be used.");
     generate(&rows, atoi(argv[2]), atoi(argv[3]), atoi(argv[4]));
     write_rows(&rows, atoi(argv[4]), argv[1]);
@@ -97,7 +99,8 @@ int main(int argc, char **argv)
     for (int repeat = atoi(argv[7]); repeat > 0; repeat--) {
         bfgs_admm_solver *solver;
         double start = now();
-        require(!bfgs_admm_create(&problem, &penalty, &settings, &solver) && !bfgs_admm_solve(solver, x, problem.features, &result),
+        require(!bfgs_admm_create(&problem, &penalty, &settings, &solver)
+                    && !bfgs_admm_solve(solver, x, problem.features, &result),
                 "The solve failed.");
         best = fmin(best, now() - start);
         require(result.status == BFGS_ADMM_STATUS_CONVERGED && !bfgs_admm_destroy(solver), "It did not converge.");

@@ -92,7 +92,8 @@ int main(void)
         check(bfgs_admm_set_penalty(solver, &penalty));
         check(bfgs_admm_solve(solver, x, FEATURES, &result));
         double off = violation(x, result.intercept, penalty.l1);
-        printf("l1 %.5f: objective %.8f in %d rounds, violation %.1e\n", penalty.l1, result.objective, (int)result.rounds, off);
+        printf("l1 %.5f: objective %.8f in %d rounds, violation %.1e\n",
+               penalty.l1, result.objective, (int)result.rounds, off);
         correct &= result.status == BFGS_ADMM_STATUS_CONVERGED && off < 1e-6;
     }
 

@@ -3,33 +3,44 @@
 #include "bfgs_admm.h"
 #pragma GCC visibility pop
 
-#include "part.h"
+#include "runtime.h"
 
 static __thread char error[ERROR_CAPACITY];
 
+struct call {
+    fenv_t host;
+    const struct part *part;
+    int code;
+};
+
 /*
  * The solver computes with infinities and NaNs, so it runs with the default floating-point modes: no traps, rounding to
- * nearest. Threads that it starts inherit those. Returns as load_part does; leave must follow either way.
+ * nearest. Threads that it starts inherit those. Returns whether there is a part; leave must follow either way.
  */
-static const struct part *enter(fenv_t *host)
+static int enter(struct call *call)
 {
-    fegetenv(host);
+    fegetenv(&call->host);
     fesetenv(FE_DFL_ENV);
-    return load_part(error);
+    call->code = enter_runtime(&call->part, error);
+    return call->code == BFGS_ADMM_OK;
 }
 
 /* Puts back the host's modes and exception flags. */
-static int leave(const fenv_t *host, int code)
+static int leave(const struct call *call)
 {
-    fesetenv(host);
-    return code;
+    leave_runtime();
+    fesetenv(&call->host);
+    return call->code;
 }
 
 static int init(enum struct_kind kind, void *target, size_t size)
 {
-    fenv_t host;
-    const struct part *part = enter(&host);
-    return leave(&host, part ? part->init((int)kind, target, size, error) : BFGS_ADMM_ERROR_LOAD);
+    struct call call;
+    if (enter(&call)) {
+        call.code = call.part->init((int)kind, target, size, error);
+    }
+
+    return leave(&call);
 }
 
 const char *bfgs_admm_last_error(void) { return error; }
@@ -55,23 +66,32 @@ int bfgs_admm_create(const bfgs_admm_problem *problem, const bfgs_admm_penalty *
         *solver = NULL;
     }
 
-    fenv_t host;
-    const struct part *part = enter(&host);
-    return leave(&host, part ? part->create(problem, penalty, settings, solver, &host, error) : BFGS_ADMM_ERROR_LOAD);
+    struct call call;
+    if (enter(&call)) {
+        call.code = call.part->create(problem, penalty, settings, solver, &call.host, error);
+    }
+
+    return leave(&call);
 }
 
 int bfgs_admm_solve(bfgs_admm_solver *solver, double *x, int64_t features, bfgs_admm_result *result)
 {
-    fenv_t host;
-    const struct part *part = enter(&host);
-    return leave(&host, part ? part->solve(solver, x, features, result, &host, error) : BFGS_ADMM_ERROR_LOAD);
+    struct call call;
+    if (enter(&call)) {
+        call.code = call.part->solve(solver, x, features, result, &call.host, error);
+    }
+
+    return leave(&call);
 }
 
 int bfgs_admm_set_penalty(bfgs_admm_solver *solver, const bfgs_admm_penalty *penalty)
 {
-    fenv_t host;
-    const struct part *part = enter(&host);
-    return leave(&host, part ? part->set_penalty(solver, penalty, &host, error) : BFGS_ADMM_ERROR_LOAD);
+    struct call call;
+    if (enter(&call)) {
+        call.code = call.part->set_penalty(solver, penalty, &call.host, error);
+    }
+
+    return leave(&call);
 }
 
 int bfgs_admm_destroy(bfgs_admm_solver *solver)
@@ -80,26 +100,33 @@ int bfgs_admm_destroy(bfgs_admm_solver *solver)
         return BFGS_ADMM_OK;
     }
 
-    fenv_t host;
-    const struct part *part = enter(&host);
-    return leave(&host, part ? part->destroy(solver, error) : BFGS_ADMM_ERROR_LOAD);
+    struct call call;
+    if (enter(&call)) {
+        call.code = call.part->destroy(solver, error);
+    }
+
+    return leave(&call);
 }
 
 int bfgs_admm_fit_path(const bfgs_admm_problem *problem, const bfgs_admm_penalty *penalty,
                        const bfgs_admm_settings *settings, bfgs_admm_path *path, double *x, int64_t length,
                        bfgs_admm_result *result)
 {
-    fenv_t host;
-    const struct part *part = enter(&host);
-    return leave(&host, part ? part->fit_path(problem, penalty, settings, path, x, length, result, &host, error)
-                             : BFGS_ADMM_ERROR_LOAD);
+    struct call call;
+    if (enter(&call)) {
+        call.code = call.part->fit_path(problem, penalty, settings, path, x, length, result, &call.host, error);
+    }
+
+    return leave(&call);
 }
 
 int bfgs_admm_predict(const bfgs_admm_problem *problem, const bfgs_admm_rows *rows, const double *x, int64_t length,
                       double intercept, double *predictions)
 {
-    fenv_t host;
-    const struct part *part = enter(&host);
-    return leave(&host, part ? part->predict(problem, rows, x, length, intercept, predictions, error)
-                             : BFGS_ADMM_ERROR_LOAD);
+    struct call call;
+    if (enter(&call)) {
+        call.code = call.part->predict(problem, rows, x, length, intercept, predictions, error);
+    }
+
+    return leave(&call);
 }

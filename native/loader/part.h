@@ -23,11 +23,17 @@ struct part {
     int (*predict)(const bfgs_admm_problem *, const bfgs_admm_rows *, const double *, int64_t, double, double *,
                    char *error);
 
+    /* Brings the runtime's own threads to rest before a fork, and returns whether it could. */
+    int (*rest)(void);
+
     /* Set by the loader: switches this thread to the host's floating-point modes, or with null to ours. */
     void (*use_modes)(const fenv_t *host);
 };
 
-/* The part for this processor, loaded at the first call; or null, with the cause in error. */
-const struct part *load_part(char *error);
+/*
+ * Loads the part for this processor and starts its runtime, which follows so many others that forks have spoilt.
+ * Returns a code, with the cause in error.
+ */
+int load_part(struct part *part, int generation, char *error);
 
 #endif

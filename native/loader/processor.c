@@ -17,7 +17,8 @@ int highest_level(void)
 
     __asm__ volatile("xgetbv" : "=a"(saved_state), "=d"(d) : "c"(0));
     int v3 = has_all(saved_state, ymm_state) && has_all(extended, bit_LZCNT)
-        && has_all(basic, bit_SSE3 | bit_SSSE3 | bit_SSE4_1 | bit_SSE4_2 | bit_POPCNT | bit_AVX | bit_FMA | bit_F16C | bit_MOVBE)
+        && has_all(basic, bit_SSE3 | bit_SSSE3 | bit_SSE4_1 | bit_SSE4_2 | bit_POPCNT)
+        && has_all(basic, bit_AVX | bit_FMA | bit_F16C | bit_MOVBE)
         && has_all(structured, bit_AVX2 | bit_BMI | bit_BMI2);
     int v4 = has_all(saved_state, zmm_state)
         && has_all(structured, bit_AVX512F | bit_AVX512BW | bit_AVX512CD | bit_AVX512DQ | bit_AVX512VL);

@@ -54,7 +54,8 @@ static void bad_values(void)
     BAD(bowls, f.settings.resume = 1, "settings.checkpoint");
     BAD(bowls, f.settings.checkpoint = "", "is empty");
     BAD(bowls, f.settings.graph = BFGS_ADMM_GRAPH_RING, "needs settings.agents");
-    BAD(bowls, (f.settings.graph = BFGS_ADMM_GRAPH_EDGES, f.settings.agents = 5, f.settings.edges = edge, f.settings.edge_count = 1), "disconnected");
+    BAD(bowls, (f.settings.graph = BFGS_ADMM_GRAPH_EDGES, f.settings.agents = 5, f.settings.edges = edge,
+                f.settings.edge_count = 1), "disconnected");
     BAD(bowls, f.settings.communicator = 1, "settings.mpi");
     BAD(bowls, f.settings.mpi = BFGS_ADMM_MPI_C, "MPI_Init");
 }
@@ -94,9 +95,15 @@ static int last_agent_fails(void *user, int64_t agent, int64_t n, const double *
     return agent == 4 && x[1] > 1 ? 42 : bowl(user, agent, n, x, value, gradient);
 }
 
-static int zero(void *user, int64_t n, const double *x, double *value) { return (void)user, (void)n, (void)x, *value = 0, 0; }
+static int zero(void *user, int64_t n, const double *x, double *value)
+{
+    return (void)user, (void)n, (void)x, *value = 0, 0;
+}
 
-static int prox_fails(void *user, int64_t n, double *x, double step) { return (void)user, (void)n, (void)x, (void)step, -7; }
+static int prox_fails(void *user, int64_t n, double *x, double step)
+{
+    return (void)user, (void)n, (void)x, (void)step, -7;
+}
 
 static int reenters_then_fails(void *user, const bfgs_admm_progress *progress, int *stop)
 {

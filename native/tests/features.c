@@ -203,7 +203,8 @@ static void checkpoints(void)
 /* An old program's struct ends early. What lies beyond is not its own, and must be neither read nor written. */
 static void older_structs(void)
 {
-    const size_t old_settings = offsetof(bfgs_admm_settings, max_rounds), old_result = offsetof(bfgs_admm_result, residual);
+    const size_t old_settings = offsetof(bfgs_admm_settings, max_rounds);
+    const size_t old_result = offsetof(bfgs_admm_result, residual);
     means(&f);
     memset(&f.settings, 0x55, sizeof f.settings);
     memset(&f.result, 0x55, sizeof f.result);
@@ -221,7 +222,8 @@ static void older_structs(void)
     f.problem.rows = (const void *)old_rows;
     f.problem.local_agents = 2;
     EXPECT(converges_to(&f, 2, 6) && f.result.size == (int64_t)old_result);
-    EXPECT(memcmp((char *)&f.settings + old_settings, (const char *)&settings + old_settings, sizeof settings - old_settings) == 0);
+    EXPECT(memcmp((char *)&f.settings + old_settings, (const char *)&settings + old_settings,
+                  sizeof settings - old_settings) == 0);
     EXPECT(memcmp((char *)&f.result + old_result, (const char *)&result + old_result, sizeof result - old_result) == 0);
 }
 

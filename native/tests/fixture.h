@@ -79,7 +79,10 @@ static inline int create(struct fit *f) { return bfgs_admm_create(&f->problem, &
 
 static inline int solve(struct fit *f) { return bfgs_admm_solve(f->solver, f->x, 2, &f->result); }
 
-static inline int is_at(const struct fit *f, double first, double second) { return fabs(f->x[0] - first) + fabs(f->x[1] - second) < 1e-5; }
+static inline int is_at(const struct fit *f, double first, double second)
+{
+    return fabs(f->x[0] - first) + fabs(f->x[1] - second) < 1e-5;
+}
 
 /* Creates, solves and destroys, and returns the first error. */
 static inline int run(struct fit *f)

@@ -9,6 +9,7 @@
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
@@ -164,6 +165,39 @@ static void workers_stay_within_the_launchers_binding(void)
     expect_workers_on_all_places(2);
 }
 
+/* LLVM's OpenMP binds a thread when that first uses it. Returns the processor of the region's first thread. */
+static int run_region(void)
+{
+    int processors[2] = {-1, -1};
+#pragma omp parallel num_threads(2)
+    {
+        EXPECT(processors_of(0) == 1);
+        processors[omp_get_thread_num()] = sched_getcpu();
+    }
+
+    EXPECT(processors[1] >= 0 && processors[0] != processors[1]);
+    return processors[0];
+}
+
+static void the_caller_stays_unbound_until_its_own_region(void)
+{
+    int all = processors_of(0), status;
+    pid_t without_solver = fork();
+    if (without_solver == 0) {
+        exit(run_region() % 256);
+    }
+
+    slow_bowls();
+    EXPECT(converges_to(&f, 2, 3) && processors_of(0) == all);
+    EXPECT(waitpid(without_solver, &status, 0) == without_solver && run_region() % 256 == WEXITSTATUS(status));
+}
+
+static void workers_leave_the_core_of_a_bound_caller(void)
+{
+    run_region();
+    expect_workers_on_all_places(0);
+}
+
 int main(int argc, char **argv)
 {
     CASE(traps_and_rounding_do_not_reach_the_solver);
@@ -171,5 +205,7 @@ int main(int argc, char **argv)
     CASE(the_host_keeps_most_of_a_limited_address_space);
     CASE(default_workers_get_the_jobs_processors);
     CASE(workers_stay_within_the_launchers_binding);
+    CASE(the_caller_stays_unbound_until_its_own_region);
+    CASE(workers_leave_the_core_of_a_bound_caller);
     return EXIT_FAILURE;
 }

@@ -26,7 +26,7 @@ internal sealed unsafe class MpiLibrary
         Check(((delegate* unmanaged<byte*, int*, int>)Export("MPI_Get_library_version"))(text, &length));
         string version = Marshal.PtrToStringUTF8((nint)text)!;
         Name = string.Join(' ', version.Split('\n', ',')[0].Replace("Version:", "", StringComparison.Ordinal).Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
-        if (HasStandardAbi())
+        if (StandardAbi.IsUsedBy(library, file))
         {
             throw new BadInputException(
                 $"{this} has the standard ABI of MPI 5, which is not supported. " +
@@ -169,14 +169,6 @@ internal sealed unsafe class MpiLibrary
 
     private nint Export(string name) =>
         NativeLibrary.TryGetExport(library, name, out nint address) ? address : throw new BadInputException($"{File} is not an MPI 3 library: it lacks {name}.");
-
-    // Such a library still calls itself MPICH or Open MPI, but has other handles. One without the ABI answers −1.
-    private bool HasStandardAbi()
-    {
-        int major = -1, minor = -1;
-        return NativeLibrary.TryGetExport(library, "MPI_Abi_get_version", out nint ask)
-            && ((delegate* unmanaged<int*, int*, int>)ask)(&major, &minor) == 0 && major > 0;
-    }
 
     private bool Flag(string function) => Answer(function) != 0;
 

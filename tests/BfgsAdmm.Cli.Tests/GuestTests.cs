@@ -19,6 +19,33 @@ public sealed class GuestTests(NativePrograms programs) : IClassFixture<NativePr
     [InlineData("the_host_keeps_most_of_a_limited_address_space")]
     public void AHostKeepsWhatItHad(string name) => Assert.Empty(Succeed([Guest, name]));
 
+    [SkippableTheory]
+    [InlineData("folds_of_many_rows")]
+    [InlineData("agents_with_many_rows")]
+    [InlineData("nothing_for_each_row_is_in_the_heap")]
+    [InlineData("a_full_heap_is_an_error")]
+    [InlineData("every_limit_gives_a_fit_or_an_error")]
+    [InlineData("no_room_to_start_is_an_error")]
+    public void ShortMemoryNeverEndsTheHost(string name) => Assert.Empty(Succeed([programs.C("tests/memory.c"), name]));
+
+    [SkippableTheory]
+    [InlineData("after_a_threaded_solve")]
+    [InlineData("a_solver_serves_parent_child_and_grandchild")]
+    [InlineData("while_another_thread_solves")]
+    [InlineData("from_a_callback")]
+    public void AForkedChildSolves(string name) => Assert.Empty(Succeed([programs.C("tests/forks.c"), name]));
+
+    [SkippableTheory]
+    [InlineData("the_caller_stays_unbound_until_its_own_region")]
+    [InlineData("workers_leave_the_core_of_a_bound_caller")]
+    public void LlvmsOpenMpBindsOnlyWhenTheHostUsesIt(string name)
+    {
+        Skip.If(Environment.ProcessorCount < 2, "needs two processors");
+        Skip.IfNot(File.Exists(Succeed([Installed("clang"), "-print-file-name=include/omp.h"]).Trim()), "needs libomp");
+        string guest = programs.Compile("clang", "tests/guest.c", "-std=c99", "-pthread", "-fopenmp=libomp");
+        Assert.Empty(Succeed([guest, name], ("KMP_AFFINITY", "granularity=fine,compact")));
+    }
+
     [SkippableFact]
     public void WorkersLeaveTheCoreThatOpenMpBoundTheHostTo()
     {
@@ -54,6 +81,24 @@ public sealed class GuestTests(NativePrograms programs) : IClassFixture<NativePr
 
         Assert.Equal(isUsed, mpi.GetProperty("found").GetBoolean());
         Assert.Equal(!isUsed, mpi.Text("error")?.Contains("standard ABI of MPI 5", StringComparison.Ordinal) ?? false);
+    }
+
+    // MPICH 4.3 has no function that tells. Its library may be named, or reached through another.
+    [SkippableTheory]
+    [InlineData("libmpi_abi.so.0")]
+    [InlineData("libmpi.so")]
+    public void TheStandardAbiIsKnownByItsFileToo(string name)
+    {
+        using var folder = new ScratchFolder();
+        string real = Succeed([Installed("cc"), "-print-file-name=libmpich.so.12"]).Trim();
+        Skip.IfNot(File.Exists(real), "needs libmpich.so.12");
+        File.Copy(real, folder.PathOf("libmpi_abi.so.0"));
+        File.CreateSymbolicLink(folder.PathOf("libmpi.so"), "libmpi_abi.so.0");
+        Outcome outcome =
+            Run([.. Tool.Launch, "info", "--json"], ("BFGS_ADMM_MPI", folder.PathOf(name)), ("UCX_TLS", "self,sm"));
+
+        string? error = outcome.Json.GetProperty("mpi").Text("error");
+        Assert.Contains("standard ABI of MPI 5", error, StringComparison.Ordinal);
     }
 
     [SkippableTheory]

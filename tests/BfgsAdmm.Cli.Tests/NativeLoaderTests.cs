@@ -34,8 +34,10 @@ public sealed class NativeLoaderTests(NativePrograms programs) : IClassFixture<N
     {
         using ScratchFolder folder = FolderWith("libbfgs_admm.baseline.so");
         string[] sources =
-            [Source("loader/api.c"), Source("loader/part.c"), Source("loader/address_space.c"),
-                Source("tests/old_processor.c")];
+        [
+            .. Directory.GetFiles(Source("loader"), "*.c").Where(path => Path.GetFileName(path) != "processor.c"),
+            Source("tests/old_processor.c"),
+        ];
         Succeed(
             [Installed("cc"), .. Strict, "-shared", "-fPIC", "-pthread", "-I", Source("include"), .. sources, "-o",
                 folder.PathOf("libbfgs_admm.so"), "-ldl", "-lm"]);

@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Native.Structs;
 
 internal unsafe struct CPath : IVersioned<CPath>
@@ -22,16 +24,16 @@ internal unsafe struct CPath : IVersioned<CPath>
 
     public static CPath Defaults => new() { Steps = new L1Grid().Steps, LastShare = new L1Grid().LastShare };
 
-    public readonly Fitter Apply(Fitter fitter, Problem problem, IndexCopies copies)
+    public readonly Fitter Apply(Fitter fitter, Problem problem, Arena arena)
     {
         int steps = Arguments.InRange(Steps, 1, Array.MaxLength, "path.steps");
         int rows = problem.Shards.Sum(shard => shard.Count);
         return fitter with
         {
             Path = new L1Grid { Steps = steps, LastShare = LastShare, Values = Arguments.OptionalView(Grid, steps) },
-            Validation = Validation is null ? null : Versioned.Read(Validation).ToRows(problem.Features, copies),
+            Validation = Validation is null ? null : Versioned.Read(Validation).ToRows(problem.Features, arena),
             Folds = Folds == 0 ? null : Arguments.Count(Folds, "path.folds"),
-            RowFolds = RowFolds is null ? null : Arguments.OptionalView(RowFolds, rows).ToArray(),
+            RowFolds = RowFolds is null ? null : new CallerList(RowFolds, rows),
             OneStandardError = Arguments.Flag(OneStandardError, "path.one_standard_error"),
         };
     }

@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Native.Structs;
 
 internal unsafe struct CProblem : IVersioned<CProblem>
@@ -19,7 +21,7 @@ internal unsafe struct CProblem : IVersioned<CProblem>
 
     public static string Name => "bfgs_admm_problem";
 
-    public readonly Problem ToProblem(int features, IRegularizer? regularizer, HostModes modes, IndexCopies copies)
+    public readonly Problem ToProblem(int features, IRegularizer? regularizer, HostModes modes, Arena arena)
     {
         int parts = Math.Max(Arguments.Count(LocalAgents, "problem.local_agents"), 1);
         Network.AgentNetwork.CheckAgentCount(parts);
@@ -32,8 +34,8 @@ internal unsafe struct CProblem : IVersioned<CProblem>
         Arguments.RefuseUnused(Evaluate is not null || Hessian is not null, "problem.evaluate and hessian", "BFGS_ADMM_LOSS_OWN");
         Arguments.RequirePointer(Rows, "problem.rows");
         return LocalAgents == 0
-            ? Problem.FromRows(Versioned.Read(Rows).ToRows(features, copies), loss, regularizer, intercept)
-            : Problem.FromShards(Shards(parts, features, copies), loss, regularizer, intercept);
+            ? Problem.FromRows(Versioned.Read(Rows).ToRows(features, arena), loss, regularizer, intercept)
+            : Problem.FromShards(Shards(parts, features, arena), loss, regularizer, intercept);
     }
 
     public readonly Fitter ToFitter(SolverSettings settings) => new()
@@ -76,14 +78,14 @@ internal unsafe struct CProblem : IVersioned<CProblem>
         return losses;
     }
 
-    private readonly Rows[] Shards(int count, int features, IndexCopies copies)
+    private readonly Rows[] Shards(int count, int features, Arena arena)
     {
         var shards = new Rows[count];
         for (int shard = 0; shard < count; shard++)
         {
             try
             {
-                shards[shard] = Versioned.ReadAt(Rows, shard).ToRows(features, copies);
+                shards[shard] = Versioned.ReadAt(Rows, shard).ToRows(features, arena);
             }
             catch (BadInputException exception)
             {

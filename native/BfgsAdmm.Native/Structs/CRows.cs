@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Native.Structs;
 
 internal unsafe struct CRows : IVersioned<CRows>
@@ -17,21 +20,33 @@ internal unsafe struct CRows : IVersioned<CRows>
 
     public static string Name => "bfgs_admm_rows";
 
-    public readonly Rows ToRows(int features, IndexCopies copies, bool labelled = true)
+    public readonly Rows ToRows(int features, Arena arena, bool labelled = true)
     {
         int count = Arguments.Count(Count, "rows.count");
         Rows rows = labelled
             ? ToRows(
-                features, Arguments.View(Labels, count, "rows.labels"), Arguments.OptionalView(Weights, count), copies)
-            : ToRows(features, new double[count], weights: default, copies);
+                features, Arguments.View(Labels, count, "rows.labels"), Arguments.OptionalView(Weights, count), arena)
+            : ToRows(features, arena.NewMemory<double>(count), weights: default, arena);
         return rows.WithOffsets(Arguments.OptionalView(Offsets, count));
     }
 
-    private readonly Rows ToRows(int features, Memory<double> labels, Memory<double> weights, IndexCopies copies)
+    private static Memory<int> FromZero(Arena arena, Memory<int> indices, int first)
+    {
+        if (first == 0)
+        {
+            return indices;
+        }
+
+        Memory<int> shifted = arena.NewMemory<int>(indices.Length);
+        TensorPrimitives.Subtract(indices.Span, first, shifted.Span);
+        return shifted;
+    }
+
+    private readonly Rows ToRows(int features, Memory<double> labels, Memory<double> weights, Arena arena)
     {
         if (Arguments.InRange(Layout, 0, Csr, "rows.layout") == Csr)
         {
-            return ToSparse(features, labels, weights, copies);
+            return ToSparse(features, labels, weights, arena);
         }
 
         Arguments.RefuseUnused(RowStarts is not null || Columns is not null || IndexBase != 0, "rows.row_starts, columns and index_base", "BFGS_ADMM_LAYOUT_CSR");
@@ -39,7 +54,7 @@ internal unsafe struct CRows : IVersioned<CRows>
             Arguments.View(Values, Count * features, "rows.values"), features, labels, weights, Layout == ColumnMajor);
     }
 
-    private readonly Rows ToSparse(int features, Memory<double> labels, Memory<double> weights, IndexCopies copies)
+    private readonly Rows ToSparse(int features, Memory<double> labels, Memory<double> weights, Arena arena)
     {
         int first = Arguments.InRange(IndexBase, 0, 1, "rows.index_base");
         Memory<int> starts = Count == 0 && RowStarts is null ? new[] { first } : Arguments.View(RowStarts, Count + 1, "rows.row_starts");
@@ -54,7 +69,7 @@ internal unsafe struct CRows : IVersioned<CRows>
         try
         {
             return Rows.Sparse(
-                copies.FromZero(starts, first), copies.FromZero(columns, first), values, features, labels, weights);
+                FromZero(arena, starts, first), FromZero(arena, columns, first), values, features, labels, weights);
         }
         catch (BadInputException exception) when (first == 1)
         {

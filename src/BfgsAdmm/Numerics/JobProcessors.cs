@@ -63,12 +63,26 @@ internal sealed unsafe class JobProcessors
         {
             if (NativeLibrary.TryLoad(path, out nint library))
             {
-                AddPlacesOf(library);
+                AskAside(library);
                 NativeLibrary.Free(library);
             }
         }
 
         return mask.AsSpan().ContainsAnyExcept((byte)0);
+    }
+
+    // LLVM's and Intel's runtimes bind the thread that asks for places, so that must not be one of the host's.
+    private void AskAside(nint library)
+    {
+        // They also give the first place to the thread that starts them, which this call does without binding it.
+        if (NativeLibrary.TryGetExport(library, "omp_get_thread_limit", out nint start))
+        {
+            ((delegate* unmanaged<int>)start)();
+        }
+
+        var asker = new Thread(() => AddPlacesOf(library));
+        asker.UnsafeStart();
+        asker.Join();
     }
 
     private void AddPlacesOf(nint library)
@@ -80,17 +94,17 @@ internal sealed unsafe class JobProcessors
             return;
         }
 
+        int* members = stackalloc int[MostProcessors];
         for (int place = ((delegate* unmanaged<int>)countPlaces)() - 1; place >= 0; place--)
         {
-            int[] members = new int[((delegate* unmanaged<int, int>)countMembers)(place)];
-            fixed (int* first = members)
+            int count = ((delegate* unmanaged<int, int>)countMembers)(place);
+            ((delegate* unmanaged<int, int*, void>)listMembers)(place, members);
+            foreach (int processor in new Span<int>(members, count))
             {
-                ((delegate* unmanaged<int, int*, void>)listMembers)(place, first);
-            }
-
-            foreach (int processor in members.Where(processor => (uint)processor < MostProcessors))
-            {
-                mask[processor / 8] |= (byte)(1 << (processor % 8));
+                if ((uint)processor < MostProcessors)
+                {
+                    mask[processor / 8] |= (byte)(1 << (processor % 8));
+                }
             }
         }
     }

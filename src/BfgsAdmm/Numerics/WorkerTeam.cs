@@ -14,14 +14,19 @@ internal sealed partial class WorkerTeam(int threads) : IDisposable
     private static readonly long SpinTicks = Stopwatch.Frequency / 1000;
 
     private readonly object wakeUp = new();
-    private readonly List<Thread> workers = [];
     private Counters counters;
     private Action<int>? job;
-    private ExceptionDispatchInfo? failure;
+    private Exception? failure;
     private int failedItem;
+
+    // Unlike a monitor, this never allocates, and the failure may be a lack of memory.
+    private SpinLock failing = new(enableThreadOwnerTracking: false);
     private int sleepers;
+    private int workers;
     private bool running;
-    private volatile bool disposed;
+
+    // A worker serves for as long as the shift that it was hired in.
+    private volatile int shift;
 
     private bool HasWork => Volatile.Read(ref counters.Unclaimed) is long range && (int)range < (int)(range >> 32);
 
@@ -56,13 +61,26 @@ internal sealed partial class WorkerTeam(int threads) : IDisposable
         }
 
         (running, job) = (false, null);
-        Interlocked.Exchange(ref failure, null)?.Throw();
+        if (Interlocked.Exchange(ref failure, null) is Exception first)
+        {
+            ExceptionDispatchInfo.Throw(first);
+        }
+    }
+
+    /// <summary>Lets the threads end, between loops. The next loop starts new ones.</summary>
+    public void Dismiss()
+    {
+        if (workers > 0)
+        {
+            (workers, shift) = (0, shift + 1);
+            WakeAll();
+        }
     }
 
     public void Dispose()
     {
-        disposed = true;
-        WakeAll();
+        threads = 1;
+        Dismiss();
     }
 
     private static void Pause(int spins)
@@ -79,15 +97,29 @@ internal sealed partial class WorkerTeam(int threads) : IDisposable
 
     private void Hire(int wanted)
     {
-        while (workers.Count < wanted)
+        if (workers >= wanted)
+        {
+            return;
+        }
+
+        try
         {
             // A thread inherits its maker's binding, which OpenMP may have narrowed to one core.
             JobProcessors? processors = JobProcessors.MayBeHidden ? JobProcessors.Find() : null;
-            var worker = new Thread(() => Serve(processors)) { IsBackground = true, Name = "BfgsAdmm worker" };
-            workers.Add(worker);
-            worker.UnsafeStart();
+            for (; workers < wanted; workers++)
+            {
+                Start(processors, shift);
+            }
+        }
+        catch (OutOfMemoryException)
+        {
+            // There is no room for another stack, and fewer threads give the same result.
+            threads = workers + 1;
         }
     }
+
+    private void Start(JobProcessors? processors, int ownShift) =>
+        new Thread(() => Serve(processors, ownShift)) { IsBackground = true, Name = "BfgsAdmm worker" }.UnsafeStart();
 
     private void WakeAll()
     {
@@ -97,31 +129,43 @@ internal sealed partial class WorkerTeam(int threads) : IDisposable
         }
     }
 
-    private void Serve(JobProcessors? processors)
+    private void Serve(JobProcessors? processors, int ownShift)
     {
-        processors?.BindThisThread();
-        while (!disposed)
+        try
         {
-            Drain(fromFront: false);
-            long sleepAt = Stopwatch.GetTimestamp() + SpinTicks;
-            for (int spins = 1; !HasWork && !disposed; spins++)
+            processors?.BindThisThread();
+            while (shift == ownShift)
             {
-                Pause(spins);
-                if (Stopwatch.GetTimestamp() > sleepAt)
-                {
-                    Sleep();
-                    break;
-                }
+                Drain(fromFront: false);
+                AwaitWork(ownShift);
+            }
+        }
+        catch (OutOfMemoryException)
+        {
+            // Waiting can allocate. The others take this thread's share, where an escape would end the process.
+        }
+    }
+
+    private void AwaitWork(int ownShift)
+    {
+        long sleepAt = Stopwatch.GetTimestamp() + SpinTicks;
+        for (int spins = 1; !HasWork && shift == ownShift; spins++)
+        {
+            Pause(spins);
+            if (Stopwatch.GetTimestamp() > sleepAt)
+            {
+                Sleep(ownShift);
+                return;
             }
         }
     }
 
-    private void Sleep()
+    private void Sleep(int ownShift)
     {
         lock (wakeUp)
         {
             Interlocked.Increment(ref sleepers);
-            if (!HasWork && !disposed)
+            if (!HasWork && shift == ownShift)
             {
                 Monitor.Wait(wakeUp);
             }
@@ -157,13 +201,14 @@ internal sealed partial class WorkerTeam(int threads) : IDisposable
         }
         catch (Exception exception)
         {
-            lock (wakeUp)
+            bool taken = false;
+            failing.Enter(ref taken);
+            if (failure is null || item < failedItem)
             {
-                if (failure is null || item < failedItem)
-                {
-                    (failure, failedItem) = (ExceptionDispatchInfo.Capture(exception), item);
-                }
+                (failure, failedItem) = (exception, item);
             }
+
+            failing.Exit();
         }
 
         Interlocked.Decrement(ref counters.Unfinished);

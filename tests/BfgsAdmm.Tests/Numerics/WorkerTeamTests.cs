@@ -34,6 +34,19 @@ public sealed class WorkerTeamTests
     }
 
     [Fact]
+    public void DismissedThreadsEndAndTheNextLoopHasNewOnes()
+    {
+        using var team = new WorkerTeam(3);
+        HashSet<Thread> former = Meet(team, 3);
+        former.Remove(Thread.CurrentThread);
+
+        team.Dismiss();
+
+        Assert.All(former, worker => Assert.True(worker.Join(Patience)));
+        Assert.Equal(3, Meet(team, 3).Count);
+    }
+
+    [Fact]
     public void TheSameThreadsServeEveryLoopAndEndWithTheTeam()
     {
         HashSet<Thread> workers;
