@@ -14,9 +14,14 @@ internal sealed class TunedPeer(string key, Func<double, (double Error, double S
     private bool hasSearched;
 
     public TunedPeer(string key, Case problem, Func<double, (Fit Fit, double Seconds)> train)
-        : this(key, tolerance => Judge(problem, train(tolerance)), Locations.Artifact("tolerances.json"))
+        : this(key, tolerance => Judge(problem, train(tolerance)), UsualFile)
     {
     }
+
+    public static string UsualFile => Locations.Artifact("tolerances.json");
+
+    /// <summary>The negative powers of ten between which the tolerance is sought.</summary>
+    public (int First, int Last) Powers { get; init; } = (1, 9);
 
     /// <summary>The last timed try.</summary>
     public Attempt Attempt { get; private set; }
@@ -43,7 +48,7 @@ internal sealed class TunedPeer(string key, Func<double, (double Error, double S
     {
         Attempt found = hasSearched
             ? throw new NotMeasuredException($"{key} does not repeat its error at tolerance {Attempt.Tolerance:0e0}")
-            : ToleranceSearch.Loosest(1, 9, tolerance => run(tolerance).Error);
+            : ToleranceSearch.Loosest(Powers.First, Powers.Last, tolerance => run(tolerance).Error);
         hasSearched = true;
         SortedDictionary<string, double> all = Kept();
         all[key] = found.Reached

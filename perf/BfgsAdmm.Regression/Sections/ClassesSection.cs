@@ -58,9 +58,9 @@ internal static class ClassesSection
         double[] best = Race.Best(1, 4, Ours(1), Ours(2));
 
         double first = new Fitter { Path = new() { Steps = 1 } }.Fit(problem).Chosen!.L1;
-        using var peer = new Glmnet(rows, "multinomial", PeerThreshold);
+        using var peer = new Glmnet(rows, "multinomial");
         (Fit[][] steps, double theirs) =
-            peer.Path(new L1Grid { Steps = PeerSteps, LastShare = l1 / first }.Resolve(() => first));
+            peer.Path(new L1Grid { Steps = PeerSteps, LastShare = l1 / first }.Resolve(() => first), PeerThreshold);
         double theirError = Glmnet.RequireSameProblem(objective.RelativeError(steps[^1], optimum));
 
         (double one, double two) = (best[0], best[1]);

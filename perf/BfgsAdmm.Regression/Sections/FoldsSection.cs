@@ -18,12 +18,13 @@ internal static class FoldsSection
     {
         var findings = new Findings(
             Name, "Cross-validation against cv.glmnet", "Case", "Worst error", "2 threads, ms", "1 thread, ms",
-            "cv.glmnet, ms", "Held-out losses differ by", "Speed, 2", "Speed, 1");
+            "cv.glmnet, ms", "Its threshold", "Held-out losses differ by", "Speed, 2", "Speed, 1");
         findings.ForEach(plan.Among("a9a"), name => Compare(plan, name, Catalogue.Load(name).Data.Rows, findings));
         findings.Notes.Add(
             $"{Folds} folds and a refit, each of {Steps} steps down to 0.001 of the first l1, with an intercept and "
             + $"without standardising. Ours runs at tolerance {Case.MatchingTolerance:0e0}, and its error is that of "
-            + $"the refit's steps. cv.glmnet runs once, at threshold {Glmnet.Threshold:0e0}.");
+            + "the refit's steps. cv.glmnet runs once, at the loosest threshold at which its own refit reaches "
+            + $"{Case.WantedError:0e0}.");
         return findings;
     }
 
@@ -43,7 +44,10 @@ internal static class FoldsSection
         double[] best = Race.Best(2, 2, Ours(1), Ours(2));
 
         using var peer = new Glmnet(rows, "binomial");
-        (double[] losses, double theirs) = peer.CrossValidate([.. fit!.Path.Select(step => step.L1)], folds);
+        TunedPeer refit = peer.Tuned(name, optima);
+        refit.Seconds();
+        double threshold = refit.Attempt.Tolerance;
+        (double[] losses, double theirs) = peer.CrossValidate([.. fit!.Path.Select(step => step.L1)], folds, threshold);
         double difference =
             fit.Path.Zip(losses, (step, loss) => Math.Abs((step.ValidationLoss!.Value / loss) - 1)).Max();
         if (!(difference <= MostLossDifference))
@@ -53,8 +57,8 @@ internal static class FoldsSection
 
         (double one, double two) = (best[0], best[1]);
         findings.AddRow(
-            name, $"{error:0e0}", Milliseconds(two), Milliseconds(one), Milliseconds(theirs), $"{difference:0e0}",
-            Times(theirs / two), Times(theirs / one));
+            name, $"{error:0e0}", Milliseconds(two), Milliseconds(one), Milliseconds(theirs), $"{threshold:0e0}",
+            $"{difference:0e0}", Times(theirs / two), Times(theirs / one));
         findings.Record(name, "one thread over cv.glmnet", Quantity.TimeRatio, one / theirs);
         findings.Targets.Add(
             new Target($"Cross-validation speed over cv.glmnet, {name}", LeastSpeed, theirs / two, theirs / one));
