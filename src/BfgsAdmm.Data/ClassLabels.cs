@@ -35,34 +35,34 @@ public sealed record ClassLabels(string Negative, string Positive)
             throw seen[2].Error(
                 $"the label {seen[2].Label} is a third class, after {seen[0].Label} and {seen[1].Label}. For more " +
                 "than two, use --loss multinomial. Or else check the label column (--label), " +
-                "or use a regression loss.");
+                $"or use a regression loss.{ClassNotes.AboutLoneRow(labels)}");
         }
 
         (Label first, Label second) = (seen[0].Label, seen[1].Label);
         bool firstIsPositive = Outranks(first, second);
         if (positive is not null)
         {
-            var chosen = Label.Parse(positive);
-            firstIsPositive = chosen == first;
-            if (!firstIsPositive && chosen != second)
+            string[] chosen = [positive.Trim()];
+            firstIsPositive = first.PlaceAmong(chosen) == 0 && second.Text != chosen[0];
+            if (!firstIsPositive && second.PlaceAmong(chosen) < 0)
             {
-                throw new BadInputException($"--positive is {chosen}, but the labels are {first} and {second}.");
+                throw new BadInputException(
+                    $"--positive is {PlainText.Quote(positive)}, but the labels are {first} and {second}.");
             }
         }
 
         return firstIsPositive ? new(second.Text, first.Text) : new(first.Text, second.Text);
     }
 
-    private static bool Outranks(Label a, Label b)
-    {
-        if (a.Word is null && b.Word is null)
-        {
-            return a.Number > b.Number;
-        }
+    /// <summary>Above 0 if size or meaning makes the first label the positive one; 0 if neither tells.</summary>
+    internal static int Lead(Label a, Label b) => (a.Loose, b.Loose) is ({ Word: null } first, { Word: null } second)
+        ? first.Number.CompareTo(second.Number)
+        : Polarity(a.Text, b.Text) - Polarity(b.Text, a.Text);
 
-        int lead = Polarity(a.Text, b.Text) - Polarity(b.Text, a.Text);
-        return (lead != 0 ? lead : string.Compare(a.Text, b.Text, StringComparison.OrdinalIgnoreCase)) > 0;
-    }
+    private static bool Outranks(Label a, Label b) =>
+        (Lead(a, b) is int lead and not 0 ? lead
+            : string.Compare(a.Text, b.Text, StringComparison.OrdinalIgnoreCase) is int order and not 0 ? order
+            : string.CompareOrdinal(a.Text, b.Text)) > 0;
 
     private static int Polarity(string word, string other)
     {

@@ -58,14 +58,20 @@ public static class DataFile
     internal static DataSet ReadShard(Stream stream, string name, ReadOptions options)
     {
         options.Validate();
-        var source = new Source(name);
+        var source = new Source(name, options.Model?.Notation.Encoding);
         try
         {
             DataSet data = ReadContent(stream, source, options);
+            data.Notation = data.Notation with
+            {
+                DecimalComma = options.DecimalComma ?? data.Notation.DecimalComma,
+                Encoding = source.Text.Used?.WebName,
+                MissingMarks = options.MissingMarks,
+            };
             if (options is { RowFilter: null, Model: null, AllowEmpty: true })
             {
                 // Among other files' rows, this one's sums would no longer show.
-                ColumnReview.RefuseSums(ShardSummary.Of(data));
+                RowOfSums.Check(ShardSummary.Of(data), source);
             }
 
             return data.TotalRows > 0 || options.AllowEmpty ? data : throw source.Error("there are no data rows.");
@@ -112,9 +118,15 @@ public static class DataFile
         DataFormat format =
             options.Format == DataFormat.Auto ? FormatDetector.Detect(text.Lines, options) : options.Format;
         return format == DataFormat.Libsvm
-            ? new LibsvmReader(text, source, options).Read()
+            ? new LibsvmReader(text, source, WithTrainingDecimals(options, text.Lines)).Read()
             : TableFile.Read(text, source, options);
     }
+
+    /// <summary>LIBSVM text groups no thousands, so its first decimal mark shows if it follows the model.</summary>
+    private static ReadOptions WithTrainingDecimals(ReadOptions options, ReadOnlySpan<byte> head) =>
+        options is { DecimalComma: null, Model.Notation.DecimalComma: true } && !FormatDetector.ShowsDecimalPoint(head)
+            ? options with { DecimalComma = true }
+            : options;
 
     private static Stream Rewound(Stream stream, long bytesBeforeEnd)
     {

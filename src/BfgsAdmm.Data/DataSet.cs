@@ -38,6 +38,7 @@ public sealed class DataSet
     public bool HasLabels => !labels.AreAbsent;
 
     /// <summary>What the reader skipped or assumed, in sentences to show to the user.</summary>
+    /// <remarks>Those about classes are added once the labels are viewed as classes.</remarks>
     public IReadOnlyList<string> Notes => Source.Notes;
 
     /// <summary>
@@ -56,6 +57,8 @@ public sealed class DataSet
 
     /// <summary>What a model of these rows must remember.</summary>
     internal ModelColumns Layout { get => field ?? ShardSummary.Of(this).ToColumns(); set; }
+
+    internal Notation Notation { get; set; } = new();
 
     /// <summary>The data rows in the file, with those that a row filter left out.</summary>
     internal long TotalRows { get; init; }
@@ -121,7 +124,7 @@ public sealed class DataSet
     public Rows ToRows(ClassLabels classes)
     {
         ArgumentNullException.ThrowIfNull(classes);
-        return ToClassRows([classes.Negative, classes.Positive]);
+        return ToNotedRows(LabelCoding.Of(Loss.Logistic, classes), isPositiveGiven: true);
     }
 
     /// <summary>
@@ -132,7 +135,7 @@ public sealed class DataSet
     public Rows ToRows(Loss loss)
     {
         ArgumentNullException.ThrowIfNull(loss);
-        return LabelCoding.Find(loss, Census).Apply(this);
+        return ToNotedRows(LabelCoding.Find(loss, Census), isPositiveGiven: false);
     }
 
     internal Rows ToClassRows(IReadOnlyList<string> classes) => View(labels.AsClasses(classes));
@@ -173,6 +176,17 @@ public sealed class DataSet
         }
 
         return conformed;
+    }
+
+    private Rows ToNotedRows(LabelCoding coding, bool isPositiveGiven)
+    {
+        Rows rows = coding.Apply(this);
+        foreach (string note in ClassNotes.Of(coding, Census, isPositiveGiven))
+        {
+            Source.Adopt(note);
+        }
+
+        return rows;
     }
 
     private int[] NumberFolds(IReadOnlyList<string>? allNames)

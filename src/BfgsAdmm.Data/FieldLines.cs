@@ -16,7 +16,8 @@ internal static class FieldLines
             while (!text.Lines.IsEmpty || text.ReadMore())
             {
                 int length = LineBuffer.NextLine(text.Lines, 0);
-                if (split(source.Decode(text.Lines[..length]).Split('#')[0]) is { Length: > 0 } fields)
+                string line = source.Text.Decode(text.Lines[..length], text.LineNumber);
+                if (split(line.Split('#')[0]) is { Length: > 0 } fields)
                 {
                     lines.Add((text.LineNumber, fields));
                 }

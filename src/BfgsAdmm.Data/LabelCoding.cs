@@ -9,7 +9,7 @@ namespace BfgsAdmm.Data;
 internal sealed record LabelCoding(Loss Loss, IReadOnlyList<string>? Classes)
 {
     // Up to this many classes may each have as few rows as they like.
-    private const int FewClasses = 20;
+    public const int FewClasses = 20;
 
     public bool AreShares => Loss == Loss.Logistic && Classes is null;
 
@@ -81,8 +81,9 @@ internal sealed record LabelCoding(Loss Loss, IReadOnlyList<string>? Classes)
                 $"{labels.Rows} rows have {seen.Count} different labels, which is too many to be classes. {Advice}")
             :
             [
-                .. seen.Select(each => each.Label).OrderBy(label => label.Word, StringComparer.OrdinalIgnoreCase)
-                    .ThenBy(label => label.Number).Select(label => label.Text),
+                .. seen.Select(each => each.Label).OrderBy(label => label.Loose.Word, StringComparer.OrdinalIgnoreCase)
+                    .ThenBy(label => label.Loose.Number).ThenBy(label => label.Text, StringComparer.Ordinal)
+                    .Select(label => label.Text),
             ];
     }
 }

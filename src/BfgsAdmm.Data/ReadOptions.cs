@@ -89,7 +89,8 @@ public sealed record ReadOptions
     public IReadOnlyList<string> IgnoreColumns { get; init; } = [];
 
     /// <summary>
-    /// Table columns to read as categories even if they hold numbers, IDs or dates. A model's own are known.
+    /// Table columns to read as categories even if they hold numbers, IDs or dates. In the label's column, each
+    /// spelling is then a class of its own. A model's own are known.
     /// </summary>
     public IReadOnlyList<string> CategoricalColumns { get; init; } = [];
 
@@ -97,6 +98,12 @@ public sealed record ReadOptions
     /// What to do about gaps. The default is an error or, for a model's input, what its training did.
     /// </summary>
     public MissingValues? Missing { get; init; }
+
+    /// <summary>
+    /// What counts as a gap besides an empty cell, in place of NA and the other usual marks. Words must match exactly,
+    /// and numbers by value. The default for a model's input is what its training took.
+    /// </summary>
+    public IReadOnlyList<string>? MissingMarks { get; init; }
 
     /// <summary>Which categories have a reference level. A model's own are known.</summary>
     public ReferenceLevels ReferenceLevels { get; init; }
@@ -116,6 +123,9 @@ public sealed record ReadOptions
     /// <summary>Reads for prediction: the features are laid out as this model's, and labels may be absent.</summary>
     internal ModelColumns? Model { get; init; }
 
+    /// <summary>The loss that the labels are for, if known, so that advice about them suits it.</summary>
+    internal Loss? Loss { get; init; }
+
     internal MissingValues MissingRule => Missing ?? Model?.Missing ?? MissingValues.Error;
 
     internal bool NamesColumns => LabelColumn is not null || IgnoreColumns.Count + CategoricalColumns.Count > 0
@@ -129,6 +139,7 @@ public sealed record ReadOptions
             { Missing: < MissingValues.Error or > MissingValues.Mean } => "--missing must be error, drop or mean.",
             { ReferenceLevels: < ReferenceLevels.None or > ReferenceLevels.AllButFirstColumn } =>
                 "ReferenceLevels has no such value.",
+            { MissingMarks: { } marks } when marks.Any(mark => mark is null) => "MissingMarks must not hold null.",
             { IndexBase: not (null or 0 or 1) } => "--index-base must be 0 or 1.",
             { MaxFeatures: < 1 or int.MaxValue } => "--max-features must be from 1 to 2,147,483,646.",
             { Threads: < 0 } => "--threads must not be negative.",

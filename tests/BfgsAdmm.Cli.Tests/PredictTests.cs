@@ -48,6 +48,7 @@ public sealed class PredictTests : IDisposable
     [Theory]
     [InlineData("b,a\n4,1\n", "-1\n", "1 rows\n")]
     [InlineData("a\n1\n", "1\n", "lacks 'b'")]
+    [InlineData("a,b_cm\n1,4\n", "1\n", "If 'b_cm' is 'b', rename it.")]
     [InlineData("no 1:1 7:9\n", "1\n", "beyond the model's 2 features")]
     [InlineData("0 2:2\n", "-2\n", "No metrics")]
     public void FilesWithOtherColumnsOrLabelsStillGetPredictions(string text, string scores, string remark)
@@ -79,7 +80,7 @@ public sealed class PredictTests : IDisposable
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 3", "format version 3")]
+    [InlineData("\"version\": 1", "\"version\": 4", "format version 4")]
     [InlineData("[2, -0.5]", "[2]", "1 coefficients but 2 feature names")]
     [InlineData("[2, -0.5]", "[2, 1e999]", "\"coefficients\" must hold finite numbers")]
     [InlineData("\"logistic\"", "\"probit\"", "\"loss\" must hold a known loss")]

@@ -67,7 +67,7 @@ public class ColumnTests
         Assert.Equal("sample: 4 columns need a decision.", lines[0]);
         Assert.Equal("- line 4: column 3 ('x') is missing.", lines[3]);
         Assert.StartsWith("- line 7: column 4 ('z') is '5x', not a number. Correct it", lines[4]);
-        Assert.Equal("To go on, add --ignore who,day --missing mean.", lines[5]);
+        Assert.Equal("To go on, add --ignore who,day,z --missing mean.", lines[5]);
     }
 
     [Theory]

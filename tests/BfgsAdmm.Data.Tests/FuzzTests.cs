@@ -39,6 +39,9 @@ public class FuzzTests
                 Inputs = [new("a", ColumnKind.Category) { Levels = ["red"] }, new("b", ColumnKind.Percent)],
             },
         },
+        new() { Missing = MissingValues.Drop, MissingMarks = ["-", "1"], CategoricalColumns = ["y"] },
+        new() { Missing = MissingValues.Mean, ExposureColumn = "2", Loss = Loss.Logistic },
+        new() { Model = new ModelColumns(1) { Notation = new(true, true, "cp1251", ["0"]), HasExactLabels = true } },
         new() { RowFilter = row => row % 2 == 1, Encoding = "shift_jis" },
     ];
 

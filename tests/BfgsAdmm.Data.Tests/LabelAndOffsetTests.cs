@@ -111,9 +111,13 @@ public sealed class LabelAndOffsetTests : IDisposable
     [InlineData("class_coefficients", "[[1], [2], [3, 4]]")]
     [InlineData("class_coefficients", "[1, 2, 3]")]
     [InlineData("exposure", "\"years\"")]
+    [InlineData("decimal", "\"dot\"")]
+    [InlineData("encoding", "\"runes\"")]
+    [InlineData("missing_marks", "[-999]")]
     public void ADamagedModelIsRefusedByItsKey(string key, string value)
     {
-        FitAndReload(Sample.Read("x,y\n0,a\n0,b\n0,c\n1,a\n1,b\n1,c\n1,c\n"), Loss.Multinomial);
+        FitAndReload(Sample.Read("x,y\n0,a\n0,b\n0,c\n1,a\n1,b\n1,c\n1,c\n"), Loss.Multinomial)
+            .Save(folder.PathOf("model.json"));
         JsonNode json = JsonNode.Parse(File.ReadAllText(folder.PathOf("model.json")))!;
         json[key] = JsonNode.Parse(value);
 
@@ -122,12 +126,6 @@ public sealed class LabelAndOffsetTests : IDisposable
     }
 
     // A reader of format 1 would apply each of these wrongly.
-    private Model FitAndReload(DataSet data, Loss loss)
-    {
-        FitResult fit =
-            new Fitter { Settings = new() { Tolerance = 1e-9 } }.Fit(Problem.FromRows(data.ToRows(loss), loss));
-        Model.From(data, fit).Save(folder.PathOf("model.json"));
-        Assert.Contains("\"version\": 2", File.ReadAllText(folder.PathOf("model.json")));
-        return Model.Load(folder.PathOf("model.json"));
-    }
+    private static Model FitAndReload(DataSet data, Loss loss) =>
+        data.Fit(loss, inspect: saved => Assert.Contains("\"version\": 2", saved));
 }

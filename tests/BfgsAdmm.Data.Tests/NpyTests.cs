@@ -52,6 +52,10 @@ public class NpyTests
         Assert.Equal([0, 1, 4, 1, 0, 5, 1, 0, 6], data.Matrix());
         Assert.Equal([2, 1, 0.5], data.Weights.ToArray());
         Assert.Equal([1, 1], Sample.Read(file, options with { Missing = MissingValues.Drop }).Labels());
+
+        var marked = new ReadOptions { Missing = MissingValues.Drop, MissingMarks = ["7"], CategoricalColumns = ["4"] };
+        Assert.Equal([1, 3, 0.5], Sample.Read(file, marked).Matrix());
+        Assert.Equal(Reading.Label.Exactly("6"), Assert.Single(Sample.Read(file, marked).Census.Seen).Label);
     }
 
     [Theory]

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace BfgsAdmm.Data.Tests;
 
 /// <summary>No row is dropped or added without a note.</summary>
@@ -59,6 +61,48 @@ public class RowTests
         DataSet data = Sample.Read("x,y\n# 7,1\n1,0\n2,1\n");
         Assert.Equal([1, 2], data.Matrix());
         Assert.Contains("skipped 1 comment line among the data (line 2", Assert.Single(data.Notes));
+    }
+
+    [Theory]
+    [InlineData("run1", "# run9", "run2")]
+    [InlineData("1", "# 9", "2")]
+    [InlineData("Ann", "# Carl", "Bo")]
+    [InlineData("2024-01-05", "# 2024-01-06", "2024-01-07")]
+    public void SoIsOneWhoseFirstCellIsLikeTheOthers(string before, string commented, string after)
+    {
+        DataSet data = Sample.Read($"id,x,y\n{before},1,0\n{commented},7,300\n{after},2,1\n", WithoutIds);
+        Assert.Equal([1, 2], data.Matrix());
+        Assert.Contains("skipped 1 comment line among the data (line 3", Assert.Single(data.Notes));
+    }
+
+    [Theory]
+    [InlineData("1,2,3", true)]
+    [InlineData("2,4,6", true)]
+    [InlineData("0,1,2", false)]
+    [InlineData("100,200,300", false)]
+    public void AnEvenFirstRowIsDataIfItLooksLikeTheOthers(string first, bool isData)
+    {
+        string text = $"{first}\n7,0,6\n2,2,4\n3,7,8\n7,5,12\n4,0,1\n2,3,5\n";
+        Assert.Contains("--header yes", isData ? Assert.Single(Sample.Read(text).Notes) : Sample.Refusal(text));
+        Assert.Equal(7, Sample.Read(text, new() { Header = isData ? null : false }).Count);
+    }
+
+    [Theory]
+    [InlineData("{0},{1},{2}")]
+    [InlineData("{2},{0},{1}")]
+    public void ADoublingSeriesEndsInNoRowOfSums(string layout)
+    {
+        DataSet data = Sample.Read("a,b,y\n" + Sample.Lines(
+            12, row => string.Format(CultureInfo.InvariantCulture, layout, 1 << row, 500 << row, 10 + row)));
+        Assert.Equal((12, 0), (data.Count, data.Notes.Count));
+    }
+
+    [Fact]
+    public void SumsThatMayBeChanceAreOnlyNoted()
+    {
+        DataSet data = Sample.Read("a,b,y\n1,0,7\n0,2,4\n1,0,9\n0,1,1\n2,3,5\n");
+        Assert.Equal(5, data.Count);
+        Assert.Contains("read line 6 as data, although it holds the sums", Assert.Single(data.Notes));
     }
 
     [Fact]

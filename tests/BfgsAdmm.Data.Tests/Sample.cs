@@ -39,6 +39,26 @@ internal static class Sample
 
     public static double[] Classes(this DataSet data, ClassLabels? classes = null) => data.ToRows(classes ?? ClassLabels.Find(data)).Labels.ToArray();
 
+    /// <summary>Fits the rows, and takes the model through its file.</summary>
+    public static Model Fit(this DataSet data, Loss loss, double l2 = 0, Action<string>? inspect = null)
+    {
+        using var folder = new ScratchFolder();
+        FitResult fit = new Fitter { Settings = new() { Tolerance = 1e-9 } }
+            .Fit(Problem.FromRows(data.ToRows(loss), loss, new Penalty { L2 = l2 }));
+        Model.From(data, fit).Save(folder.PathOf("model.json"));
+        inspect?.Invoke(File.ReadAllText(folder.PathOf("model.json")));
+        return Model.Load(folder.PathOf("model.json"));
+    }
+
+    public static DataSet ReadText(this Model model, string text, ReadOptions? options = null) =>
+        Read(text, (options ?? new()) with { Model = model.Columns });
+
+    public static double[] Rounded(this double[] values) => Array.ConvertAll(values, value => Math.Round(value, 3));
+
+    /// <summary>Lines made from their number, from 0.</summary>
+    public static string Lines(int count, Func<int, string> line) =>
+        string.Concat(Enumerable.Range(0, count).Select(row => line(row) + "\n"));
+
     public static byte[] Compress(string kind, string text)
     {
         var bytes = new MemoryStream();

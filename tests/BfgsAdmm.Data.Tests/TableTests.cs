@@ -82,6 +82,44 @@ public class TableTests
             ["the town='s Gravenhage", "the town=Rome, Lazio"],
             Sample.Read("'the town',y\n's Gravenhage,0\n'Rome, Lazio',1\n").FeatureNames);
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(250)]
+    public void ApostrophesThatWouldLeaveARowShortAreNoQuotes(int rowsBefore)
+    {
+        string text =
+            $"town,x,y,depth\n{Sample.Lines(rowsBefore, _ => "Ede,1,0,2m")}'t Zand,2,1,5'\n'Rome, Lazio',3,0,1m";
+        Assert.Equal([2, 3], Sample.Read(text, new() { IgnoreColumns = ["town", "depth"] }).Matrix()[rowsBefore..]);
+    }
+
+    [Theory]
+    [InlineData("\"a\" \"y\"\n\"1\" 1.5 0\n\"4\" 3 1\n\"9\" 2 1\n")]
+    [InlineData("\"a\",\"y\"\n\"8\",1.5,0\n\"2\",3,1\n\"8.1\",2,1\n")]
+    [InlineData("\"\",\"a\",\"y\"\n\"8\",1.5,0\n\"2\",3,1\n\"8.1\",2,1\n")]
+    public void RowNamesAsRWritesThemAreLeftOut(string text)
+    {
+        DataSet data = Sample.Read(text);
+        Assert.Equal([1.5, 3, 2], data.Matrix());
+        Assert.Equal(["a"], data.FeatureNames);
+    }
+
+    [Fact]
+    public void RowNamesWithoutQuotesNeedAFlagOrAModel()
+    {
+        const string Text = "a y\n8 1 3\n2 3 7\n5 2 5\n";
+        Assert.Contains("row names, as R writes them, pass --ignore 1", Sample.Refusal(Text));
+        Model model = Sample.Read(Text, new() { IgnoreColumns = ["1"] }).Fit(Loss.Squared);
+        Assert.Equal([3, 7, 5], model.Predict(model.ReadText(Text)).Rounded());
+    }
+
+    [Fact]
+    public void CodesWithLeadingZerosAreNumbersWithANote()
+    {
+        DataSet data = Sample.Read("zip,x,y\n\"02139\",0.5,1\n\"94110\",0,2\n");
+        Assert.Equal([2139, 0.5, 94110, 0], data.Matrix());
+        Assert.Contains("pass --categorical zip.", Assert.Single(data.Notes));
+    }
+
     [Fact]
     public void ColumnsAreChosenByNameOrPosition()
     {

@@ -27,6 +27,7 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
                 + "changes nothing.");
         }
 
+        options = options with { Loss = request.Loss };
         long start = Stopwatch.GetTimestamp();
         Communicator communicator = settings.Communicator ?? Communicator.Alone;
         (DataSet[] read, OwnRows? own) = input.Read(options, settings);
@@ -37,10 +38,11 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
         }
 
         var labels = LabelCoding.Find(request.Loss, summary.Labels, request.Positive, request.Shares);
-        if (communicator.Rank == 0 && request.Positive is null && MayBeShares(labels))
+        foreach (string note in communicator.Rank == 0
+            ? ClassNotes.Of(labels, summary.Labels, isPositiveGiven: request.Positive is not null)
+            : [])
         {
-            Messages.Note($"Read the labels {PlainText.List(labels.Classes!)} as two classes. If they are shares, "
-                + "pass --shares.");
+            Messages.Note(note);
         }
 
         Rows[] shards = Array.ConvertAll(files, labels.Apply);
@@ -95,8 +97,4 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
                 "no column is left to be the label. A validation file needs the training file's label, and its "
                 + "weights if it has any.");
     }
-
-    private static bool MayBeShares(LabelCoding labels) =>
-        labels.Loss == Loss.Logistic && labels.Classes is not (null or ["0", "1"] or ["1", "0"])
-        && labels.Classes.All(name => Label.Parse(name).IsShare);
 }

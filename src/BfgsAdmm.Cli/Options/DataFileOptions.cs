@@ -22,7 +22,8 @@ internal sealed class DataFileOptions(Command command)
     private readonly Option<string[]> categorical = command.Texts(
         "--categorical",
         "COLUMNS",
-        "Table columns to read as categories even if they hold numbers. Text needs no flag.");
+        "Table columns to read as categories even if they hold numbers. Text needs no flag. Of the label, each "
+        + "spelling is then a class.");
 
     private readonly Option<MissingValues?> missing = command.Choice(
         "--missing",
@@ -30,6 +31,12 @@ internal sealed class DataFileOptions(Command command)
         ("error", MissingValues.Error),
         ("drop", MissingValues.Drop),
         ("mean", MissingValues.Mean));
+
+    private readonly Option<string[]> missingMarks = command.Texts(
+        "--missing-marks",
+        "LIST|none",
+        "What counts as a gap besides an empty cell, separated by commas. Default: NA, NaN, NULL, ? and the like; in "
+        + "predict, the fit's.");
 
     private readonly Option<DataFormat?> format = command.Choice(
         "--format", "Default: by content.", ("auto", DataFormat.Auto), ("libsvm", DataFormat.Libsvm), ("table", DataFormat.Table));
@@ -67,6 +74,9 @@ internal sealed class DataFileOptions(Command command)
         IgnoreColumns = parsed.Items(ignore),
         CategoricalColumns = parsed.Items(categorical),
         Missing = parsed.GetValue(missing),
+        MissingMarks = parsed.GetValue(missingMarks) is [_, ..]
+            ? Array.FindAll(parsed.Items(missingMarks), mark => mark != "none")
+            : null,
         MaxFeatures = parsed.GetValue(maxFeatures) ?? ReadOptions.DefaultMaxFeatures,
         Threads = threads ?? 0,
     };

@@ -104,11 +104,12 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
         string OfClass(string name, int k) => $"{Model.ClassIntercepts.Span[k]:g6} for {Quote(name)}";
         Line("intercept", Result.Classes == 0 ? $"{Model.Intercept:g6}" : Join([.. Model.ClassNames!.Select(OfClass)]));
         Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
+        string[]? shown = Model.FeatureNames is null ? null : ShortenApart(Model.FeatureNames);
         foreach ((int position, double value) in Largest())
         {
             (int output, int j) = Math.DivRem(position, Model.Linear.Features);
             Console.WriteLine(
-                $"  {value,12:g6}  {(Model.FeatureNames is null ? "feature " : "")}{Shorten(Model.Columns.NameOf(j))}" +
+                $"  {value,12:g6}  {shown?[j] ?? $"feature {Model.Columns.NameOf(j)}"}" +
                 (Result.Classes == 0 ? "" : $" for {Quote(Model.ClassNames![output])}"));
         }
     }

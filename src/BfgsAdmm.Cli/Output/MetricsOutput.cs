@@ -37,7 +37,7 @@ internal static class MetricsOutput
             return [$"The confusion table of {classes.Count} classes is too wide to show; --json gives it."];
         }
 
-        string[] names = [.. classes.Select(name => PlainText.Shorten(name, LongestClassName))];
+        string[] names = PlainText.ShortenApart(classes, LongestClassName);
         string[][] cells =
         [
             ["label \\ predicted", .. names],

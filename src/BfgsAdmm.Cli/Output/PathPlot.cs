@@ -77,12 +77,13 @@ internal sealed class PathPlot
 
         // Each name stands at its line's end, or as near as those above it and the room below allow.
         int[] named = [.. Enumerable.Range(0, Math.Min(lines.Length, Colours.Length)).OrderBy(i => y(lines[i][^1]))];
+        string[] names = PlainText.ShortenApart(Array.ConvertAll(shown, NameOf), LongestLabel);
         double previous = double.NegativeInfinity;
         foreach ((int rank, int i) in named.Index())
         {
             double lowest = Top + PanelHeight - ((named.Length - 1 - rank) * LineHeight);
             previous = Math.Min(Math.Max(y(lines[i][^1]), previous + LineHeight), lowest);
-            svg.Text(left + PanelWidth + 6, previous + 4, NameOf(shown[i]), $""" fill="{Colours[i]}" """, "start");
+            svg.Text(left + PanelWidth + 6, previous + 4, names[i], $""" fill="{Colours[i]}" """, "start");
         }
 
         MarkChosen(left);
@@ -115,8 +116,7 @@ internal sealed class PathPlot
     {
         (int output, int feature) = Math.DivRem(position, model.Linear.Features);
         string name = (model.FeatureNames is null ? "feature " : "") + model.Columns.NameOf(feature);
-        return PlainText.Shorten(
-            model.Linear.Outputs > 1 ? $"{model.ClassNames![output]}: {name}" : name, LongestLabel);
+        return model.Linear.Outputs > 1 ? $"{model.ClassNames![output]}: {name}" : name;
     }
 
     private double X(int left, double place) =>

@@ -38,7 +38,7 @@ internal sealed class ModelReader(Source source, JsonElement root)
             throw source.Error($"this is no model written by fit --out: it lacks \"format\": \"{ModelWriter.Format}\".");
         }
 
-        if (Number("version") is var version && version is not (1 or ModelWriter.LatestVersion))
+        if (Number("version") is var version && version is not (1 or 2 or ModelWriter.LatestVersion))
         {
             throw source.Error(
                 $"the model has format version {(object?)version ?? "none"}, and this release reads versions 1 to " +
@@ -60,13 +60,13 @@ internal sealed class ModelReader(Source source, JsonElement root)
         if (loss.Labels == LabelKind.ManyClasses)
         {
             return Items("classes", item => AsText("classes", item)) is [_, _, ..] classes
-                && classes.DistinctBy(Label.Parse).Count() == classes.Length
+                && Label.AllDiffer(classes, exactly: IsTrue("exact_labels"))
                 ? new(loss, classes)
                 : throw Fault("classes", "two or more different texts");
         }
 
         string Class(string key) => Text(key) ?? throw Fault(key, "text");
-        bool areShares = loss == Loss.Logistic && Find("shares")?.ValueKind == JsonValueKind.True;
+        bool areShares = loss == Loss.Logistic && IsTrue("shares");
         return new(
             loss,
             loss.Labels == LabelKind.TwoClasses && !areShares
@@ -105,7 +105,33 @@ internal sealed class ModelReader(Source source, JsonElement root)
             Inputs = inputs,
             Missing = Choice<MissingValues>("missing") ?? MissingValues.Error,
             Offsets = [.. ColumnRole.Offsets.Select(ReadOffset).OfType<OffsetColumn>()],
+            Notation = ReadNotation(),
+            HasExactLabels = IsTrue("exact_labels"),
         };
+    }
+
+    private Notation ReadNotation() => new(
+        Text("decimal") switch
+        {
+            null => null,
+            "point" => false,
+            "comma" => true,
+            _ => throw Fault("decimal", "point or comma"),
+        },
+        IsTrue("points_group_thousands"),
+        ReadEncoding(),
+        Items("missing_marks", item => AsText("missing_marks", item)));
+
+    private string? ReadEncoding()
+    {
+        try
+        {
+            return Text("encoding") is string name ? TextEncodings.Find(name).WebName : null;
+        }
+        catch (BadInputException)
+        {
+            throw Fault("encoding", "the name of a known encoding");
+        }
     }
 
     private OffsetColumn? ReadOffset(ColumnRole role) =>
@@ -145,6 +171,8 @@ internal sealed class ModelReader(Source source, JsonElement root)
         : throw Fault(key, "a known word");
 
     private JsonElement? Find(string key) => root.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+
+    private bool IsTrue(string key) => Find(key)?.ValueKind == JsonValueKind.True;
 
     private string? Text(string key) => Find(key) is JsonElement value ? AsText(key, value) : null;
 

@@ -1,18 +1,22 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using BfgsAdmm.Data.Reading;
 
 namespace BfgsAdmm.Data.Models;
 
 internal static class ModelWriter
 {
     public const string Format = "bfgs-admm-model";
-    public const int LatestVersion = 2;
+    public const int LatestVersion = 3;
 
     /// <summary>
     /// The first version whose readers apply the model rightly. A key that they must not pass over raises it.
     /// </summary>
     public static int VersionOf(Model model) =>
-        model is { Columns: { Inputs: null, Offsets: [] }, Labels.AreShares: false, Linear.Outputs: 1 } ? 1 : 2;
+        model.Columns.Notation is { PointsGroup: true } or { MissingMarks: not null }
+            || (model.ClassNames is { } classes && !Label.AllDiffer(classes, exactly: false)) ? 3
+        : model is { Columns: { Inputs: null, Offsets: [] }, Labels.AreShares: false, Linear.Outputs: 1 } ? 1
+        : 2;
 
     public static void Write(Model model, Stream stream)
     {
@@ -32,6 +36,12 @@ internal static class ModelWriter
             if (model.Columns.Missing != MissingValues.Error)
             {
                 json.WriteString("missing", Word(model.Columns.Missing));
+            }
+
+            WriteNotation(json, model.Columns.Notation);
+            if (model.Columns.HasExactLabels)
+            {
+                json.WriteBoolean("exact_labels", true);
             }
 
             if (model.Columns.Inputs is { } inputs)
@@ -79,6 +89,17 @@ internal static class ModelWriter
 
     public static string Word<T>(T value)
         where T : struct, Enum => value.ToString().ToLowerInvariant();
+
+    private static void WriteNotation(Utf8JsonWriter json, Notation notation)
+    {
+        json.WriteString("decimal", notation.DecimalComma switch { true => "comma", false => "point", null => null });
+        json.WriteString("encoding", notation.Encoding);
+        json.WriteArray("missing_marks", notation.MissingMarks, json.WriteStringValue);
+        if (notation.PointsGroup)
+        {
+            json.WriteBoolean("points_group_thousands", true);
+        }
+    }
 
     private static void WriteInput(Utf8JsonWriter json, InputColumn input)
     {

@@ -51,6 +51,20 @@ internal static class FormatDetector
         head.TrimStart(" \t\r\n"u8) is [(byte)'%', ..] text && text.TrimStart((byte)'%') is { Length: >= 12 } banner
         && System.Text.Ascii.EqualsIgnoreCase(banner[..12], "MatrixMarket"u8);
 
+    /// <summary>Whether the first point or comma in a pair's value is a point.</summary>
+    public static bool ShowsDecimalPoint(ReadOnlySpan<byte> head)
+    {
+        foreach (Range range in head.SplitAny(" \t\r\n"u8))
+        {
+            if (IsPair(head[range]) && head[range].ContainsAny(".,"u8))
+            {
+                return head[range].Contains((byte)'.');
+            }
+        }
+
+        return false;
+    }
+
     private static bool IsPair(ReadOnlySpan<byte> token)
     {
         int colon = token.IndexOf((byte)':');

@@ -6,32 +6,30 @@ namespace BfgsAdmm.Data.Reading;
 /// </param>
 /// <param name="Rows">How many rows there are.</param>
 /// <param name="HasWeightlessRows">Whether some have weight 0.</param>
-internal sealed record LabelCensus(IReadOnlyList<SeenLabel> Seen, long Rows, bool HasWeightlessRows)
+/// <param name="Column">What to give a flag for a table's label column.</param>
+internal sealed record LabelCensus(IReadOnlyList<SeenLabel> Seen, long Rows, bool HasWeightlessRows, string? Column)
 {
-    public static LabelCensus Empty { get; } = new([], 0, false);
+    public static LabelCensus Empty { get; } = new([], 0, false, null);
 
-    public static LabelCensus Read(BinaryReader reader)
-    {
-        SeenLabel ReadLabel() =>
-            new(new Label(reader.ReadDouble(), reader.ReadOptional()), reader.ReadString(), reader.ReadInt64());
-        return new LabelCensus(reader.ReadList(ReadLabel)!, reader.ReadInt64(), reader.ReadBoolean());
-    }
+    public static LabelCensus Read(BinaryReader reader) => new(
+        reader.ReadList(() => SeenLabel.Read(reader))!,
+        reader.ReadInt64(),
+        reader.ReadBoolean(),
+        reader.ReadOptional());
 
     public void Write(BinaryWriter writer)
     {
-        writer.WriteList(Seen, seen =>
-        {
-            writer.Write(seen.Label.Number);
-            writer.WriteOptional(seen.Label.Word);
-            writer.Write(seen.File);
-            writer.Write(seen.Line);
-        });
+        writer.WriteList(Seen, seen => seen.Write(writer));
         writer.Write(Rows);
         writer.Write(HasWeightlessRows);
+        writer.WriteOptional(Column);
     }
 
     public LabelCensus Plus(LabelCensus other) => new(
-        SeenLabel.Distinct(Seen.Concat(other.Seen)), Rows + other.Rows, HasWeightlessRows || other.HasWeightlessRows);
+        SeenLabel.Distinct(Seen.Concat(other.Seen)),
+        Rows + other.Rows,
+        HasWeightlessRows || other.HasWeightlessRows,
+        Column ?? other.Column);
 
     public void RequireTwo()
     {

@@ -1,9 +1,15 @@
+using System.Runtime.InteropServices;
+using System.Text;
+
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>The label and the line of each row, kept so that they can serve regression or classification.</summary>
-internal sealed class RowLabels(Source source)
+internal sealed class RowLabels(Source source, string? column = null)
 {
     private readonly List<SeenLabel> seen = [];
+
+    // For each label seen, its rows and its first cell.
+    private readonly List<(long Rows, byte[] Cell)> tallies = [];
     private readonly GrowingArray<long> lines = new();
 
     private readonly Dictionary<Label, int> places = [];
@@ -21,26 +27,38 @@ internal sealed class RowLabels(Source source)
 
     public bool AreAbsent => Count > 0 && seen.Count + weightless.Count == 0;
 
-    public LabelCensus Census => new(seen, Count, weightless.Count > 0);
+    public LabelCensus Census => new(
+        [.. seen.Zip(tallies, (each, tally) => each with { Rows = tally.Rows })], Count, weightless.Count > 0, column);
 
     private bool AreWords => seen.Count > 0 && seen[0].Label.Word is not null;
 
     public long LineOf(int row) => lines.Span[row];
 
-    public void Add(Label label, long line)
+    /// <summary>Whether it would be a word among numbers, or a number among words.</summary>
+    public bool Clashes(Label label) => seen.Count > 0 && AreWords != (label.Word is not null);
+
+    /// <param name="label">The row's label.</param>
+    /// <param name="line">Its line.</param>
+    /// <param name="cell">A table's cell, as 1.1 and 1.10 may be two codes there.</param>
+    public void Add(Label label, long line, ReadOnlySpan<byte> cell = default)
     {
         if (AreAbsent && OpenRows.Count == 0)
         {
             throw source.Error(line, $"this row has a label, but line {LineOf(0)} has none.");
         }
 
-        if (seen.Count > 0 && AreWords != (label.Word is not null))
+        if (Clashes(label))
         {
             (SeenLabel word, SeenLabel number) = AreWords ? (seen[0], See(label, line)) : (See(label, line), seen[0]);
             throw word.Error($"the label {word.Label} is not a number, unlike {number.Label} on line {number.Line}.");
         }
 
-        int place = PlaceOf(label, line);
+        int place = PlaceOf(label, line, cell);
+        if (seen.Count < SeenLabel.MostKept)
+        {
+            Tally(place, label, line, cell);
+        }
+
         numbers.Add(label.Word is null ? label.Number : place);
         lines.Add(line);
     }
@@ -63,11 +81,11 @@ internal sealed class RowLabels(Source source)
         lines.Add(line);
     }
 
-    public void AddOrLeaveOpen(Label? label, long line)
+    public void AddOrLeaveOpen(Label? label, long line, ReadOnlySpan<byte> cell)
     {
         if (label is Label known)
         {
-            Add(known, line);
+            Add(known, line, cell);
             return;
         }
 
@@ -91,9 +109,11 @@ internal sealed class RowLabels(Source source)
 
         if (seen.Count > 2 || !Booleans.AreAll(seen.ConvertAll(each => each.Label.Text)))
         {
-            throw seen[0].Error(
-                $"the label {seen[0].Label} is not a number, as regression needs. Check the label column (--label) " +
-                "and the loss.");
+            throw seen[0].Error(seen[0].Label.IsExact
+                ? "--categorical makes the labels classes, but numbers are needed here. Drop it, or use --loss " +
+                    "multinomial."
+                : $"the label {seen[0].Label} is not a number, as regression needs. Check the label column (--label) " +
+                    "and the loss.");
         }
 
         return Recode(label => Booleans.ValueOf(label.Text) ?? 0);
@@ -102,23 +122,22 @@ internal sealed class RowLabels(Source source)
     /// <summary>Each label's place among the classes.</summary>
     public ReadOnlyMemory<double> AsClasses(IReadOnlyList<string> classes)
     {
-        var codes = new Dictionary<Label, int>();
-        foreach (Label label in classes.Select(Label.Parse))
+        if (seen is [{ Label.IsExact: false }, ..] && !Label.AllDiffer(classes, exactly: false))
         {
-            if (!codes.TryAdd(label, codes.Count))
-            {
-                throw new BadInputException($"The classes must differ, but {label} is given twice.");
-            }
+            throw new BadInputException($"The classes must differ, but two of {PlainText.List(classes)} are alike.");
         }
 
-        if (seen.Find(each => !codes.ContainsKey(each.Label)) is SeenLabel odd)
+        string[] names = [.. classes];
+        Dictionary<Label, int> codes = seen.Select(each => each.Label).Concat(weightless.Select(each => each.Label))
+            .Distinct().ToDictionary(label => label, label => label.PlaceAmong(names));
+        if (seen.Find(each => codes[each.Label] < 0) is SeenLabel odd)
         {
             throw odd.Error($"the label {odd.Label} is " + (classes is [string negative, string positive]
                 ? $"neither of the classes {PlainText.Quote(negative)} and {PlainText.Quote(positive)}."
                 : $"none of the classes {PlainText.List(classes)}."));
         }
 
-        return Recode(label => codes.GetValueOrDefault(label));
+        return Recode(label => Math.Max(codes[label], 0));
     }
 
     // For labels that are all among those seen.
@@ -147,18 +166,33 @@ internal sealed class RowLabels(Source source)
         return coded;
     }
 
-    private int PlaceOf(Label label, long line)
+    private int PlaceOf(Label label, long line, ReadOnlySpan<byte> cell)
     {
         // Two classes need no hashing, and neither do more labels than can be classes.
         int place = seen.Count > 0 && seen[0].Label == label ? 0 : seen.Count > 1 && seen[1].Label == label ? 1 : -1;
         if (place < 0 && seen.Count < SeenLabel.MostKept && !places.TryGetValue(label, out place))
         {
             places[label] = place = seen.Count;
-            seen.Add(See(label, line));
+            seen.Add(See(label, line, cell));
+            tallies.Add((0, cell.ToArray()));
         }
 
         return place;
     }
 
-    private SeenLabel See(Label label, long line) => new(label, source.Name, line);
+    private void Tally(int place, Label label, long line, ReadOnlySpan<byte> cell)
+    {
+        ref (long Rows, byte[] Cell) tally = ref CollectionsMarshal.AsSpan(tallies)[place];
+        tally.Rows++;
+        bool isSame = label.Word is null ? cell.SequenceEqual(tally.Cell) : label.Word == seen[place].Label.Word;
+        if (!isSame && seen[place].Twin is null)
+        {
+            seen[place] = seen[place] with { Twin = See(label, line, cell) };
+        }
+    }
+
+    private SeenLabel See(Label label, long line, ReadOnlySpan<byte> cell = default) => new(label, source.Name, line)
+    {
+        Spelling = label.Word ?? label.Signed ?? (cell.IsEmpty ? label.Text : Encoding.UTF8.GetString(cell)),
+    };
 }

@@ -42,6 +42,8 @@ internal sealed record ShardSummary
 
     public MissingValues Missing { get; init; }
 
+    public Notation Notation { get; private init; } = new();
+
     /// <summary>What a message about all the rows calls them.</summary>
     public string Title => HasSeveralFiles ? $"{Name} and the other shards" : Name;
 
@@ -66,6 +68,7 @@ internal sealed record ShardSummary
         LastLine = data.LastLine,
         Columns = [.. data.InputTallies.OfType<ColumnTally>(), .. data.RoleTallies],
         Labels = data.Census,
+        Notation = data.Notation,
     };
 
     /// <summary>Gives the same result, or the same error, wherever it is called with the summaries in the same order.</summary>
@@ -102,6 +105,7 @@ internal sealed record ShardSummary
             LeftOut = reader.ReadList(reader.ReadInt32)!,
             Columns = reader.ReadList(() => ColumnTally.Read(reader))!,
             Labels = LabelCensus.Read(reader),
+            Notation = Notation.Read(reader),
         };
     }
 
@@ -113,6 +117,8 @@ internal sealed record ShardSummary
         LeftOut = LeftOut,
         Inputs = Inputs,
         Missing = Missing,
+        Notation = Notation,
+        HasExactLabels = ColumnOf(ColumnTally.LabelFlag) is { IsDeclared: true },
         Offsets =
         [
             .. from role in ColumnRole.Offsets
@@ -141,6 +147,7 @@ internal sealed record ShardSummary
         writer.WriteList(LeftOut, writer.Write);
         writer.WriteList(Columns, column => column.Write(writer));
         Labels.Write(writer);
+        Notation.Write(writer);
         return bytes.ToArray();
     }
 
@@ -167,6 +174,7 @@ internal sealed record ShardSummary
                     other.Columns, (ours, theirs) => ours.Plus(theirs, other.Name, other.LastLine > LastLine)),
             ],
             Labels = Labels.Plus(other.Labels),
+            Notation = Notation.Plus(other.Notation),
         };
     }
 

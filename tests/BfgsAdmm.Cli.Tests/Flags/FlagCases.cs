@@ -29,6 +29,7 @@ internal static class FlagCases
         new("predict", "--categorical w", Shows: false),
         new(All, "--missing drop", "@gaps.csv"),
         new(Fits, "--missing mean", "@gaps.csv"),
+        new(All, "--missing-marks 4", "@plain.csv --missing drop"),
         new(All, "--format table", "@times.txt --ignore 1,2,3,4"),
         new(All, "--delimiter :", "@colons.txt"),
         new(All, "--header yes", "@counted.csv"),

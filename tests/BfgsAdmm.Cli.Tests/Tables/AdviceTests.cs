@@ -32,6 +32,19 @@ public sealed class AdviceTests : IDisposable
         Assert.Equal(2, result.Numbers("coefficients")[0], 1e-5);
     }
 
+    [Fact]
+    public void TheLineToGoOnIsEnough()
+    {
+        string table = folder.Write("table.csv", "day,x,z,y\n2024-01-31,1,NA,0\n2024-02-01,-,2,1\n2024-02-01,3,1,2+\n");
+        object[] fit = [table, "--l2", 0.1];
+
+        JsonElement result = Tool.Fit([.. fit, .. FlagsToAdd(Tool.Run(["fit", .. fit]))]);
+
+        Assert.Equal(["0", "1", "2+"], result.GetProperty("classes").Deserialize<string[]>()!);
+        Assert.Equal(["x", "z"], result.GetProperty("feature_names").Deserialize<string[]>()!);
+        Assert.Equal(3, result.Number("rows"));
+    }
+
     [Theory]
     [InlineData("0,1\n1.5,0.5\n2.5,0.5\n", "--header yes", 2)]
     [InlineData("a,b\n1,0\n,1\n3,1\n", "--missing drop", 3)]

@@ -10,7 +10,7 @@ internal static class ColumnChoices
     /// <summary>The same table with its features counted and named as they will be encoded.</summary>
     public static ShardSummary Settle(ShardSummary table, ReadOptions options, Source notes)
     {
-        ColumnReview.RefuseSums(table);
+        RowOfSums.Check(table, notes);
         table = table with { Missing = options.MissingRule };
         return options.MissingRule != MissingValues.Mean && table.Columns.All(column => column.IsPlain)
             ? table
@@ -45,6 +45,12 @@ internal static class ColumnChoices
             notes,
             "used as a number what looks like an ID: ",
             ". To leave it out, pass --ignore.");
+        ColumnTally[] codes = Array.FindAll(columns, column => column is { HasLeadingZeros: true, NumbersRows: false });
+        NoteEach(
+            codes,
+            notes,
+            "used as numbers what look like codes, with leading zeros: ",
+            $". For a feature each, pass --categorical {string.Join(',', codes.Select(code => code.Argument))}.");
         if (options.MissingRule != MissingValues.Mean && columns.All(column => column.Kind <= ColumnKind.Number))
         {
             return table;
@@ -134,6 +140,13 @@ internal static class ColumnChoices
                 ? $"left out {table.DroppedRows} of {table.Count + table.DroppedRows} rows for their gaps: {gaps}."
                 : throw notes.Error(
                     $"every row has a gap: {gaps}. Leave out columns with --ignore, or pass --missing mean."));
+        }
+
+        if (table.ColumnOf(ColumnRole.Exposure.Flag) is { Zeros: > 0 } exposure)
+        {
+            notes.Note(
+                $"an exposure of 0 counts as a gap. It left out {PlainText.Count(exposure.Zeros, "row")}, of which " +
+                $"{exposure.ZerosWithEvents} had events.");
         }
 
         static bool IsCategory(ColumnTally column) =>

@@ -30,16 +30,21 @@ internal sealed class ColumnNames
         int shift = head.NameShift;
         if (header.Width + shift < width)
         {
+            string advice = head.MayLackNameOfRowNames
+                ? "If the first column holds row names, as R writes them, pass --ignore 1. If it is data and"
+                : "If";
             throw source.Error(
                 head.LineOf(header),
-                $"there are {header.Width} column names, but the rows have {width} cells. If this line is a title, pass --header no.");
+                $"there are {header.Width} column names, but the rows have {width} cells. " +
+                $"{advice} this line is a title, pass --header no.");
         }
 
         var repeats = new Dictionary<string, int>();
         for (int column = 0; column < width; column++)
         {
             ReadOnlySpan<byte> cell = column < shift ? [] : header[column - shift];
-            string written = Tidy(source.Decode(header.IsComment && column == shift ? cell[1..] : cell));
+            string written =
+                Tidy(source.Text.Decode(header.IsComment && column == shift ? cell[1..] : cell, head.LineOf(header)));
             unnamed[column] = written.Length == 0;
             string stem = unnamed[column] ? $"column{column + 1}" : written, name = stem;
             while (!exact.TryAdd(name, column))

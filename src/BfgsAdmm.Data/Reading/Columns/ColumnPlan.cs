@@ -56,11 +56,10 @@ internal sealed class ColumnPlan
             MatchByPosition(options.Model);
         }
 
-        if (Categorical.Count > 0 && Categorical.FirstOrDefault(each => Roles[each] < 0, -1) is int taken and >= 0)
+        if (Categorical.FirstOrDefault(each => Roles[each] < Label, -1) is int taken and >= 0)
         {
             throw source.Error(
-                $"--categorical names {names.Describe(taken)}, but that is " +
-                (Roles[taken] == Label ? "the label." : $"given to {FlagOf(Roles[taken])}."));
+                $"--categorical names {names.Describe(taken)}, but that is given to {FlagOf(Roles[taken])}.");
         }
 
         if (options.Model is null && Features > options.MaxFeatures)

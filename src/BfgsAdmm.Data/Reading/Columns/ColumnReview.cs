@@ -13,15 +13,12 @@ internal sealed class ColumnReview
     private readonly ShardSummary table;
     private readonly ReadOptions options;
     private readonly List<(ColumnTally Column, Finding Finding)> items = [];
-    private readonly List<ColumnTally> toIgnore = [];
-    private bool hasGaps;
-    private bool canFillGaps;
+    private readonly ReviewAdvice advice;
 
-    private ColumnReview(ShardSummary table, ReadOptions options) => (this.table, this.options) = (table, options);
+    private ColumnReview(ShardSummary table, ReadOptions options) =>
+        (this.table, this.options, advice) = (table, options, new ReviewAdvice(table, options));
 
     private bool IsTraining => options.Model is null;
-
-    private bool HasMeans => IsTraining || options.Model!.Inputs is not null;
 
     /// <exception cref="BadInputException">A column needs a decision.</exception>
     public static void Require(ShardSummary table, ReadOptions options)
@@ -38,78 +35,84 @@ internal sealed class ColumnReview
         }
     }
 
-    /// <summary>Refuses a last row that has no telling name, but holds the sums of the rows above it.</summary>
-    public static void RefuseSums(ShardSummary table)
-    {
-        const int LeastRows = 5;
-        const double Rounding = 1e-3;
-        int numeric = 0, sums = 0;
-        foreach (ColumnTally column in table.Columns)
-        {
-            if (column.Kind != ColumnKind.Category && column.Count >= LeastRows && !double.IsNaN(column.Last))
-            {
-                // An indicator with two ones would match by chance.
-                numeric++;
-                sums += column.Last != 1 && Math.Abs(column.Sum - (2 * column.Last)) < Rounding * Math.Abs(column.Last)
-                    ? 1
-                    : 0;
-            }
-        }
-
-        if (table.LastLine > 0 && sums >= 2 && 2 * sums >= numeric)
-        {
-            throw new Source(table.Name).Error(
-                table.LastLine,
-                "this last row holds the sums of the rows above it. Remove it, or start it with Total.");
-        }
-    }
-
     private static string More(Finding finding) =>
         finding.Count > 1 ? $", like {PlainText.Count(finding.Count - 1, "more cell")}" : "";
 
     private void Examine(ColumnTally column)
     {
         bool isChoice = IsTraining && column.Flag is null;
-        if (isChoice && Unusable(column) is Finding reason)
+        IReadOnlyList<string> marks = LikelyGapMarks.In(column, table.Labels);
+        if (isChoice && Unusable(column) is Finding reason && (marks.Count == 0 || column.Levels is not null))
         {
             items.Add((column, reason));
-            toIgnore.Add(column);
+            if (marks.Count == 0)
+            {
+                advice.ToIgnore.Add(column);
+            }
+            else
+            {
+                advice.TakeAsGaps(column, marks);
+            }
+
             return;
         }
 
         if (IsTraining && IsEmpty(column))
         {
             items.Add((column, new Finding(1, table.Name, 0, $"has no values. Choose another with {column.Flag}")));
+            advice.ToCorrect.Add(column);
             return;
         }
 
         if (column is { Overflowed: true, Flag: not null })
         {
             items.Add((column, new Finding(1, table.Name, 0, $"looks like an ID. Choose another with {column.Flag}")));
+            advice.ToCorrect.Add(column);
         }
 
-        if (column.Words is { Count: > 0 } words)
+        if (column.Words.Count > 0)
         {
-            string otherwise = isChoice ? $", or pass --categorical {column.Argument} or --ignore {column.Argument}"
-                : column.Flag is null ? ""
-                : $", or choose another column with {column.Flag}";
-            items.Add((column, words with { Cause = $"{words.Cause}{More(words)}. Correct it{otherwise}" }));
+            ExamineWords(column, marks);
         }
 
         if (column.Faults.Count > 0)
         {
             items.Add((column, column.Faults));
+            advice.Apply(column.Faults.Remedy, column);
         }
 
-        bool gapsMatter = IsTraining || column.Flag != ColumnTally.LabelFlag;
-        bool isSettled = options.MissingRule == MissingValues.Drop
-            || (options.MissingRule == MissingValues.Mean && (HasMeans || column.Flag is not null));
-        if (column.Gaps is { Count: > 0 } gaps && gapsMatter && !isSettled)
+        if (column.Gaps is { Count: > 0 } gaps && advice.NeedsRuleForGaps(column))
         {
             items.Add((column, gaps with { Cause = gaps.Cause + More(gaps) }));
-            hasGaps = true;
-            canFillGaps |= HasMeans && column.Flag is null;
+            advice.SettleGaps(column);
         }
+    }
+
+    private void ExamineWords(ColumnTally column, IReadOnlyList<string> marks)
+    {
+        (Finding words, bool isLabel) = (column.Words, column.Flag == ColumnTally.LabelFlag);
+        bool mayBeClasses =
+            IsTraining && isLabel && options.Loss?.Labels is not (LabelKind.Numbers or LabelKind.Counts);
+        string otherwise = IsTraining && column.Flag is null
+                ? $", or pass --categorical {column.Argument} or --ignore {column.Argument}"
+            : mayBeClasses
+                ? $", make each spelling a class with --categorical {column.Argument}, or choose another column " +
+                    "with --label"
+            : column.Flag is null ? ""
+            : $", or choose another column with {column.Flag}";
+        items.Add((column, words with { Cause = $"{words.Cause}{More(words)}. Correct it{otherwise}" }));
+        if (marks.Count > 0)
+        {
+            advice.TakeAsGaps(column, marks);
+            return;
+        }
+
+        bool isTypo = words.Count == 1 && table.Count > CellsPerTypo && column.Kind != ColumnKind.Category;
+        bool areFew = table.Labels.Seen.Count <= LabelCoding.FewClasses || options.Loss == Loss.Multinomial;
+        List<ColumnTally> remedy = mayBeClasses && areFew && !isTypo ? advice.ToDeclare
+            : (IsTraining ? column.Flag is null : isLabel) ? advice.ToIgnore
+            : advice.ToCorrect;
+        remedy.Add(column);
     }
 
     private bool IsEmpty(ColumnTally column) =>
@@ -132,21 +135,21 @@ internal sealed class ColumnReview
     private string Message()
     {
         // A numeric ID is no error, but whoever must leave out columns anyway wants to hear of it now.
-        foreach (ColumnTally column in toIgnore.Count > 0 || hasGaps ? table.Columns : [])
+        foreach (ColumnTally column in advice.HasFlags ? table.Columns : [])
         {
-            if (column.NumbersRows && !toIgnore.Contains(column))
+            if (column.NumbersRows && !advice.ToIgnore.Contains(column))
             {
                 items.Add((column, new Finding(1, table.Name, 0, "looks like an ID")));
-                toIgnore.Add(column);
+                advice.ToIgnore.Add(column);
             }
         }
 
-        string[] advice = [.. Advice()];
+        string[] sentences = [.. advice.Sentences()];
         if (items is [(ColumnTally only, Finding finding)])
         {
             string line = finding.Line > 0 ? $", line {finding.Line}" : "";
             return string.Join(
-                ' ', [$"{PlainText.Clean(finding.File)}{line}: {only.Description} {finding.Cause}.", .. advice]);
+                ' ', [$"{PlainText.Clean(finding.File)}{line}: {only.Description} {finding.Cause}.", .. sentences]);
         }
 
         int columns = items.DistinctBy(item => item.Column).Count();
@@ -158,7 +161,7 @@ internal sealed class ColumnReview
                 .. items.OrderBy(item => item.Column.Position).Take(MostListed)
                     .Select(item => $"- {Place(item.Finding)}{item.Column.Description} {item.Finding.Cause}."),
                 .. items.Count > MostListed ? [$"- and {items.Count - MostListed} more."] : Array.Empty<string>(),
-                .. advice,
+                .. sentences,
             ]);
     }
 
@@ -167,47 +170,5 @@ internal sealed class ColumnReview
         bool needsFile = table.HasSeveralFiles && (finding.Line > 0 || finding.File != table.Name);
         string file = needsFile ? $"{PlainText.Clean(finding.File)}, " : "";
         return finding.Line > 0 ? $"{file}line {finding.Line}: " : file;
-    }
-
-    private IEnumerable<string> Advice()
-    {
-        List<string> flags = [];
-        if (toIgnore.Count > 0)
-        {
-            flags.Add(
-                $"--ignore {string.Join(',', toIgnore.OrderBy(each => each.Position).Select(each => each.Argument))}");
-        }
-
-        if (hasGaps)
-        {
-            flags.Add(canFillGaps ? "--missing mean" : "--missing drop");
-        }
-
-        if (flags.Count == 0)
-        {
-            yield break;
-        }
-
-        yield return $"To go on, add {string.Join(' ', flags)}.";
-        if (hasGaps)
-        {
-            yield return (IsTraining, canFillGaps) switch
-            {
-                (true, true) => "That fills each gap with its column's mean; --missing drop leaves out those rows.",
-                (true, false) => "That leaves out those rows.",
-                (false, true) => "That fills each gap with its mean in training; --missing drop predicts NA instead.",
-                (false, false) => "That predicts NA for those rows. To fill the gaps, fit with --missing mean.",
-            };
-        }
-
-        if (toIgnore.Exists(column => !column.NumbersRows && column.Count > 0))
-        {
-            yield return "To keep a column, with a feature for each of its values, give it to --categorical instead.";
-        }
-
-        if (IsTraining && options.LabelColumn is null && table.ColumnOf(ColumnTally.LabelFlag) is ColumnTally label)
-        {
-            yield return $"The label is the last column in use, {label.Description}, unless --label names another.";
-        }
     }
 }

@@ -21,7 +21,7 @@ internal sealed record ColumnRole(
         "--exposure",
         options => options.ExposureColumn,
         exposure => exposure > 0,
-        "an exposure must be above 0, as its logarithm is taken. Leave such rows out");
+        "an exposure must be above 0, as its logarithm is taken");
 
     /// <summary>It may hold words too, which are then numbered.</summary>
     public static readonly ColumnRole Fold = new(

@@ -1,32 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace BfgsAdmm.Data.Reading;
-
-/// <summary>Cells of one column that share a trouble: how many, and the first.</summary>
-internal readonly record struct Finding(long Count, string File, long Line, string Cause)
-{
-    public static Finding Read(BinaryReader reader) =>
-        reader.ReadInt64() is long count and > 0
-            ? new(count, reader.ReadString(), reader.ReadInt64(), reader.ReadString())
-            : default;
-
-    public Finding Plus(Finding other)
-    {
-        bool otherIsFirst = Count == 0 || (other.Count > 0 && other.File == File && other.Line < Line);
-        return (otherIsFirst ? other : this) with { Count = Count + other.Count };
-    }
-
-    public void Write(BinaryWriter writer)
-    {
-        writer.Write(Count);
-        if (Count > 0)
-        {
-            writer.Write(File);
-            writer.Write(Line);
-            writer.Write(Cause);
-        }
-    }
-}
 
 /// <summary>What the cells of one column held. Shards add theirs up before anything is decided about it.</summary>
 /// <param name="position">From 0.</param>
@@ -54,6 +29,12 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
     /// <summary>Whether its name and its first numbers are an identifier's.</summary>
     public bool NumbersRows { get; set; }
 
+    /// <summary>Whether its first cells are whole numbers with leading zeros, as codes are.</summary>
+    public bool HasLeadingZeros { get; set; }
+
+    /// <summary>Whether its first numbers double, so that the largest is near the sum of the rest.</summary>
+    public bool Doubles { get; set; }
+
     /// <summary>The cells that were read as a number or a level.</summary>
     public long Count { get; set; }
 
@@ -68,14 +49,26 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
 
     public Finding Gaps { get; set; }
 
-    /// <summary>Text among numbers.</summary>
-    public Finding Words { get; set; }
+    /// <summary>The gaps that were not empty.</summary>
+    public FewSpellings GapSpellings { get; private init; } = new();
+
+    /// <summary>The gaps that were exposures of 0.</summary>
+    public long Zeros { get; private set; }
+
+    /// <summary>Those whose label was above 0.</summary>
+    public long ZerosWithEvents { get; private set; }
+
+    /// <summary>Text among numbers or, in the label's column, numbers among text.</summary>
+    public Finding Words { get; private set; }
+
+    public FewSpellings WordSpellings { get; private init; } = new();
 
     /// <summary>Numbers that cannot be used as they stand. The cause says what to do.</summary>
     public Finding Faults { get; set; }
 
     /// <summary>Whether there is nothing to decide or to say about it.</summary>
-    public bool IsPlain => Kind <= ColumnKind.Number && !NumbersRows && Gaps.Count + Words.Count + Faults.Count == 0;
+    public bool IsPlain =>
+        Kind <= ColumnKind.Number && !NumbersRows && !HasLeadingZeros && Gaps.Count + Words.Count + Faults.Count == 0;
 
     public string Description => $"column {position + 1}{(name is null ? "" : $" ({PlainText.Quote(name)})")}";
 
@@ -103,6 +96,12 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
             Gaps = Finding.Read(reader),
             Words = Finding.Read(reader),
             Faults = Finding.Read(reader),
+            HasLeadingZeros = reader.ReadBoolean(),
+            Doubles = reader.ReadBoolean(),
+            Zeros = reader.ReadInt64(),
+            ZerosWithEvents = reader.ReadInt64(),
+            GapSpellings = FewSpellings.Of(reader.ReadList(reader.ReadString)!),
+            WordSpellings = FewSpellings.Of(reader.ReadList(reader.ReadString)!),
         };
         for (int left = reader.ReadInt32(); left > 0; left--)
         {
@@ -124,7 +123,25 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
     public double AddGap(ReadOnlySpan<byte> cell, Source source, long line)
     {
         Gaps = Gaps.Plus(new(1, source.Name, line, Gaps.Count > 0 ? "" : Tokens.DescribeMissing(cell)));
+        if (!cell.IsEmpty && !(GapSpellings.Items is [string first, ..] && Ascii.Equals(cell, first)))
+        {
+            GapSpellings.Add(Encoding.UTF8.GetString(cell));
+        }
+
         return Last = double.NaN;
+    }
+
+    /// <summary>Counts an exposure of 0, which leaves a row as unusable as a gap does.</summary>
+    public void AddZero(bool hadEvents, Source source, long line)
+    {
+        Gaps = Gaps.Plus(new(1, source.Name, line, Gaps.Count > 0 ? "" : $"is '0', but {ColumnRole.Exposure.Rule}"));
+        (Zeros, ZerosWithEvents, Last) = (Zeros + 1, ZerosWithEvents + (hadEvents ? 1 : 0), double.NaN);
+    }
+
+    public void AddWord(string cell, string trouble, Source source, long line)
+    {
+        Words = Words.Plus(new(1, source.Name, line, Words.Count > 0 ? "" : $"is {PlainText.Quote(cell)}, {trouble}"));
+        WordSpellings.Add(cell);
     }
 
     public void Write(BinaryWriter writer)
@@ -143,6 +160,12 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
         Gaps.Write(writer);
         Words.Write(writer);
         Faults.Write(writer);
+        writer.Write(HasLeadingZeros);
+        writer.Write(Doubles);
+        writer.Write(Zeros);
+        writer.Write(ZerosWithEvents);
+        writer.WriteList(GapSpellings.Items, writer.Write);
+        writer.WriteList(WordSpellings.Items, writer.Write);
         writer.Write(Levels?.Names.Count ?? 0);
         for (int code = 0; code < Levels?.Names.Count; code++)
         {
@@ -168,6 +191,12 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
             Gaps = Gaps.Plus(other.Gaps),
             Words = Words.Plus(other.Words),
             Faults = Faults.Plus(other.Faults).Plus(Clash(other, otherFile)),
+            HasLeadingZeros = HasLeadingZeros || other.HasLeadingZeros,
+            Doubles = Doubles || other.Doubles,
+            Zeros = Zeros + other.Zeros,
+            ZerosWithEvents = ZerosWithEvents + other.ZerosWithEvents,
+            GapSpellings = FewSpellings.Of(GapSpellings.Items.Concat(other.GapSpellings.Items)),
+            WordSpellings = FewSpellings.Of(WordSpellings.Items.Concat(other.WordSpellings.Items)),
         };
         foreach (LevelTable? levels in new[] { Levels, other.Levels })
         {
@@ -189,11 +218,12 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
         bool agree = Count == 0 || other.Count == 0 || Contents == other.Contents
             || (Kind, other.Kind) is (ColumnKind.Number, ColumnKind.Currency)
                 or (ColumnKind.Currency, ColumnKind.Number);
-        string advice = flag is null && (Kind == ColumnKind.Category || other.Kind == ColumnKind.Category)
-            ? $"If it is a category, pass --categorical {Argument}"
-            : "Write it one way throughout";
-        return agree
-            ? default
-            : new(1, otherFile, 0, $"holds {other.Contents}, but {Contents} in another shard. {advice}");
+        bool mayBeCategory =
+            flag is null or LabelFlag && (Kind == ColumnKind.Category || other.Kind == ColumnKind.Category);
+        string cause = $"holds {other.Contents}, but {Contents} in another shard";
+        (string advice, Remedy remedy) = mayBeCategory
+            ? ($"If it is a category, pass --categorical {Argument}", Remedy.Categorical)
+            : ("Write it one way throughout", Remedy.Correction);
+        return agree ? default : new(1, otherFile, 0, $"{cause}. {advice}", remedy);
     }
 }

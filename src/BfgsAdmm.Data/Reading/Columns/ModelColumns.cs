@@ -34,6 +34,11 @@ internal sealed record ModelColumns(
 
     public IReadOnlyList<OffsetColumn> Offsets { get; init; } = [];
 
+    public Notation Notation { get; init; } = new();
+
+    /// <summary>Whether each spelling of the label is a class of its own.</summary>
+    public bool HasExactLabels { get; init; }
+
     public int InputCount => Inputs?.Count ?? Features;
 
     /// <summary>Null to match columns by position.</summary>

@@ -14,14 +14,15 @@ internal sealed class TableBuilder
 
     public TableBuilder(ColumnPlan plan, ColumnNames names, Source source, ReadOptions options)
     {
-        (this.plan, this.source, this.options, Labels) = (plan, source, options, new RowLabels(source));
+        (this.plan, this.source, this.options) = (plan, source, options);
         Tallies = new ColumnTally?[plan.Roles.Length];
         for (int column = 0; column < Tallies.Length; column++)
         {
             if (plan.Roles[column] is int role and not (ColumnPlan.Ignored or ColumnPlan.Blank))
             {
                 bool declared = options.Model is null ? plan.Categorical.Contains(column)
-                    : role >= 0 && options.Model.Inputs?[role].Kind == ColumnKind.Category;
+                    : role >= 0 ? options.Model.Inputs?[role].Kind == ColumnKind.Category
+                    : role == ColumnPlan.Label && options.Model.HasExactLabels;
                 Tallies[column] = new ColumnTally(column, names.Exist ? names[column] : null, ColumnPlan.FlagOf(role))
                 {
                     IsDeclared = declared,
@@ -29,6 +30,10 @@ internal sealed class TableBuilder
                 };
             }
         }
+
+        LabelTally = plan.LabelColumn < 0 ? null : Tallies[plan.LabelColumn];
+        Exposure = Array.Find(Tallies, tally => tally?.Flag == ColumnRole.Exposure.Flag);
+        Labels = new RowLabels(source, LabelTally?.Argument);
 
         // Nothing can stand in for a label or a weight.
         MissingValues rule = options.Model is null ? options.MissingRule : MissingValues.Error;
@@ -39,6 +44,11 @@ internal sealed class TableBuilder
 
     /// <summary>For each column of the file; null where it is left out.</summary>
     public ColumnTally?[] Tallies { get; }
+
+    public ColumnTally? LabelTally { get; }
+
+    /// <summary>The column in which 0 counts as a gap.</summary>
+    public ColumnTally? Exposure { get; }
 
     /// <summary>The columns in which a gap drops its row.</summary>
     public ColumnTally[] Required { get; }
@@ -60,8 +70,8 @@ internal sealed class TableBuilder
         return row;
     }
 
-    /// <summary>Takes a whole row in which every column in use holds a plain number.</summary>
-    public void AddNumbers(ReadOnlySpan<double> row, long line)
+    /// <summary>Takes a whole row in which every column in use holds a plain number that is no gap.</summary>
+    public void AddNumbers(ReadOnlySpan<double> row, long line, ReadOnlySpan<byte> labelCell)
     {
         (int[] roles, ColumnTally?[] tallies) = (plan.Roles, Tallies);
         Span<double> inputs = StartRow();
@@ -83,18 +93,23 @@ internal sealed class TableBuilder
             }
         }
 
-        EndRow(label, line);
+        EndRow(label, line, labelCell);
     }
 
-    public void EndRow(Label? label, long line)
+    public void EndRow(Label? label, long line, ReadOnlySpan<byte> labelCell = default)
     {
         if (IsWeightless && label is Label unused)
         {
             Labels.AddWeightless(unused, line);
         }
+        else if (label is Label odd && Labels.Clashes(odd))
+        {
+            LabelTally!.AddWord(odd.Text, odd.Word is null ? "a number among words" : "not a number", source, line);
+            Labels.AddOrLeaveOpen(null, line, []);
+        }
         else
         {
-            Labels.AddOrLeaveOpen(label, line);
+            Labels.AddOrLeaveOpen(label, line, labelCell);
         }
 
         IsWeightless = false;
@@ -106,6 +121,12 @@ internal sealed class TableBuilder
     public void AddToRole(ColumnTally column, double value, long line)
     {
         int place = ColumnPlan.FirstRole - plan.Roles[column.Position];
+        if (value == 0 && column == Exposure)
+        {
+            column.AddZero(hadEvents: false, source, line);
+            value = double.NaN;
+        }
+
         if (!double.IsNaN(value) && !ColumnRole.All[place].Allows(value))
         {
             throw source.Error(
@@ -146,7 +167,7 @@ internal sealed class TableBuilder
         {
             Features = plan.Features,
             FeatureNames = plan.FeatureNames,
-            LabelName = plan.LabelColumn >= 0 ? Tallies[plan.LabelColumn]!.Name : null,
+            LabelName = LabelTally?.Name,
             LabelPosition = plan.LabelPosition,
             LeftOut = plan.LeftOut,
             ExtraColumns = plan.ExtraColumns,

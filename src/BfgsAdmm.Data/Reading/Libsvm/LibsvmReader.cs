@@ -14,6 +14,8 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
     private const int MostThreads = 16;
 
     private readonly List<LibsvmParser> parsers = [new(options)];
+    private readonly GapMarks gaps = new(options);
+    private readonly bool hasExactLabels = options.Model is { HasExactLabels: true };
     private readonly RowLabels labels = new(source);
     private readonly GrowingArray<int> rowStarts = new();
     private readonly GrowingArray<int> columns = new();
@@ -55,6 +57,11 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         if (options.Model?.Offsets is [OffsetColumn offset, ..])
         {
             throw source.Error($"{offset.Need}, and LIBSVM text has no place for it. Use a table.");
+        }
+
+        if (options.MissingMarks is [_, ..])
+        {
+            source.Note("--missing-marks finds no gaps among the numbers of LIBSVM text.");
         }
 
         if (options.Missing is MissingValues.Drop or MissingValues.Mean)
@@ -128,7 +135,7 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         foreach (ref readonly LibsvmBlock.Row row in block.Rows.Span)
         {
             rowStarts.Add(block.FirstEntry + row.EntriesEnd);
-            if (double.IsNaN(row.Label))
+            if (double.IsNaN(row.Label) || hasExactLabels)
             {
                 AddUnusualLabel(text.Lines[row.LabelStart..row.LabelEnd], text.LineNumber + row.Line);
             }
@@ -151,11 +158,15 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         {
             labels.AddUnlabelled(line);
         }
+        else if (hasExactLabels)
+        {
+            labels.Add(Label.Exactly(source.Text.Decode(token, line)), line);
+        }
         else if (NumberParser.TryParse(token, (byte)(options.DecimalComma == true ? ',' : '.'), out double number))
         {
             labels.Add(new Label(number), line);
         }
-        else if (Tokens.DescribeGap(token) is string gap)
+        else if (gaps.Describe(token) is string gap)
         {
             throw source.Error(line, $"the label {gap}.");
         }
@@ -168,7 +179,7 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         }
         else
         {
-            labels.Add(Label.OfWord(source.Decode(token)), line);
+            labels.Add(Label.OfWord(source.Text.Decode(token, line)), line);
         }
     }
 

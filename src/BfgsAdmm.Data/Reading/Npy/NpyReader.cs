@@ -19,6 +19,7 @@ internal sealed class NpyReader
     private readonly NpyHeader header;
     private readonly ColumnPlan plan;
     private readonly TableBuilder table;
+    private readonly GapMarks gaps;
     private readonly long origin;
     private readonly int blockRows;
     private readonly byte[] bytes;
@@ -31,6 +32,7 @@ internal sealed class NpyReader
         var names = new ColumnNames(header.Columns, source);
         plan = new ColumnPlan(null, names, source, options);
         table = new TableBuilder(plan, names, source, options);
+        gaps = new GapMarks(options);
         foreach (ColumnTally? column in table.Tallies)
         {
             column?.Kind = column.IsDeclared ? ColumnKind.Category : ColumnKind.Number;
@@ -165,9 +167,15 @@ internal sealed class NpyReader
         (long line, bool isDropped) = (ordinal + 1, false);
         foreach (ColumnTally column in table.Required)
         {
-            if (double.IsNaN(cells[column.Position * stride]))
+            double cell = cells[column.Position * stride];
+            if (double.IsNaN(cell) || gaps.Match(cell))
             {
-                column.AddGap("NaN"u8, source, line);
+                Unusual(cell, column, line);
+                isDropped = true;
+            }
+            else if (cell == 0 && column == table.Exposure)
+            {
+                column.AddZero(hadEvents: cells[table.LabelTally!.Position * stride] > 0, source, line);
                 isDropped = true;
             }
         }
@@ -188,14 +196,18 @@ internal sealed class NpyReader
             }
 
             double cell = cells[column.Position * stride];
-            double value = double.IsFinite(cell) && !column.IsDeclared ? column.Add(cell) : Unusual(cell, column, line);
+            double value = double.IsFinite(cell) && !column.IsDeclared && !(gaps.HasNumbers && gaps.Match(cell))
+                ? column.Add(cell)
+                : Unusual(cell, column, line);
             switch (plan.Roles[column.Position])
             {
                 case int place and >= 0:
                     inputs[place] = value;
                     break;
                 case ColumnPlan.Label:
-                    label = double.IsNaN(value) ? null : new Label(value);
+                    label = double.IsNaN(value) ? null
+                        : column.IsDeclared ? Label.Exactly(column.Levels!.Names[(int)value])
+                        : new Label(value);
                     break;
                 default:
                     table.AddToRole(column, value, line);
@@ -208,9 +220,9 @@ internal sealed class NpyReader
 
     private double Unusual(double cell, ColumnTally column, long line)
     {
-        if (double.IsNaN(cell))
+        if (double.IsNaN(cell) || gaps.Match(cell))
         {
-            return column.AddGap("NaN"u8, source, line);
+            return column.AddGap(double.IsNaN(cell) ? "NaN"u8 : [], source, line);
         }
 
         if (double.IsInfinity(cell))

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Text;
 
 namespace BfgsAdmm.Data.Reading;
 
@@ -7,7 +6,7 @@ namespace BfgsAdmm.Data.Reading;
 /// Reads a cell as a number, a level's code, or NaN. A cell that cannot be used is counted in its column's tally and
 /// the reading goes on, so that one message can list all such columns.
 /// </summary>
-internal sealed class CellReader(CellNumbers numbers, Source source, bool isTraining)
+internal sealed class CellReader(CellNumbers numbers, GapMarks gaps, Source source, bool isTraining)
 {
     // An ID column must not fill the memory before it is refused.
     private const int MostLevelsWithoutRepeats = 100_000;
@@ -15,9 +14,9 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
     /// <summary>The line of the row being read.</summary>
     public long Line { get; set; }
 
-    /// <summary>Python's None is a gap among numbers, but a level among words.</summary>
-    public static bool IsGap(ReadOnlySpan<byte> cell, ColumnTally column) =>
-        Tokens.IsMissing(cell) || (column.Kind != ColumnKind.Category && IsNone(cell));
+    public bool IsGap(ReadOnlySpan<byte> cell, ColumnTally column) => column.Kind == ColumnKind.Category
+        ? gaps.Match(cell, numbers.Mark)
+        : gaps.MatchAmongNumbers(cell, numbers.Mark);
 
     /// <summary>Lets the first rows tell what a column holds, so that one odd cell does not decide it.</summary>
     public void Preview(ColumnTally column, List<SampleRow> rows)
@@ -32,20 +31,23 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
         {
             count += row.Kind(at) == CellKind.Number ? 1 : 0;
             words += row.Kind(at) == CellKind.Text ? 1 : 0;
-            nones += IsNone(row[at]) ? 1 : 0;
+            nones += GapMarks.IsNone(row[at]) ? 1 : 0;
             percents += row.IsSigned(at) && row[at].Contains((byte)'%') ? 1 : 0;
         }
 
-        if (count == 0 ? words > 0 : words - nones > count)
+        var sample = new ColumnSample(rows, at);
+        if ((count == 0 ? words > 0 : words - nones > count)
+            || (words > 0 && column.Flag == ColumnTally.LabelFlag && sample.IsTwoClassesWithASign))
         {
             column.Kind = MayBeText(column) ? ColumnKind.Category : ColumnKind.Open;
         }
         else if (count > 0)
         {
             (column.Kind, column.Sign) = percents > 0 ? (ColumnKind.Percent, "%") : (ColumnKind.Number, null);
-            column.NumbersRows =
-                isTraining && column.Flag is null && IsNamedLikeAnId(column.Name) && AreDistinctWholeNumbers(rows, at);
-            foreach (SampleRow row in rows)
+            column.NumbersRows = isTraining && column.Flag is null && sample.NumbersRows(column.Name);
+            column.HasLeadingZeros = isTraining && column.Flag is null && sample.HasLeadingZeros;
+            column.Doubles = isTraining && sample.Doubles;
+            foreach (SampleRow row in rows.Where(row => row.Kind(at) == CellKind.Number))
             {
                 numbers.Observe(
                     row.IsSigned(at) && SignedNumber.TrySplit(row[at], out SignedNumber parts)
@@ -57,50 +59,43 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Read(ReadOnlySpan<byte> cell, ColumnTally column) =>
-        column.Kind == ColumnKind.Number && numbers.TryParse(cell, out double value) ? column.Add(value)
+        column.Kind == ColumnKind.Number && !gaps.HasNumbers && numbers.TryParse(cell, out double value)
+            ? column.Add(value)
         : column.Kind == ColumnKind.Category ? Level(cell, column)
         : Unusual(cell, column);
 
     /// <summary>Null for a gap, or for a cell that the tally will report.</summary>
     public Label? ReadLabel(ReadOnlySpan<byte> cell, ColumnTally column)
     {
-        if (column.Kind == ColumnKind.Open && Tokens.DescribeGap(cell) is null && !CellNumbers.IsQuantity(cell))
+        if (column.Kind == ColumnKind.Open && gaps.Describe(cell) is null && !CellNumbers.IsQuantity(cell))
         {
             column.Kind = ColumnKind.Category;
         }
 
         if (column.Kind != ColumnKind.Category)
         {
-            return Read(cell, column) is double value and not double.NaN ? new Label(value) : null;
+            return Read(cell, column) is double value and not double.NaN
+                ? new Label(value) { Signed = column.Sign is null ? null : Unquote(cell) }
+                : null;
         }
 
-        if (Tokens.IsMissing(cell))
+        if (IsGap(cell, column))
         {
             column.AddGap(cell, source, Line);
             return null;
         }
 
-        return ReadAnyLabel(cell);
+        return ReadAnyLabel(cell, column);
     }
 
     /// <summary>A number or a word, which leaves no trace in a tally.</summary>
-    public Label ReadAnyLabel(ReadOnlySpan<byte> cell) =>
-        numbers.TryParse(cell, out double number) ? new Label(number) : Label.OfWord(Unquote(cell));
+    public Label ReadAnyLabel(ReadOnlySpan<byte> cell, ColumnTally column) =>
+        column.IsDeclared ? Label.Exactly(Unquote(cell))
+        : numbers.TryParse(cell, out double number) ? new Label(number)
+        : Label.OfWord(Unquote(cell));
 
-    private static bool IsNone(ReadOnlySpan<byte> cell) => Ascii.EqualsIgnoreCase(cell, "None"u8);
-
-    private static bool IsNamedLikeAnId(string? name) => name is not null
-        && (name.ToUpperInvariant() is "ID" or "INDEX" or "ROW" or "ROWNAMES" or "ROWID" or "UNNAMED: 0"
-                or [.., '_' or ' ' or '.' or '-', 'I', 'D']
-            || name is [.., >= 'a' and <= 'z', 'I', 'd' or 'D']);
-
-    private static bool AreDistinctWholeNumbers(List<SampleRow> rows, int column)
-    {
-        const int LeastRows = 6;
-        var seen = new HashSet<long>();
-        return rows.Count >= LeastRows
-            && rows.TrueForAll(row => row.WholeNumber(column) is long number && seen.Add(number));
-    }
+    /// <summary>A plain number or NaN, which leaves no trace in a tally.</summary>
+    public double Peek(ReadOnlySpan<byte> cell) => numbers.TryParse(cell, out double number) ? number : double.NaN;
 
     /// <summary>pandas writes the code 3 as 3.0 once its column has a gap.</summary>
     private static string WithoutZeroFraction(string level) =>
@@ -115,7 +110,7 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
         || (isTraining && column.Flag is null);
 
     private string Unquote(ReadOnlySpan<byte> cell) =>
-        source.Decode(cell).Replace("\"\"", "\"", StringComparison.Ordinal);
+        source.Text.Decode(cell, Line).Replace("\"\"", "\"", StringComparison.Ordinal);
 
     private double Level(ReadOnlySpan<byte> cell, ColumnTally column)
     {
@@ -130,7 +125,7 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
                 return double.NaN;
             }
 
-            code = Tokens.IsMissing(cell)
+            code = IsGap(cell, column)
                 ? LevelTable.Gap
                 : levels.Add(WithoutZeroFraction(Accents.Compose(Unquote(cell).ReplaceLineEndings("\n"))), 0);
             levels.Remember(cell, code);
@@ -168,7 +163,12 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
                     $"is {PlainText.Quote(cell)}, but other cells have a percent sign. Write it one way throughout");
         }
 
-        if ((CellNumbers.IsNumber(cell) ? numbers.DescribeDoubt(cell) : Tokens.DescribeGap(cell)) is string cause)
+        if (CellNumbers.IsNumber(cell))
+        {
+            return Doubt(column, cell);
+        }
+
+        if (gaps.Describe(cell) is string cause)
         {
             return Fault(column, cause);
         }
@@ -186,7 +186,7 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
 
     private double Signed(ReadOnlySpan<byte> cell, SignedNumber parts, ColumnTally column)
     {
-        string sign = source.Decode(parts.Sign);
+        string sign = source.Text.Decode(parts.Sign, Line);
         if (column.Sign is null && (!parts.IsPercent || column.Kind == ColumnKind.Open))
         {
             (column.Kind, column.Sign) = (parts.IsPercent ? ColumnKind.Percent : ColumnKind.Currency, sign);
@@ -198,9 +198,7 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
             return Fault(column, $"is {PlainText.Quote(cell)}, but other cells {others}. Write it one way throughout");
         }
 
-        return numbers.TryParse(parts, out double value)
-            ? column.Add(value)
-            : Fault(column, numbers.DescribeDoubt(parts.Number));
+        return numbers.TryParse(parts, out double value) ? column.Add(value) : Doubt(column, parts.Number);
     }
 
     private double Word(ReadOnlySpan<byte> cell, ColumnTally column)
@@ -213,14 +211,16 @@ internal sealed class CellReader(CellNumbers numbers, Source source, bool isTrai
                 $"is {PlainText.Quote(cell)}, not a number. If spaces separate the columns, pass --delimiter space");
         }
 
-        string cause = column.Words.Count > 0 ? "" : $"is {PlainText.Quote(cell)}, not a number";
-        column.Words = column.Words.Plus(new(1, source.Name, Line, cause));
+        column.AddWord(Unquote(cell), "not a number", source, Line);
         return double.NaN;
     }
 
-    private double Fault(ColumnTally column, string cause)
+    private double Doubt(ColumnTally column, ReadOnlySpan<byte> number) => Fault(
+        column, numbers.DescribeDoubt(number), numbers.NeedsMark(number) ? Remedy.DecimalMark : Remedy.Correction);
+
+    private double Fault(ColumnTally column, string cause, Remedy remedy = Remedy.Correction)
     {
-        column.Faults = column.Faults.Plus(new(1, source.Name, Line, cause));
+        column.Faults = column.Faults.Plus(new(1, source.Name, Line, cause, remedy));
         return double.NaN;
     }
 }

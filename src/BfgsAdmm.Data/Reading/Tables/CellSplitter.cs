@@ -1,7 +1,9 @@
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>Splits one table row into cells. Quotes may hold delimiters; double ones also line breaks.</summary>
-internal sealed class CellSplitter(byte delimiter)
+/// <param name="delimiter">What separates the cells.</param>
+/// <param name="width">The cells of a row, if known. Apostrophes that would leave fewer are no quotes.</param>
+internal sealed class CellSplitter(byte delimiter, int width = 0)
 {
     /// <summary>The delimiter that stands for any run of spaces and tabs.</summary>
     public const byte Whitespace = (byte)' ';
@@ -19,6 +21,12 @@ internal sealed class CellSplitter(byte delimiter)
 
     /// <summary>The number of lines that the row spans.</summary>
     public int Lines { get; private set; }
+
+    /// <summary>Whether single quotes held a delimiter.</summary>
+    public bool JoinedByApostrophes { get; private set; }
+
+    public bool IsQuoted(ReadOnlySpan<byte> text, int column) =>
+        cells.Span[column].Start is int start and > 0 && text[start - 1] is (byte)'"' or (byte)'\'';
 
     public ReadOnlySpan<byte> Cell(ReadOnlySpan<byte> text, int column)
     {
@@ -41,8 +49,14 @@ internal sealed class CellSplitter(byte delimiter)
     /// <summary>Splits the first row of the text and returns its length, with the line ending.</summary>
     public int Split(ReadOnlySpan<byte> text)
     {
+        int length = SplitCells(text, (byte)'\'');
+        return JoinedByApostrophes && length != OpenQuote && Count < width ? SplitCells(text, (byte)'"') : length;
+    }
+
+    private int SplitCells(ReadOnlySpan<byte> text, byte otherQuote)
+    {
         cells.Truncate(0);
-        Lines = 1;
+        (Lines, JoinedByApostrophes) = (1, false);
         for (int at = 0; ; at++)
         {
             int start = at = SkipPadding(text, at);
@@ -51,7 +65,7 @@ internal sealed class CellSplitter(byte delimiter)
                 return LineBuffer.NextLine(text, at);
             }
 
-            if (text[at] is not ((byte)'"' or (byte)'\'') || (at = SplitQuoted(text, start)) == start)
+            if ((text[at] != '"' && text[at] != otherQuote) || (at = SplitQuoted(text, start)) == start)
             {
                 while (!EndsCell(text[at]))
                 {
@@ -110,6 +124,7 @@ internal sealed class CellSplitter(byte delimiter)
 
         ReadOnlySpan<byte> inside = text[open..close];
         Lines += Math.Max(inside.Count((byte)'\n'), inside.Count((byte)'\r'));
+        JoinedByApostrophes |= quote == '\'' && inside.ContainsAny(delimiter, otherDelimiter);
         cells.Add((open + 1, close));
         return end;
     }

@@ -17,21 +17,36 @@ internal static class DelimiterDetector
         return null;
     }
 
-    public static byte Detect(ReadOnlySpan<byte> head, bool? decimalComma)
+    public static byte Detect(ReadOnlySpan<byte> head, ReadOptions options, GapMarks gaps)
     {
+        bool? decimalComma = options.DecimalComma
+            ?? (options.Model is { InputCount: 1, Notation.DecimalComma: true } && CommasMayAllBeDecimal(head));
         Trial? best = null;
         foreach (byte candidate in "\t;|, "u8)
         {
             // Decimal commas can sit between commas only in quotes.
             if (head.Contains(candidate) && (candidate != ',' || decimalComma != true || head.Contains((byte)'"')))
             {
-                var trial = new Trial(head, candidate);
+                var trial = new Trial(head, candidate, gaps);
                 best = trial.Splits && (best is null || trial.Beats(best)) ? trial : best;
             }
         }
 
         // With a single column, any delimiter that splits nothing will do.
         return best?.Delimiter ?? (byte)'\t';
+    }
+
+    private static bool CommasMayAllBeDecimal(ReadOnlySpan<byte> head)
+    {
+        foreach (Range line in head.SplitAny("\r\n"u8))
+        {
+            if (head[line].Contains((byte)',') && !CellNumbers.IsQuantity(Tokens.Trim(head[line])))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private sealed class Trial
@@ -41,10 +56,10 @@ internal static class DelimiterDetector
         private readonly int evenRows;
         private readonly bool ragged;
 
-        public Trial(ReadOnlySpan<byte> head, byte delimiter)
+        public Trial(ReadOnlySpan<byte> head, byte delimiter, GapMarks gaps)
         {
             Delimiter = delimiter;
-            List<SampleRow> rows = SampleRow.Take(head, delimiter, out _, out _).FindAll(row => !row.IsComment);
+            List<SampleRow> rows = SampleRow.Take(head, delimiter, gaps, out _, out _).FindAll(row => !row.IsComment);
             List<SampleRow> data = rows.FindAll(row => row.Numbers > 0);
             ragged = 2 * data.Count <= rows.Count || data.Exists(row => row.Width != data[0].Width);
             var rowsOfWidth = new Dictionary<int, int>();

@@ -10,6 +10,9 @@ internal sealed class FirstRow(SampleRow row, List<SampleRow> below, TableShape 
     // With fewer rows, a value that does not recur means nothing.
     private const int LeastRowsForRepeats = 20;
 
+    // With fewer, there is no telling what the other rows are like.
+    private const int LeastRowsForLikeness = 5;
+
     private readonly int[] numeric =
         [.. Enumerable.Range(0, row.Width).Where(column => row.Kind(column) == CellKind.Number)];
     private readonly int[] words =
@@ -25,6 +28,16 @@ internal sealed class FirstRow(SampleRow row, List<SampleRow> below, TableShape 
             .Count(column => names.Remove(Accents.Compose(Encoding.UTF8.GetString(row[column]))));
         return found > 0 && (row.Numbers > 0 ? names.Count == 0 : found >= names.Count);
     }
+
+    public static bool Recurs(SampleRow row, List<SampleRow> below, int column) =>
+        below.Exists(other => other[column].SequenceEqual(row[column]));
+
+    public static bool HasFewValues(List<SampleRow> rows, int column) =>
+        rows.Count > 1 && 2 * rows.Select(row => Convert.ToHexString(row[column])).Distinct().Count() <= rows.Count + 1;
+
+    /// <summary>Whether its numbers could be names, whatever <see cref="IsHeader"/> makes of that.</summary>
+    public bool HasNumbersLikeNames() => numeric.Length > 0 && row.Gaps == 0 && row.Cells >= shape.Width
+        && (CountsColumns() || AreYears() || AreAScale());
 
     /// <summary>Null if it could be either.</summary>
     public bool? IsHeader()
@@ -48,16 +61,34 @@ internal sealed class FirstRow(SampleRow row, List<SampleRow> below, TableShape 
         }
 
         bool strangeWords = below.Count >= LeastRowsForRepeats && recurring == 0 && words.Count(HasFewValues) >= 2;
-        return strangeWords || CountsColumns() || AreYears() || AreAScale() ? null : false;
+        return strangeWords || (HasNumbersLikeNames() && (IsRarelyData() || !LooksLikeTheOthers())) ? null : false;
     }
 
     private static bool IsYear(SampleRow each, int column) => each.WholeNumber(column) is >= 1800 and <= 2200;
 
-    private bool Recurs(int column) => below.Exists(other => other[column].SequenceEqual(row[column]));
+    private bool Recurs(int column) => Recurs(row, below, column);
 
-    private bool HasFewValues(int column) =>
-        2 * below.Select(other => Convert.ToHexString(other[column])).Distinct().Count() <= below.Count + 1
-            && below.Count > 1;
+    private bool HasFewValues(int column) => HasFewValues(below, column);
+
+    /// <summary>Column numbers and runs of years are names even above values of the same size.</summary>
+    private bool IsRarelyData() => (numeric.Length >= 3 && CountsColumns())
+        || (numeric.Length >= 2 && AreYears()
+            && numeric.Zip(numeric.Skip(1)).All(pair => Math.Abs(row.Value(pair.First) - row.Value(pair.Second)) <= 1));
+
+    private bool LooksLikeTheOthers() => below.Count >= LeastRowsForLikeness && numeric.All(IsNearTheOthers)
+        && words.All(column => Recurs(column) || !HasFewValues(column))
+        && 2 * numeric.Count(IsWholeAboveFractions) <= numeric.Length;
+
+    // The first row of a sorted table lies just outside the range of the rest.
+    private bool IsNearTheOthers(int column)
+    {
+        double[] values = [.. below.Select(other => other.Value(column)).Where(double.IsFinite)];
+        return values.Length > 0
+            && Math.Abs(row.Value(column) - ((values.Max() + values.Min()) / 2)) <= values.Max() - values.Min();
+    }
+
+    private bool IsWholeAboveFractions(int column) => !row[column].ContainsAny(".,"u8)
+        && 10 * below.Count(other => !other[column].ContainsAny(".,"u8)) < below.Count;
 
     private bool MostBelow(Func<SampleRow, bool> test) => 2 * below.Count(test) > below.Count;
 

@@ -1,7 +1,7 @@
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>Parses a row of bare numbers in one pass, without splitting it first. Any other row is declined.</summary>
-internal sealed class PlainRows(int width, byte delimiter, CellNumbers numbers)
+internal sealed class PlainRows(int width, int labelColumn, byte delimiter, CellNumbers numbers)
 {
     // A table whose rows are mostly declined would be scanned twice.
     private const int FreeTries = 64;
@@ -12,6 +12,9 @@ internal sealed class PlainRows(int width, byte delimiter, CellNumbers numbers)
     public bool IsWorthTrying => credit > 0;
 
     public ReadOnlySpan<double> Values => values;
+
+    /// <summary>Where the label stood in the row.</summary>
+    public Range LabelCell { get; private set; }
 
     /// <summary>The length of the first row with its line ending, or 0 if it is not that many bare numbers.</summary>
     public int Parse(ReadOnlySpan<byte> lines)
@@ -33,9 +36,15 @@ internal sealed class PlainRows(int width, byte delimiter, CellNumbers numbers)
                 at++;
             }
 
+            int start = at;
             if ((at = NumberParser.Scan(lines, at, mark, out row[column])) < 0)
             {
                 return 0;
+            }
+
+            if (column == labelColumn)
+            {
+                LabelCell = start..at;
             }
 
             if (++column == row.Length)

@@ -22,23 +22,26 @@ internal sealed class SampleRow
     private readonly byte[][] cells;
     private readonly CellKind[] kinds;
     private readonly bool[] signed;
+    private readonly bool isJoinedByApostrophes;
 
-    private SampleRow(ReadOnlySpan<byte> text, CellSplitter splitter, int offset, int linesBefore)
+    private SampleRow(ReadOnlySpan<byte> text, CellSplitter splitter, GapMarks gaps, int offset, int linesBefore)
     {
         int width = splitter.FilledCount(text);
         (cells, kinds, signed) = (new byte[width][], new CellKind[width], new bool[width]);
         for (int column = 0; column < width; column++)
         {
             cells[column] = splitter.Cell(text, column).ToArray();
-            kinds[column] = KindOf(cells[column]);
+            kinds[column] = KindOf(cells[column], gaps);
             signed[column] =
                 kinds[column] == CellKind.Text && cells[column][^1] != ',' && CellNumbers.IsQuantity(cells[column]);
             kinds[column] = signed[column] ? CellKind.Number : kinds[column];
             Numbers += kinds[column] == CellKind.Number ? 1 : 0;
             Gaps += kinds[column] == CellKind.Gap ? 1 : 0;
             Texts += kinds[column] == CellKind.Text ? 1 : 0;
+            HasBareNumber |= kinds[column] == CellKind.Number && !splitter.IsQuoted(text, column);
         }
 
+        (StartsQuoted, isJoinedByApostrophes) = (width > 0 && splitter.IsQuoted(text, 0), splitter.JoinedByApostrophes);
         (Offset, LinesBefore, Cells, IsComment) = (offset, linesBefore, splitter.Count, IsCommentLine(text));
         Quoted = width == 0 ? "" : PlainText.Quote(text[..text.IndexOfAny("\r\n"u8)]);
     }
@@ -60,6 +63,11 @@ internal sealed class SampleRow
 
     public bool IsComment { get; }
 
+    public bool StartsQuoted { get; }
+
+    /// <summary>Whether some number has no quotes.</summary>
+    public bool HasBareNumber { get; }
+
     /// <summary>The start of the row, for messages.</summary>
     public string Quoted { get; }
 
@@ -69,9 +77,24 @@ internal sealed class SampleRow
     public static bool IsCommentLine(ReadOnlySpan<byte> line) => line is [(byte)'#', (byte)' ' or (byte)'\r' or (byte)'\n', ..];
 
     /// <summary>The first rows that are not blank.</summary>
-    public static List<SampleRow> Take(ReadOnlySpan<byte> head, byte delimiter, out int bytes, out int lines)
+    public static List<SampleRow> Take(
+        ReadOnlySpan<byte> head, byte delimiter, GapMarks gaps, out int bytes, out int lines)
     {
-        var splitter = new CellSplitter(delimiter);
+        List<SampleRow> rows = Take(head, new CellSplitter(delimiter), gaps, out bytes, out lines);
+        if (!rows.Exists(row => row.isJoinedByApostrophes))
+        {
+            return rows;
+        }
+
+        // The other rows show whether those were quotes.
+        int width = rows.Where(row => !row.isJoinedByApostrophes && !row.IsComment).CountBy(row => row.Cells)
+            .DefaultIfEmpty().MaxBy(each => (each.Value, each.Key)).Key;
+        return Take(head, new CellSplitter(delimiter, width), gaps, out bytes, out lines);
+    }
+
+    private static List<SampleRow> Take(
+        ReadOnlySpan<byte> head, CellSplitter splitter, GapMarks gaps, out int bytes, out int lines)
+    {
         var rows = new List<SampleRow>();
         (int at, lines, int counted, int cellCount) = (0, 0, 0, 0);
         while (at < head.Length && counted < MostRows && (counted < LeastRows || cellCount < MostCells) && cellCount <= 4 * CellSplitter.MaxColumns)
@@ -84,7 +107,8 @@ internal sealed class SampleRow
                 break;
             }
 
-            if (length != CellSplitter.OpenQuote && new SampleRow(text, splitter, at, lines) is { Width: > 0 } row)
+            if (length != CellSplitter.OpenQuote
+                && new SampleRow(text, splitter, gaps, at, lines) is { Width: > 0 } row)
             {
                 rows.Add(row);
                 counted += row.IsComment ? 0 : 1;
@@ -114,9 +138,10 @@ internal sealed class SampleRow
     public long? WholeNumber(int column) => long.TryParse(this[column], NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : null;
 
     // A final comma is a delimiter that was missed, as in "85, 0.5" split at spaces, and no decimal mark.
-    private static CellKind KindOf(ReadOnlySpan<byte> cell) =>
+    private static CellKind KindOf(ReadOnlySpan<byte> cell, GapMarks gaps) =>
         cell.IsEmpty ? CellKind.Empty
+        : gaps.HasNumbers && gaps.Match(cell) ? CellKind.Gap
         : cell[^1] != ',' && CellNumbers.IsNumber(cell) ? CellKind.Number
-        : Tokens.DescribeGap(cell) is null ? CellKind.Text
+        : gaps.Describe(cell) is null ? CellKind.Text
         : CellKind.Gap;
 }

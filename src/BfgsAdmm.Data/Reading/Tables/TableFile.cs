@@ -6,9 +6,10 @@ internal static class TableFile
     public static DataSet Read(LineBuffer text, Source source, ReadOptions options)
     {
         byte? declared = DelimiterDetector.TakeDeclared(text);
-        byte delimiter =
-            (byte?)options.Delimiter ?? declared ?? DelimiterDetector.Detect(text.Lines, options.DecimalComma);
-        List<SampleRow> sample = SampleRow.Take(text.Lines, delimiter, out int sampledBytes, out int sampledLines);
+        var gaps = new GapMarks(options);
+        byte delimiter = (byte?)options.Delimiter ?? declared ?? DelimiterDetector.Detect(text.Lines, options, gaps);
+        List<SampleRow> sample =
+            SampleRow.Take(text.Lines, delimiter, gaps, out int sampledBytes, out int sampledLines);
         while (!sample.Exists(row => !row.IsComment))
         {
             text.Consume(sampledBytes, sampledLines);
@@ -19,9 +20,8 @@ internal static class TableFile
                     : throw UnclosedQuote(source, text);
             }
 
-            delimiter =
-                (byte?)options.Delimiter ?? declared ?? DelimiterDetector.Detect(text.Lines, options.DecimalComma);
-            sample = SampleRow.Take(text.Lines, delimiter, out sampledBytes, out sampledLines);
+            delimiter = (byte?)options.Delimiter ?? declared ?? DelimiterDetector.Detect(text.Lines, options, gaps);
+            sample = SampleRow.Take(text.Lines, delimiter, gaps, out sampledBytes, out sampledLines);
         }
 
         if (sample.Find(row => row.Width > CellSplitter.MaxColumns) is SampleRow tooWide)
@@ -30,7 +30,7 @@ internal static class TableFile
         }
 
         var head = new TableHead(sample, text.LineNumber, source, options);
-        var reader = new TableReader(text, source, options, delimiter, head);
+        var reader = new TableReader(text, source, options, delimiter, gaps, head);
         text.Consume(head.Start?.Offset ?? sampledBytes, head.Start?.LinesBefore ?? sampledLines);
         return reader.ReadRows();
     }

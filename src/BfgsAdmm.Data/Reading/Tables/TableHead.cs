@@ -45,6 +45,15 @@ internal sealed class TableHead
             Header = rows[first++];
         }
 
+        List<SampleRow> titles = rows[..first].FindAll(row => row != Header);
+        if (Header is not null && first < rows.Count && SecondHeader.Is(rows[first], rows[(first + 1)..]))
+        {
+            source.Note(
+                $"skipped line {LineOf(rows[first])}, {rows[first].Quoted}, as a second row of names. If it is data, " +
+                "move it further down.");
+            first++;
+        }
+
         Data = rows[first..];
         Width = Header is { IsComment: false } ? Math.Max(shape.Width, Header.Width)
             : Header is null && Data.Count > 0 && Data.TrueForAll(row => row.Cells == Data[0].Cells)
@@ -53,8 +62,10 @@ internal sealed class TableHead
         int above =
             Math.Max(first > 0 ? sample.IndexOf(rows[first - 1]) : -1, Header is null ? -1 : sample.IndexOf(Header));
         Start = above + 1 < sample.Count ? sample[above + 1] : null;
-        NameShift = Header is { IsComment: true } || (Header?.Width == Width - 1 && FirstColumnCountsRows()) ? Width - Header.Width : 0;
-        NoteWhatWasSkipped(rows[..first].FindAll(row => row != Header));
+        NameShift = Header is { IsComment: true } || (MayLackNameOfRowNames && HasRowNames(options))
+            ? Width - Header!.Width
+            : 0;
+        NoteWhatWasSkipped(titles);
     }
 
     public SampleRow? Header { get; }
@@ -70,13 +81,19 @@ internal sealed class TableHead
     /// <summary>1 when the first column has no name, as R writes row names; -1 when the header's first cell is a #.</summary>
     public int NameShift { get; }
 
+    public bool MayLackNameOfRowNames => Header?.Width == Width - 1 && Data.Count > 0 && FirstColumnNamesRows();
+
     public long LineOf(SampleRow row) => firstLine + row.LinesBefore;
 
     /// <summary>Whether the first column holds distinct words or whole numbers, as an exported row index does.</summary>
     public bool FirstColumnNamesRows()
     {
         var distinct = new HashSet<string>();
-        return Data.TrueForAll(row => (row.Kind(0) == CellKind.Text || row.WholeNumber(0) is not null) && distinct.Add(Convert.ToHexString(row[0])));
+
+        // R names a row that was drawn twice "7.1".
+        static bool IsName(SampleRow row) => row.Kind(0) == CellKind.Text || row.WholeNumber(0) is not null
+            || (row is { StartsQuoted: true, HasBareNumber: true } && !row[0].Contains((byte)','));
+        return Data.TrueForAll(row => IsName(row) && distinct.Add(Convert.ToHexString(row[0])));
     }
 
     private static bool LooksLikeUnits(SampleRow row)
@@ -95,8 +112,11 @@ internal sealed class TableHead
 
     private int FirstRowAfter(int row, Predicate<SampleRow> matches) => rows.FindIndex(row + 1, matches) is int found and >= 0 ? found : rows.Count;
 
-    private bool FirstColumnCountsRows() =>
-        Data.Count > 0 && FirstColumnNamesRows() && (Data[0].Kind(0) == CellKind.Text || (Data[0].WholeNumber(0) == 1 && Data[^1].WholeNumber(0) == Data.Count));
+    /// <summary>R quotes its row names, which after a filter or a shuffle are any numbers.</summary>
+    private bool HasRowNames(ReadOptions options) => Data[0].Kind(0) == CellKind.Text
+        || (Data[0].WholeNumber(0) == 1 && Data[^1].WholeNumber(0) == Data.Count)
+        || Data.TrueForAll(row => row.StartsQuoted) || options.IgnoreColumns.Contains("1")
+        || (options.Model?.InputNames is { } names && FirstRow.Names(Header!, names));
 
     private int HeaderAbove(int firstData)
     {
@@ -131,12 +151,19 @@ internal sealed class TableHead
     private bool IsHeaderAfterAll(int first)
     {
         SampleRow row = rows[first];
-        bool isHeader = new FirstRow(row, rows[(first + 1)..], shape).IsHeader()
+        var judged = new FirstRow(row, rows[(first + 1)..], shape);
+        bool isHeader = judged.IsHeader()
             ?? throw source.Error(
                 LineOf(row), $"{row.Quoted} could be column names or a row of data. Pass --header yes or --header no.");
         if (isHeader)
         {
             NoteHeader(row);
+        }
+        else if (judged.HasNumbersLikeNames())
+        {
+            source.Note(
+                $"read line {LineOf(row)}, {row.Quoted}, as data, as it looks like the other rows. If it holds the " +
+                "column names, pass --header yes.");
         }
 
         return isHeader;

@@ -10,12 +10,15 @@ internal sealed class TableReader
     private readonly Source source;
     private readonly ReadOptions options;
     private readonly CellSplitter splitter;
+    private readonly CellNumbers numbers;
+    private readonly GapMarks gaps;
     private readonly CellReader cells;
     private readonly PlainRows? plainRows;
     private readonly ColumnNames names;
     private readonly ColumnPlan plan;
     private readonly TableBuilder table;
     private readonly SkippedRows skipped;
+    private readonly HashRows hashRows;
     private readonly SampleRow? header;
 
     // Rows that start with a word such as Total wait here until it is known whether data follows them.
@@ -23,16 +26,18 @@ internal sealed class TableReader
     private readonly HashSet<string> wordsInData = [];
     private long rowsMet;
 
-    public TableReader(LineBuffer text, Source source, ReadOptions options, byte delimiter, TableHead head)
+    public TableReader(
+        LineBuffer text, Source source, ReadOptions options, byte delimiter, GapMarks gaps, TableHead head)
     {
-        (this.text, this.source, this.options) = (text, source, options);
-        splitter = new CellSplitter(delimiter);
-        var numbers = new CellNumbers(options.DecimalComma, delimiter);
-        cells = new CellReader(numbers, source, isTraining: options.Model is null);
+        (this.text, this.source, this.options, this.gaps) = (text, source, options, gaps);
+        splitter = new CellSplitter(delimiter, head.Width);
+        numbers = new CellNumbers(options.DecimalComma, delimiter, options.Model?.Notation.DecimalComma);
+        cells = new CellReader(numbers, gaps, source, isTraining: options.Model is null);
         names = new ColumnNames(head, source);
         plan = new ColumnPlan(head, names, source, options);
         table = new TableBuilder(plan, names, source, options);
         skipped = new SkippedRows(source);
+        hashRows = new HashRows(head.Data, splitter, table.Tallies, gaps, skipped);
         header = head.Header is { Texts: > 0, Width: > 1 } ? head.Header : null;
         bool isPlain = Array.IndexOf(plan.Roles, ColumnPlan.Blank) < 0;
         foreach (ColumnTally column in table.Tallies.OfType<ColumnTally>())
@@ -41,7 +46,7 @@ internal sealed class TableReader
             isPlain &= column.Kind == ColumnKind.Number;
         }
 
-        plainRows = isPlain ? new PlainRows(head.Width, delimiter, numbers) : null;
+        plainRows = isPlain ? new PlainRows(head.Width, plan.LabelColumn, delimiter, numbers) : null;
     }
 
     public DataSet ReadRows()
@@ -70,7 +75,14 @@ internal sealed class TableReader
 
         held.ForEach(row => skipped.LastTotals(row.Row, row.Line));
         skipped.WriteNotes();
-        return table.Finish(rowsMet);
+        if (numbers.Assumption is string assumption)
+        {
+            source.Note(assumption);
+        }
+
+        DataSet data = table.Finish(rowsMet);
+        data.Notation = numbers.Notation;
+        return data;
     }
 
     private void ReadWholeRows()
@@ -78,15 +90,16 @@ internal sealed class TableReader
         for (ReadOnlySpan<byte> lines = text.Lines; !lines.IsEmpty; lines = text.Lines)
         {
             if (plainRows is { IsWorthTrying: true } && held.Count == 0 && options.RowFilter?.Invoke(rowsMet) != false
-                && plainRows.Parse(lines) is int plainLength and > 0)
+                && plainRows.Parse(lines) is int plainLength and > 0 && !HasGap(plainRows.Values))
             {
-                table.AddNumbers(plainRows.Values, text.LineNumber);
+                table.AddNumbers(plainRows.Values, text.LineNumber, lines[plainRows.LabelCell]);
                 rowsMet++;
                 text.Consume(plainLength, lines: 1);
                 continue;
             }
 
-            if (SampleRow.IsCommentLine(lines) && IsComment(lines[..LineBuffer.NextLine(lines, 0)]))
+            if (SampleRow.IsCommentLine(lines)
+                && hashRows.IsComment(lines[..LineBuffer.NextLine(lines, 0)], text.LineNumber, rowsMet > 0))
             {
                 text.Consume(LineBuffer.NextLine(lines, 0), lines: 1);
                 continue;
@@ -106,33 +119,8 @@ internal sealed class TableReader
         }
     }
 
-    /// <summary>
-    /// A line that starts with # is a row if that can be an ID or a level, and the rest fits the columns.
-    /// </summary>
-    private bool IsComment(ReadOnlySpan<byte> line)
-    {
-        int width = plan.Roles.Length;
-        bool isWide = splitter.Split(line) != CellSplitter.OpenQuote && width > 1 && splitter.Count >= width;
-        bool fits = isWide && splitter.FilledCount(line) <= width && splitter.Cell(line, 0).Length > 1
-            && table.Tallies[0] is null or { Kind: ColumnKind.Category or ColumnKind.Open };
-        for (int column = 1; column < width && fits; column++)
-        {
-            ReadOnlySpan<byte> cell = splitter.Cell(line, column);
-            fits = table.Tallies[column] is null or { Kind: ColumnKind.Category or ColumnKind.Open }
-                || Tokens.IsMissing(cell) || CellNumbers.IsQuantity(cell);
-        }
-
-        if (fits)
-        {
-            skipped.HashRow(line, text.LineNumber);
-        }
-        else if (rowsMet > 0 || (isWide && CellNumbers.IsQuantity(splitter.Cell(line, width - 1))))
-        {
-            skipped.Comment(line, text.LineNumber);
-        }
-
-        return !fits;
-    }
+    private bool HasGap(ReadOnlySpan<double> row) =>
+        gaps.MatchAny(row) || (table.Exposure is ColumnTally exposure && row[exposure.Position] == 0);
 
     private void Take(ReadOnlySpan<byte> row)
     {
@@ -200,9 +188,15 @@ internal sealed class TableReader
         bool isDropped = false;
         foreach (ColumnTally column in table.Required)
         {
-            if (splitter.Cell(row, column.Position) is var cell && CellReader.IsGap(cell, column))
+            ReadOnlySpan<byte> cell = splitter.Cell(row, column.Position);
+            if (cells.IsGap(cell, column))
             {
                 column.AddGap(cell, source, line);
+                isDropped = true;
+            }
+            else if (column == table.Exposure && cells.Peek(cell) == 0)
+            {
+                column.AddZero(hadEvents: cells.Peek(splitter.Cell(row, table.LabelTally!.Position)) > 0, source, line);
                 isDropped = true;
             }
         }
@@ -270,11 +264,13 @@ internal sealed class TableReader
         }
 
         // Last, as the weight says whether it matters.
+        ReadOnlySpan<byte> label = labelColumn < 0 ? [] : splitter.Cell(row, labelColumn);
         table.EndRow(
             labelColumn < 0 ? null
-            : table.IsWeightless ? cells.ReadAnyLabel(splitter.Cell(row, labelColumn))
-            : cells.ReadLabel(splitter.Cell(row, labelColumn), tallies[labelColumn]!),
-            line);
+            : table.IsWeightless ? cells.ReadAnyLabel(label, tallies[labelColumn]!)
+            : cells.ReadLabel(label, tallies[labelColumn]!),
+            line,
+            label);
     }
 
     private sealed record HeldRow(byte[] Row, long Line, string Word);

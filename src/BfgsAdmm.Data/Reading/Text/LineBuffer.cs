@@ -55,6 +55,7 @@ internal sealed class LineBuffer : IDisposable
                 text.Consume("\uFEFF"u8.Length, lines: 0);
             }
 
+            source.Text.Preview(text.Lines);
             return text;
         }
         catch

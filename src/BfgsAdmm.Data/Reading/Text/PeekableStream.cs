@@ -3,7 +3,9 @@ namespace BfgsAdmm.Data.Reading;
 /// <summary>Shows the next bytes of a stream without consuming them, which a pipe cannot do by seeking.</summary>
 internal sealed class PeekableStream(Stream inner, bool leaveOpen) : ForwardStream
 {
-    private readonly byte[] ahead = new byte[1 << 14];
+    public const int MostAhead = 1 << 14;
+
+    private readonly byte[] ahead = new byte[MostAhead];
     private int start;
     private int end;
     private bool ended;

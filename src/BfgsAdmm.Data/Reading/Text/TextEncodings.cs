@@ -6,6 +6,9 @@ namespace BfgsAdmm.Data.Reading;
 /// <summary>Finds encodings by name or by content, without registering a provider in the host program.</summary>
 internal static class TextEncodings
 {
+    /// <summary>The code page of text that is not UTF-8, unless another is known.</summary>
+    public static Encoding Windows => field ??= Find("windows-1252");
+
     public static Encoding Find(string name)
     {
         string spelling = name.Trim().ToUpperInvariant() switch

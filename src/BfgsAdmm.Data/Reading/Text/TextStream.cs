@@ -35,10 +35,9 @@ internal static class TextStream
             throw source.Error(advice);
         }
 
-        Encoding? encoding = TextEncodings.FromByteOrderMark(head) ?? stated ?? TextEncodings.FromZeroBytes(head);
-        if (encoding is null or UTF8Encoding)
+        if (source.Text.Choose(text.Peek(PeekableStream.MostAhead), stated) is not Encoding encoding)
         {
-            return head.Contains((byte)0)
+            return text.Peek(HeadLength).Contains((byte)0)
                 ? throw source.Error("this is binary data, not LIBSVM text or a table. If it is text, pass --encoding.")
                 : text;
         }
