@@ -95,6 +95,13 @@ public class ClassSpellingTests
     }
 
     [Fact]
+    public void AFirstRowOfAModelsRareLevelsGetsItsPrediction()
+    {
+        Model model = Sample.Read("a,b,y\np,q,1\nother,other,5\n").Fit(Loss.Squared, l2: 0.1);
+        Assert.Equal(9, model.ReadText("a,b\nother,other\n" + Sample.Lines(8, _ => "p,q")).Count);
+    }
+
+    [Fact]
     public void AClassOfOneRowIsNamedWithItsLine()
     {
         DataSet data = Sample.Read("450,532,kind\n" + Sample.Lines(12, row => $"{row},{row % 5},{"ab"[row % 2]}"));

@@ -10,6 +10,7 @@ public class GapMarkTests
     [InlineData("-999", "-999")]
     [InlineData("-999", "-999,0")]
     [InlineData("-99.9", "-99,9")]
+    [InlineData("inf", "inf")]
     [InlineData("-", "")]
     public void AUsersMarkIsAGapInEveryColumn(string mark, string cell)
     {

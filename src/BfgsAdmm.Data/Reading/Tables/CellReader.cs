@@ -170,7 +170,7 @@ internal sealed class CellReader(CellNumbers numbers, GapMarks gaps, Source sour
 
         if (gaps.Describe(cell) is string cause)
         {
-            return Fault(column, cause);
+            return Fault(column, $"{cause}. Correct it, or make it a gap with --missing-marks");
         }
 
         if (column.Kind == ColumnKind.Open && MayBeText(column))

@@ -46,7 +46,8 @@ internal sealed class TableHead
         }
 
         List<SampleRow> titles = rows[..first].FindAll(row => row != Header);
-        if (Header is not null && first < rows.Count && SecondHeader.Is(rows[first], rows[(first + 1)..]))
+        if (Header is not null && first < rows.Count
+            && SecondHeader.Is(rows[first], rows[(first + 1)..], options.Model))
         {
             source.Note(
                 $"skipped line {LineOf(rows[first])}, {rows[first].Quoted}, as a second row of names. If it is data, " +

@@ -53,7 +53,7 @@ internal sealed class TextDecoder(Source source, string? trainingEncoding)
             string name = codePage.CodePage == TextEncodings.Windows.CodePage ? "Windows-1252" : codePage.WebName;
             source.Note(isStray
                 ? $"line {line} has a byte that is not UTF-8, unlike other text. Such bytes were read as {name}, " +
-                    $"which gives {PlainText.Quote(decoded)}. If that is wrong, correct it."
+                    $"which gives {PlainText.Quote(decoded)}. If that is wrong, correct it or pass --encoding."
                 : $"the text is not UTF-8, as line {line} shows, so names and levels were read as {name}. If they " +
                     "look wrong, pass --encoding.");
             hasNoted = true;
