@@ -7,6 +7,9 @@ namespace BfgsAdmm.Curvature;
 internal interface IExactProducts
 {
     void Multiply(ReadOnlySpan<double> directions, Span<double> products);
+
+    /// <summary>Is told of the work between products, in visits to a sparse entry.</summary>
+    void Spend(double entries);
 }
 
 /// <summary>
@@ -16,14 +19,15 @@ internal interface IExactProducts
 /// </summary>
 internal sealed unsafe class AccurateRoot(Arena arena)
 {
+    /// <summary>The least remainder of a column that stands clear of the rounding error of the products.</summary>
+    public const double Resolvable = 1e-12;
+
+    /// <summary>A remainder up to this is what rounding leaves of a column that is a sum of others.</summary>
+    public const double RoundingRemainder = 2e-14;
+
     // Pivots are squares, and columns have length 1. One pass takes pivots down to this share of its largest.
     private const double PassReach = 1e-8;
 
-    // The least remainder of a column that stands clear of the rounding error of the products.
-    private const double Resolvable = 1e-12;
-
-    // A remainder up to this is what rounding leaves of a column that is a sum of others.
-    private const double RoundingRemainder = 2e-14;
     private const int MostPasses = 8;
 
     private readonly Pooled<double> factor = arena.New<double>();
@@ -86,7 +90,8 @@ internal sealed unsafe class AccurateRoot(Arena arena)
         double largest = 1;
         for (int pass = 0; pass < MostPasses; pass++)
         {
-            Eliminate(rest, Math.Max(PassReach * largest, Resolvable * Math.Max(Math.Sqrt(largest), Resolvable)));
+            double leastPivot = Math.Max(PassReach * largest, Resolvable * Math.Max(Math.Sqrt(largest), Resolvable));
+            Eliminate(rest, leastPivot, exact);
             largest = MeasureRest(rest, units, exact);
             if (largest < Resolvable * Resolvable)
             {
@@ -137,7 +142,8 @@ internal sealed unsafe class AccurateRoot(Arena arena)
     }
 
     // The rest is indexed by coordinate, and is what H was when this pass began, less the rows found before.
-    private void Eliminate(SquareView rest, double leastPivot)
+    private void Eliminate<TProducts>(SquareView rest, double leastPivot, TProducts exact)
+        where TProducts : IExactProducts
     {
         int n = Order.Length, firstRow = rank;
         using var scratch = new Scratch(n);
@@ -173,6 +179,7 @@ internal sealed unsafe class AccurateRoot(Arena arena)
                 }
             }
 
+            exact.Spend((double)(rank - firstRow) * (n - rank) / 4);
             double pivot = row[rank] = Math.Sqrt(left[rank]);
             for (int i = rank + 1; i < n; i++)
             {

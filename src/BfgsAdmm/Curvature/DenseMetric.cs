@@ -18,6 +18,9 @@ internal sealed unsafe class DenseMetric(Arena arena, DenseAlgebra algebra, Work
     /// <summary>The threads that may share a factorisation.</summary>
     public WorkerTeam? Team => team;
 
+    /// <inheritdoc cref="WorkerTeam.IsAbandoning"/>
+    public bool IsAbandoned => team?.IsAbandoning == true;
+
     public int Order => diagonals.Length;
 
     /// <summary>Changes whenever the entries do.</summary>

@@ -26,6 +26,9 @@ internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObje
     /// <summary>The rows of an average agent. A user's loss counts as one.</summary>
     public double Rows => objective.Labels is LabelSummary labels ? labels.Rows / network.Total : 1;
 
+    /// <summary>The rows of all agents.</summary>
+    public double AllRows => Rows * network.Total;
+
     /// <summary>The coordinates that share a column: one for each class of a multinomial loss.</summary>
     public int Outputs => objective.Labels?.Outputs ?? 1;
 
@@ -40,6 +43,9 @@ internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObje
 
     /// <summary>A bound on the rounding error of a gradient's entry, where the mean loss has the given size.</summary>
     public double GradientNoise(int coordinate, double loss) => SumError * Math.Sqrt(2 * Scales[coordinate] * Math.Abs(loss));
+
+    /// <summary>The gap that the rounding errors of a gradient's sums can make, where the objective has a given size.</summary>
+    public static double NoiseOfSums(int coordinates, double value) => SumError * SumError * coordinates * Math.Abs(value);
 
     /// <summary>Writes an agent's scales and then its counts.</summary>
     public static void WriteShare(AgentLoss loss, Pooled<double> start, Span<double> share)

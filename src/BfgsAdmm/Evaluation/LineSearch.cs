@@ -4,6 +4,12 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Evaluation;
 
+/// <summary>A convex function of the length of a step.</summary>
+internal interface ILine
+{
+    (double Slope, double Curvature) At(double t);
+}
+
 /// <summary>
 /// Minimises the objective along a line. Agents keep their rows' predictions and how the direction changes them, so a
 /// trial reads no rows and reduces three numbers. It needs built-in losses and a built-in penalty.
@@ -39,17 +45,27 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
     public void Aim(ReadOnlySpan<double> direction) => network.Team.For(network.Count, new Predicting(this, direction, intoChanges: true));
 
     /// <summary>Finds the step, up to the longest, at which the slope is within a share of the one at the origin.</summary>
-    public double Minimise(PenaltyOnLine penalty, double firstSlope, double longest, double share)
+    public double Minimise(PenaltyOnLine penalty, double firstSlope, double longest, double share) =>
+        Minimise(new Penalised(this, penalty), firstSlope, longest, share);
+
+    /// <summary>The mean loss's slope and curvature on the line. The slope is ∞ where the loss is not finite.</summary>
+    public (double Slope, double Curvature) LossAt(double t)
     {
         Span<double> loss = stackalloc double[3];
+        network.Mean(new Probing(this, t), loss);
+        return (double.IsFinite(loss[0]) ? loss[1] : double.PositiveInfinity, loss[2]);
+    }
+
+    /// <summary>The same search for any convex function.</summary>
+    public static double Minimise<TLine>(TLine line, double firstSlope, double longest, double share)
+        where TLine : struct, ILine, allows ref struct
+    {
         (double below, double above, double t, double lastMove) = (0, double.PositiveInfinity, 1, double.PositiveInfinity);
         for (int trial = 0; trial < MostTrials && firstSlope < 0; trial++)
         {
-            network.Mean(new Probing(this, t), loss);
-            (double slope, double curvature) = penalty.At(t);
-            slope = double.IsFinite(loss[0]) ? slope + loss[1] : double.PositiveInfinity;
+            (double slope, double curvature) = line.At(t);
             (below, above) = slope < 0 ? (t, above) : (below, t);
-            double newton = t - (slope / (curvature + loss[2]));
+            double newton = t - (slope / curvature);
             if (below >= longest || Math.Abs(slope) <= -share * firstSlope)
             {
                 return newton > t / 2 && newton < Math.Min(2 * t, longest) ? newton : t;
@@ -108,6 +124,17 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
         {
             line.predictions[item].Resize(2 * line.LossOf(item).PredictionLength);
             line.LossOf(item).Predict(x, intoChanges ? line.Changes(item) : line.predictions[item].Pointer);
+        }
+    }
+
+    private readonly ref struct Penalised(LineSearch line, PenaltyOnLine penalty) : ILine
+    {
+        private readonly PenaltyOnLine penalty = penalty;
+
+        public (double Slope, double Curvature) At(double t)
+        {
+            var (loss, own) = (line.LossAt(t), penalty.At(t));
+            return (own.Slope + loss.Slope, own.Curvature + loss.Curvature);
         }
     }
 

@@ -14,6 +14,9 @@ internal interface ISupervisor
     /// </summary>
     string Revision { get; }
 
+    /// <summary>Whether its state stays fit to save if a review or a round is left half way.</summary>
+    bool CanBeInterrupted { get; }
+
     /// <summary>How many rounds of this solve were global steps that stood in for the method's own.</summary>
     int SafeSteps { get; set; }
 
@@ -36,8 +39,16 @@ internal interface ISupervisor
     /// <summary>Checks the method's proposal, anchors it if it is sound, and says whether the solve has ended.</summary>
     SolveStatus? Review(int round, bool isLast);
 
-    /// <summary>Judges the anchor of a solve that stops short. It may turn out to have converged.</summary>
-    SolveStatus? Close();
+    /// <summary>
+    /// Judges the anchor of a solve that stops short, within so many seconds of the cost model's. It may turn out to have
+    /// converged.
+    /// </summary>
+    SolveStatus? Close(double seconds);
+
+    /// <summary>Forgets whatever an interruption has left half done.</summary>
+    void Abandon()
+    {
+    }
 
     /// <summary>
     /// Saves or restores what is alike in all processes. Returns the round that it stands for: the given one, or an earlier

@@ -3,7 +3,7 @@ namespace BfgsAdmm;
 /// <summary>The algorithm that runs in the round loop.</summary>
 public enum Method
 {
-    /// <summary>BFGS-ADMM that tunes and safeguards itself.</summary>
+    /// <summary>Plans its own rounds: BFGS-ADMM over a graph, and Newton and BFGS steps.</summary>
     Auto,
 
     /// <summary>Algorithm 1 of the paper, exactly.</summary>

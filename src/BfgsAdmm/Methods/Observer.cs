@@ -24,6 +24,8 @@ internal sealed class Observer(Arena arena, ICollectives network, FixedMethod me
 
     public string Revision => "fixed 1";
 
+    public bool CanBeInterrupted => true;
+
     public int SafeSteps { get; set; }
 
     public double Disagreement { get; private set; }
@@ -71,7 +73,8 @@ internal sealed class Observer(Arena arena, ICollectives network, FixedMethod me
         return isLast ? null : Assess(Scrutiny.Watching);
     }
 
-    public SolveStatus? Close() => Assess(Scrutiny.Closing);
+    public SolveStatus? Close(double seconds) =>
+        (incumbent.Verdict = certificate.Close(incumbent.Anchor, seconds)).Ending;
 
     public int PersistShared(StateArchive archive, int round)
     {
@@ -105,18 +108,7 @@ internal sealed class Observer(Arena arena, ICollectives network, FixedMethod me
         }
 
         ReadOnlySpan<double> scales = certificate.Model.Parts.Columns.Scales;
-        using var stepped = new Scratch(x.Length);
-        penalty.ProxStep(x, incumbent.Anchor.Gradient, scales, 1, stepped.Span);
-        (double change, bool moved) = (0, false);
-        for (int j = 0; j < penalty.Features; j++)
-        {
-            double to = stepped.Span[j];
-            if (to != x[j] && (to == 0 || penalty.Terms[j].HasKinkAt(to)))
-            {
-                (change, x[j], moved) = (change + (scales[j] * (to - x[j]) * (to - x[j]) / 2), to, true);
-            }
-        }
-
-        return moved && change < certificate.Glance(incumbent.Anchor).FinalGap;
+        double change = penalty.SnapToKinks(x, incumbent.Anchor.Gradient, scales);
+        return !x.SequenceEqual(incumbent.Anchor.X) && change < certificate.Glance(incumbent.Anchor).FinalGap;
     }
 }

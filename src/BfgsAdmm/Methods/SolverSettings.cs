@@ -72,6 +72,9 @@ public sealed record SolverSettings
     /// <summary>False makes <see cref="Method.Auto"/> keep each B as it was at its restart, to show what the updates are worth.</summary>
     internal bool BfgsUpdates { get; init; } = true;
 
+    /// <summary>Is told each plan of <see cref="Method.Auto"/>, on the thread that solves.</summary>
+    internal Action<Methods.PlanNote>? OnPlan { get; init; }
+
     internal void Check()
     {
         if (!Enum.IsDefined(Method) || !Enum.IsDefined(Partition) || !Enum.IsDefined(Curvature) || !Enum.IsDefined(Blas))

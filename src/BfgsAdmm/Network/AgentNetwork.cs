@@ -13,9 +13,10 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
     private readonly long vectorsPerExchange;
     private long allReducesCounted;
 
-    public AgentNetwork(Arena arena, WorkerTeam team, Communicator communicator, Graph? graph, int localAgents)
+    public AgentNetwork(Arena arena, WorkerTeam team, Communicator communicator, Graph? graph, int localAgents, bool pools = false)
     {
-        (Team, Communicator, Graph, Count, total) = (team, communicator, graph, localAgents, arena.New<double>());
+        (Team, Communicator, Graph, total) = (team, communicator, graph, arena.New<double>());
+        (Hosted, Count, Pools) = (localAgents, pools ? 1 : localAgents, pools);
         allReducesCounted = communicator.AllReduces;
         var overGraph = communicator as GraphCommunicator;
         int[] firstAgents = overGraph?.FirstAgents ?? GraphCommunicator.FindFirstAgents(communicator, localAgents);
@@ -43,6 +44,15 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
 
     public int First { get; }
 
+    /// <summary>The agents of this process.</summary>
+    public int Hosted { get; }
+
+    /// <summary>
+    /// Whether those keep their rows in one shard and count as one. They then only ever add to sums over all agents, which
+    /// one pass does for all of them.
+    /// </summary>
+    public bool Pools { get; }
+
     public int Count { get; }
 
     public int Total { get; }
@@ -68,7 +78,7 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
         }
     }
 
-    public bool Hosts(int agent) => (uint)(agent - First) < (uint)Count;
+    public bool Hosts(int agent) => (uint)(agent - First) < (uint)Hosted;
 
     public int Degree(int local) => Graph is null ? Total - 1 : Graph.Neighbours(First + local).Length;
 

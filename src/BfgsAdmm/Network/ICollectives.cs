@@ -36,6 +36,28 @@ internal static unsafe class AgentSums
         network.Average(mean);
     }
 
+    /// <summary>What all processes hold, one after another, by two global reductions. The caller disposes it.</summary>
+    public static Scratch Gather(this ICollectives network, ReadOnlySpan<double> own)
+    {
+        using var lengths = new Scratch(network.Total);
+        lengths.Span.Clear();
+        lengths.Span[network.First] = own.Length;
+        network.Sum(lengths.Span);
+        var all = new Scratch((long)TensorPrimitives.Sum<double>(lengths.Span));
+        all.Span.Clear();
+        own.CopyTo(all.Span[(int)TensorPrimitives.Sum<double>(lengths.Span[..network.First])..]);
+        try
+        {
+            network.Sum(all.Span);
+            return all;
+        }
+        catch
+        {
+            all.Dispose();
+            throw;
+        }
+    }
+
     /// <summary>Turns a sum over all agents into their mean.</summary>
     public static void Average(this IAgents agents, Span<double> sum)
     {

@@ -9,7 +9,7 @@ internal interface IAgents
 
     int First { get; }
 
-    /// <summary>The number of local agents.</summary>
+    /// <summary>The number of local agents, where those that pool their rows are one.</summary>
     int Count { get; }
 
     int Total { get; }

@@ -70,6 +70,11 @@ internal abstract unsafe class RowMatrix(int rows, int blockRows)
     /// <summary>Adds an estimate of how many rows hold each column.</summary>
     public abstract void AddColumnCounts(Span<double> counts);
 
+    /// <summary>How many entries a block stores, zeros included.</summary>
+    public abstract int EntriesIn(int block);
+
+    public abstract void ReadEntries(int block, Span<MatrixEntry> entries);
+
     /// <summary>Makes something that picks columns of this matrix.</summary>
     public abstract ColumnSelector NewSelector(Arena arena);
 }

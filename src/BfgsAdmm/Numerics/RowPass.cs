@@ -76,7 +76,7 @@ internal static unsafe class RowPass
         long size = SquareView.SizeOf(gram.Order);
         int parts = PartsFor(a, a.GramCost, size);
         using var others = new Scratch((parts - 1) * size);
-        team.For(parts, new GramPart(a, weights, gram, others.Pointer, parts, algebra));
+        team.For(parts, new GramPart(team, a, weights, gram, others.Pointer, parts, algebra));
         for (int part = 1; part < parts; part++)
         {
             gram.AddLower(1, new SquareView(others.Pointer + ((part - 1) * size), gram.Order));
@@ -214,7 +214,8 @@ internal static unsafe class RowPass
         public void Run(int item) => b.TransposePanel(item, factors, result, squared);
     }
 
-    private readonly struct GramPart(RowMatrix a, double* weights, SquareView gram, double* others, int parts, DenseAlgebra algebra) : IJob
+    private readonly struct GramPart(
+        WorkerTeam team, RowMatrix a, double* weights, SquareView gram, double* others, int parts, DenseAlgebra algebra) : IJob
     {
         public void Run(int item)
         {
@@ -225,7 +226,10 @@ internal static unsafe class RowPass
                 own.Clear();
             }
 
-            a.AddGram(FirstBlock(a, item, parts), FirstBlock(a, item + 1, parts), weights, own, algebra);
+            if (!team.IsAbandoning)
+            {
+                a.AddGram(FirstBlock(a, item, parts), FirstBlock(a, item + 1, parts), weights, own, algebra);
+            }
         }
     }
 }

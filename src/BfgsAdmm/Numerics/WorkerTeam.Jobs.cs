@@ -26,6 +26,11 @@ internal sealed unsafe partial class WorkerTeam
     private delegate*<void*, int, void> runItem;
     private void* borrowedJob;
 
+    /// <summary>Once this is cancelled, Gram matrices and factors may be left unfinished: nobody will use them.</summary>
+    public CancellationToken Abandonment { get; set; }
+
+    public bool IsAbandoning => Abandonment.IsCancellationRequested;
+
     /// <inheritdoc cref="For(int, Action{int})"/>
     public void For<TJob>(int count, TJob items)
         where TJob : struct, IJob, allows ref struct

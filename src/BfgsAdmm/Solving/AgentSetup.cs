@@ -1,3 +1,4 @@
+using BfgsAdmm.Curvature;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
@@ -33,7 +34,10 @@ internal static class AgentSetup
 
     public static AgentNetwork Network(Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, Communicator communicator)
     {
-        var network = new AgentNetwork(arena, team, communicator, settings.Graph, LocalAgents(problem, settings, communicator));
+        // With many features, a vector for each agent costs more than its rows do.
+        int local = LocalAgents(problem, settings, communicator);
+        bool pools = settings is { Method: Method.Auto, Graph: null } && problem is { IsSplit: true, Features: > CostModel.MostOwnOrder };
+        var network = new AgentNetwork(arena, team, communicator, settings.Graph, local, pools);
         if (settings.Agents is int agents && agents != network.Total)
         {
             throw new BadInputException($"{agents} agents were asked for, but there are {network.Total} shards or losses, one for each agent.");

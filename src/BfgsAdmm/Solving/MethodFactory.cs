@@ -10,7 +10,7 @@ namespace BfgsAdmm.Solving;
 
 /// <summary>Assembles the method that the settings name.</summary>
 internal sealed class MethodFactory(
-    ModelParts parts, AgentNetwork network, Incumbent incumbent, Certificate certificate, CurvatureBudget budget, LineSearch line, SolverSettings settings)
+    ModelParts parts, AgentNetwork network, Incumbent incumbent, Certificate certificate, LineSearch line, SolverSettings settings)
 {
     private Arena Arena => parts.Arena;
 
@@ -20,7 +20,11 @@ internal sealed class MethodFactory(
     /// Whether the rounds can begin before the start has been measured. A user's loss or regulariser is examined first.
     /// </summary>
     public bool OpensByRelay =>
-        settings.Method == Method.Auto && network.Relay is not null && parts.Shape is not null && All.Penalty.IsBuiltIn;
+        RunsOnEdges && parts.Shape is not null && All.Penalty.IsBuiltIn;
+
+    private bool RunsOnEdges =>
+        settings.Method == Method.Auto && network.Relay is not null
+        && EdgeTerms.Serve(settings, All.Size, network.MostInOneProcess);
 
     /// <summary>The starting point must be the anchor, unless <see cref="OpensByRelay"/>.</summary>
     public ISupervisor Create()
@@ -31,32 +35,22 @@ internal sealed class MethodFactory(
             return network.Relay is null ? observer : new RelayObserver(Arena, network, observer, incumbent);
         }
 
-        if (network.Relay is null)
+        if (!RunsOnEdges)
         {
             return CreateAuto();
         }
 
-        var terms = EdgeTerms.For(settings, All.Size, network.MostInOneProcess, !budget.HessiansAreDifferenced);
-        return new EdgePilot(parts, network, incumbent, certificate, CreateAuto(), terms);
+        var terms = new EdgeTerms(!parts.Costs.HessiansAreDifferenced, settings.BfgsUpdates);
+        return new EdgePilot(parts, network, incumbent, certificate, CreateAuto(), terms, settings.OnPlan);
     }
 
     public Smoothness MeasureSmoothness() => Smoothness.Measure(network, All, incumbent.Anchor);
 
     private Pilot CreateAuto()
     {
-        var model = new QuadraticModel(parts);
-        var rounds = new AutoRounds(
-            new SafeStep(Arena, network, line, parts.Space),
-            new SharedBfgs(Arena, network, model, certificate, settings.BfgsUpdates),
-            new Lazy<SharedSubspace>(() => new SharedSubspace(Arena, network, model, certificate, line)),
-            new Lazy<RowSpanRounds>(() => new RowSpanRounds(Arena, network, model, certificate, line)),
-            new Lazy<MetricAdmm>(() => network.Graph is null
-                ? new AllReduceAdmm(Arena, network, model, settings.BfgsUpdates)
-                : new GraphAdmm(Arena, network, model, settings.BfgsUpdates)),
-            network.Total,
-            network.Graph is not null);
+        var rounds = new AutoRounds(network, new QuadraticModel(parts), incumbent, certificate, line, settings.BfgsUpdates);
         Waypoint? waypoint = settings.Checkpoint is null ? null : new Waypoint(Arena);
-        return new Pilot(network, incumbent, certificate, new Planner(model, rounds, incumbent, certificate, budget, waypoint));
+        return new Pilot(network, incumbent, certificate, new Navigator(rounds, incumbent, certificate, waypoint, settings.OnPlan));
     }
 
     private FixedMethod CreateFixed()
@@ -80,7 +74,7 @@ internal sealed class MethodFactory(
 
         if (settings.Curvature != CurvatureKind.Limited)
         {
-            budget.RequirePaperFits(All.Size, capped: settings.CurvatureCap is not null);
+            parts.Costs.RequirePaperFits(All.Size, capped: settings.CurvatureCap is not null);
             return shift => new ShiftedBfgs(() => parts.Algebra.NewSymmetric(Arena), All.Size, shift, parameters.B0Inverse, settings.CurvatureCap);
         }
 

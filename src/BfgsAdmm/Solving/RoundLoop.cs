@@ -1,3 +1,4 @@
+using BfgsAdmm.Curvature;
 using BfgsAdmm.Methods;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
@@ -11,9 +12,13 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
     // Processes agree on requests to stop or save at reviews, and at least this often.
     private const int MostRoundsUnheard = 25;
 
+    // The share of a solve's work that it may add to prove how far it came, if it stops short.
+    private const double ClosingShare = 0.1;
+
     private ISupervisor? supervisor;
     private SolveStatus? ending;
-    private int begunAt;
+    private int begunAt, roundsUnheard;
+    private bool isInRound;
     private double? resumedDisagreement;
 
     public Setup Setup => setup;
@@ -38,35 +43,29 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
 
     private AgentNetwork Network => setup.Network;
 
+    private WorkMeter Meter => setup.Parts.Meter;
+
     public SolveStatus Run(Action<RoundProgress>? onRound, CancellationToken cancellation)
     {
-        Begin();
-        while (ending is null)
+        (Meter.Spent, isInRound) = (0, false);
+        bool canSave = false;
+        try
         {
-            bool reviewDue = supervisor!.IsDue(Round);
-            (bool cancelled, bool saveDue) = AgreeOnRequests(reviewDue, cancellation);
-            SolveStatus? limit = Round >= setup.Settings.MaxRounds ? SolveStatus.MaxRounds : cancelled ? SolveStatus.Cancelled : null;
-
-            // Saved before the closing review, which an unbroken run would not have had.
-            if (saveDue || limit is not null)
-            {
-                Save();
-            }
-
-            if (limit is not null)
-            {
-                SolveStatus? last = Round > begunAt ? supervisor.Review(Round, isLast: true) : null;
-                return supervisor.Close() ?? last ?? limit.Value;
-            }
-
-            if (Advance(reviewDue))
-            {
-                onRound?.Invoke(new RoundProgress(this));
-            }
+            Begin(cancellation);
+            canSave = true;
+            return RunRounds(onRound, cancellation);
         }
-
-        Save();
-        return ending.Value;
+        catch (InterruptedException)
+        {
+            // A solve that has not yet planned has nothing to add to a checkpoint.
+            supervisor!.Abandon();
+            setup.Certificate.Model.Forget();
+            return Stop(SolveStatus.Cancelled, canSave, hasProposal: isInRound && Round > begunAt);
+        }
+        finally
+        {
+            Meter.Listen(null);
+        }
     }
 
     public double ObserveObjective()
@@ -77,16 +76,69 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
         return setup.Observe(setup.Incumbent.Space, point.Span);
     }
 
+    private SolveStatus RunRounds(Action<RoundProgress>? onRound, CancellationToken cancellation)
+    {
+        while (ending is null)
+        {
+            bool reviewDue = supervisor!.IsDue(Round);
+            (bool cancelled, bool saveDue) = AgreeOnRequests(reviewDue, cancellation);
+            if (Round >= setup.Settings.MaxRounds || cancelled)
+            {
+                SolveStatus limit = Round >= setup.Settings.MaxRounds ? SolveStatus.MaxRounds : SolveStatus.Cancelled;
+                return Stop(limit, saves: true, hasProposal: Round > begunAt);
+            }
+
+            if (saveDue)
+            {
+                Save();
+            }
+
+            Listen(cancellation);
+            if (Advance(reviewDue))
+            {
+                onRound?.Invoke(new RoundProgress(this));
+            }
+        }
+
+        Save();
+        return ending.Value;
+    }
+
+    // It saves before the closing review, which an unbroken run would not have had.
+    private SolveStatus Stop(SolveStatus limit, bool saves, bool hasProposal)
+    {
+        Meter.Listen(null);
+        if (saves)
+        {
+            Save();
+        }
+
+        SolveStatus? last = hasProposal ? supervisor!.Review(Round, isLast: true) : null;
+        return Close(limit == SolveStatus.Cancelled ? WorkMeter.Attention : double.PositiveInfinity) ?? last ?? limit;
+    }
+
+    private SolveStatus? Close(double mostSeconds)
+    {
+        Meter.Listen(null);
+        double spent = Meter.Spent + (Round * setup.Parts.Costs.Of(setup.Incumbent.Space).Round);
+        return supervisor!.Close(Math.Clamp(ClosingShare * spent, Costs.Negligible, mostSeconds));
+    }
+
+    private void Listen(CancellationToken cancellation) =>
+        Meter.Listen(supervisor!.CanBeInterrupted ? cancellation : null);
+
     // Reviews if that is due, and runs a round unless the review ended the solve.
     private bool Advance(bool reviewDue)
     {
+        isInRound = false;
         ending = reviewDue ? supervisor!.Review(Round, isLast: false) : null;
         if (ending is not null)
         {
-            ending = ending == SolveStatus.Converged ? ending : supervisor!.Close() ?? ending;
+            ending = ending == SolveStatus.Converged ? ending : Close(double.PositiveInfinity) ?? ending;
             return false;
         }
 
+        isInRound = true;
         RoundMethod method = supervisor!.Method;
         method.Prepare();
         Network.Team.For(Network.Count, new Stepping(method));
@@ -97,7 +149,7 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
     }
 
     // Starts from a checkpoint, the last solve's result, or the feasible point nearest to zero.
-    private void Begin()
+    private void Begin(CancellationToken cancellation)
     {
         (Resumed, resumedDisagreement) = (null, null);
         Network.Tree?.Forget();
@@ -131,6 +183,7 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
             }
         }
 
+        Listen(cancellation);
         ending = supervisor.Begin(begunAt = Round);
     }
 
@@ -176,7 +229,7 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
             return (cancelled, saveDue);
         }
 
-        if (Network.Communicator.Size > 1 && !reviewDue && (Round % MostRoundsUnheard != 0 || Method is not LimitedRounds))
+        if (Network.Communicator.Size > 1 && !reviewDue && !IsTimeToListen())
         {
             return default;
         }
@@ -184,6 +237,19 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
         Span<double> requests = [cancellation.IsCancellationRequested ? 1 : 0, checkpoints?.IsDue == true ? 1 : 0];
         Network.Communicator.Max(requests);
         return (requests[0] > 0, requests[1] > 0);
+    }
+
+    // Only rounds that are global anyway can meet between reviews.
+    private bool IsTimeToListen()
+    {
+        if (Method is not (LimitedRounds or InteriorRounds) || --roundsUnheard > 0)
+        {
+            return false;
+        }
+
+        double rounds = WorkMeter.Attention / setup.Parts.Costs.Of(setup.Incumbent.Space).Round;
+        roundsUnheard = Method is InteriorRounds ? 1 : (int)Math.Clamp(rounds, 1, MostRoundsUnheard);
+        return true;
     }
 
     private void Save() => checkpoints?.Save(supervisor!, Counts, ending, Disagreement);

@@ -42,21 +42,32 @@ internal sealed class Setup
         Network.EndSetUp();
         Subspace space = settings.Method == Method.Auto ? new Subspace(arena, Objective.All) : Objective.All;
         (columns, hessian, Incumbent) = (new ColumnProfile(arena, Network, Objective), new WholeHessian(Network), new Incumbent(arena, Objective, space));
-        var parts = new ModelParts(arena, algebra, team, space, hessian, columns, new DenseColumns(arena, Objective.All, columns, labels is not null))
+        var terms = new CostTerms(
+            settings.Curvature, settings.MemoryBudget, Network.MostInOneProcess,
+            Network.Pools ? 1 : Network.MostInOneProcess,
+            NetworkCost.Assumed(communicator.Size, settings.Graph), differenced[0] > 0);
+        Parts = new ModelParts(arena, algebra, team, space, hessian, columns)
         {
+            Costs = new CostModel(terms, columns, labels is not null),
+            Meter = new WorkMeter(communicator, team),
+            DenseColumns = new DenseColumns(arena, Objective.All, columns, labels is not null),
+            Links = new Lazy<SparseLinks>(() => new SparseLinks(arena, Network, space, columns)),
             Shape = labels?.Loss.Shape,
             HessianError = differenced[0] > 0 ? DifferencedHessianError : RoundedHessianError,
             SendsNoMatrix = settings.NeighboursOnly && settings.Method != Method.Auto,
         };
-        var terms = new CurvatureTerms(settings.Curvature, settings.MemoryBudget, Network.Total, Network.MostInOneProcess, settings.Graph is not null, differenced[0] > 0);
-        var budget = new CurvatureBudget(terms, columns, labels is not null);
+        ModelParts ofProofs = Parts with
+        {
+            Costs = Parts.SendsNoMatrix ? Parts.Costs.WithoutMatrices() : Parts.Costs,
+            DenseColumns = new DenseColumns(arena, Objective.All, columns, labels is not null),
+        };
         var line = new LineSearch(arena, Network, space);
-        var ownColumns = new DenseColumns(arena, Objective.All, columns, labels is not null);
-        CurvatureBudget ofProofs = parts.SendsNoMatrix ? budget.WithoutMatrices() : budget;
-        Certificate =
-            new Certificate(parts with { DenseColumns = ownColumns }, Objective, ofProofs, settings.Tolerance);
-        (Diagnosis, Methods) = (new Diagnosis(Certificate, line, labels), new MethodFactory(parts, Network, Incumbent, Certificate, budget, line, settings));
+        Certificate = new Certificate(ofProofs, Network, Objective, settings.Tolerance);
+        Diagnosis = new Diagnosis(Certificate, line, labels);
+        Methods = new MethodFactory(Parts, Network, Incumbent, Certificate, line, settings);
     }
+
+    public ModelParts Parts { get; }
 
     public SolverSettings Settings { get; }
 

@@ -1,41 +1,26 @@
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
+using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Stopping;
 
 /// <summary>
-/// Judges a point on the whole objective, whatever method found it. A small gradient is never enough: convergence needs a
-/// duality gap, or a quadratic model that was minimised to the end and hides no direction. It works on a model of its own,
-/// and changes nothing that a method uses.
+/// Judges a point on the whole objective, whatever method found it. A small gradient is never enough: it gathers the
+/// evidence that one of the <see cref="Proofs"/> needs, the cheapest first. It works on a model of its own, and changes
+/// nothing that a method uses.
 /// </summary>
-internal sealed class Certificate(ModelParts parts, WholeObjective objective, CurvatureBudget budget, double tolerance)
+internal sealed class Certificate(ModelParts parts, ICollectives network, WholeObjective objective, double tolerance)
 {
     /// <summary>The share of each row's steepest curvature that limited curvature adds, as rows can go quite flat.</summary>
     public const double CurvatureFloor = 1e-2;
 
-    /// <summary>A gap this far below the final one that a duality gap does not vouch for needs another proof.</summary>
-    public const double DeepShare = 1e-8;
-
-    // A duality gap shrinks only as the root of the true gap, so one within this factor of the target may vouch for an
-    // estimate. At the default tolerance it proves a relative error of 1e-6.
-    private const double BoundSlack = 1e4;
-
-    // On sparse text the true gap was 2 to 20 times the one that the Hessian's diagonal gives.
-    private const double DiagonalMargin = 20;
-
     // A Hessian serves for another point while the objective has moved by less than this share of the yardstick.
     private const double RecentShare = 1e-3;
 
-    // Beyond this order, a second matrix and its factor cost more than the steps after which a duality gap vouches.
-    private const int MostCopiedOrder = 2048;
-
     // A residual below this would pass for success with a reader, so a solve that stops short has it checked.
     private const double ConvincingResidual = 1e-3;
-
-    // A search that has gained this many times the target has shown that the point is not the end.
-    private const double DisprovingGain = 4;
 
     private readonly QuadraticModel model = new(parts);
     private readonly ModelMinimum minimum = new(parts.Arena);
@@ -47,15 +32,30 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
     /// <summary>False when every round is to be run.</summary>
     public bool CanEnd => tolerance > 0;
 
+    /// <summary>Whether the penalty and the loss allow a bound that can vouch for an estimate.</summary>
+    public bool CanVouch => objective.All.Penalty.ConfinesEveryFeature || SolvesFreeApart;
+
+    /// <summary>Whether there is an intercept or a few free features, and a way to take their Newton step.</summary>
+    public bool SolvesFreeApart =>
+        objective.All.Penalty.ConfinesNearlyAll && objective.Labels is not null && !parts.SendsNoMatrix
+        && (objective.All.Layout.HasIntercept || !objective.All.Penalty.ConfinesEveryFeature);
+
     /// <summary>The model that the last <see cref="Verdict.Minimum"/> belongs to.</summary>
     public QuadraticModel Model => model;
 
-    /// <summary>The gap that limited curvature may claim, from the gap in its metric and a duality gap.</summary>
-    public static double LimitedEstimate(double metricGap, double bound) => Math.Min(bound, Math.Max(DiagonalMargin * metricGap, bound / BoundSlack));
+    /// <summary>What takes that step.</summary>
+    public FreeFeatures Free => field ??= new FreeFeatures(parts, network, objective.All);
 
-    /// <summary>Whether the objective has hardly moved since a model's curvature was taken.</summary>
-    public static bool IsRecent(QuadraticModel other, EvaluatedPoint point, Verdict verdict) =>
-        other.IsAt(point) || Math.Abs(other.BuiltAt - point.Value) <= RecentShare * verdict.Yardstick;
+    /// <summary>Whether the objective has hardly moved since a metric was taken.</summary>
+    public static bool IsRecent(ModelMetric metric, EvaluatedPoint point, Verdict verdict) =>
+        metric.IsAt(point) || Math.Abs(metric.BuiltAt - point.Value) <= RecentShare * verdict.Yardstick;
+
+    /// <summary>Allocates what proofs without a whole Hessian need, so that no review has to.</summary>
+    public void Reserve()
+    {
+        model.ReserveSparse();
+        _ = SolvesFreeApart ? Free : null;
+    }
 
     /// <summary>The gap at which the solve would end, at a point with this value.</summary>
     public double FinalGap(double value, FirstOrderGap gap) => tolerance * tolerance * Scale.Yardstick(value, gap);
@@ -74,24 +74,16 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
         };
     }
 
-    /// <summary>Judges a point. A model that the method offers is only read, to save taking its Hessian again.</summary>
-    public Verdict Assess(EvaluatedPoint point, Scrutiny scrutiny, QuadraticModel? offered = null)
-    {
-        Verdict verdict = Glance(point);
-        if (CanEnd && point.Loss < objective.Labels?.SeparatingLoss && objective.All.Penalty.IsFlatAlong(point.X))
-        {
-            return verdict with { Ending = SolveStatus.NoFiniteOptimum };
-        }
+    /// <summary>
+    /// Judges a point. The method may offer a model, to save taking its Hessian again, which is only read; and a witness.
+    /// </summary>
+    public Verdict Assess(
+        EvaluatedPoint point, Scrutiny scrutiny, QuadraticModel? offered = null, IWitness? witness = null) =>
+        Assess(point, new Inquiry(scrutiny, offered, double.PositiveInfinity, witness));
 
-        bool closing = scrutiny == Scrutiny.Closing;
-        if (!(CanEnd && verdict.Residual <= tolerance) && !(closing && verdict.Residual <= ConvincingResidual))
-        {
-            return closing ? WithBound(verdict, point) : verdict;
-        }
-
-        verdict = Substantiate(WithBound(verdict, point), point, scrutiny, offered);
-        return CanEnd && verdict.Residual <= tolerance ? verdict with { Ending = SolveStatus.Converged } : verdict;
-    }
+    /// <summary>Judges the point that a solve stops short at, within so many seconds of the cost model's.</summary>
+    public Verdict Close(EvaluatedPoint point, double seconds, QuadraticModel? offered = null) =>
+        Assess(point, new Inquiry(Scrutiny.Closing, offered, seconds));
 
     /// <summary>Adds the bound to a verdict on a point.</summary>
     public Verdict WithBound(Verdict verdict, EvaluatedPoint point)
@@ -101,75 +93,157 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
         return verdict with { GapBound = double.IsFinite(bound) ? bound + verdict.Noise : null };
     }
 
-    // Replaces the first-order gap by one that rests on something.
-    private Verdict Substantiate(Verdict verdict, EvaluatedPoint point, Scrutiny scrutiny, QuadraticModel? offered)
+    private Verdict Assess(EvaluatedPoint point, Inquiry inquiry)
+    {
+        Verdict verdict = Glance(point);
+        if (CanEnd && point.Loss < objective.Labels?.SeparatingLoss && objective.All.Penalty.IsFlatAlong(point.X))
+        {
+            return verdict with { Ending = SolveStatus.NoFiniteOptimum };
+        }
+
+        bool closing = inquiry.Scrutiny == Scrutiny.Closing;
+        if (!(CanEnd && verdict.Residual <= tolerance) && !(closing && verdict.Residual <= ConvincingResidual))
+        {
+            return closing ? WithBound(verdict, point) : verdict;
+        }
+
+        verdict = WithBound(verdict, point);
+        (Finding finding, ModelMinimum? found) = Substantiate(Gather(verdict, point), point, inquiry);
+        verdict = verdict with { Gap = finding.Gap, Proof = finding.Proof, Minimum = found };
+        bool converged = CanEnd && verdict.Proof != Proof.None && verdict.Residual <= tolerance;
+        return converged ? verdict with { Ending = SolveStatus.Converged } : verdict;
+    }
+
+    private Evidence Gather(Verdict verdict, EvaluatedPoint point)
     {
         // Built-in losses and penalties are never negative, so the objective bounds its own gap.
         bool isPositive = objective.Labels is not null && objective.All.Penalty.IsBuiltIn;
         double bound = Math.Min(verdict.GapBound ?? double.PositiveInfinity, isPositive ? point.Value : double.PositiveInfinity);
-        bool vouched = bound <= BoundSlack * verdict.FinalGap;
-        Verdict unproved = verdict with { Gap = Math.Max(Math.Min(bound, verdict.Yardstick), verdict.Gap) };
-        if (bound <= verdict.FinalGap || verdict.Gap == 0 || (objective.Labels is null && IsRoundingError(verdict, point)))
+        return new Evidence(verdict, bound)
         {
-            return verdict with { Gap = bound <= verdict.FinalGap ? bound : verdict.Gap };
+            Shape = parts.Shape,
+            IsRoundingError = verdict.FirstOrder.Whole <= Scale.RoundingGap(point.Value, verdict.FirstOrder.Energy),
+        };
+    }
+
+    private (Finding, ModelMinimum?) Substantiate(Evidence evidence, EvaluatedPoint point, Inquiry inquiry)
+    {
+        if ((Proofs.ByDuality(evidence) ?? Proofs.ByZeroGradient(evidence)) is Finding outright)
+        {
+            return (outright, null);
         }
 
-        bool hasHessian = (offered is { IsWhole: true } && !double.IsNaN(offered.BuiltAt)) || budget.LimitedRoundsWorthwhile(parts.Space) == 0;
-        bool isBulky = hasHessian && parts.Space.Size > MostCopiedOrder && !parts.Space.Penalty.IsSmooth;
-        bool awaitsBound = isBulky && scrutiny == Scrutiny.Thorough && verdict.GapBound is not null && verdict.Gap > DeepShare * verdict.FinalGap;
-        if (!vouched && (verdict.FirstOrder.Outside > 0 || awaitsBound || (!hasHessian && scrutiny == Scrutiny.Routine)))
+        Verdict verdict = evidence.Verdict;
+        Costs costs = parts.Costs.Of(parts.Space);
+        bool hasHessian = inquiry.Offered?.Whole is not null || costs.WholeIsCheap;
+        ProofTerms terms = TermsFor(verdict, point, inquiry);
+        if (!hasHessian && !evidence.IsVouched && SolvesFreeApart)
         {
-            return unproved;
+            evidence = Vouch(evidence, point, by: point, terms);
+        }
+
+        if (!evidence.IsVouched && CanVouch && inquiry.Witness is not null)
+        {
+            evidence = Vouch(evidence, point, inquiry.Witness.Point, terms);
         }
 
         // A column outside the working set has no curvature on record but its floor.
         double outside = verdict.FirstOrder.Outside / CurvatureFloor;
-        if (vouched && (!hasHessian || isBulky) && !parts.SendsNoMatrix && parts.Space.Penalty.IsBuiltIn)
+        if (evidence.IsVouched && !hasHessian && !parts.SendsNoMatrix && parts.Space.Penalty.IsBuiltIn)
         {
-            return verdict with { Gap = LimitedEstimate(MetricGap(point, offered?.HasBlock != false) + outside, bound) };
+            bool triesBlock = inquiry.Offered?.Metric.Kind != MetricKind.Diagonal;
+            return (Proofs.ByVouchedEstimate(evidence, MetricGap(point, triesBlock) + outside)!.Value, null);
         }
 
-        BuildModel(point, verdict, hasHessian || budget.ProvesByHessian(parts.Space), offered);
-        double noiseGap = ObjectiveScale.NoiseGap(point.Value, verdict.FirstOrder.Energy, parts.Space.Size);
-        double target = scrutiny == Scrutiny.Closing ? Math.Max(verdict.FinalGap, verdict.Gap) : verdict.FinalGap;
-        double enoughGain = scrutiny == Scrutiny.Watching ? DisprovingGain * target : double.PositiveInfinity;
-        minimum.Prove(model, point, new ProofTerms(target, noiseGap, vouched ? double.MaxValue : BoundSlack * target, enoughGain));
+        if (!evidence.IsVouched && inquiry.Witness is IWitness witness
+            && Proofs.ByBarrier(evidence, point.Value - witness.Point.Value, witness.ProveGap(terms)) is Finding barrier)
+        {
+            return (barrier, null);
+        }
 
-        // The change of a user's regulariser is a difference of two rounded values.
-        double rounded = parts.Space.Penalty.IsBuiltIn ? 0 : Math.Abs(point.Value - point.Loss);
-        double decrease = minimum.Decrease - (ObjectiveScale.Rounding * rounded);
-        double gap = Math.Max(verdict.Gap, Math.Max(decrease, minimum.Curvature / 2) + outside);
+        bool isEarly = outside > 0 || (!hasHessian && inquiry.Scrutiny == Scrutiny.Routine);
+        if ((isEarly && !evidence.IsVouched) || !TryBuildModel(point, verdict, hasHessian, costs, inquiry))
+        {
+            return (Proofs.Unproved(evidence), null);
+        }
 
-        // Where the model is not to be trusted, only a gradient that has all but vanished will do.
-        bool trusted = vouched || (minimum.Resolved && parts.Shape != LossShape.Pieces);
-        bool vanished = !HasUnresolvedColumns && gap <= Math.Max(ModelMinimum.LeastAssumedEigenvalue * target, noiseGap);
-        bool disproves = gap > verdict.FinalGap && (scrutiny == Scrutiny.Closing ? minimum.Resolved : !HasUnresolvedColumns);
-        bool stands = minimum.Finished && (trusted || vanished || disproves);
-        gap = !stands ? Math.Max(unproved.Gap, gap) : IsRoundingError(verdict, point) && gap <= verdict.Noise && trusted ? verdict.Gap : gap;
-        return verdict with { Gap = double.IsNaN(gap) ? unproved.Gap : Math.Min(gap, bound), Minimum = minimum };
+        minimum.Prove(model, point, evidence.IsVouched ? terms with { Harmless = double.MaxValue } : terms);
+        return (Weigh(evidence, point, outside, terms, inquiry.Scrutiny), minimum);
     }
 
-    private bool HasUnresolvedColumns => model.IsRefined && model.Metric.Block.Root.Unresolved >= 0;
+    private Evidence Vouch(Evidence evidence, EvaluatedPoint point, EvaluatedPoint by, ProofTerms terms)
+    {
+        double gap = SolvesFreeApart
+            ? Free.Bound(by, objective.Labels!.Loss, Duality, terms)
+            : Duality.Bound(objective.All, by.X, by.Gradient, by.Loss);
+        double bound = Math.Max(point.Value - by.Value + gap, 0) + evidence.Verdict.Noise;
+        return bound < evidence.Vouching ? evidence with { Vouching = bound } : evidence;
+    }
 
-    private bool IsRoundingError(Verdict verdict, EvaluatedPoint point) =>
-        verdict.FirstOrder.Whole <= Scale.RoundingGap(point.Value, verdict.FirstOrder.Energy);
+    private ProofTerms TermsFor(Verdict verdict, EvaluatedPoint point, Inquiry inquiry)
+    {
+        double target = inquiry.Scrutiny == Scrutiny.Closing ? Math.Max(verdict.FinalGap, verdict.Gap) : verdict.FinalGap;
+        double noise = ObjectiveScale.NoiseGap(point.Value, verdict.FirstOrder.Energy, parts.Space.Size);
+        return new ProofTerms(target, noise, Math.Max(Proofs.BoundSlack * target, ObjectiveScale.Rounding * Math.Abs(point.Value)))
+        {
+            EnoughGain = inquiry.Scrutiny == Scrutiny.Watching ? target : double.PositiveInfinity,
+            Seconds = inquiry.Seconds,
+        };
+    }
 
-    private void BuildModel(EvaluatedPoint point, Verdict verdict, bool whole, QuadraticModel? offered)
+    // A whole Hessian is the surest proof, so it is taken unless it costs more than a long search by products.
+    private bool TryBuildModel(EvaluatedPoint point, Verdict verdict, bool hasHessian, Costs costs, Inquiry inquiry)
     {
         // Without a penalty, or across a corner, curvature can vanish while the objective hardly moves.
-        bool ages = parts.Shape == LossShape.Pieces || (parts.Shape == LossShape.Exponential && !parts.Space.Penalty.ConfinesEveryFeature);
-        if (offered is { IsWhole: true } && (ages ? offered.IsAt(point) : IsRecent(offered, point, verdict)))
+        bool ages = parts.Shape == LossShape.Pieces
+            || (parts.Shape == LossShape.Exponential && !parts.Space.Penalty.ConfinesEveryFeature);
+        bool affordsWhole = !(costs.Hessian > inquiry.Seconds);
+        if (affordsWhole && inquiry.Offered?.Whole is WholeMetric whole
+            && (ages ? whole.IsAt(point) : IsRecent(whole, point, verdict)))
         {
-            model.CopyFrom(offered);
+            model.CopyFrom(whole);
         }
-        else if (whole)
+        else if (affordsWhole && double.IsFinite(costs.Hessian)
+            && (hasHessian || costs.Whole <= costs.Interior))
         {
             model.BuildWhole(point);
+        }
+        else if (SparseMetric.BuildingProducts * costs.Product > inquiry.Seconds)
+        {
+            return false;
+        }
+        else if (double.IsFinite(costs.Interior) && parts.Space.Size > ColumnUnits.MostDense)
+        {
+            model.BuildSparse(point);
         }
         else
         {
             model.BuildLimited(point);
         }
+
+        return true;
+    }
+
+    private Finding Weigh(Evidence evidence, EvaluatedPoint point, double outside, ProofTerms terms, Scrutiny scrutiny)
+    {
+        // The change of a user's regulariser is a difference of two rounded values.
+        double rounded = parts.Space.Penalty.IsBuiltIn ? 0 : Math.Abs(point.Value - point.Loss);
+        double decrease = minimum.Decrease - (ObjectiveScale.Rounding * rounded);
+        double gap = Math.Max(evidence.Verdict.Gap, Math.Max(decrease, minimum.Curvature / 2) + outside);
+        if (double.IsNaN(gap))
+        {
+            return Proofs.Unproved(evidence);
+        }
+
+        bool isClear = !model.Metric.HasUnresolvedColumns;
+        var shown = new ModelEvidence(gap, minimum.Finished, minimum.Resolved, isClear ? terms.GapFor(0) : -1);
+
+        // A model that cannot prove convergence may still be good enough to say how far off it is.
+        bool disproves = minimum.Finished && gap > evidence.Verdict.FinalGap
+            && (scrutiny == Scrutiny.Closing ? minimum.Resolved : isClear);
+        return Proofs.ByTrustedModel(evidence, shown)
+            ?? Proofs.ByVanishedGap(evidence, shown)
+            ?? (disproves ? new Finding(Proof.None, Math.Min(gap, evidence.Bound)) : Proofs.Unproved(evidence, gap));
     }
 
     private double MetricGap(EvaluatedPoint point, bool triesBlock)
@@ -181,7 +255,9 @@ internal sealed class Certificate(ModelParts parts, WholeObjective objective, Cu
         space.Compress(point.Gradient, gradient);
         space.Penalty.Violations(x, gradient, violations);
         model.BuildLimited(point, CurvatureFloor, triesBlock: triesBlock);
-        model.Metric.MatchFace(x, null);
-        return model.Metric.Gap(x, violations, gradient);
+        model.FirstMatrix.MatchFace(x, null);
+        return model.FirstMatrix.Gap(x, violations, gradient);
     }
+
+    private readonly record struct Inquiry(Scrutiny Scrutiny, QuadraticModel? Offered, double Seconds, IWitness? Witness = null);
 }

@@ -9,11 +9,11 @@ namespace BfgsAdmm.Stopping;
 /// <summary>Names the features whose coefficients mean less than they seem to, from the model of the last verdict.</summary>
 internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelSummary? labels)
 {
-    // Along an exponential tail, Newton's step moves predictions by 1 for ever. At a minimum it moves none by this much.
-    private const double EscapingMove = 0.1;
+    /// <summary>Along an exponential tail, Newton's step moves predictions by 1 for ever; at a minimum, none by this.</summary>
+    public const double EscapingMove = 0.1;
 
-    // The other rows' moves, which are the error of the coefficients that do converge, stay below this share of that.
-    private const double StrayShare = 0.02;
+    /// <summary>The other rows' moves, the error of the coefficients that do converge, stay below this share of that.</summary>
+    public const double StrayShare = 0.02;
 
     // A feature is named if its part in a direction is this share of the largest part.
     private const double NamedShare = 0.01;
@@ -26,27 +26,32 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
     /// <summary>The features along which some rows' loss falls for ever, and no row's rises.</summary>
     public int[] UnboundedFeatures(Verdict verdict)
     {
-        if (verdict.Minimum is not ModelMinimum minimum || labels?.Loss.Shape != LossShape.Exponential || !line.IsPossible || Model.Space.Penalty.ConfinesEveryFeature)
+        if (labels?.Loss.Shape != LossShape.Exponential || !line.IsPossible || Model.Space.Penalty.ConfinesEveryFeature)
         {
             return [];
         }
 
-        line.Aim(minimum.Step);
-        (double escaping, double other) = line.LargestMoves();
-        return escaping >= EscapingMove && other <= StrayShare * escaping
-            ? [.. Named(Model.Space, minimum.Step).Where(j => !Model.Space.Penalty.Confines(j.Position, j.Feature)).Select(j => j.Feature)]
+        return verdict.Minimum is ModelMinimum minimum ? Escaping(Model.Space, line, minimum)
+            : verdict.Proof is Proof.VouchedEstimate or Proof.Barrier && certificate.Free.Minimum.Finished
+                ? Escaping(certificate.Free.Space, certificate.Free.Line, certificate.Free.Minimum)
             : [];
     }
 
     /// <summary>The features that come so near to being a sum of others that double precision cannot fit their difference.</summary>
     public int[] UnresolvedFeatures(Verdict verdict)
     {
-        if (verdict.Minimum is null || !Model.IsRefined)
+        if (verdict.Minimum is not null && Model.FirstMatrix.Sparse is { LeastRemainder: < TroublesomeRemainder } sparse)
+        {
+            Subspace space = Model.Space;
+            return [.. sparse.WeakestUnit.ToArray().Where(i => i >= 0 && i < space.Penalty.Features).Select(i => space[i]).Order()];
+        }
+
+        if (verdict.Minimum is null || !Model.Metric.IsRefined)
         {
             return [];
         }
 
-        DenseMetric block = Model.Metric.Block;
+        DenseMetric block = Model.FirstMatrix.Block;
         AccurateRoot root = block.Root;
         int column = root.Unresolved >= 0 ? root.Unresolved : root.Independent.Length - 1;
         if (root.Unresolved < 0 && !(column >= 0 && root.Upper[column, column] < TroublesomeRemainder * Math.Sqrt(block.Undamped[root.Order[column]])))
@@ -56,7 +61,16 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
 
         using var direction = new Scratch(block.Order);
         root.Remainder(column, direction.Span);
-        return [.. Named(Model.Metric.BlockSpace, direction.Span, share: NamedShare * NamedShare).Select(j => j.Feature)];
+        return [.. Named(Model.FirstMatrix.BlockSpace, direction.Span, share: NamedShare * NamedShare).Select(j => j.Feature)];
+    }
+
+    private int[] Escaping(Subspace space, LineSearch search, ModelMinimum minimum)
+    {
+        search.Aim(minimum.Step);
+        (double escaping, double other) = search.LargestMoves();
+        return escaping >= EscapingMove && other <= StrayShare * escaping
+            ? [.. Named(space, minimum.Step).Where(j => !space.Penalty.Confines(j.Position, j.Feature)).Select(j => j.Feature)]
+            : [];
     }
 
     private IEnumerable<(int Position, int Feature)> Named(Subspace space, ReadOnlySpan<double> direction, double share = NamedShare)

@@ -36,16 +36,27 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
         }
 
         InterceptReach reach = interceptSlope > 0 ? labels!.Loss.ReachOfIntercept(loss + penalty.Value(x), labels) : default;
-        double doubt = (ColumnProfile.SumError * Math.Sqrt(2 * Math.Abs(loss))) + (interceptSlope * reach.Leverage / Math.Sqrt(labels?.Loss.TypicalCurvature ?? 1));
-        var tangent = new Tangent(penalty, space.Coordinates, columns.Scales, x, gradient, doubt);
+        double doubt = interceptSlope * reach.Leverage / Math.Sqrt(labels?.Loss.TypicalCurvature ?? 1);
+        return Bound(space, x, gradient, loss, doubt, interceptSlope * reach.Spread);
+    }
 
+    /// <summary>The bound if the free features and the intercept stay where they are, or have no gradient.</summary>
+    public double BoundOfConfined(Subspace space, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double loss) =>
+        Bound(space, x, gradient, loss, doubt: 0, free: 0);
+
+    // Given what the coordinates without a penalty add to the doubt of the gradient, and to the bound itself.
+    private double Bound(
+        Subspace space, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double loss, double doubt, double free)
+    {
+        doubt += ColumnProfile.SumError * Math.Sqrt(2 * Math.Abs(loss));
+        var tangent = new Tangent(space.Penalty, space.Coordinates, columns.Scales, x, gradient, doubt);
         (double whole, double excess) = Total(tangent, 1);
-        double bound = whole + (interceptSlope * reach.Spread);
+        double bound = whole + free;
         if (labels is not null && excess > 1)
         {
             // A little short of the limit, or rounding could carry the gradient just beyond the lasso's reach.
             double s = (1 - ColumnProfile.SumError) / excess, lost = labels.Loss.Shape == LossShape.Quadratic ? (1 - s) * (1 - s) : 1 - s;
-            bound = Math.Min(bound, Total(tangent, s).Sum + (lost * loss) + (s * interceptSlope * reach.Spread));
+            bound = Math.Min(bound, Total(tangent, s).Sum + (lost * loss) + (s * free));
         }
 
         return double.IsNaN(bound) ? double.PositiveInfinity : Math.Max(bound, 0);
@@ -96,7 +107,8 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
         {
             ref readonly CoordinatePenalty term = ref terms[i];
             double error = Error(i), g = gradient[i];
-            if ((x[i] == 0 && term.RestsAtZero(Math.Abs(g) + error)) || (penalty.Groups > 0 && !penalty.GroupAround(Coordinate(i)).IsEmpty))
+            if ((x[i] == 0 && term.RestsAtZero(Math.Abs(g) + error)) || !term.Confines
+                || (penalty.Groups > 0 && !penalty.GroupAround(Coordinate(i)).IsEmpty))
             {
                 return;
             }

@@ -29,6 +29,8 @@ internal readonly record struct Verdict
     /// <summary>The best estimate of F(x) − F*, or a bound on it where nothing supports an estimate.</summary>
     public double Gap { get; init; }
 
+    public Proof Proof { get; init; }
+
     /// <summary>A true bound on F(x) − F*; null if there is none or it was not needed.</summary>
     public double? GapBound { get; init; }
 

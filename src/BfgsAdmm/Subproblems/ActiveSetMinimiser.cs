@@ -22,7 +22,7 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
         using var scratch = new Scratch(4L * theta.Length);
         Span<double> before = scratch.Span[..theta.Length], product = scratch.Span.Slice(theta.Length, theta.Length);
         double totalGain = 0;
-        for (int pass = 0; pass < MostPasses; pass++)
+        for (int pass = 0; pass < MostPasses && !metric.IsAbandoned; pass++)
         {
             double gain = 0;
             bool faceChanged = Sweep(penalty.Terms, theta, gradient, rho, ref gain);
@@ -105,7 +105,7 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
                 theta[j] = i == blocker ? stop : theta[j] + (length * direction[i]);
             }
 
-            if (blocker < 0)
+            if (blocker < 0 || metric.IsAbandoned)
             {
                 return gain;
             }

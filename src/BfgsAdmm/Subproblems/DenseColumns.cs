@@ -9,8 +9,7 @@ namespace BfgsAdmm.Subproblems;
 /// </summary>
 internal sealed class DenseColumns(Arena arena, Subspace all, ColumnProfile columns, bool hasRows)
 {
-    private const int Most = 128;
-    private const double LeastShareOfRows = 0.4;
+    private const int Most = ColumnUnits.MostDense;
 
     private readonly Subspace block = new(arena, all);
 
@@ -26,7 +25,7 @@ internal sealed class DenseColumns(Arena arena, Subspace all, ColumnProfile colu
         // From the end, where the intercept is.
         Span<int> chosen = stackalloc int[Most];
         ReadOnlySpan<double> counts = columns.Counts;
-        double least = LeastShareOfRows * columns.Rows;
+        double least = ColumnUnits.DenseShare * columns.Rows;
         int count = 0;
         for (int position = space.Size - 1; position >= 0 && count < Most; position--)
         {

@@ -26,7 +26,7 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
         Majorise(penalty, curvatures);
         double totalGain = 0;
         bool wasBlocked = false;
-        for (int pass = 0; pass < MostPasses; pass++)
+        for (int pass = 0; pass < MostPasses && !metric.IsAbandoned; pass++)
         {
             // After a coordinate has met a kink, the rest go on first, or a sweep would bring it straight back.
             double gain = 0;

@@ -1,5 +1,3 @@
-using BfgsAdmm.Curvature;
-using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Subproblems;
@@ -13,6 +11,9 @@ internal readonly record struct Accuracy(double Relative, double Absolute, int M
 {
     /// <summary>If above 0, a minimiser by products goes on down to this gap on its last face.</summary>
     public double OnFace { get; init; }
+
+    /// <summary>A gain on that face that is too small to matter, even if a kink lies in its way.</summary>
+    public double Harmless { get; init; }
 }
 
 /// <summary>Minimises a quadratic whose Hessian is ρ times some metric, plus a regulariser.</summary>
@@ -23,30 +24,4 @@ internal interface IMinimiser
     /// if not, θ is merely no worse than it was.
     /// </summary>
     bool Minimise(Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy);
-}
-
-/// <summary>The one place that chooses a minimiser.</summary>
-internal sealed class Minimisers
-{
-    private readonly IMinimiser activeSet, groupNewton, accelerated;
-    private IMinimiser? limited, acceleratedByProducts;
-
-    public Minimisers(Arena arena, DenseMetric metric)
-    {
-        Face = new FaceFactor(arena, metric);
-        (activeSet, groupNewton, accelerated) = (new ActiveSetMinimiser(metric, Face), new GroupMinimiser(metric, Face), new AcceleratedMinimiser(metric));
-    }
-
-    /// <summary>The factor that the minimisers of a built-in penalty in the dense metric work with.</summary>
-    public FaceFactor Face { get; }
-
-    /// <summary>Adds the minimisers for a Hessian that is known only by its products.</summary>
-    public void AddProducts(IMetric hessian, ProjectedBfgs search) =>
-        (limited, acceleratedByProducts) = (new LimitedMinimiser(hessian, search), new AcceleratedMinimiser(hessian));
-
-    public IMinimiser For(Regularization penalty, bool byProducts) =>
-        byProducts ? (penalty.IsBuiltIn ? limited! : acceleratedByProducts!)
-        : penalty.IsSeparable ? activeSet
-        : penalty.IsBuiltIn ? groupNewton
-        : accelerated;
 }

@@ -16,21 +16,40 @@ internal sealed class LimitedMinimiser(IMetric hessian, ProjectedBfgs search) : 
 
     public bool Minimise(Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
     {
-        using var scratch = new Scratch(theta.Length);
         search.Resize(theta.Length);
         theta.CopyTo(search.Point);
         gradient.CopyTo(search.Gradient);
-        search.Start(theta.Length > LongVector ? PairsOfLongVectors : PairHistory.MostPairs, inSingles: false, scale: 1 / rho);
+        Start(rho);
+        var face = new FaceSearch(hessian, search, rho);
+
+        // A point that is to be proved most often lies on its last face already. Without kinks there is only one.
+        bool finished = accuracy.OnFace > 0
+            && face.Finish(penalty.IsSmooth ? accuracy : accuracy with { EnoughGain = accuracy.Harmless });
+        if (accuracy.OnFace == 0 || !(finished || penalty.IsSmooth))
+        {
+            finished = Descend(penalty, rho, accuracy) && accuracy.OnFace == 0;
+            finished |= accuracy.OnFace > 0 && face.Finish(accuracy);
+        }
+
+        search.Point.CopyTo(theta);
+        search.Gradient.CopyTo(gradient);
+        return finished;
+    }
+
+    private void Start(double rho) => search.Start(
+        search.Point.Length > LongVector ? PairsOfLongVectors : PairHistory.MostPairs, inSingles: false, scale: 1 / rho);
+
+    private bool Descend(Regularization penalty, double rho, Accuracy accuracy)
+    {
+        using var scratch = new Scratch(search.Point.Length);
+        Start(rho);
         double target = Math.Max(accuracy.Relative * search.Gap, rho * accuracy.Absolute), gain = 0;
         for (int products = 0; products < accuracy.MostProducts && search.Gap > target && gain < accuracy.EnoughGain && !search.IsStuck; products++)
         {
             gain += penalty.IsSmooth ? StepExactly(penalty, rho) : StepOrShorten(rho, scratch.Span);
         }
 
-        bool finished = search.Gap <= target && (accuracy.OnFace == 0 || new FaceSearch(hessian, search).Finish(rho, accuracy));
-        search.Point.CopyTo(theta);
-        search.Gradient.CopyTo(gradient);
-        return finished;
+        return search.Gap <= target;
     }
 
     // NaN if the direction has no curvature.

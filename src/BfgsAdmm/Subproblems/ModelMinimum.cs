@@ -1,6 +1,5 @@
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
-using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Subproblems;
 
@@ -8,40 +7,52 @@ namespace BfgsAdmm.Subproblems;
 /// <param name="Gap">The gap that is to be shown.</param>
 /// <param name="Noise">The gap that rounding the point can cause, below which nothing can be shown.</param>
 /// <param name="Harmless">What the directions that the Hessian's error hides may be worth, if that can be bounded.</param>
-/// <param name="EnoughGain">A gain at which the search may be given up.</param>
-internal readonly record struct ProofTerms(double Gap, double Noise, double Harmless, double EnoughGain);
+internal readonly record struct ProofTerms(double Gap, double Noise, double Harmless)
+{
+    // Where a Hessian's least eigenvalue cannot be measured, it is taken to be no less than this.
+    private const double LeastAssumedEigenvalue = 1e-12;
+
+    /// <summary>A gain at which the search may be given up.</summary>
+    public double EnoughGain { get; init; } = double.PositiveInfinity;
+
+    /// <summary>What a search by products may cost.</summary>
+    public double Seconds { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The gradient's gap that shows it, given the least eigenvalue in units where the diagonal is 1.</summary>
+    public double GapFor(double eigenvalue) => Math.Max(Math.Max(eigenvalue, LeastAssumedEigenvalue) * Gap, Noise);
+}
+
+/// <summary>What <see cref="ModelMetric.Minimise"/> works on. The point starts as the origin, and the product as its gradient.</summary>
+internal readonly struct ModelPoints(VectorBank vectors)
+{
+    public Span<double> Point => vectors[0];
+
+    public Span<double> Product => vectors[1];
+
+    public Span<double> Step => vectors[2];
+
+    public Span<double> Origin => vectors[3];
+
+    public Span<double> OriginGradient => vectors[4];
+}
 
 /// <summary>The lowest point found of a <see cref="QuadraticModel"/> around an evaluated point.</summary>
 internal sealed class ModelMinimum(Arena arena)
 {
-    /// <summary>
-    /// Where a Hessian's least eigenvalue cannot be measured, a proof takes it to be no less than this, in units where the
-    /// diagonal is 1: a gradient's gap has to be that much smaller than the gap to be shown.
-    /// </summary>
-    public const double LeastAssumedEigenvalue = 1e-12;
-
-    // A proof's own search may leave this share of the gap.
-    private const double ProofSlack = 1e-2;
-
-    // A step needs the Hessian refined once the allowance for its error makes up this share of the step's curvature.
-    private const double NoticeableError = 1e-2;
-
-    private static readonly Accuracy WholeStep = new(1e-6, 0, 30_000), LimitedStep = new(1e-2, 0, 100);
-
     private readonly VectorBank vectors = new(arena, 5);
 
-    public Span<double> Point => vectors[0];
+    public Span<double> Point => Points.Point;
 
     /// <summary>The subgradient of the regulariser that balances the model at <see cref="Point"/>.</summary>
-    public Span<double> Subgradient => vectors[1];
+    public Span<double> Subgradient => Points.Product;
 
     /// <summary>From the evaluated point to <see cref="Point"/>.</summary>
-    public Span<double> Step => vectors[2];
+    public Span<double> Step => Points.Step;
 
     /// <summary>The evaluated point.</summary>
-    public Span<double> Origin => vectors[3];
+    public Span<double> Origin => Points.Origin;
 
-    public Span<double> OriginGradient => vectors[4];
+    public Span<double> OriginGradient => Points.OriginGradient;
 
     /// <summary>Whether the minimiser reached the accuracy asked of it.</summary>
     public bool Finished { get; private set; }
@@ -64,40 +75,31 @@ internal sealed class ModelMinimum(Arena arena)
     /// <summary>The damping that would double the curvature along the step.</summary>
     public double DoublingDamping => Curvature > 0 && double.IsFinite(Curvature / StepEnergy) ? Curvature / (2 * StepEnergy) : 0;
 
+    private ModelPoints Points => new(vectors);
+
     /// <summary>Finds it well enough for a step.</summary>
     public void Find(QuadraticModel model, EvaluatedPoint around)
     {
-        Minimise(model, around, model.IsWhole ? WholeStep : LimitedStep);
-        if (CanRefine(model) && ErrorShare(model) > NoticeableError)
+        ModelMetric metric = model.Metric;
+        Minimise(model, around, metric.StepAccuracy);
+        if (metric.Blurs(this) && metric.TryRefine(around))
         {
-            model.Refine(around);
-            Minimise(model, around, WholeStep);
+            Minimise(model, around, metric.StepAccuracy);
         }
     }
 
     /// <summary>Finds it well enough to say how far the objective can still fall.</summary>
     public void Prove(QuadraticModel model, EvaluatedPoint around, ProofTerms terms)
     {
-        Regularization penalty = model.Space.Penalty;
-
-        // With corners and a user's prox, only a gap that has all but vanished will count.
-        double eigenvalue = !model.IsWhole ? 0
-            : penalty.IsBuiltIn ? 1
-            : model.Parts.Shape == LossShape.Pieces ? 0
-            : Conditioning.LeastEigenvalue(model.Metric.Block.Matrix, model.Parts.Algebra);
-        double gap = Math.Max(Math.Max(ProofSlack * eigenvalue, LeastAssumedEigenvalue) * terms.Gap, terms.Noise);
-        var accuracy = new Accuracy(0, gap, model.IsWhole ? 200_000 : 3000, terms.EnoughGain) { OnFace = FaceGap(model, around, terms) };
+        ModelMetric metric = model.Metric;
+        Accuracy accuracy = metric.ProofAccuracy(around, terms);
         Minimise(model, around, accuracy);
-        Resolved = !model.IsWhole || !penalty.IsBuiltIn || model.IsRefined
-            || !model.HidesDirections(model.Metric.Prox.Minimisers.Face.LeastEigenvalue())
-            || HiddenGain(model, around) <= terms.Harmless;
-        if (!Resolved && CanRefine(model))
+        Resolved = metric.Resolves(this, around, terms);
+        if (!Resolved && metric.TryRefine(around))
         {
-            model.Refine(around);
             Minimise(model, around, accuracy);
+            Resolved = metric.Resolves(this, around, terms);
         }
-
-        Resolved = model.IsRefined ? model.Metric.Block.Root.Unresolved < 0 && HeldBackGain(model) <= terms.Harmless : Resolved;
     }
 
     public void CopyFrom(ModelMinimum other)
@@ -106,17 +108,6 @@ internal sealed class ModelMinimum(Arena arena)
         vectors.Storage.CopyFrom(other.vectors.Storage);
         (Finished, Decrease, Slope, Curvature, StepEnergy) = (other.Finished, other.Decrease, other.Slope, other.Curvature, other.StepEnergy);
     }
-
-    private static bool CanRefine(QuadraticModel model) =>
-        model is { IsWhole: true, IsRefined: false, Parts.Shape: not null, Space.Penalty.IsBuiltIn: true };
-
-    // Sparse columns can add up to what dense ones nearly do, as indicators do to a constant. A split metric hides that
-    // direction behind a gradient as small as the rounding error of its sums.
-    private static double FaceGap(QuadraticModel model, EvaluatedPoint around, ProofTerms terms) =>
-        model.IsWhole || model.Parts.Shape is null || model.Metric.Positions.Length == model.Space.Size ? 0
-        : Math.Max(
-            model.HasBlock ? 0 : LeastAssumedEigenvalue * terms.Gap,
-            ColumnProfile.SumError * ColumnProfile.SumError * model.Space.Size * Math.Abs(around.Value));
 
     private void Minimise(QuadraticModel model, EvaluatedPoint around, Accuracy accuracy)
     {
@@ -127,17 +118,7 @@ internal sealed class ModelMinimum(Arena arena)
         space.Compress(around.Gradient, gradient);
         Origin.CopyTo(Point);
         gradient.CopyTo(Subgradient);
-        Finished = model.Metric.Prox.Minimisers.For(space.Penalty, byProducts: !model.IsWhole).Minimise(space.Penalty, 1, Point, Subgradient, accuracy);
-        Vectors.Combine(Step, 1, Point, -1, Origin);
-        if (model.IsWhole)
-        {
-            model.Metric.Block.Multiply(Step, Subgradient);
-        }
-        else
-        {
-            Vectors.AddScaled(Subgradient, -1, gradient);
-        }
-
+        Finished = model.Metric.Minimise(Points, accuracy);
         ReadOnlySpan<double> scales = model.Parts.Columns.Scales;
         double length = 0;
         for (int i = 0; i < Step.Length; i++)
@@ -150,54 +131,5 @@ internal sealed class ModelMinimum(Arena arena)
         StepEnergy = length / 2;
         Finished &= double.IsFinite(Decrease);
         Vectors.Combine(Subgradient, -1, Subgradient, -1, gradient);
-    }
-
-    private double ErrorShare(QuadraticModel model)
-    {
-        double sum = 0;
-        for (int i = 0; i < Step.Length; i++)
-        {
-            sum += model.Parts.HessianError * model.Metric.Block.Undamped[i] * Step[i] * Step[i];
-        }
-
-        return sum / (Curvature + (model.Space.Penalty.Terms[0].L2 * Vectors.Dot(Step, Step)));
-    }
-
-    // Only the penalty moves exactly dependent columns, against their damping. They may have as far to go as they have come.
-    private double HeldBackGain(QuadraticModel model)
-    {
-        double sum = 0;
-        ReadOnlySpan<int> positions = model.Metric.Positions;
-        for (int i = 0; i < positions.Length; i++)
-        {
-            sum += Math.Abs(model.Metric.Block.Damping[i] * Step[positions[i]] * Origin[positions[i]]);
-        }
-
-        return sum;
-    }
-
-    // At this point the undamped model's gradient is off by the damping's pull and by rounding error. A penalty limits how
-    // far each coordinate can go on, and so what that can be worth.
-    private double HiddenGain(QuadraticModel model, EvaluatedPoint around)
-    {
-        Regularization penalty = model.Space.Penalty;
-        double sum = 0, mostPerPenalty = 0;
-        for (int i = 0; i < penalty.Features && penalty.ConfinesEveryFeature; i++)
-        {
-            CoordinatePenalty term = penalty.Terms[i];
-            double l1 = term.L1 + penalty.GroupWeightAround(model.Space[i]);
-            double pull = Math.Abs(model.Metric.Block.Damping[i] * Step[i]) + model.Parts.Columns.GradientNoise(model.Space[i], around.Loss);
-            double alone = Math.Min(pull * pull / (2 * term.L2), pull * (term.Upper - term.Lower));
-            if (model.Parts.Shape is not null && pull * around.Value / l1 < alone)
-            {
-                mostPerPenalty = Math.Max(mostPerPenalty, pull / l1);
-            }
-            else
-            {
-                sum += alone;
-            }
-        }
-
-        return penalty.ConfinesEveryFeature ? sum + (mostPerPenalty * around.Value) : double.PositiveInfinity;
     }
 }

@@ -10,6 +10,7 @@ namespace BfgsAdmm.Subproblems;
 /// <summary>
 /// A metric P that is a whole matrix on a block of the coordinates and a diagonal on the rest. The block may be all of
 /// them, a few dense columns among many sparse ones, or empty. It holds whole groups, so the prox splits as P does.
+/// In place of a block it may have a sparse part, which solves take and the prox does not.
 /// </summary>
 internal sealed unsafe class SplitMetric
 {
@@ -28,6 +29,11 @@ internal sealed unsafe class SplitMetric
 
     public MetricProx Prox { get; }
 
+    public SparseMetric? Sparse { get; set; }
+
+    /// <summary>Null unless the loss is multinomial.</summary>
+    public ClassShifts? Shifts { get; init; }
+
     public Subspace BlockSpace { get; private set; }
 
     /// <summary>Where the block's coordinates lie among all.</summary>
@@ -44,12 +50,12 @@ internal sealed unsafe class SplitMetric
     /// <summary>Of P plus the penalty's Hessian, on that face.</summary>
     public ReadOnlySpan<double> InverseDiagonal => inverse.Span;
 
-    private FaceFactor BlockFace => Prox.Minimisers.Face;
+    private FaceFactor BlockFace => Prox.Face;
 
     /// <summary>Sizes it for the working set. The block is the given part of that, if any.</summary>
     public void Reset(Subspace? block)
     {
-        BlockSpace = block ?? space;
+        (BlockSpace, Sparse) = (block ?? space, null);
         diagonal.Resize(space.Size);
         positions.Resize(block?.Size ?? 0);
         for (int i = 0; i < positions.Length; i++)
@@ -63,31 +69,22 @@ internal sealed unsafe class SplitMetric
     public void MatchFace(ReadOnlySpan<double> x, PairHistory? history)
     {
         inverse.Resize(x.Length);
+        using var scratch = new Scratch(Penalty.IsSmooth ? 0 : x.Length);
+        Span<double> stiffness = scratch.Span, entries = inverse.Span, own = Diagonal;
         if (Penalty.IsSmooth)
         {
-            TensorPrimitives.Add(Diagonal, Penalty.Terms[0].L2, inverse.Span);
-            Diagonal[Penalty.Features..].CopyTo(inverse.Span[Penalty.Features..]);
-            TensorPrimitives.Reciprocal<double>(inverse.Span, inverse.Span);
-            return;
+            TensorPrimitives.Add(own, Penalty.Terms[0].L2, entries);
+            own[Penalty.Features..].CopyTo(entries[Penalty.Features..]);
+            TensorPrimitives.Reciprocal<double>(entries, entries);
+        }
+        else
+        {
+            Penalty.WriteStiffness(x, stiffness);
         }
 
-        using var scratch = new Scratch(Penalty.Groups > 0 ? x.Length : 0);
-        Span<double> stiffness = scratch.Span, entries = inverse.Span, own = Diagonal;
-        stiffness.Clear();
-        for (int group = 0; group < Penalty.Groups; group++)
+        for (int j = 0; j < stiffness.Length; j++)
         {
-            GroupTerm term = Penalty.Group(group);
-            double across = term.Weight / term.Norm(x);
-            foreach (int j in term.Members)
-            {
-                stiffness[j] = across;
-            }
-        }
-
-        PenaltyTerms terms = Penalty.Terms;
-        for (int j = 0; j < x.Length; j++)
-        {
-            double entry = terms[j].HasKinkAt(x[j]) ? 0 : 1 / (own[j] + terms[j].L2 + (stiffness.IsEmpty ? 0 : stiffness[j]));
+            double entry = 1 / (own[j] + stiffness[j]);
             if (history is not null && entry == 0 != (entries[j] == 0))
             {
                 history.Toggle(j, entry == 0 ? -1 : 1);
@@ -95,25 +92,29 @@ internal sealed unsafe class SplitMetric
 
             entries[j] = entry;
         }
+
+        Shifts?.Clear();
+        if (Shifts is not null && Positions.Length < x.Length && Penalty.Terms[0].L2 > 0 && Penalty.Groups == 0)
+        {
+            Penalty.WriteStiffness(x, Shifts.Stiffness);
+            Shifts.Find(all: false);
+        }
     }
 
     /// <summary>q ← factor·(P + the penalty's Hessian at x)⁻¹q on the face, and 0 off it.</summary>
     public void Solve(ReadOnlySpan<double> x, Span<double> q, double factor)
     {
-        using var scratch = new Scratch(Positions.Length);
-        Span<double> onBlock = scratch.Span;
-        Vectors.Gather(q, Positions, onBlock);
-        SolveBlock(x, onBlock);
-        team.Weigh(q, factor, inverse.Span);
-        for (int group = 0; group < Penalty.Groups; group++)
+        Shifts?.Remove(q, q);
+        if (Sparse is null)
         {
-            SoftenAlong(Penalty.Group(group), x, q);
+            SolveSplit(x, q, factor);
+        }
+        else
+        {
+            SolveSparse(Sparse, q, factor);
         }
 
-        for (int i = 0; i < onBlock.Length; i++)
-        {
-            q[Positions[i]] = factor * onBlock[i];
-        }
+        Shifts?.Restore(q, factor);
     }
 
     /// <summary>The block's part of <see cref="Solve"/>, on a vector that holds the block's coordinates.</summary>
@@ -133,7 +134,7 @@ internal sealed unsafe class SplitMetric
     /// <summary>qᵀ times what <see cref="Solve"/> would make of it.</summary>
     public double InverseSquare(ReadOnlySpan<double> x, ReadOnlySpan<double> q, Span<double> room)
     {
-        if (Positions.IsEmpty && Penalty.Groups == 0)
+        if (Positions.IsEmpty && Penalty.Groups == 0 && Sparse is null && Shifts?.AreAny != true)
         {
             return team.Dot(q, q, inverse.Span);
         }
@@ -147,8 +148,12 @@ internal sealed unsafe class SplitMetric
     /// How far the objective would be above its minimum if its Hessian were P, given the subgradient nearest to zero.
     /// Clears that off the face.
     /// </summary>
+    public double Gap(ReadOnlySpan<double> x, Span<double> violations, Span<double> room) =>
+        EnteringGap(violations) + (InverseSquare(x, violations, room) / 2);
+
+    /// <summary>The part of <see cref="Gap"/> that lies off the face. Clears the violations there.</summary>
     [MethodImpl(Simd.Kernel)]
-    public double Gap(ReadOnlySpan<double> x, Span<double> violations, Span<double> room)
+    public double EnteringGap(Span<double> violations)
     {
         ReadOnlySpan<double> face = Face, own = Diagonal;
         PenaltyTerms terms = Penalty.Terms;
@@ -161,7 +166,42 @@ internal sealed unsafe class SplitMetric
             }
         }
 
-        return (entering + InverseSquare(x, violations, room)) / 2;
+        return entering / 2;
+    }
+
+    private void SolveSplit(ReadOnlySpan<double> x, Span<double> q, double factor)
+    {
+        using var scratch = new Scratch(Positions.Length);
+        Span<double> onBlock = scratch.Span;
+        Vectors.Gather(q, Positions, onBlock);
+        SolveBlock(x, onBlock);
+        team.Weigh(q, factor, inverse.Span);
+        for (int group = 0; group < Penalty.Groups; group++)
+        {
+            SoftenAlong(Penalty.Group(group), x, q);
+        }
+
+        for (int i = 0; i < onBlock.Length; i++)
+        {
+            q[Positions[i]] = factor * onBlock[i];
+        }
+    }
+
+    // The face may have changed since the sparse part was built. What has joined it has the diagonal.
+    private void SolveSparse(SparseMetric sparse, Span<double> q, double factor)
+    {
+        using var given = new Scratch(q.Length);
+        for (int j = 0; j < q.Length; j++)
+        {
+            given.Pointer[j] = inverse.Pointer[j] == 0 ? 0 : factor * q[j];
+            q[j] = given.Pointer[j] * inverse.Pointer[j];
+        }
+
+        sparse.Solve(given.Span, q);
+        for (int j = 0; j < q.Length; j++)
+        {
+            q[j] = inverse.Pointer[j] == 0 ? 0 : q[j];
+        }
     }
 
     // A group's term is stiff across its direction only, so the stiffness along it is taken out again (Sherman–Morrison).

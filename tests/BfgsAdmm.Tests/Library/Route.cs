@@ -1,5 +1,6 @@
 using BfgsAdmm.Methods;
 using BfgsAdmm.Numerics;
+using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Tests;
 
@@ -16,7 +17,7 @@ internal sealed record Route(Problem Problem, SolverSettings Settings, Func<Solv
         ["BFGS from a whole Hessian"] = () => new(
             Dense(Loss.Logistic, new Penalty { L1 = 1e-3 }),
             Whole,
-            solver => IsBfgs(solver) && Rig.ModelOf(solver).IsWhole),
+            solver => solver.Loop.Method is WholeBfgs),
         ["BFGS from a split metric"] = () => new(
             Mixed(new Penalty { L1 = 2e-3, L1Weights = (double[])[0, 0, 0, .. Enumerable.Repeat(1.0, 57)] }),
             Limited,
@@ -25,15 +26,25 @@ internal sealed record Route(Problem Problem, SolverSettings Settings, Func<Solv
         ["subspace from a split metric"] = () => new(
             Mixed(new Penalty()), Limited, solver => IsSubspace(solver) && IsSplit(solver)),
         ["groups by ADMM"] = () => new(
-            Mixed(Groups), Whole with { Agents = 3 }, solver => solver.Loop.Method is AllReduceAdmm),
+            Mixed(Groups), Whole with { Graph = Graph.Ring(3) }, solver => solver.Loop.Method is GraphAdmm),
+        ["a user's prox by ADMM"] = () => new(
+            Dense(Loss.Logistic, new Auto.ProxOnly(new Penalty { L1 = 1e-3 })),
+            Whole with { Agents = 3 },
+            solver => solver.Loop.Method is AllReduceAdmm),
         ["groups by BFGS"] = () => new(Mixed(Groups), Limited, IsBfgs),
         ["widened corner"] = () => new(Dense(Loss.Huber(1e-3), new Penalty { L1 = 1e-5 }), Whole, IsWidened),
         ["widened corner in a subspace"] = () => new(
             Dense(Loss.Huber(1e-3), new Penalty { L2 = 1e-6 }),
-            Limited,
+            Limited with { MemoryBudget = 1 },
             solver => IsWidened(solver) && IsSubspace(solver)),
+        ["interior rounds on dense rows"] = () => new(
+            Dense(Loss.Huber(1e-3), new Penalty { L1 = 1e-5 }), Limited, IsInterior),
+        ["interior rounds with groups"] = () => new(Far(SparseRows(300, 3, 200), FarGroups), Limited, IsInterior),
+        ["interior rounds on wide rows"] = () => new(
+            Far(SparseRows(100, 70, 1400), new Penalty { L2 = 1e-9 }), Limited with { MaxRounds = 8 }, IsInterior),
         ["refined root"] = () => new(NearlyDependent(Loss.Logistic), Whole, IsRefined),
-        ["refined root by ADMM"] = () => new(NearlyDependent(Loss.Logistic), Whole with { Agents = 3 }, IsRefined),
+        ["refined root by ADMM"] = () => new(
+            NearlyDependent(Loss.Logistic), Whole with { Graph = Graph.Ring(3), MaxRounds = 40 }, IsRefined),
         ["wide rows under a ridge"] = () => new(
             Wide(new Penalty { L2 = 1e-3 }), Whole with { MaxRounds = 6, Agents = 2 }, IsWide),
         ["the span of wide rows"] = () => new(
@@ -50,6 +61,9 @@ internal sealed record Route(Problem Problem, SolverSettings Settings, Func<Solv
 
     private static Penalty Groups =>
         new() { L1 = 1e-4, GroupLasso = 3e-3, Groups = Enumerable.Range(0, 60).Select(j => j / 4).ToArray() };
+
+    private static Penalty FarGroups =>
+        new() { GroupLasso = 1e-6, Groups = Enumerable.Range(0, ManyFeatures).Select(j => j / 700).ToArray() };
 
     public static Route Named(string name) => Routes[name]();
 
@@ -69,7 +83,10 @@ internal sealed record Route(Problem Problem, SolverSettings Settings, Func<Solv
     private static Problem Wide(Penalty penalty) =>
         Problem.FromRows(SparseRows(600, 70, used: ManyFeatures), Loss.Logistic, penalty);
 
-    private static Problem Dense(Loss loss, Penalty penalty) =>
+    // Its errors are far beyond its δ.
+    private static Problem Far(Rows rows, Penalty penalty) => Problem.FromRows(rows, Loss.Huber(1e-3), penalty);
+
+    private static Problem Dense(Loss loss, IRegularizer penalty) =>
         Problem.FromRows(Sample.Draw(new Random(1), loss, 1500, 12).ToRows(), loss, penalty);
 
     // Sparse columns beside three dense ones that are nearly equal.
@@ -98,12 +115,14 @@ internal sealed record Route(Problem Problem, SolverSettings Settings, Func<Solv
 
     private static bool IsSubspace(Solver solver) => solver.Loop.Method is SharedSubspace;
 
+    private static bool IsInterior(Solver solver) => solver.Loop.Method is InteriorRounds;
+
     private static bool IsWidened(Solver solver) => solver.Setup.Incumbent.Widening > 1;
 
-    private static bool IsRefined(Solver solver) => Rig.ModelOf(solver).IsRefined;
+    private static bool IsRefined(Solver solver) => Rig.ModelOf(solver).Metric.IsRefined;
 
     private static bool IsWide(Solver solver) => solver.Setup.Objective.All.Size > NarrowSparseMatrix.MostColumns;
 
     private static bool IsSplit(Solver solver) =>
-        Rig.ModelOf(solver) is { HasBlock: true } model && model.Metric.Positions.Length < model.Space.Size;
+        Rig.ModelOf(solver).Metric.Kind == MetricKind.Block;
 }

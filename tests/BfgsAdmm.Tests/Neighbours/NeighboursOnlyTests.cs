@@ -1,5 +1,6 @@
 using BfgsAdmm.Data;
 using BfgsAdmm.Network;
+using BfgsAdmm.Subproblems;
 using BfgsAdmm.Tests.Auto;
 
 namespace BfgsAdmm.Tests.Neighbours;
@@ -77,7 +78,7 @@ public sealed class NeighboursOnlyTests
             solver.Solve();
             solver.SetRegularizer(null);
             Assert.Equal(SolveStatus.Converged, solver.Solve().Status);
-            Assert.Equal(!neighboursOnly, solver.Setup.Certificate.Model.HasBlock);
+            Assert.Equal(!neighboursOnly, solver.Setup.Certificate.Model.Metric.Kind != MetricKind.Diagonal);
         }
     }
 

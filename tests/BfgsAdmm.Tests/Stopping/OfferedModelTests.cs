@@ -16,13 +16,13 @@ public sealed class OfferedModelTests
         Mat table = random.NearlyDependent(6, 1e-9, out _);
         Rows rows = Rows.Dense(table.ToRowMajorArray(), 6, random.Values(table.RowCount));
         Setup setup = rig.SetUp(Problem.FromRows(rows, Loss.Squared), new SolverSettings { Tolerance = 2 });
-        var offered = new QuadraticModel(Rig.PartsOf(setup));
+        var offered = new QuadraticModel(setup.Parts);
         offered.BuildWhole(setup.Incumbent.Anchor);
-        offered.Damp(0.25);
+        offered.Metric.Damp(0.25);
 
         AssertUntouched(setup, offered);
 
-        Assert.True(setup.Certificate.Model.IsRefined);
+        Assert.True(setup.Certificate.Model.Metric.IsRefined);
     }
 
     [Fact]
@@ -37,12 +37,12 @@ public sealed class OfferedModelTests
             Problem.FromRows(rows, Loss.Squared, new Penalty { L2 = 0.01 }),
             new SolverSettings { Tolerance = 0.9, Curvature = CurvatureKind.Limited });
         Rig.Survey(setup, Fits.Solve(Problem.FromRows(rows, Loss.Squared, new Penalty { L2 = 1 }), new()).Point());
-        var offered = new QuadraticModel(Rig.PartsOf(setup));
+        var offered = new QuadraticModel(setup.Parts);
         offered.BuildLimited(setup.Incumbent.Anchor, Certificate.CurvatureFloor, share: 1e-3);
 
         AssertUntouched(setup, offered);
 
-        Assert.Equal((4, 9), (offered.Metric.Positions.Length, setup.Certificate.Model.Metric.Positions.Length));
+        Assert.Equal((4, 9), (offered.FirstMatrix.Positions.Length, setup.Certificate.Model.FirstMatrix.Positions.Length));
     }
 
     private static void AssertUntouched(Setup setup, QuadraticModel offered)
@@ -58,10 +58,10 @@ public sealed class OfferedModelTests
 
     private static double[] Contents(QuadraticModel model, EvaluatedPoint point)
     {
-        SplitMetric metric = model.Metric;
+        SplitMetric metric = model.FirstMatrix;
         return
         [
-            model.BuiltAt, model.IsWhole ? 1 : 0, model.IsRefined ? 1 : 0, model.IsAt(point) ? 1 : 0,
+            model.Metric.BuiltAt, (int)model.Metric.Kind, model.Metric.IsRefined ? 1 : 0, model.Metric.IsAt(point) ? 1 : 0,
             model.Space.Version, metric.BlockSpace.Version, metric.BlockSpace.Size, metric.Block.Version,
             .. metric.Diagonal, .. metric.Block.Damping, .. metric.Positions, .. point.X, .. point.Gradient,
             .. Enumerable.Range(0, metric.Block.Order).SelectMany(row => metric.Block.Matrix.Entries(row).ToArray()),

@@ -19,10 +19,7 @@ internal sealed unsafe class Rig(int threads = 1) : IDisposable
     public WorkerTeam Team { get; } = new(threads);
 
     /// <summary>The model that a running solver steers by.</summary>
-    public static QuadraticModel ModelOf(Solver solver) => Field<Planner>(Field<ISupervisor>(solver.Loop)).Model;
-
-    /// <summary>The parts that the models of a solver's method are made of.</summary>
-    public static ModelParts PartsOf(Setup setup) => Field<ModelParts>(setup.Methods);
+    public static QuadraticModel ModelOf(Solver solver) => Field<Navigator>(Field<ISupervisor>(solver.Loop)).Model;
 
     public static void Fill(DenseMetric metric, Mat matrix)
     {
@@ -105,9 +102,9 @@ internal sealed unsafe class Rig(int threads = 1) : IDisposable
     public IMinimiser Minimiser(Subspace space, Mat matrix, int[]? preconditionedBlock = null)
     {
         DenseMetric metric = Dense(matrix);
-        var minimisers = new Minimisers(Arena, metric);
-        minimisers.AddProducts(metric, new ProjectedBfgs(Arena, Team, Split(space, matrix, preconditionedBlock ?? [])));
-        return minimisers.For(space.Penalty, byProducts: preconditionedBlock is not null);
+        return preconditionedBlock is null ? new MetricProx(Arena, metric).For(space.Penalty)
+            : !space.Penalty.IsBuiltIn ? new AcceleratedMinimiser(metric)
+            : new LimitedMinimiser(metric, new ProjectedBfgs(Arena, Team, Split(space, matrix, preconditionedBlock)));
     }
 
     public DenseBfgs DenseBfgs(Mat metric, Mat hessian, double shift)
@@ -150,5 +147,7 @@ internal sealed unsafe class Rig(int threads = 1) : IDisposable
             Mat columns = Mat.Build.Dense(rows.ColumnCount, directions.Length / rows.ColumnCount, directions.ToArray());
             rows.TransposeThisAndMultiply(rows * columns).ToColumnMajorArray().CopyTo(products);
         }
+
+        public void Spend(double entries) => Assert.InRange(entries, 0, Math.Pow(rows.ColumnCount, 2));
     }
 }

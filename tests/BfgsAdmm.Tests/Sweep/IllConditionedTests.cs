@@ -39,6 +39,22 @@ public sealed class IllConditionedTests
         AssertSolved(problem with { Penalty = new Penalty { Lower = lower } }, 1, ring: false, new SolverSettings { Curvature = CurvatureKind.Limited });
     }
 
+    // Many classes on raw interactions, under an elastic net and under groups; and indicators that add up to the
+    // intercept beside a raw polynomial, whose last pivot is rounding error.
+    [Theory]
+    [InlineData(Kind.Interactions, 75)]
+    [InlineData(Kind.Interactions, 229)]
+    [InlineData(Kind.SparseWithDenseColumns, 67)]
+    public void DirectionsThatNoRowSeesDoNotStallASolve(Kind kind, int seed)
+    {
+        var drawn = SweepProblem.Draw(kind, seed);
+
+        SolveResult result = Fits.Solve(drawn.Problem, drawn.Settings);
+
+        Assert.Equal(SolveStatus.Converged, result.Status);
+        Assert.InRange(new ExactSolution(drawn.Exact).RelativeError(result), -1e-8, 1e-8);
+    }
+
     [Theory]
     [MemberData(nameof(Networks))]
     public void TheTenthPowerIsSolvedAtALooseTolerance(int agents, bool ring)

@@ -7,14 +7,11 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// The form without a graph. Agents share one θ, and each models its loss around θ, which is newer than its own x.
+/// The form without a graph, for a user's prox, which shared BFGS cannot take. Agents share one θ, and each models its loss around θ, which is newer than its own x.
 /// The round's all-reduce carries the losses' values too, so a rise is seen at once.
 /// </summary>
 internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, QuadraticModel model, bool learns) : MetricAdmm(arena, collectives, model, learns)
 {
-    /// <summary>When the squared movement shrinks by less than this in a round, a new metric is worth its cost.</summary>
-    public const double SlowContraction = 0.2;
-
     private readonly ICollectives network = collectives;
     private readonly Pooled<double> theta = arena.New<double>(), thetaChange = arena.New<double>(), meanPhi = arena.New<double>();
     private readonly VectorBank messages = new(arena, collectives.Count);
@@ -23,8 +20,6 @@ internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, Quadr
 
     protected override ReadOnlySpan<double> LeaderPoint => theta.Span;
 
-    private double Rho => Stiffness;
-
     // With one agent M is its own Hessian, and full over-relaxation makes a round nearly a Newton step.
     private double Relaxation => Agents.Total == 1 ? 2 : OverRelaxation;
 
@@ -32,8 +27,8 @@ internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, Quadr
 
     public override bool WantsReview(Verdict last)
     {
-        double contraction = Age == 1 ? SlowContraction : Math.Min(movement / previousMovement, 1);
-        return Age > 0 && (rose || contraction > SlowContraction || !double.IsFinite(movement) || movement * contraction <= last.FinalGap);
+        double contraction = Age == 1 ? WholeBfgs.SlowContraction : Math.Min(movement / previousMovement, 1);
+        return Age > 0 && (rose || contraction > WholeBfgs.SlowContraction || !double.IsFinite(movement) || movement * contraction <= last.FinalGap);
     }
 
     public override void Step(int agent)
@@ -67,11 +62,11 @@ internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, Quadr
 
         Vectors.Combine(centre, 1, theta.Span, 1, mean);
         theta.Span.CopyTo(thetaChange.Span);
-        Model.Metric.Prox.Solve(Space.Penalty, centre, meanPhi.Span, Rho, theta.Span);
+        Model.FirstMatrix.Prox.Solve(Space.Penalty, centre, meanPhi.Span, rho: 1, theta.Span);
         Vectors.Combine(thetaChange.Span, 1, theta.Span, -1, thetaChange.Span);
         Vectors.AddScaled(centre, -1, theta.Span);
         Metric.Multiply(centre, product);
-        Vectors.AddScaled(meanPhi.Span, Rho, product);
+        Vectors.AddScaled(meanPhi.Span, 1, product);
 
         (previousMovement, movement) = (movement, Vectors.Dot(centre, product) / 2);
         Metric.Multiply(thetaChange.Span, product);
@@ -86,10 +81,10 @@ internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, Quadr
         Span<double> difference = scratch.Span[..size], product = scratch.Span[size..];
         Vectors.Combine(difference, 1, messages[agent], -1, thetaChange.Span);
         Metric.Multiply(difference, product);
-        Vectors.AddScaled(Phi[agent], Rho, product);
+        Vectors.AddScaled(Phi[agent], 1, product);
     }
 
-    protected override double Shift(int agent) => Rho;
+    protected override double Shift(int agent) => 1;
 
     protected override void RecentreConsensus(EvaluatedPoint point, ReadOnlySpan<double> subgradient)
     {

@@ -3,9 +3,6 @@ namespace BfgsAdmm.Methods;
 /// <summary>What the pilot has learned so far in a solve. A checkpoint stores it as it lies in memory.</summary>
 internal struct Course
 {
-    // Beyond this ADMM hardly moves, and safe steps do better.
-    private const double MostStiffness = 8;
-
     // So many reviews in a row without progress mean rounding error, or a wrong gradient.
     private const int MostFruitlessReviews = 30;
 
@@ -18,14 +15,8 @@ internal struct Course
     // Failures multiply the damping, and the rest between tries of ADMM, by 2 to the power of their count, up to this.
     private const int MostFailures = 10;
 
-    // Picking the dense columns out of sparse rows costs a few passes, which an easy problem is spared.
-    private const int FirstBlockTrial = 40;
-
     /// <summary>The multiple of the typical curvatures that is added to the model of a safe step.</summary>
     public double Damping;
-
-    /// <summary>Multiplies the penalties of ADMM.</summary>
-    public double Stiffness;
 
     /// <summary>The scale of the first matrix of limited curvature.</summary>
     public double Scale;
@@ -36,17 +27,17 @@ internal struct Course
     /// <summary>The first-order gap below which the corner is narrowed again.</summary>
     public double NarrowingGap;
 
-    /// <summary>Rounds with limited curvature in this solve.</summary>
-    public int LimitedRounds;
+    /// <summary>What limited rounds and their proofs have cost in this solve, by the cost model.</summary>
+    public double LimitedSeconds;
 
-    /// <summary>Those of the last solve that had any, which foretell this one's along a path.</summary>
-    public int EarlierLimitedRounds;
+    /// <summary>What whole Hessians have cost in this solve.</summary>
+    public double WholeSeconds;
 
-    /// <summary>After how many of those the dense columns are next examined for near dependence.</summary>
-    public int BlockTrial;
+    /// <summary>How often interior rounds have started.</summary>
+    public int InteriorRuns;
 
-    /// <summary>Rounds between reviews over a graph.</summary>
-    public int Interval;
+    /// <summary>How many reviews have let ADMM go on over a graph.</summary>
+    public int QuickReviews;
 
     /// <summary>Safe steps to take before other rounds are tried again.</summary>
     public int Rest;
@@ -56,18 +47,17 @@ internal struct Course
 
     public readonly bool HasStalled => fruitlessReviews >= MostFruitlessReviews;
 
+    /// <summary>Whether two reviews in a row have brought nothing.</summary>
+    public readonly bool Falters => fruitlessReviews >= 2;
+
     /// <summary>Whether the last safe step showed that the model cannot be taken at its word.</summary>
     public readonly bool DoubtsModel => stepFailures > 0;
 
     /// <summary>The course for a new solve.</summary>
-    public readonly Course Next(int interval) => new()
+    public readonly Course Next() => new()
     {
-        Stiffness = 1,
         Scale = Scale > 0 ? Scale : 1,
         Widening = 1,
-        EarlierLimitedRounds = LimitedRounds > 0 ? LimitedRounds : EarlierLimitedRounds,
-        BlockTrial = BlockTrial == 0 && Stiffness > 0 ? 0 : FirstBlockTrial,
-        Interval = interval,
         bestGap = double.PositiveInfinity,
     };
 
@@ -87,10 +77,9 @@ internal struct Course
         Damping = Damping < LeastDamping * LeastDamping ? 0 : Damping;
     }
 
-    /// <summary>Stiffness follows whether the rounds after a safe step helped. The more often they did not, the longer they rest.</summary>
+    /// <summary>The more often the rounds after a safe step did not help, the longer they rest.</summary>
     public void LearnFromRounds(bool kept)
     {
-        Stiffness = Math.Clamp(Stiffness * (kept ? 0.7 : 2), 1, MostStiffness);
         roundFailures = kept ? 0 : Math.Min(roundFailures + 1, MostFailures);
         Rest = (1 << roundFailures) - 1;
     }

@@ -5,19 +5,6 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>Which zeros a working set takes in.</summary>
-internal enum Reach
-{
-    /// <summary>Those that are pushed hardest.</summary>
-    Growing,
-
-    /// <summary>All that move or nearly do.</summary>
-    All,
-
-    /// <summary>All that move, and hardly any more.</summary>
-    Tight,
-}
-
 /// <summary>
 /// Chooses the working set: the non-zeros, and the zeros or whole groups of zeros that the gradient pushes hardest or nearly
 /// moves. It starts small and grows, so that rounds read little of the rows when the solution is sparse.
@@ -25,23 +12,22 @@ internal enum Reach
 internal static unsafe class FeatureSelector
 {
     // So few coordinates cost less than choosing among them.
-    private const int AlwaysAll = 32;
+    private const int Few = 32;
 
-    // The set may double, or grow by this many, or by this share of the candidates.
-    private const int LeastAdded = 32;
+    // The set may double, or grow by a few, or by this share of the candidates.
     private const double ShareAdded = 1.0 / 32;
 
     // Also what a path's next step will need, by the strong rule, if l1 falls by up to 5% a step.
-    private const double NearlyMoving = 0.9, AllButMoving = 0.995;
+    private const double NearlyMoving = 0.9;
 
     // Copying the chosen columns costs passes, so a set that holds them stays unless it is this many times too large.
-    private const double TolerableExcess = 1.3, TightExcess = 1.02;
+    private const double TolerableExcess = 1.3;
 
-    /// <summary>Sets the working set for a point.</summary>
-    public static void Select(Subspace space, Regularization penalty, EvaluatedPoint point, ReadOnlySpan<double> scales, Reach reach)
+    /// <summary>Sets the working set for a point: with all zeros that move or nearly do, or with those pushed hardest.</summary>
+    public static void Select(Subspace space, Regularization penalty, EvaluatedPoint point, ReadOnlySpan<double> scales, bool takesAll)
     {
         int dimension = point.X.Length;
-        if (!penalty.IsBuiltIn || dimension <= AlwaysAll || (penalty.IsSmooth && dimension <= TolerableExcess * (dimension - point.Gradient.Count(0.0))))
+        if (!penalty.IsBuiltIn || dimension <= Few || (penalty.IsSmooth && dimension <= TolerableExcess * (dimension - point.Gradient.Count(0.0))))
         {
             space.Restrict(default);
             return;
@@ -49,9 +35,9 @@ internal static unsafe class FeatureSelector
 
         using var scratch = new Scratch(2L * dimension);
         Span<double> scores = scratch.Span[..dimension], ranked = scratch.Span[dimension..];
-        Score(penalty, point.X, point.Gradient, scales, reach == Reach.Tight ? AllButMoving : NearlyMoving, scores);
+        Score(penalty, point.X, point.Gradient, scales, scores);
         (int kept, int candidates) = Tally(scores, ranked);
-        int allowed = reach != Reach.Growing ? candidates : (int)Math.Max(Math.Max(LeastAdded, kept), ShareAdded * candidates);
+        int allowed = takesAll ? candidates : (int)Math.Max(Math.Max(Few, kept), ShareAdded * candidates);
         double cutoff = candidates > allowed ? OrderStatistic(ranked[..candidates], candidates - allowed) : double.Epsilon;
 
         var chosen = new Span<int>(scratch.Pointer + dimension, dimension);
@@ -59,7 +45,7 @@ internal static unsafe class FeatureSelector
 
         // The first coordinate, or its group, stands in when no other is wanted, so that no vector is ever empty.
         ReadOnlySpan<int> wanted = !chosen.IsEmpty ? chosen : penalty.GroupAround(0) is { IsEmpty: false } group ? group : [0];
-        if (!(space.IsAll || Covers(space.Coordinates, wanted)) || space.Size > (reach == Reach.Tight ? TightExcess : TolerableExcess) * wanted.Length)
+        if (!(space.IsAll || Covers(space.Coordinates, wanted)) || space.Size > TolerableExcess * wanted.Length)
         {
             space.Restrict(wanted);
         }
@@ -67,13 +53,13 @@ internal static unsafe class FeatureSelector
 
     // ∞ for what must stay, 0 for what is not wanted.
     [MethodImpl(Simd.Kernel)]
-    private static void Score(Regularization penalty, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales, double share, Span<double> scores)
+    private static void Score(Regularization penalty, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales, Span<double> scores)
     {
         PenaltyTerms terms = penalty.Terms;
         for (int j = 0; j < scores.Length; j++)
         {
             ref readonly CoordinatePenalty term = ref terms[j];
-            double excess = Math.Abs(gradient[j]) - (share * term.L1);
+            double excess = Math.Abs(gradient[j]) - (NearlyMoving * term.L1);
             scores[j] = x[j] != 0 ? double.PositiveInfinity
                 : excess <= 0 || (gradient[j] < 0 ? term.Upper : term.Lower) == 0 ? 0
                 : term.L1 == 0 ? double.PositiveInfinity
@@ -86,11 +72,11 @@ internal static unsafe class FeatureSelector
             double squares = 0, scale = 0;
             foreach (int j in term.Members)
             {
-                double excess = Math.Max(Math.Abs(gradient[j]) - (share * terms[j].L1), 0);
+                double excess = Math.Max(Math.Abs(gradient[j]) - (NearlyMoving * terms[j].L1), 0);
                 (squares, scale) = (squares + (excess * excess), scale + scales[j]);
             }
 
-            double score = term.Norm(x) > 0 ? double.PositiveInfinity : Math.Max(Math.Sqrt(squares) - (share * term.Weight), 0) / Math.Sqrt(scale);
+            double score = term.Norm(x) > 0 ? double.PositiveInfinity : Math.Max(Math.Sqrt(squares) - (NearlyMoving * term.Weight), 0) / Math.Sqrt(scale);
             foreach (int j in term.Members)
             {
                 scores[j] = score;

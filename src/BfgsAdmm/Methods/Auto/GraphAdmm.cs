@@ -1,7 +1,6 @@
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
-using BfgsAdmm.Stopping;
 using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Methods;
@@ -9,13 +8,8 @@ namespace BfgsAdmm.Methods;
 /// <summary>The form over a graph. Every agent has its own θ and λ and an equal share of the regulariser.</summary>
 internal sealed class GraphAdmm : MetricAdmm
 {
-    private const int MostStepTrials = 8;
-
-    // An agent's value is a short sum, and may be far below the terms that it came from.
-    private const double ValueNoise = 1e3 * ObjectiveScale.Rounding;
-
     private readonly INeighbours neighbours;
-    private readonly double balancedPenalty;
+    private readonly double edgeRho;
     private readonly MetricProx[] proxes;
 
     // The last point that all processes had in common, from which the search for the next starts.
@@ -25,17 +19,13 @@ internal sealed class GraphAdmm : MetricAdmm
     public GraphAdmm(Arena arena, INeighbours network, QuadraticModel model, bool learns)
         : base(arena, network, model, learns)
     {
-        (neighbours, balancedPenalty, centre) = (network, network.BalancedPenalty(), arena.New<double>());
+        (neighbours, edgeRho, centre) = (network, network.BalancedPenalty(), arena.New<double>());
         proxes = [.. Enumerable.Range(0, network.Count).Select(_ => new MetricProx(arena, Metric))];
         VectorBank Bank(int length = 0) => new(arena, network.Count, length);
         (midpoints, theta, lambda, lastStep, gradientChange, values) = (Bank(), Bank(), Bank(), Bank(), Bank(), Bank(1));
     }
 
     protected override ReadOnlySpan<double> LeaderPoint => theta[0];
-
-    private double EdgeRho => Stiffness * balancedPenalty;
-
-    private double ProxRho => Stiffness * 0.5;
 
     public override void Communicate()
     {
@@ -50,11 +40,11 @@ internal sealed class GraphAdmm : MetricAdmm
         using var mean = new Scratch(2L * size);
         network.Mean(new Proposing(this), mean.Span);
         centre.Span.CopyTo(point);
-        Model.Metric.Prox.Solve(Space.Penalty, mean.Span[..size], mean.Span[size..], ProxRho, point);
+        Model.FirstMatrix.Prox.Solve(Space.Penalty, mean.Span[..size], mean.Span[size..], ProxRho, point);
         centre.CopyFrom(point);
     }
 
-    protected override double Shift(int agent) => (EdgeRho * neighbours.Degree(agent)) + ProxRho;
+    protected override double Shift(int agent) => (edgeRho * neighbours.Degree(agent)) + ProxRho;
 
     protected override void RecentreConsensus(EvaluatedPoint point, ReadOnlySpan<double> subgradient)
     {
@@ -80,40 +70,16 @@ internal sealed class GraphAdmm : MetricAdmm
         Span<double> h = scratch.Span[..size], trial = scratch.Span.Slice(size, size), product = scratch.Span[(2 * size)..];
         Span<double> x = X[agent], s = lastStep[agent], q = gradientChange[agent], gradient = Gradient[agent];
 
-        Vectors.Combine(trial, Shift(agent), x, -EdgeRho, midpoints[agent]);
+        Vectors.Combine(trial, Shift(agent), x, -edgeRho, midpoints[agent]);
         Vectors.AddScaled(trial, -ProxRho, theta[agent]);
         Metric.Multiply(trial, h);
         Vectors.AddScaled(h, 1, gradient);
         Vectors.AddScaled(h, 1, Phi[agent]);
         Vectors.AddScaled(h, 1, lambda[agent]);
         QuasiNewtonStep(agent, h, s, q, s);
-
-        // The step is shortened until the agent's own augmented Lagrangian falls, which needs no communication.
         Metric.Multiply(s, product);
-        double slope = Vectors.Dot(h, s), penaltySlope = slope - Vectors.Dot(gradient, s), penaltyCurvature = Shift(agent) * Vectors.Dot(s, product);
-        double before = values[agent][0], length = 1;
-        for (int attempt = 0; attempt < MostStepTrials && slope < 0; attempt++)
-        {
-            Vectors.Combine(trial, 1, x, length, s);
-            double after = Space.Losses[agent].Evaluate(trial, q);
-            double change = after - before + (length * (penaltySlope + (length * penaltyCurvature / 2)));
-            if (change <= ValueNoise * Math.Abs(before))
-            {
-                values[agent][0] = after;
-                trial.CopyTo(x);
-                Vectors.Combine(s, length, s, 0, s);
-                q.CopyTo(trial);
-                Vectors.AddScaled(q, -1, gradient);
-                trial.CopyTo(gradient);
-                return;
-            }
-
-            double parabola = -slope * length / (2 * (change - (slope * length)));
-            length *= parabola > 0.1 ? parabola : 0.1;
-        }
-
-        s.Clear();
-        q.Clear();
+        new OwnStep(Space.Losses[agent], x, gradient, ref values[agent][0])
+            .Take(s, Vectors.Dot(h, s), Shift(agent) * Vectors.Dot(s, product), q);
     }
 
     public override void Update(int agent)
@@ -127,7 +93,7 @@ internal sealed class GraphAdmm : MetricAdmm
         Vectors.AddScaled(midpoints[agent], OverRelaxation * degree / 2, x);
         Vectors.Combine(work, degree, x, -1, work);
         Metric.Multiply(work, product);
-        Vectors.AddScaled(Phi[agent], OverRelaxation * EdgeRho / 2, product);
+        Vectors.AddScaled(Phi[agent], OverRelaxation * edgeRho / 2, product);
 
         Vectors.Combine(work, OverRelaxation, x, 1 - OverRelaxation, theta[agent]);
         proxes[agent].Solve(Space.Penalty, work, lambda[agent], ProxRho, theta[agent]);

@@ -1,3 +1,4 @@
+using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
@@ -10,7 +11,8 @@ namespace BfgsAdmm.Methods;
 /// Rounds in which agents have no curvature of their own. Each all-reduces the value and the gradient at one point, and every
 /// process takes the same step from the model's metric and a limited memory.
 /// </summary>
-internal abstract class LimitedRounds(Arena arena, ICollectives network, QuadraticModel model, Certificate certificate) : PilotedMethod(network)
+internal abstract class LimitedRounds(ICollectives network, QuadraticModel model, Certificate certificate)
+    : PilotedMethod(network)
 {
     // From this order on, the memory no longer fits the caches in double precision.
     private const int LeastOrderForSingles = 2048;
@@ -18,19 +20,17 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
     // Steps and gradients keep within the range of single precision if the curvatures keep within this factor of 1.
     private const double SingleRange = 1e20;
 
-    private readonly VectorBank others = new(arena, network.Count - 1);
+    // They ask for a review once their gap is this share of the one outside, or has shrunk to the second share.
+    private const double ShareOfOutside = 0.1, ReviewContraction = 1e-3;
+
+    private readonly VectorBank others = new(model.Parts.Arena, network.Count - 1);
+
+    // The gap and the age that a review waits for, and what the gap is multiplied by since it was found too hopeful.
+    private double reviewGap, caution;
+    private int leastAge;
 
     /// <summary>Rounds since <see cref="Start"/>.</summary>
     public int Age { get; private set; }
-
-    /// <summary>It asks for a review once its gap is below this.</summary>
-    public double ReviewGap { get; set; }
-
-    /// <summary>Neither that nor slow progress counts before this age.</summary>
-    public int LeastAge { get; set; }
-
-    /// <summary>What its estimate of the gap is multiplied by, after the certificate has found it too hopeful.</summary>
-    public double Caution { get; set; }
 
     /// <summary>Whether it has found no way down, or has taken its gap to be the final one.</summary>
     public bool IsSpent { get; private set; }
@@ -39,6 +39,10 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
     public abstract double Gap { get; }
 
     public abstract bool IsStuck { get; }
+
+    public RoundsState State => new(Age, IsSpent, !IsStuck && !(IsSpent && caution > Proofs.BoundSlack));
+
+    protected double Caution => caution;
 
     protected ICollectives Network { get; } = network;
 
@@ -55,14 +59,32 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
     /// <summary>Where the round's mean goes: the gradient, and then the value.</summary>
     protected abstract Span<double> Message { get; }
 
-    protected bool SinglesServe =>
-        model.Space.Size >= LeastOrderForSingles && !model.IsWhole && !model.IsRefined && model.Parts.Columns.LieWithin(SingleRange);
+    protected virtual bool SinglesServe =>
+        model.Space.Size >= LeastOrderForSingles && !model.Metric.IsRefined && model.Parts.Columns.LieWithin(SingleRange);
 
-    /// <summary>Starts from a point, given the noise of its value and the cost of a pass, which says how much memory pays.</summary>
-    public virtual void Start(EvaluatedPoint point, double noise, double passCost)
+    /// <summary>Starts from a point, given the noise of its value and the costs, which say how much memory pays.</summary>
+    public virtual void Start(EvaluatedPoint point, double noise, in Costs costs)
     {
         others.Resize(model.Space.Size + 1);
-        (Loss, Age, Failed, IsSpent, Caution) = (point.Loss, 0, false, false, 1);
+        (Loss, Age, Failed, IsSpent, caution) = (point.Loss, 0, false, false, 1);
+    }
+
+    /// <summary>Sets when to ask for a review. Progress alone is a reason only if the metric would gain from one.</summary>
+    public void PlanReview(in Verdict verdict, in Costs costs, bool needsFreshMetric)
+    {
+        FirstOrderGap gap = verdict.FirstOrder;
+        double outside = gap.Outside > 0 ? ShareOfOutside * gap.Outside / (gap.Whole - gap.Outside) : 0;
+        reviewGap = Gap * Math.Max(needsFreshMetric ? ReviewContraction : 0, outside);
+
+        // A review reads all columns, so the rounds between two should cost no less.
+        leastAge = Age + (int)Math.Max(costs.Survey / costs.Product, 2);
+    }
+
+    /// <summary>Goes on after a review. If they had taken their point for the end, they grow more cautious.</summary>
+    public void GoOn(in Verdict verdict, in Costs costs)
+    {
+        caution *= IsSpent ? Math.Clamp(2 * verdict.Gap / verdict.FinalGap, 2, 100) : 1;
+        PlanReview(verdict, costs, needsFreshMetric: true);
     }
 
     public override ReadOnlySpan<double> AgentPoint(int agent) => LeaderPoint;
@@ -91,7 +113,7 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
     public override bool WantsReview(Verdict last)
     {
         IsSpent = Age > 0 && (IsStuck || (!Failed && Gap <= last.FinalGap && IsFinal(last)));
-        return IsSpent || (!Failed && Age >= LeastAge && Gap <= ReviewGap);
+        return IsSpent || (!Failed && Age >= leastAge && Gap <= reviewGap);
     }
 
     /// <summary>Returns an agent's value at the round's point, and writes its gradient.</summary>
@@ -107,12 +129,15 @@ internal abstract class LimitedRounds(Arena arena, ICollectives network, Quadrat
     {
         Subspace space = model.Space;
         double finalGap = certificate.FinalGap(Loss + space.Penalty.Value(x), last.FirstOrder with { Whole = Gap });
-        if (!space.Penalty.ConfinesEveryFeature || Gap > finalGap)
+        if (!certificate.CanVouch || Gap > finalGap)
         {
-            return Caution * Gap <= finalGap;
+            return caution * Gap <= finalGap;
         }
 
-        double bound = certificate.Duality.Bound(space, x, gradient, Loss);
-        return Caution * Certificate.LimitedEstimate(Gap, bound) <= finalGap || Caution * Gap <= Certificate.DeepShare * finalGap;
+        double bound = certificate.Duality.BoundOfConfined(space, x, gradient, Loss);
+
+        // A bound that has not vouched by the time that the gap is as far below the target as the root allows never will.
+        return caution * Proofs.Estimate(Gap, bound) <= finalGap
+            || caution * Gap * Proofs.BoundSlack * Proofs.BoundSlack <= finalGap;
     }
 }

@@ -2,25 +2,15 @@ using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
-using BfgsAdmm.Stopping;
 using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>Rounds of <see cref="Method.Auto"/>, which the pilot reviews.</summary>
-internal abstract class PilotedMethod(IAgents agents) : RoundMethod(agents)
-{
-    /// <summary>Gives every process the same point to check.</summary>
-    public abstract void Propose(ICollectives network, Span<double> point);
-
-    /// <summary>Whether the rounds since the last review have done what they can, given its verdict.</summary>
-    public virtual bool WantsReview(Verdict last) => false;
-}
-
 /// <summary>BFGS-ADMM that penalises disagreement in the shared, whole metric: what its two forms have in common.</summary>
 internal abstract class MetricAdmm : PilotedMethod
 {
-    protected const double OverRelaxation = 1.7;
+    /// <summary>The over-relaxation of steps; and over a graph, the penalty on an agent's distance from its own θ.</summary>
+    public const double OverRelaxation = 1.7, ProxRho = 0.5;
 
     private readonly DenseBfgs[] curvatures;
     private readonly bool learns;
@@ -45,10 +35,7 @@ internal abstract class MetricAdmm : PilotedMethod
 
     protected Subspace Space => Model.Space;
 
-    protected DenseMetric Metric => Model.Metric.Block;
-
-    /// <summary>Multiplies the penalties. Above 1 after rounds that made things worse.</summary>
-    protected double Stiffness { get; private set; } = 1;
+    protected DenseMetric Metric => Model.FirstMatrix.Block;
 
     protected VectorBank X { get; }
 
@@ -79,9 +66,9 @@ internal abstract class MetricAdmm : PilotedMethod
     }
 
     /// <summary>Starts each agent's B afresh from its own Hessian, for a metric that has changed.</summary>
-    public void RestartCurvature(double stiffness)
+    public void RestartCurvature()
     {
-        (Stiffness, Age) = (stiffness, 0);
+        Age = 0;
         Agents.Team.For(Agents.Count, new Restarting(this));
     }
 

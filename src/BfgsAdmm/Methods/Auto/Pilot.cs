@@ -9,7 +9,7 @@ namespace BfgsAdmm.Methods;
 /// Steers <see cref="Method.Auto"/>. A review judges the proposal, learns from it, asks the certificate, and has the next
 /// rounds planned. A proposal is kept only if the objective has not risen.
 /// </summary>
-internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certificate certificate, Planner planner) : ISupervisor
+internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certificate certificate, Navigator navigator) : ISupervisor
 {
     // Armijo's share of the drop that a safe step's model foretold.
     private const double SufficientDecrease = 1e-4;
@@ -17,24 +17,26 @@ internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certifica
     // Least squares gets one more step if that moves x by more than this share of its length, in the columns' own units.
     private const double NoticeableRefinement = 1e-10;
 
-    public RoundMethod Method => planner.Method;
+    public RoundMethod Method => navigator.Method;
 
-    public string Revision => "auto 1";
+    public string Revision => "auto 2";
+
+    public bool CanBeInterrupted => true;
 
     public int SafeSteps { get; set; }
 
     public double Disagreement { get; private set; }
 
-    private ref Course Course => ref planner.Course;
+    private ref Course Course => ref navigator.Course;
 
     public SolveStatus? Begin(int round)
     {
         Disagreement = 0;
-        planner.BeginSolve();
+        navigator.BeginSolve();
         SolveStatus? ending = Certify(Scrutiny.Thorough);
         if (ending is null)
         {
-            planner.PlanFirst(round);
+            navigator.Steer(round);
         }
 
         return ending;
@@ -45,20 +47,22 @@ internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certifica
         // Every plan starts from the anchor.
     }
 
-    public bool IsDue(int round) => round >= planner.NextReview || planner.Method.WantsReview(incumbent.Verdict);
+    public bool IsDue(int round) => round >= navigator.NextReview || navigator.Method.WantsReview(incumbent.Verdict);
 
     public SolveStatus? Review(int round, bool isLast)
     {
         Verdict before = incumbent.Verdict;
-        SafeSteps += planner.CountRounds(round);
+        SafeSteps += navigator.CountRounds(round);
         (bool kept, double drop) = Judge();
-        if (!kept && !isLast && planner.RetryAlongLine(round))
+        if (!kept && !isLast && navigator.Method is SafeStep { CanSearch: true })
         {
+            // The step is judged once a line search has had its turn.
+            navigator.Steer(round, kept);
             return null;
         }
 
         Learn(kept, drop + before.Noise);
-        if (kept && !isLast && Certify(planner.Scrutiny) is SolveStatus ending)
+        if (kept && !isLast && Certify(navigator.Scrutiny) is SolveStatus ending)
         {
             return ending;
         }
@@ -71,34 +75,36 @@ internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certifica
 
         if (!isLast)
         {
-            planner.PlanNext(round, kept, before);
+            navigator.Steer(round, kept, before.FirstOrder.Whole);
         }
 
         return null;
     }
 
-    public SolveStatus? Close()
+    public SolveStatus? Close(double seconds)
     {
-        planner.EndWidening();
-        return Certify(Scrutiny.Closing);
+        navigator.EndWidening();
+        return Accept(certificate.Close(incumbent.Anchor, seconds, navigator.Model));
     }
 
-    public int PersistShared(StateArchive archive, int round) => planner.Persist(archive);
+    public void Abandon() => navigator.Model.Forget();
+
+    public int PersistShared(StateArchive archive, int round) => navigator.Persist(archive);
 
     public void PersistOwn(StateArchive archive)
     {
-        // The agents' state follows from the planner's waypoint.
+        // The agents' state follows from the navigator's waypoint.
     }
 
     // Evaluates the proposal, and anchors it if the objective fell enough.
     private (bool Kept, double Drop) Judge()
     {
         using var proposal = new Scratch(incumbent.Space.Size);
-        planner.Method.Propose(network, proposal.Span);
-        Disagreement = planner.Method is MetricAdmm ? planner.Method.DistanceFrom(proposal.Span) : 0;
-        EvaluatedPoint surveyed = incumbent.Survey(proposal.Span, planner.NeedsShares);
+        navigator.Method.Propose(network, proposal.Span);
+        Disagreement = navigator.Method is MetricAdmm ? navigator.Method.DistanceFrom(proposal.Span) : 0;
+        EvaluatedPoint surveyed = incumbent.Survey(proposal.Span, navigator.NeedsShares);
         double drop = incumbent.Anchor.Value - surveyed.Value;
-        double demanded = planner.Method is SafeStep step ? SufficientDecrease * Math.Max(step.Foretold, 0) : 0;
+        double demanded = navigator.Method is SafeStep step ? SufficientDecrease * Math.Max(step.Foretold, 0) : 0;
         bool kept = drop >= demanded - incumbent.Verdict.Noise;
         if (kept)
         {
@@ -110,20 +116,24 @@ internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certifica
 
     private void Learn(bool kept, double drop)
     {
-        if (planner.Method is SafeStep step)
+        if (navigator.Method is SafeStep step)
         {
             Course.LearnFromSafeStep(kept, step.Foretold > 0 ? drop / step.Foretold : 1, step.Length, step.Minimum.DoublingDamping);
         }
-        else
+        else if (navigator.Method is not InteriorRounds)
         {
             Course.LearnFromRounds(kept);
         }
     }
 
-    private SolveStatus? Certify(Scrutiny scrutiny)
+    // A widened loss is only a way to the real one.
+    private SolveStatus? Certify(Scrutiny scrutiny) => Accept(Course.Widening > 1
+        ? certificate.Glance(incumbent.Anchor)
+        : certificate.Assess(incumbent.Anchor, scrutiny, navigator.Model, navigator.Method as IWitness));
+
+    private SolveStatus? Accept(Verdict verdict)
     {
-        // A widened loss is only a way to the real one.
-        incumbent.Verdict = Course.Widening > 1 ? certificate.Glance(incumbent.Anchor) : certificate.Assess(incumbent.Anchor, scrutiny, planner.Model);
+        incumbent.Verdict = verdict;
         if (incumbent.Verdict.Ending == SolveStatus.Converged)
         {
             RefineLeastSquares();
@@ -136,7 +146,7 @@ internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certifica
     private void RefineLeastSquares()
     {
         Verdict verdict = incumbent.Verdict;
-        if (planner.Model.Parts.Shape != LossShape.Quadratic || verdict.Minimum is not { Finished: true } minimum
+        if (navigator.Model.Parts.Shape != LossShape.Quadratic || verdict.Minimum is not { Finished: true } minimum
             || minimum.StepEnergy <= NoticeableRefinement * NoticeableRefinement * verdict.FirstOrder.Energy)
         {
             return;

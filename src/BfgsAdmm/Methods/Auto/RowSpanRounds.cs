@@ -16,8 +16,6 @@ namespace BfgsAdmm.Methods;
 /// </summary>
 internal sealed unsafe class RowSpanRounds : LimitedRounds
 {
-    private const int Steps = 12;
-
     // A gradient is measured before the round's step, which leaves about this share of the gap or less.
     private const double LeftByAStep = 0.5;
 
@@ -29,11 +27,12 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
     private readonly Pooled<double> multipliers, work, point, message;
     private double intercept, gap, penalty;
 
-    public RowSpanRounds(Arena arena, ICollectives network, QuadraticModel model, Certificate certificate, LineSearch line)
-        : base(arena, network, model, certificate)
+    public RowSpanRounds(ICollectives network, QuadraticModel model, Certificate certificate, LineSearch line)
+        : base(network, model, certificate)
     {
-        (this.line, steps, stepMultipliers) = (line, new StepProducts(arena), TiledMatrix.CreateEmpty(arena, Steps));
-        images = new StepImages(arena, network, model.Parts.Algebra, line, model.Space, Steps);
+        Arena arena = model.Parts.Arena;
+        (this.line, steps, stepMultipliers) = (line, new StepProducts(arena), TiledMatrix.CreateEmpty(arena, SharedSubspace.LeastSteps));
+        images = new StepImages(arena, network, model.Parts.Algebra, line, model.Space, SharedSubspace.LeastSteps);
         search = new SpanSearch(model.Parts, steps, images, line);
         (multipliers, work, point, message) = (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>(1));
     }
@@ -67,16 +66,16 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
     private double L2 => Model.Space.Penalty.Terms[0].L2;
 
     /// <summary>Every feature's coefficient must be 0.</summary>
-    public override void Start(EvaluatedPoint start, double noise, double passCost)
+    public override void Start(EvaluatedPoint start, double noise, in Costs costs)
     {
-        base.Start(start, noise, passCost);
+        base.Start(start, noise, costs);
         int rows = checked((int)Rows.PredictionLength);
         (intercept, gap) = (HasIntercept ? start.X[^1] : 0, double.MaxValue);
         multipliers.Zero(rows);
         work.Resize(rows);
-        stepMultipliers.Reshape(rows, Steps);
-        steps.Reset(Steps, HasIntercept ? 1 : 0);
-        images.Reset(Steps);
+        stepMultipliers.Reshape(rows, SharedSubspace.LeastSteps);
+        steps.Reset(SharedSubspace.LeastSteps, HasIntercept ? 1 : 0);
+        images.Reset(SharedSubspace.LeastSteps);
         line.StartLevel(intercept);
         if (HasIntercept)
         {

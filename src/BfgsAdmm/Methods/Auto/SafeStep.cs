@@ -49,5 +49,9 @@ internal sealed class SafeStep(Arena arena, IAgents agents, LineSearch line, Sub
 
     public override ReadOnlySpan<double> AgentPoint(int agent) => LeaderPoint;
 
-    public override void Propose(ICollectives network, Span<double> point) => LeaderPoint.CopyTo(point);
+    public override void Propose(ICollectives network, Span<double> point)
+    {
+        LeaderPoint.CopyTo(point);
+        ClassCentring.Apply(space, point);
+    }
 }

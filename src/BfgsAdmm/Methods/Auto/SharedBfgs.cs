@@ -1,15 +1,14 @@
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
-using BfgsAdmm.Numerics;
 using BfgsAdmm.Stopping;
 using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>Limited-memory BFGS on the whole objective, from a whole Hessian or from a split metric. A round is one trial.</summary>
-internal sealed class SharedBfgs(Arena arena, ICollectives network, QuadraticModel model, Certificate certificate, bool learns)
-    : LimitedRounds(arena, network, model, certificate)
+/// <summary>Limited-memory BFGS on the whole objective, from the model's first matrix. A round is one trial.</summary>
+internal class SharedBfgs(ICollectives network, QuadraticModel model, Certificate certificate, bool learns)
+    : LimitedRounds(network, model, certificate)
 {
     // Each pair costs four operations a coordinate a round. As many are kept as cost about a pass, but at least this many.
     private const int LeastPairs = 8;
@@ -20,9 +19,9 @@ internal sealed class SharedBfgs(Arena arena, ICollectives network, QuadraticMod
     // Below this many times the noise, a change of the loss is taken from its gradients.
     private const double NoiseMargin = 100;
 
-    private double valueNoise, previousGap;
+    private double valueNoise;
 
-    /// <summary>The scale of a split metric, as last learned.</summary>
+    /// <summary>The scale of the first matrix, as last learned.</summary>
     public double Scale { get; set; }
 
     public override double Gap => Search.Gap;
@@ -33,46 +32,21 @@ internal sealed class SharedBfgs(Arena arena, ICollectives network, QuadraticMod
 
     protected override Span<double> Message => Search.TrialGradient;
 
-    private ProjectedBfgs Search => Model.Search;
+    protected ProjectedBfgs Search => Model.Search;
 
-    public override void Start(EvaluatedPoint point, double noise, double passCost)
+    public override void Start(EvaluatedPoint point, double noise, in Costs costs)
     {
-        base.Start(point, valueNoise = noise, passCost);
+        base.Start(point, valueNoise = noise, costs);
         Subspace space = Model.Space;
         Search.Resize(space.Size);
         space.Compress(point.X, Search.Point);
         space.Compress(point.Gradient, Search.Gradient);
-        int pairs = (int)Math.Clamp(passCost / (4.0 * space.Size) + (space.Size < ShortVector ? PairHistory.MostPairs : 0), LeastPairs, PairHistory.MostPairs);
-        Search.Start(learns ? pairs : 0, SinglesServe, Model.IsWhole ? 1 : Scale);
+        double affordable = (costs.Pass / CostModel.SecondsPerEntry) / (4.0 * space.Size);
+        int pairs = (int)Math.Clamp(space.Size < ShortVector ? int.MaxValue : affordable, LeastPairs, PairHistory.MostPairs);
+        Search.Start(learns ? pairs : 0, SinglesServe, Scale);
     }
-
-    /// <summary>Learns from the safe step that led to the start.</summary>
-    public void Recall(ModelMinimum step) => Search.Recall(step.Origin, step.OriginGradient);
 
     public override void Prepare() => Search.Propose();
-
-    public override bool WantsReview(Verdict last)
-    {
-        if (!Model.IsWhole)
-        {
-            return base.WantsReview(last);
-        }
-
-        // The review will judge the step after this one, so that one is what has to be within the final gap.
-        double contraction = Gap / previousGap;
-        return Age > 0 && (Failed || !(Gap * contraction > last.FinalGap) || (contraction > AllReduceAdmm.SlowContraction && Age >= LeastAge));
-    }
-
-    /// <summary>From a whole Hessian the next step is all but sure to be good, so the review's pass evaluates that.</summary>
-    public override void Propose(ICollectives network, Span<double> point)
-    {
-        if (Model.IsWhole)
-        {
-            Search.Propose();
-        }
-
-        (Model.IsWhole && !IsStuck ? Search.Trial : Search.Point).CopyTo(point);
-    }
 
     protected override double Evaluate(int agent, Span<double> gradient) => Model.Space.Losses[agent].Evaluate(Search.Trial, gradient);
 
@@ -80,8 +54,7 @@ internal sealed class SharedBfgs(Arena arena, ICollectives network, QuadraticMod
 
     protected override void Conclude(double loss)
     {
-        previousGap = Gap;
         Failed = !Search.Conclude(Math.Abs(loss - Loss) < NoiseMargin * valueNoise ? Search.ChangeByGradients() : loss - Loss);
-        (Loss, Scale) = (Failed ? Loss : loss, Model.IsWhole ? Scale : Search.Scale);
+        (Loss, Scale) = (Failed ? Loss : loss, Search.Scale);
     }
 }

@@ -12,15 +12,18 @@ namespace BfgsAdmm.Methods;
 /// gradient. Rows give the true Hessian on that span without being read, so the step is Newton's there, with a line search.
 /// It needs half the vectors of BFGS, and a quarter fewer rounds.
 /// </summary>
-internal sealed unsafe class SharedSubspace(Arena arena, ICollectives network, QuadraticModel model, Certificate certificate, LineSearch line)
-    : LimitedRounds(arena, network, model, certificate)
+internal sealed unsafe class SharedSubspace(
+    ICollectives network, QuadraticModel model, Certificate certificate, LineSearch line)
+    : LimitedRounds(network, model, certificate)
 {
-    // Each step costs three operations a coordinate a round. As many are kept as cost about a pass, but at least this many.
-    private const int LeastSteps = 12;
+    /// <summary>Each step costs three operations a coordinate a round. As many are kept as cost a pass, but at least this many.</summary>
+    public const int LeastSteps = 12;
 
-    private readonly RecentSteps steps = new(arena, network.Team);
-    private readonly StepImages images = new(arena, network, model.Parts.Algebra, line, model.Space, StepProducts.MostSteps);
-    private readonly Pooled<double> point = arena.New<double>(), message = arena.New<double>(), direction = arena.New<double>();
+    private readonly RecentSteps steps = new(model.Parts.Arena, network.Team);
+    private readonly StepImages images =
+        new(model.Parts.Arena, network, model.Parts.Algebra, line, model.Space, StepProducts.MostSteps);
+    private readonly Pooled<double> point = model.Parts.Arena.New<double>(), message = model.Parts.Arena.New<double>();
+    private readonly Pooled<double> direction = model.Parts.Arena.New<double>();
     private double length;
 
     public override double Gap => -steps.Slopes[steps.Newest] / 2;
@@ -35,19 +38,20 @@ internal sealed unsafe class SharedSubspace(Arena arena, ICollectives network, Q
 
     private double L2 => Model.Space.Penalty.Terms[0].L2;
 
-    public override void Start(EvaluatedPoint start, double noise, double passCost)
+    public override void Start(EvaluatedPoint start, double noise, in Costs costs)
     {
-        base.Start(start, noise, passCost);
+        base.Start(start, noise, costs);
         Subspace space = Model.Space;
         point.Resize(space.Size);
         direction.Resize(space.Size);
         message.Resize(space.Size + 1);
         space.Compress(start.X, point.Span);
         space.Compress(start.Gradient, message.Span);
-        int count = (int)Math.Clamp(passCost / (3 * (space.Size + Model.Parts.Columns.Rows)), LeastSteps, StepProducts.MostSteps);
+        double affordable = costs.Pass / CostModel.SecondsPerEntry / (3 * (space.Size + Model.Parts.Columns.AllRows));
+        int count = (int)Math.Clamp(affordable, LeastSteps, StepProducts.MostSteps);
         steps.Reset(space.Size, space.Penalty.Features, count, SinglesServe);
         images.Reset(count);
-        Model.Metric.MatchFace(point.Span, null);
+        Model.FirstMatrix.MatchFace(point.Span, null);
         line.Start(point.Span);
         AddDirection();
     }
@@ -79,7 +83,7 @@ internal sealed unsafe class SharedSubspace(Arena arena, ICollectives network, Q
 
     private void AddDirection()
     {
-        SplitMetric metric = Model.Metric;
+        SplitMetric metric = Model.FirstMatrix;
         Span<double> onBlock = stackalloc double[metric.Positions.Length];
         for (int i = 0; i < onBlock.Length; i++)
         {

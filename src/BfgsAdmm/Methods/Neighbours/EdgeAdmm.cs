@@ -1,7 +1,6 @@
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
-using BfgsAdmm.Stopping;
 
 namespace BfgsAdmm.Methods;
 
@@ -11,7 +10,7 @@ namespace BfgsAdmm.Methods;
 /// </summary>
 internal sealed class EdgeAdmm : RoundMethod
 {
-    private const int MostStepTrials = 8;
+    private const double OverRelaxation = MetricAdmm.OverRelaxation, ProxRho = MetricAdmm.ProxRho;
 
     // Offers are swapped in the first round, in this one, and then at growing intervals.
     private const int SecondSwap = 4;
@@ -19,13 +18,10 @@ internal sealed class EdgeAdmm : RoundMethod
     // From this round on, the typical curvatures fade from the offers.
     private const double FadeFrom = 8;
 
-    // An agent's value is a short sum, and may be far below the terms that it came from.
-    private const double ValueNoise = 1e3 * ObjectiveScale.Rounding;
-
     private readonly INeighbours network;
     private readonly Subspace objective;
     private readonly EdgeTerms terms;
-    private readonly double edgeRho, proxRho;
+    private readonly double edgeRho;
     private readonly EdgeCurvature[] curvatures;
     private readonly EdgeOffers offers;
     private readonly Pooled<double>[] records;
@@ -39,7 +35,7 @@ internal sealed class EdgeAdmm : RoundMethod
         : base(network)
     {
         (this.network, this.objective, this.curvatures, this.terms) = (network, objective, curvatures, terms);
-        (edgeRho, proxRho) = (terms.Stiffness * network.BalancedPenalty(), terms.Stiffness / 2);
+        edgeRho = network.BalancedPenalty();
         offers = new EdgeOffers(arena, network, objective.Size, curvatures[0].OfferLength);
         records = Array.ConvertAll(curvatures, _ => arena.New<double>());
         VectorBank Bank() => new(arena, network.Count, objective.Size);
@@ -88,22 +84,11 @@ internal sealed class EdgeAdmm : RoundMethod
     /// <summary>
     /// Writes an agent's quadratic model: its curvature C, the point y that it is taken at, and the slope there.
     /// </summary>
-    /// <remarks>
-    /// A diagonal is no model of the loss, so that form gives the prox step whose fixed point is the solution.
-    /// </remarks>
     public void WriteModel(int agent, Span<double> curvature, Span<double> point, Span<double> slope)
     {
-        if (curvatures[agent] is DenseEdgeCurvature dense)
-        {
-            dense.WriteHessian(At(agent), floor: 0, curvature);
-            x[agent].CopyTo(point);
-            gradient[agent].CopyTo(slope);
-            return;
-        }
-
-        Vectors.Combine(curvature, proxRho, curvatures[agent].Metric.Diagonal, 0, scales[agent]);
-        theta[agent].CopyTo(point);
-        Vectors.Combine(slope, -1, lambda[agent], 0, lambda[agent]);
+        curvatures[agent].WriteHessian(At(agent), floor: 0, curvature);
+        x[agent].CopyTo(point);
+        gradient[agent].CopyTo(slope);
     }
 
     public override void Prepare() => swapping = age == 0 || (age >= nextSwap && !KeepsMetrics);
@@ -157,20 +142,20 @@ internal sealed class EdgeAdmm : RoundMethod
             Vectors.Combine(
                 work, 1, x[agent], -1, network.Exchanged(swapping ? offers.Messages : x, neighbour)[..size]);
             Vectors.AddScaled(differences, 1, work);
-            curvature.AddProduct(offers[neighbour], work, force);
+            Triangle.AddProduct(offers[neighbour], work, force);
         }
 
         // The force is Σₑ (Mᵢ + Mⱼ)(xᵢ − xⱼ). A new metric starts from zₑ at the middle of the edge.
-        curvature.AddProduct(offers[self], differences, force);
-        double relaxation = swapping ? 1 : terms.OverRelaxation;
+        Triangle.AddProduct(offers[self], differences, force);
+        double relaxation = swapping ? 1 : OverRelaxation;
         Vectors.Combine(pull[agent], relaxation * edgeRho / 4, force, 1 - relaxation, pull[agent]);
-        Vectors.AddScaled(phi[agent], terms.OverRelaxation * edgeRho / 4, force);
+        Vectors.AddScaled(phi[agent], OverRelaxation * edgeRho / 4, force);
 
-        Vectors.Combine(work, terms.OverRelaxation, x[agent], 1 - terms.OverRelaxation, theta[agent]);
-        curvature.Prox(objective.Penalty, work, lambda[agent], proxRho, theta[agent]);
+        Vectors.Combine(work, OverRelaxation, x[agent], 1 - OverRelaxation, theta[agent]);
+        curvature.Prox(objective.Penalty, work, lambda[agent], ProxRho, theta[agent]);
         Vectors.AddScaled(work, -1, theta[agent]);
         curvature.Metric.Multiply(work, force);
-        Vectors.AddScaled(lambda[agent], proxRho, force);
+        Vectors.AddScaled(lambda[agent], ProxRho, force);
     }
 
     public void Persist(StateArchive archive)
@@ -197,21 +182,16 @@ internal sealed class EdgeAdmm : RoundMethod
     private OwnPoint At(int agent) => new(objective.Losses[agent], x[agent], records[agent]);
 
     // The c of the agent's B + cA.
-    private double Shift(int agent) => (edgeRho * network.Degree(agent)) + proxRho;
+    private double Shift(int agent) => (edgeRho * network.Degree(agent)) + ProxRho;
 
     private void UseOffers(int agent)
     {
         using var mean = new Scratch(curvatures[agent].OfferLength);
         offers.Average(network.First + agent, mean.Span);
-        if (curvatures[agent] is DiagonalEdgeCurvature)
-        {
-            objective.Penalty.Conform(mean.Span);
-        }
-
         curvatures[agent].UseMetric(mean.Span);
     }
 
-    // One quasi-Newton step on the agent's augmented Lagrangian, shortened until that falls.
+    // One quasi-Newton step on the agent's augmented Lagrangian.
     private void Descend(int agent)
     {
         int size = objective.Size;
@@ -220,7 +200,7 @@ internal sealed class EdgeAdmm : RoundMethod
         Span<double> h = scratch.Span[..size], trial = scratch.Span.Slice(size, size),
             bend = scratch.Span[(2 * size)..];
         Span<double> s = lastStep[agent], q = gradientChange[agent];
-        Vectors.Combine(trial, proxRho, x[agent], -proxRho, theta[agent]);
+        Vectors.Combine(trial, ProxRho, x[agent], -ProxRho, theta[agent]);
         curvature.Metric.Multiply(trial, h);
         foreach (VectorBank force in (ReadOnlySpan<VectorBank>)[gradient, phi, lambda, pull])
         {
@@ -229,49 +209,12 @@ internal sealed class EdgeAdmm : RoundMethod
 
         curvature.Bfgs.Step(h, terms.Learns ? s : default, q, s);
         curvature.Metric.Multiply(s, bend);
-        var line = new OwnLine(
-            values[agent][0], Vectors.Dot(h, s), Vectors.Dot(gradient[agent], s), Shift(agent) * Vectors.Dot(s, bend));
-        double length = 1;
-        for (int attempt = 0; attempt < MostStepTrials && line.Slope < 0; attempt++)
+        double length = new OwnStep(objective.Losses[agent], x[agent], gradient[agent], ref values[agent][0])
+            .Take(s, Vectors.Dot(h, s), Shift(agent) * Vectors.Dot(s, bend), q);
+        if (length > 0)
         {
-            Vectors.Combine(trial, 1, x[agent], length, s);
-            double value = objective.Losses[agent].Evaluate(trial, h), change = line.Change(length, value);
-            if (change > ValueNoise * Math.Abs(line.Value) || double.IsNaN(change))
-            {
-                length *= line.Shortening(length, change);
-                continue;
-            }
-
-            values[agent][0] = value;
-            trial.CopyTo(x[agent]);
-            Vectors.Combine(s, length, s, 0, s);
-            Vectors.Combine(q, 1, h, -1, gradient[agent]);
-            h.CopyTo(gradient[agent]);
-            Vectors.AddScaled(pull[agent], length * (Shift(agent) - proxRho), bend);
-            if (terms.Learns)
-            {
-                curvature.Learn(s, q);
-            }
-
-            return;
+            Vectors.AddScaled(pull[agent], length * (Shift(agent) - ProxRho), bend);
+            curvature.Learn(terms.Learns ? s : default, q);
         }
-
-        s.Clear();
-        q.Clear();
-    }
-
-    // The augmented Lagrangian along a step: its slope, of which the loss has a part, and the curvature of the rest.
-    private readonly record struct OwnLine(double Value, double Slope, double LossSlope, double Curvature)
-    {
-        private const double MostShortening = 0.1;
-
-        public double Change(double length, double loss) =>
-            loss - Value + (length * (Slope - LossSlope + (length * Curvature / 2)));
-
-        // To the lowest point of the parabola through what is known.
-        public double Shortening(double length, double change) =>
-            -Slope * length / (2 * (change - (Slope * length))) is double share and > MostShortening
-                ? share
-                : MostShortening;
     }
 }

@@ -67,15 +67,16 @@ internal struct EdgeCourse
 
     public void NoteKeptProbe() => isRetrying = false;
 
-    /// <summary>Takes note of a rejected probe, and says whether another is to follow it.</summary>
-    public bool RetriesRejectedProbe()
+    /// <summary>Takes note of a rejected probe, and says whether it is the first in a row or the second.</summary>
+    public int NoteRejectedProbe()
     {
         (setbacks, polls, isRetrying) = (setbacks + 1, 0, !isRetrying);
-        return isRetrying;
+        return isRetrying ? 1 : 2;
     }
 
     public void NoteFailedProof(double shortfall) => (setbacks, Caution) = (setbacks + 1, Math.Max(Caution, shortfall));
 
+    /// <summary>Whether there have been too many setbacks, or too many rounds without progress.</summary>
     public readonly bool IsStuck(int round, int patience) =>
         setbacks >= MostSetbacks || round - progressedAt > patience || round - begunAt > MostRounds;
 }

@@ -1,7 +1,7 @@
-using System.Numerics.Tensors;
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
+using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Methods;
 
@@ -23,102 +23,139 @@ internal readonly ref struct OwnPoint(AgentLoss loss, ReadOnlySpan<double> x, Po
 
 /// <summary>
 /// One agent's curvature in <see cref="EdgeAdmm"/>: the matrix Mᵢ that it <em>offers</em> its neighbours, the mean A of
-/// its edges' (Mᵢ + Mⱼ)/2, and BFGS on B + cA.
+/// its edges' (Mᵢ + Mⱼ)/2, and BFGS on B + cA. An offer is a lower triangle: the agent's Hessian, or, where its loss
+/// has only a gradient, what BFGS has learned from its steps.
 /// </summary>
-internal abstract class EdgeCurvature
+internal sealed unsafe class EdgeCurvature
 {
-    /// <summary>The share of its own diagonal, and of the typical curvatures, that keeps an offer definite.</summary>
-    protected const double Ridge = 1e-4;
+    // The share of its own diagonal, and of the typical curvatures, that keeps an offer definite.
+    private const double Ridge = 1e-4;
 
-    /// <summary>The curvature of a coordinate that neither an agent nor its neighbours know anything of.</summary>
-    protected const double Vanishing = 1e-150;
+    // The curvature of a coordinate that neither an agent nor its neighbours know anything of.
+    private const double Vanishing = 1e-150;
+
+    // The share of each row's steepest curvature in the first offers, as rows that are flat now may bend again.
+    private const double Floor = 1e-3;
+
+    // A pair with less than this share of the curvature that was expected is mostly rounding error, or a flat stretch.
+    private const double LeastShareOfCurvature = 1e-6;
+
+    private readonly int order;
+    private readonly DenseMetric metric;
+    private readonly SymmetricMatrix inverse;
+    private readonly DenseBfgs bfgs;
+    private readonly MetricProx prox;
+    private readonly Pooled<double>? learned;
+
+    public EdgeCurvature(Arena arena, DenseAlgebra algebra, int order, bool hasHessian)
+    {
+        (this.order, metric, inverse) = (order, new DenseMetric(arena, algebra), algebra.NewSymmetric(arena));
+        (bfgs, prox) = (new DenseBfgs(metric, inverse), new MetricProx(arena, metric));
+        learned = hasHessian ? null : arena.New<double>(OfferLength);
+    }
 
     /// <summary>The numbers in an offer.</summary>
-    public abstract int OfferLength { get; }
+    public int OfferLength => Triangle.Length(order);
 
     /// <summary>A.</summary>
-    public abstract IMetric Metric { get; }
+    public IMetric Metric => metric;
 
-    public abstract ICurvature Bfgs { get; }
+    public ICurvature Bfgs => bfgs;
+
+    public static void PackHessian(AgentLoss loss, CurvatureSite at, int order, Span<double> triangle)
+    {
+        using var scratch = new Scratch(SquareView.SizeOf(order));
+        var square = new SquareView(scratch.Pointer, order);
+        square.Clear();
+        loss.AddHessian(at, square);
+        Triangle.Pack(square, triangle);
+    }
 
     /// <summary>Starts a solve, in which the typical curvatures are all that is known.</summary>
-    public virtual void Begin(ReadOnlySpan<double> scales)
+    public void Begin(ReadOnlySpan<double> scales)
     {
+        learned?.Zero(OfferLength);
+        for (int j = 0; learned is not null && j < order; j++)
+        {
+            learned.Span[Triangle.Diagonal(j)] = scales[j];
+        }
     }
 
     /// <summary>Takes note of a step and of what it did to the gradient.</summary>
-    public virtual void Learn(ReadOnlySpan<double> step, ReadOnlySpan<double> gradientChange)
+    public void Learn(ReadOnlySpan<double> step, ReadOnlySpan<double> gradientChange)
     {
+        if (learned is null || step.IsEmpty)
+        {
+            return;
+        }
+
+        using var expected = new Scratch(order);
+        expected.Span.Clear();
+        Triangle.AddProduct(learned.Span, step, expected.Span);
+        double before = Vectors.Dot(step, expected.Span), found = Vectors.Dot(step, gradientChange);
+        if (before > 1e-280 && found > LeastShareOfCurvature * before && double.IsFinite(found))
+        {
+            Triangle.AddOuter(learned.Span, -1 / before, expected.Span);
+            Triangle.AddOuter(learned.Span, 1 / found, gradientChange);
+        }
+    }
+
+    /// <summary>Writes the best that the agent knows of its Hessian.</summary>
+    public void WriteHessian(OwnPoint at, double floor, Span<double> triangle)
+    {
+        if (learned is null)
+        {
+            PackHessian(at.Loss, at.Site(floor), order, triangle);
+        }
+        else
+        {
+            learned.Span.CopyTo(triangle);
+        }
     }
 
     /// <summary>Writes Mᵢ. The typical curvatures count by a share that fades from 1 as the solve goes on.</summary>
-    public abstract void Offer(OwnPoint at, ReadOnlySpan<double> scales, double fade, Span<double> offer);
-
-    /// <summary>Adds the product of some agent's offer with a vector.</summary>
-    public abstract void AddProduct(ReadOnlySpan<double> offer, ReadOnlySpan<double> x, Span<double> sum);
+    public void Offer(OwnPoint at, ReadOnlySpan<double> scales, double fade, Span<double> offer)
+    {
+        WriteHessian(at, fade * Floor, offer);
+        for (int j = 0; j < order; j++)
+        {
+            ref double entry = ref offer[Triangle.Diagonal(j)];
+            entry = Math.Max(entry, 0) + (Ridge * (Math.Abs(entry) + (fade * scales[j]))) + Vanishing;
+        }
+    }
 
     /// <summary>Takes A, in the form of an offer.</summary>
-    public abstract void UseMetric(ReadOnlySpan<double> mean);
+    public void UseMetric(ReadOnlySpan<double> mean)
+    {
+        metric.Reset(order);
+        Triangle.Unpack(mean, metric.Matrix);
+        metric.CompleteFromLower();
+        metric.Damp(0, metric.Undamped, 0);
+    }
 
     /// <summary>Starts BFGS afresh from B = the agent's own offer.</summary>
-    public abstract void Restart(ReadOnlySpan<double> offer, double shift);
+    public void Restart(ReadOnlySpan<double> offer, double shift)
+    {
+        using var scratch = new Scratch(SquareView.SizeOf(order));
+        var own = new SquareView(scratch.Pointer, order);
+        Triangle.Unpack(offer, own);
+        bfgs.Restart(own, shift);
+    }
 
     /// <summary>Minimises g(θ) − dualᵀθ + (ρ/2)‖θ − centre‖²_A, starting from θ.</summary>
-    public abstract void Prox(
-        Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta);
+    public void Prox(
+        Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta)
+        => prox.Solve(penalty, centre, dual, rho, theta);
 
     /// <summary>When reading, it follows <see cref="UseMetric"/>.</summary>
-    public abstract void Persist(StateArchive archive);
-}
-
-/// <summary>For many coordinates: diagonal offers, and limited-memory BFGS.</summary>
-internal sealed class DiagonalEdgeCurvature : EdgeCurvature
-{
-    // Rows can go quite flat, and a diagonal does not see which directions they leave free.
-    private const double Floor = 0.1;
-
-    private readonly Pooled<double> diagonal;
-    private readonly LimitedBfgs bfgs;
-
-    public DiagonalEdgeCurvature(Arena arena, int order)
+    public void Persist(StateArchive archive)
     {
-        diagonal = arena.New<double>(order);
-        Metric = new DiagonalMetric(diagonal);
-        bfgs = new LimitedBfgs(arena, Metric);
-    }
-
-    public override int OfferLength => (int)diagonal.Length;
-
-    public override IMetric Metric { get; }
-
-    public override ICurvature Bfgs => bfgs;
-
-    public override void Offer(OwnPoint at, ReadOnlySpan<double> scales, double fade, Span<double> offer)
-    {
-        scales.CopyTo(offer);
-        if (at.Loss is not CustomLoss)
+        bfgs.Persist(archive);
+        inverse.Persist(archive);
+        prox.Face.Persist(archive);
+        if (learned is not null)
         {
-            at.Loss.HessianDiagonal(at.Site(0), offer);
-            Vectors.AddScaled(offer, Floor, scales);
+            archive.Buffer("learned curvature", learned);
         }
-
-        TensorPrimitives.Add(offer, Vanishing, offer);
     }
-
-    public override void AddProduct(ReadOnlySpan<double> offer, ReadOnlySpan<double> x, Span<double> sum) =>
-        TensorPrimitives.MultiplyAdd(offer, x, sum, sum);
-
-    public override void UseMetric(ReadOnlySpan<double> mean) => mean.CopyTo(diagonal.Span);
-
-    public override void Restart(ReadOnlySpan<double> offer, double shift) => bfgs.Restart(1, shift);
-
-    public override void Prox(
-        Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta)
-    {
-        using var slope = new Scratch(theta.Length);
-        TensorPrimitives.Negate(dual, slope.Span);
-        penalty.ProxStep(centre, slope.Span, diagonal.Span, rho, theta);
-    }
-
-    public override void Persist(StateArchive archive) => bfgs.Persist(archive);
 }

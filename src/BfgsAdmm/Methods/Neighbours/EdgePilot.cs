@@ -27,6 +27,7 @@ internal sealed class EdgePilot : ISupervisor
     private readonly QuadraticModel model;
     private readonly ModelMinimum newton;
     private readonly PointRecord anchorRecord;
+    private readonly Action<PlanNote>? onPlan;
     private readonly bool probes;
     private readonly int patience, leastInterval;
     private EdgeCourse course;
@@ -34,13 +35,13 @@ internal sealed class EdgePilot : ISupervisor
     private double disagreement;
 
     public EdgePilot(ModelParts parts, AgentNetwork network, Incumbent incumbent, Certificate certificate,
-        ISupervisor fallback, EdgeTerms terms)
+        ISupervisor fallback, EdgeTerms terms, Action<PlanNote>? onPlan)
     {
         (this.parts, this.incumbent, this.certificate, this.fallback, relay) =
             (parts, incumbent, certificate, fallback, network.Relay!);
-        Arena arena = parts.Arena;
+        (Arena arena, this.onPlan) = (parts.Arena, onPlan);
         admm = terms.CreateAdmm(parts, network, All);
-        (poll, candidate) = (new Poll(parts, admm, All, terms.IsDense), new RelayedPoint(arena, incumbent));
+        (poll, candidate) = (new Poll(parts, admm, All), new RelayedPoint(arena, incumbent));
         (model, newton, anchorRecord) = (new QuadraticModel(parts), new ModelMinimum(arena), new PointRecord(arena));
         opening = new Opening(arena, network, incumbent, candidate, admm);
         (probes, patience, leastInterval) =
@@ -50,6 +51,8 @@ internal sealed class EdgePilot : ISupervisor
     public RoundMethod Method => HasHandedOver ? fallback.Method : admm;
 
     public string Revision => $"neighbours 1, {fallback.Revision}";
+
+    public bool CanBeInterrupted => HasHandedOver;
 
     public int SafeSteps { get => fallback.SafeSteps; set => fallback.SafeSteps = value; }
 
@@ -113,7 +116,7 @@ internal sealed class EdgePilot : ISupervisor
             return fallback.Review(round, isLast);
         }
 
-        (SolveStatus? ending, Errand next) = Receive(round);
+        (SolveStatus? ending, EdgeSituation now) = Receive(round);
         if (ending is null && isLast)
         {
             // The agents have moved on since that errand set out: one more poll finds their point, and another its
@@ -124,24 +127,19 @@ internal sealed class EdgePilot : ISupervisor
                 ending = Receive(round).Ending;
             }
         }
-        else if (ending is null && course.IsStuck(round, patience))
-        {
-            course.Errand = Errand.None;
-            return fallback.Begin(round);
-        }
-        else if (ending is null)
-        {
-            Send(next, round);
-        }
 
-        return ending;
+        return ending is null && !isLast
+            ? Steer(round, now with { IsStuck = course.IsStuck(round, patience) })
+            : ending;
     }
 
-    public SolveStatus? Close()
+    public void Abandon() => fallback.Abandon();
+
+    public SolveStatus? Close(double seconds)
     {
         if (HasHandedOver)
         {
-            return fallback.Close();
+            return fallback.Close(seconds);
         }
 
         if (!relay.IsIdle)
@@ -149,7 +147,7 @@ internal sealed class EdgePilot : ISupervisor
             opening.Receive(relay.Receive());
         }
 
-        return (incumbent.Verdict = certificate.Assess(Anchor, Scrutiny.Closing)).Ending;
+        return (incumbent.Verdict = certificate.Close(Anchor, seconds)).Ending;
     }
 
     public int PersistShared(StateArchive archive, int round)
@@ -191,6 +189,20 @@ internal sealed class EdgePilot : ISupervisor
         }
     }
 
+    private SolveStatus? Steer(int round, EdgeSituation now)
+    {
+        Plan plan = EdgePlanner.Next(now);
+        onPlan?.Invoke(new PlanNote(round, All.Size, plan));
+        if (plan.Move == Move.Tree)
+        {
+            course.Errand = Errand.None;
+            return fallback.Begin(round);
+        }
+
+        Send(plan.Move == Move.Probe ? Errand.Probe : Errand.Poll, round);
+        return null;
+    }
+
     private void Send(Errand errand, int round)
     {
         (course.Errand, course.SentAt, admm.KeepsMetrics) = (errand, round, errand == Errand.Probe);
@@ -200,14 +212,14 @@ internal sealed class EdgePilot : ISupervisor
     }
 
     // Judges the point that the errand evaluated, if any, and finds the next.
-    private (SolveStatus? Ending, Errand Next) Receive(int round)
+    private (SolveStatus? Ending, EdgeSituation Now) Receive(int round)
     {
         Span<double> mean = relay.Receive();
         if (course.Errand == Errand.Open)
         {
             opening.Receive(mean);
             TakeStart(round);
-            return (null, Errand.Poll);
+            return (null, new(Errand.Open));
         }
 
         Span<double> rest = mean[candidate.Length..];
@@ -226,7 +238,7 @@ internal sealed class EdgePilot : ISupervisor
             : (null, AfterRejection(point!));
     }
 
-    private (SolveStatus?, Errand) AfterPoll(Span<double> models, bool kept)
+    private (SolveStatus?, EdgeSituation) AfterPoll(Span<double> models, bool kept)
     {
         Verdict glance = incumbent.Verdict;
 
@@ -238,7 +250,7 @@ internal sealed class EdgePilot : ISupervisor
             Verdict verdict = incumbent.Verdict = certificate.Assess(Anchor, Scrutiny.Thorough);
             if (verdict.Ending is not null)
             {
-                return (verdict.Ending, Errand.None);
+                return (verdict.Ending, default);
             }
 
             if (!isFar)
@@ -249,7 +261,7 @@ internal sealed class EdgePilot : ISupervisor
             if (verdict.Minimum is { Decrease: > 0 } better)
             {
                 candidate.Set(better.Point);
-                return (null, Errand.Poll);
+                return (null, new(Errand.Poll));
             }
         }
 
@@ -261,16 +273,16 @@ internal sealed class EdgePilot : ISupervisor
         }
 
         bool isNear = course.EndsPolling(stretch / Math.Abs(Anchor.Value)) || parts.Shape == LossShape.Quadratic;
-        return (null, probes && isNear && candidate.IsSet ? Errand.Probe : Errand.Poll);
+        return (null, new(Errand.Poll) { CanProbe = probes && isNear && candidate.IsSet });
     }
 
-    private (SolveStatus?, Errand) AfterProbe(ReadOnlySpan<double> hessian)
+    private (SolveStatus?, EdgeSituation) AfterProbe(ReadOnlySpan<double> hessian)
     {
         model.TakeWhole(Anchor, hessian);
         Verdict verdict = incumbent.Verdict = certificate.Assess(Anchor, Scrutiny.Thorough, model);
         if (verdict.Ending is not null)
         {
-            return (verdict.Ending, Errand.None);
+            return (verdict.Ending, default);
         }
 
         if (verdict.Minimum is null)
@@ -282,20 +294,16 @@ internal sealed class EdgePilot : ISupervisor
         candidate.Set(minimum.Point);
         course.NoteKeptProbe();
         parts.Team.For(All.Losses.Length, new Placement(admm, All, Anchor, minimum));
-        return (null, Errand.Probe);
+        return (null, new(Errand.Probe));
     }
 
     // A probe that overshot is drawn back towards the anchor. After a second in a row, the agents' rounds have their
     // turn.
-    private Errand AfterRejection(EvaluatedPoint rejected)
+    private EdgeSituation AfterRejection(EvaluatedPoint rejected)
     {
         candidate.DrawBack(rejected);
-        if (course.RetriesRejectedProbe())
-        {
-            return Errand.Probe;
-        }
-
-        parts.Team.For(All.Losses.Length, new Placement(admm, All, Anchor, null));
-        return Errand.Poll;
+        int rejections = course.NoteRejectedProbe();
+        parts.Team.For(rejections > 1 ? All.Losses.Length : 0, new Placement(admm, All, Anchor, null));
+        return new(Errand.Probe) { Rejections = rejections };
     }
 }

@@ -6,10 +6,9 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>The form of <see cref="EdgeAdmm"/>. It rests on what every agent knows before any message.</summary>
-/// <param name="IsDense">Whether offers are whole matrices, and not diagonals.</param>
 /// <param name="HasHessians">Whether every loss has more than a gradient.</param>
 /// <param name="Learns">Whether BFGS updates are made.</param>
-internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool Learns)
+internal readonly record struct EdgeTerms(bool HasHessians, bool Learns)
 {
     // Beyond this order a matrix on every edge costs more than the rounds that it saves.
     private const int MostDenseOrder = 512;
@@ -26,15 +25,7 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
     private const int PatientRoundsPerCoordinate = 8;
 
     /// <summary>Whether agents have whole Hessians to send.</summary>
-    public bool Probes => IsDense && HasHessians;
-
-    /// <summary>Steps from limited memory are too rough for more than 1.</summary>
-    public double OverRelaxation => IsDense ? 1.7 : 1;
-
-    /// <summary>
-    /// Multiplies the penalties. A diagonal overstates the curvature of the directions that converge last.
-    /// </summary>
-    public double Stiffness => IsDense ? 1 : 0.3;
+    public bool Probes => HasHessians;
 
     /// <summary>
     /// The factor between the rounds of two swaps. Hessians soon settle, while what BFGS learns grows steadily.
@@ -46,20 +37,18 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
     /// </summary>
     public int LeastInterval => Probes ? 0 : 6;
 
-    private bool LearnsMatrices => IsDense && !HasHessians;
+    private bool LearnsMatrices => !HasHessians;
 
-    public static EdgeTerms For(SolverSettings settings, int order, int mostInOneProcess, bool hasHessians)
+    /// <summary>
+    /// Whether rounds on the edges can beat sums along the tree. They need whole matrices: with diagonals they send many
+    /// times the bytes, and save no hops.
+    /// </summary>
+    public static bool Serve(SolverSettings settings, int order, int mostInOneProcess)
     {
         double bytes = (SharedSquares + (SquaresPerAgent * mostInOneProcess)) * order * order * sizeof(double);
-        bool isDense = settings.Curvature switch
-        {
-            CurvatureKind.Auto => order <= MostDenseOrder && bytes <= settings.MemoryBudget,
-            CurvatureKind.Dense when order > NarrowSparseMatrix.MostColumns =>
-                throw new BadInputException(
-                    $"Dense curvature cannot hold {order} coordinates. Leave the choice of curvature to the solver."),
-            _ => settings.Curvature == CurvatureKind.Dense,
-        };
-        return new EdgeTerms(isDense, hasHessians, settings.BfgsUpdates);
+        return settings.Curvature == CurvatureKind.Auto
+            ? order <= MostDenseOrder && bytes <= settings.MemoryBudget
+            : settings.Curvature == CurvatureKind.Dense && order <= NarrowSparseMatrix.MostColumns;
     }
 
     /// <summary>The rounds without progress after which the fallback takes over.</summary>
@@ -71,14 +60,12 @@ internal readonly record struct EdgeTerms(bool IsDense, bool HasHessians, bool L
         var curvatures = new EdgeCurvature[network.Count];
         for (int agent = 0; agent < curvatures.Length; agent++)
         {
-            curvatures[agent] = IsDense
-                ? new DenseEdgeCurvature(parts.Arena, parts.Algebra, all.Size, HasHessians)
-                : new DiagonalEdgeCurvature(parts.Arena, all.Size);
+            curvatures[agent] = new EdgeCurvature(parts.Arena, parts.Algebra, all.Size, HasHessians);
         }
 
         return new EdgeAdmm(parts.Arena, network, all, curvatures, this)
         {
-            OnSwap = (IsDense ? HasHessians : parts.Shape is not null) ? () => parts.Hessian.Evaluations++ : null,
+            OnSwap = HasHessians ? () => parts.Hessian.Evaluations++ : null,
         };
     }
 }

@@ -17,7 +17,7 @@ internal readonly struct ErrandShare(Subspace all, RelayedPoint candidate, Poll?
         Pooled<double>? record = candidate.IsSet ? candidate.Write(agent, share) : null;
         if (poll is null)
         {
-            DenseEdgeCurvature.PackHessian(all.Losses[agent], new(record!), all.Size, share[candidate.Length..]);
+            EdgeCurvature.PackHessian(all.Losses[agent], new(record!), all.Size, share[candidate.Length..]);
         }
         else
         {

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
@@ -10,7 +9,7 @@ namespace BfgsAdmm.Methods;
 /// Turns the agents' differing points into one. Each sends its quadratic model at its own point, and the minimum of
 /// their mean plus the regulariser is off only by what those models miss. It has exact zeros.
 /// </summary>
-/// <remarks>A share is C, then Cy, the slope at y, and yᵀCy, where C is a lower triangle or a diagonal.</remarks>
+/// <remarks>A share is C, then Cy, the slope at y, and yᵀCy, where C is a lower triangle.</remarks>
 internal sealed class Poll
 {
     private static readonly Accuracy Minimum = new(1e-8, 0, 10_000);
@@ -18,35 +17,27 @@ internal sealed class Poll
     private readonly ModelParts parts;
     private readonly EdgeAdmm admm;
     private readonly Subspace all;
-    private readonly DenseMetric? metric;
-    private readonly Minimisers? minimisers;
+    private readonly DenseMetric metric;
+    private readonly MetricProx prox;
 
-    public Poll(ModelParts parts, EdgeAdmm admm, Subspace all, bool isDense)
+    public Poll(ModelParts parts, EdgeAdmm admm, Subspace all)
     {
         (this.parts, this.admm, this.all) = (parts, admm, all);
-        metric = isDense ? new DenseMetric(parts.Arena, parts.Algebra, parts.Team) : null;
-        minimisers = metric is null ? null : new Minimisers(parts.Arena, metric);
+        metric = new DenseMetric(parts.Arena, parts.Algebra, parts.Team);
+        prox = new MetricProx(parts.Arena, metric);
     }
 
     public int Length => CurvatureLength + (2 * all.Size) + 1;
 
-    private int CurvatureLength => metric is null ? all.Size : Triangle.Length(all.Size);
+    private int CurvatureLength => Triangle.Length(all.Size);
 
     public void Write(int agent, Span<double> share)
     {
         using var point = new Scratch(all.Size);
         Span<double> curvature = share[..CurvatureLength], pulled = share.Slice(CurvatureLength, all.Size);
         admm.WriteModel(agent, curvature, point.Span, share.Slice(CurvatureLength + all.Size, all.Size));
-        if (metric is null)
-        {
-            TensorPrimitives.Multiply(curvature, point.Span, pulled);
-        }
-        else
-        {
-            pulled.Clear();
-            Triangle.AddProduct(curvature, point.Span, pulled);
-        }
-
+        pulled.Clear();
+        Triangle.AddProduct(curvature, point.Span, pulled);
         share[Length - 1] = Vectors.Dot(pulled, point.Span);
     }
 
@@ -60,21 +51,13 @@ internal sealed class Poll
         Span<double> work = scratch.Span, curvature = mean[..CurvatureLength];
         ReadOnlySpan<double> pulled = mean.Slice(CurvatureLength, all.Size),
             slope = mean.Slice(CurvatureLength + all.Size, all.Size);
-        if (metric is null)
-        {
-            TensorPrimitives.Divide(pulled, curvature, work);
-            all.Penalty.Conform(curvature);
-            all.Penalty.ProxStep(work, slope, curvature, 1, point);
-            return double.PositiveInfinity;
-        }
-
         metric.Reset(all.Size);
         Triangle.Unpack(curvature, metric.Matrix);
         metric.CompleteFromLower();
         metric.Damp(0, parts.Columns.Scales, parts.HessianError);
         Vectors.Combine(work, 1, slope, -1, pulled);
         Triangle.AddProduct(curvature, point, work);
-        minimisers!.For(all.Penalty, byProducts: false).Minimise(all.Penalty, 1, point, work, Minimum);
+        prox.For(all.Penalty).Minimise(all.Penalty, 1, point, work, Minimum);
 
         Vectors.Combine(work, -2, pulled, 0, pulled);
         Triangle.AddProduct(curvature, point, work);

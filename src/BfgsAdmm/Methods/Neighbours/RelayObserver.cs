@@ -17,6 +17,8 @@ internal sealed class RelayObserver(Arena arena, AgentNetwork network, Observer 
 
     public string Revision => $"relayed {observer.Revision}";
 
+    public bool CanBeInterrupted => false;
+
     public int SafeSteps { get; set; }
 
     public double Disagreement => observer.Disagreement;
@@ -31,7 +33,7 @@ internal sealed class RelayObserver(Arena arena, AgentNetwork network, Observer 
     {
         if (isLast)
         {
-            Abandon();
+            Recall();
             return observer.Review(round, isLast);
         }
 
@@ -53,10 +55,10 @@ internal sealed class RelayObserver(Arena arena, AgentNetwork network, Observer 
         return null;
     }
 
-    public SolveStatus? Close()
+    public SolveStatus? Close(double seconds)
     {
-        Abandon();
-        return observer.Close();
+        Recall();
+        return observer.Close(seconds);
     }
 
     public int PersistShared(StateArchive archive, int round)
@@ -73,7 +75,7 @@ internal sealed class RelayObserver(Arena arena, AgentNetwork network, Observer 
     }
 
     // No message may be left half way.
-    private void Abandon()
+    private void Recall()
     {
         proposal.Clear();
         if (!relay.IsIdle)

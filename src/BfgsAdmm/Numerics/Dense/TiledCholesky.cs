@@ -25,7 +25,7 @@ internal abstract class TiledCholesky
     {
         Matrix = a;
         sound = FactorDiagonal(a.Block(0, SizeAt(0)));
-        for (Top = 0; sound && Top + tile < a.Order; Top += tile)
+        for (Top = 0; sound && Top + tile < a.Order && team?.IsAbandoning != true; Top += tile)
         {
             int after = (a.Order - Top - 1) / tile;
             Share(team, after, solveItem);

@@ -89,6 +89,20 @@ internal abstract unsafe class TiledMatrix : RowMatrix
 
     public override void AddColumnCounts(Span<double> counts) => TensorPrimitives.Add(counts, Rows, counts);
 
+    public override int EntriesIn(int block) => checked(BlockRows * Columns);
+
+    public override void ReadEntries(int block, Span<MatrixEntry> entries)
+    {
+        for (int row = 0, next = 0; row < BlockRows; row++)
+        {
+            double* first = Tile((block * BlockRows) + row) + (row % TileRows);
+            for (int column = 0; column < Columns; column++)
+            {
+                entries[next++] = new MatrixEntry(row, column, first[Offsets[column]]);
+            }
+        }
+    }
+
     protected void UseColumns(ReadOnlySpan<int> columns)
     {
         Columns = columns.Length;

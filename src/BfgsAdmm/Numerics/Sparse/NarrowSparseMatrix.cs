@@ -121,6 +121,19 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
 
     public override ColumnSelector NewSelector(Arena arena) => new Selector(this, new NarrowSparseMatrix(arena, Team, Rows));
 
+    public override void ReadEntries(int block, Span<MatrixEntry> entries)
+    {
+        long* start = Starts(block);
+        for (int place = 0, next = 0; place < MostBlockRows; place++)
+        {
+            int row = Order(block)[place];
+            for (long at = start[place]; at < start[place + 1]; at++)
+            {
+                entries[next++] = new MatrixEntry(row, indices.Pointer[at], ValueAt(block, row, at));
+            }
+        }
+    }
+
     public SparseBlock View(int block) => new(Order(block), Starts(block), indices.Pointer, Values);
 
     protected override void AddEntryProducts(int block, double* x, int width, double* products) =>

@@ -121,6 +121,12 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
         }
     }
 
+    public override int EntriesIn(int block) => checked((int)Extent(block).Count);
+
+    /// <summary>A stored entry's value, given its row within its block.</summary>
+    protected double ValueAt(int block, int row, long entry) =>
+        Values != null ? Values[entry] : RowValues != null ? RowValues[((long)block * MostBlockRows) + row] : 1;
+
     /// <summary>Where a block's entries lie.</summary>
     protected abstract (long First, long Count) Extent(int block);
 

@@ -129,6 +129,19 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
     public override ColumnSelector NewSelector(Arena arena) =>
         new Selector(this, new NarrowSparseMatrix(arena, Team, Rows), new WideSparseMatrix(arena, Team, Rows));
 
+    public override void ReadEntries(int block, Span<MatrixEntry> entries)
+    {
+        long* start = Starts(block);
+        for (int panel = 0, next = 0; panel < Panels; panel++)
+        {
+            for (long at = start[panel]; at < start[panel + 1]; at++)
+            {
+                (ushort row, ushort column) = places.Pointer[at];
+                entries[next++] = new MatrixEntry(row, (panel << PanelBits) + column, ValueAt(block, row, at));
+            }
+        }
+    }
+
     protected override void AddEntryProducts(int block, double* x, int width, double* products)
     {
         long* start = Starts(block);

@@ -29,18 +29,19 @@ internal readonly unsafe ref struct MultinomialHessian(
         double cost = matrix.GramCost * Math.Pow((double)hessian.Order / matrix.Columns, 2);
         int parts = 1 << int.Log2((int)Math.Clamp(Math.Min(cost / Math.Max(LeastPartCost, 8.0 * size), matrix.Blocks), 1, MostParts));
         using var squares = new Scratch(parts * size);
-        team.For(parts, new Part(this, squares.Pointer, parts));
+        team.For(parts, new Part(this, team, squares.Pointer, parts));
         for (int part = 0; part < parts; part++)
         {
             hessian.AddLower(-1, new SquareView(squares.Pointer + (part * size), hessian.Order));
         }
     }
 
-    private void WriteNegated(int part, int parts, double* squares)
+    private void WriteNegated(int part, int parts, double* squares, WorkerTeam team)
     {
         var negated = new SquareView(squares + (part * SquareView.SizeOf(coordinates.Length)), coordinates.Length);
         (int first, int end) = ((int)((long)matrix.Blocks * part / parts), (int)((long)matrix.Blocks * (part + 1) / parts));
         negated.Clear();
+        end = team.IsAbandoning ? first : end;
         if (matrix is NarrowSparseMatrix sparse)
         {
             AddSparse(sparse, first, end, negated);
@@ -162,10 +163,10 @@ internal readonly unsafe ref struct MultinomialHessian(
         }
     }
 
-    private readonly ref struct Part(MultinomialHessian hessian, double* squares, int parts) : IJob
+    private readonly ref struct Part(MultinomialHessian hessian, WorkerTeam team, double* squares, int parts) : IJob
     {
         private readonly MultinomialHessian hessian = hessian;
 
-        public void Run(int item) => hessian.WriteNegated(item, parts, squares);
+        public void Run(int item) => hessian.WriteNegated(item, parts, squares, team);
     }
 }

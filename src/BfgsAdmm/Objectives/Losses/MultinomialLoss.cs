@@ -45,6 +45,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
 
     public long PredictionLength => shard.PaddedRows * softmax.Width;
 
+    public RowMatrix Matrix => active;
+
     private ReadOnlySpan<ClassCoordinate> Chosen => chosen is null ? default : chosen.Span;
 
     public override AgentLoss NewView(Arena arena) => new MultinomialLoss(whole ?? this, arena);
@@ -116,6 +118,30 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         }
 
         new MultinomialHessian(active, Chosen.IsEmpty ? all : Chosen, softmax, shard.From(0).Weights, at, algebra).AddTo(team, hessian);
+    }
+
+    public void WriteCurvatures(Pooled<double> record, int output, double* curvatures)
+    {
+        double* weights = shard.From(0).Weights;
+        for (long row = 0; row < shard.PaddedRows; row++)
+        {
+            curvatures[row] = weights[row] * softmax.Curvature(record.Pointer + (row * softmax.Width), output, floor: 0);
+        }
+    }
+
+    public void AddCaution(Pooled<double> record, double caution)
+    {
+        for (long row = 0; row < shard.PaddedRows; row++)
+        {
+            var probabilities = new Span<double>(record.Pointer + (row * softmax.Width), softmax.Classes);
+            double sum = 0;
+            foreach (ref double probability in probabilities)
+            {
+                sum += probability += Tails.Caution(probability, caution / softmax.Classes);
+            }
+
+            Vectors.Combine(probabilities, 1 / sum, probabilities, 0, probabilities);
+        }
     }
 
     public void Predict(ReadOnlySpan<double> x, double* predictions)
@@ -229,8 +255,7 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
                 // Without probabilities, the floor is the whole curvature, in units of the typical one.
                 for (int k = 0; k < softmax.Classes; k++)
                 {
-                    double own = probabilities == null ? 0 : softmax.Floored(p[k], floor);
-                    double curvature = weights[row] * (probabilities == null ? floor * Softmax.TypicalCurvature : own * (1 - own));
+                    double curvature = weights[row] * (probabilities == null ? floor * Softmax.TypicalCurvature : softmax.Curvature(p, k, floor));
                     numbers[k] = pass == Pass.Product ? curvature * numbers[k] : curvature;
                 }
             }
@@ -246,18 +271,26 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         [MethodImpl(Simd.Kernel)]
         public void Run(int first, int count, Span<double> totals)
         {
-            (int column, int label) = Math.DivRem(first, owner.softmax.Classes);
-            for (int i = first; i < first + count; i++)
+            for (int i = first, run; i < first + count; i += run)
             {
+                // With all coordinates, a column's classes lie side by side in both.
+                (int column, int label) = all ? Math.DivRem(i, owner.softmax.Classes) : default;
+                run = all ? Math.Min(owner.softmax.Classes - label, first + count - i) : 1;
                 double* share = sums + (all ? ((long)column * owner.softmax.Width) + label : owner.Place(i));
-                double sum = 0;
-                for (int part = 0; part < parts; part++, share += length)
+                Span<double> own = result.Slice(i, run);
+                for (int k = 0; k < own.Length; k++)
                 {
-                    sum += *share;
+                    own[k] = share[k];
                 }
 
-                result[i] = sum;
-                (column, label) = label + 1 == owner.softmax.Classes ? (column + 1, 0) : (column, label + 1);
+                for (int part = 1; part < parts; part++)
+                {
+                    share += length;
+                    for (int k = 0; k < own.Length; k++)
+                    {
+                        own[k] += share[k];
+                    }
+                }
             }
         }
     }

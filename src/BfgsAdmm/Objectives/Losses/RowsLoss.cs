@@ -30,6 +30,23 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
 
     public long PredictionLength => shard.PaddedRows;
 
+    public RowMatrix Matrix => active;
+
+    /// <summary>The loss must have corners.</summary>
+    public RoundedRows Rounded(double barrier) => new(loss, shard, barrier);
+
+    public void WriteCurvatures(Pooled<double> record, int output, double* curvatures) =>
+        record.Span.CopyTo(new Span<double>(curvatures, record.Span.Length));
+
+    public void AddCaution(Pooled<double> record, double caution)
+    {
+        double* weights = shard.From(0).Weights;
+        for (long row = 0; row < record.Length; row++)
+        {
+            record.Pointer[row] += weights[row] == 0 ? 0 : weights[row] * Tails.Caution(record.Pointer[row] / weights[row], caution);
+        }
+    }
+
     public override AgentLoss NewView(Arena arena) => new RowsLoss(whole ?? this, arena);
 
     public override void Restrict(ReadOnlySpan<int> coordinates) =>

@@ -71,8 +71,9 @@ internal readonly unsafe struct Softmax(int classes)
     [MethodImpl(Simd.Inline)]
     public void MultiplyHessian(double* changes, double* probabilities, double weight, double floor)
     {
-        // Only differences count. Taking them first keeps a change that all classes share exactly flat.
-        double mean = 0, first = changes[0];
+        // Only differences count. Taking them first keeps a change that all classes share exactly flat, and taking them
+        // from the likeliest class keeps the digits of a sure prediction's small curvature.
+        double mean = 0, first = changes[Likeliest(probabilities)];
         for (int k = 0; k < classes; k++)
         {
             mean += Floored(probabilities[k], floor) * (changes[k] -= first);
@@ -82,6 +83,32 @@ internal readonly unsafe struct Softmax(int classes)
         {
             changes[k] = weight * Floored(probabilities[k], floor) * (changes[k] - mean);
         }
+    }
+
+    /// <summary>p(1 − p) of one class, with the digits of a sure prediction.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double Curvature(double* probabilities, int label, double floor)
+    {
+        double own = Floored(probabilities[label], floor), others = own > 0.5 ? 0 : 1 - own;
+        for (int k = 0; own > 0.5 && k < classes; k++)
+        {
+            others += k == label ? 0 : Floored(probabilities[k], floor);
+        }
+
+        return own * others;
+    }
+
+    // Any class will do unless one has most of the probability.
+    [MethodImpl(Simd.Inline)]
+    private int Likeliest(double* probabilities)
+    {
+        int likeliest = 0;
+        for (int k = 1; k < classes; k++)
+        {
+            likeliest = probabilities[k] > 0.5 ? k : likeliest;
+        }
+
+        return likeliest;
     }
 
     private static void Exponentiate(double* z, double* result, nint count)

@@ -9,6 +9,9 @@ namespace BfgsAdmm.Objectives;
 /// </summary>
 internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layout, double weight)
 {
+    /// <summary>Up to this many free coordinates are solved for apart, so that a duality gap can serve for the rest.</summary>
+    public const int MostFree = 256;
+
     private static readonly Penalty NoPenalty = new();
 
     private readonly Pooled<CoordinatePenalty> terms = arena.New<CoordinatePenalty>();
@@ -17,6 +20,7 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     private readonly Pooled<int> groupTable = arena.New<int>();
     private readonly Pooled<double> groupWeights = arena.New<double>();
     private bool proxIsCoordinatewise;
+    private int free;
 
     public IRegularizer Regularizer { get; private set; } = NoPenalty;
 
@@ -28,7 +32,10 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     public bool IsSmooth => Regularizer is Penalty { IsElasticNet: true, L1: 0 };
 
     /// <summary>Whether it is built in and keeps every feature's coefficient from growing at no cost.</summary>
-    public bool ConfinesEveryFeature { get; private set; }
+    public bool ConfinesEveryFeature => IsBuiltIn && free == 0;
+
+    /// <summary>Whether it does so for all but a few.</summary>
+    public bool ConfinesNearlyAll => IsBuiltIn && free <= Math.Min(MostFree, layout.Penalised / 2);
 
     /// <summary>How many coordinates it sees. The intercept comes after them.</summary>
     public int Features { get; private set; }
@@ -69,17 +76,18 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     {
         (Regularizer, Features, proxIsCoordinatewise) = (regularizer ?? NoPenalty, layout.Penalised, false);
         Tabulate(default);
-        ConfinesEveryFeature = IsBuiltIn;
-        for (int j = 0; j < Math.Min(Features, terms.Length - 1) && ConfinesEveryFeature; j++)
+        free = 0;
+        bool allAreConfined = !IsBuiltIn || (terms.Length == 2 && Terms[0].Confines);
+        for (int j = 0; !allAreConfined && j < Features && free <= MostFree; j++)
         {
-            ConfinesEveryFeature = Confines(j, j);
+            free += Confines(j, j) ? 0 : 1;
         }
     }
 
     /// <summary>Becomes the part of another on some increasing coordinates; none stand for all.</summary>
     public void Restrict(Regularization whole, ReadOnlySpan<int> coordinates)
     {
-        (Regularizer, proxIsCoordinatewise, ConfinesEveryFeature) = (whole.Regularizer, whole.proxIsCoordinatewise, whole.ConfinesEveryFeature);
+        (Regularizer, proxIsCoordinatewise, free) = (whole.Regularizer, whole.proxIsCoordinatewise, whole.free);
         Features = coordinates.IsEmpty ? layout.Penalised : layout.FeaturesAmong(coordinates);
         Tabulate(coordinates);
     }
@@ -151,7 +159,7 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     /// <summary>The Euclidean prox of a point that has all coordinates.</summary>
     public void Prox(Span<double> x, double stepSize) => Regularizer.Prox(layout.FeaturesOf(x), weight * stepSize);
 
-    /// <summary>Moves a point that has all coordinates to the nearest one where g is finite.</summary>
+    /// <summary>Moves a point to the nearest one where g is finite.</summary>
     public void Project(Span<double> x)
     {
         if (!IsBuiltIn)
@@ -218,6 +226,48 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
                     : 0;
             }
         }
+    }
+
+    /// <summary>For a built-in penalty, writes its curvature at x, across a group's direction; or ∞ at a kink.</summary>
+    [MethodImpl(Simd.Kernel)]
+    public void WriteStiffness(ReadOnlySpan<double> x, Span<double> stiffness)
+    {
+        PenaltyTerms each = Terms;
+        for (int j = 0; j < x.Length; j++)
+        {
+            stiffness[j] = each[j].HasKinkAt(x[j]) ? double.PositiveInfinity : each[j].L2;
+        }
+
+        for (int group = 0; group < Groups; group++)
+        {
+            GroupTerm term = Group(group);
+            double across = term.Weight / term.Norm(x);
+            foreach (int j in term.Members)
+            {
+                stiffness[j] += across;
+            }
+        }
+    }
+
+    /// <summary>
+    /// For a built-in penalty, puts the coordinates that a prox step would put on a kink there, and leaves the others.
+    /// Returns half the change's square in the curvatures.
+    /// </summary>
+    public double SnapToKinks(Span<double> x, ReadOnlySpan<double> slope, ReadOnlySpan<double> curvatures)
+    {
+        using var stepped = new Scratch(x.Length);
+        ProxStep(x, slope, curvatures, 1, stepped.Span);
+        double change = 0;
+        for (int j = 0; j < Features; j++)
+        {
+            double to = stepped.Span[j];
+            if (to == 0 || Terms[j].HasKinkAt(to))
+            {
+                (change, x[j]) = (change + (curvatures[j] * (to - x[j]) * (to - x[j]) / 2), to);
+            }
+        }
+
+        return change;
     }
 
     /// <summary>Whether g stays at its least value however far a point with all coordinates is scaled up.</summary>

@@ -50,7 +50,7 @@ internal sealed class FormatOne
         double[] stored = archive.Array<double>("point", []), point = new double[units.Users.Dimension];
         units.ToUsers(stored, setup.Regularizer, point);
         long hessians = archive.Value("hessian evaluations", 0L);
-        long[] gradients = Array.ConvertAll(setup.Objective.All.Losses, _ => archive.Value("gradient evaluations", 0L));
+        long[] gradients = Array.ConvertAll(new long[setup.Network.Hosted], _ => archive.Value("gradient evaluations", 0L));
         int round = archive.Value("round", 0);
         var traffic = new Traffic(archive.Value("reductions", 0L), archive.Value("bytes", 0L));
         SolveStatus? ending = archive.Value("ending", -1) is int status and >= 0 ? (SolveStatus)status : null;

@@ -1,0 +1,170 @@
+using BfgsAdmm.Evaluation;
+using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
+
+namespace BfgsAdmm.Curvature;
+
+/// <summary>What costs rest on besides the rows, alike in every process.</summary>
+/// <param name="Kind">The user's choice of curvature.</param>
+/// <param name="Bytes">The memory budget.</param>
+/// <param name="Agents">The agents of the process that has most.</param>
+/// <param name="Shards">The shards that those keep their rows in: one each, or one for all.</param>
+/// <param name="Network">What a sum costs.</param>
+/// <param name="Differenced">Whether some Hessian comes from differences of gradients.</param>
+internal readonly record struct CostTerms(
+    CurvatureKind Kind, long Bytes, int Agents, int Shards, NetworkCost Network, bool Differenced);
+
+/// <summary>
+/// Gives the <see cref="Costs"/> of a working set from sizes alone. It never looks at the clock or the threads, so every
+/// run plans alike. Work is counted in visits to a sparse entry.
+/// </summary>
+internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool hasRows)
+{
+    public const double SecondsPerEntry = 1e-9;
+
+    /// <summary>Up to this order, agents that are not on a graph keep their own rows, and so can run ADMM.</summary>
+    public const int MostOwnOrder = 1024;
+
+    // The rounds that limited curvature is expected to waste: few on sparse rows; more on dense ones, whose columns tend
+    // to be correlated; and most where only kinks hold the solution in place, or no duality gap can end the solve.
+    private const double SparseWaste = 24, DenseWaste = 60, HardWaste = 300;
+
+    // Interior rounds take some twenty steps. Each costs a few products where rows are so short that a sparse factor is
+    // likely to be exact, and else some forty.
+    private const double ShortRowProducts = 250, LongRowProducts = 800;
+
+    // Vector instructions take five entries for a sparse one. A row's loss costs three.
+    private const double VectorGain = 5, RowCost = 3;
+
+    // What a round of limited curvature spends on each coordinate. Conjugate gradients spend half of it.
+    private const double UpdateCost = 100;
+
+    // The method's model, the certificate's, and a factor for each.
+    private const double SharedSquares = 4;
+
+    // An agent's Hessian, half a square of inverse, and the factor of its prox.
+    private const double OwnSquares = 2.5;
+
+    public bool HessiansAreDifferenced => terms.Differenced;
+
+    /// <summary>Whether all rows lie in one shard, and no network is meant to be between them.</summary>
+    public bool RowsAreTogether => terms.Shards == 1 && terms.Network == NetworkCost.None;
+
+    /// <summary>A dense factor, and the sweeps over it and its matrix.</summary>
+    public static double FactorWork(double order) => (Math.Pow(order, 3) / 100) + (5 * order * order);
+
+    public bool Fits(double bytes) => bytes <= terms.Bytes;
+
+    /// <summary>The same for a solve that may send no matrix of any kind.</summary>
+    public CostModel WithoutMatrices() => new(terms with { Kind = CurvatureKind.Limited, Bytes = 0 }, columns, hasRows);
+
+    public Costs Of(Subspace space)
+    {
+        double order = space.Size, entries = Entries(space);
+        double pass = PassWork(space.IsAll || columns.Outputs == 1 ? entries : EntriesOfColumns(space), order);
+        double sum = terms.Network.Sum(order), round = (SecondsPerEntry * (pass + (UpdateCost * order))) + sum;
+        double product = (SecondsPerEntry * (pass + (UpdateCost / 2 * order))) + sum;
+
+        double gram = terms.Differenced ? order * pass
+            : terms.Agents * (columns.AreDense ? entries * order / 60 : 0.7 * entries * entries / columns.Rows);
+        double factor = FactorWork(order);
+        double hessian = AllowsWhole(space.Size)
+            ? (SecondsPerEntry * (gram + factor)) + terms.Network.Sum(order * order / 2)
+            : double.PositiveInfinity;
+
+        // Without a ridge, exactly dependent columns call for a root, whose kernels are not blocked.
+        double root = space.Penalty.IsBuiltIn && space.Penalty.Terms[0].L2 == 0 ? Math.Pow(order, 3) / VectorGain : 0;
+        bool rowsAreShort = entries <= 2 * SparseLinks.MostPairs * columns.Rows * columns.Outputs;
+        double interiorProducts = rowsAreShort ? ShortRowProducts : LongRowProducts;
+        bool allowsOwn = terms.Shards == terms.Agents && Fits(SharedSquares + 2 + (OwnSquares * terms.Agents), order);
+        return new Costs
+        {
+            Pass = SecondsPerEntry * pass,
+            Survey = SecondsPerEntry * PassWork(columns.Entries, space.Layout.Dimension),
+            Product = product,
+            Round = round,
+            Hessian = hessian,
+            Whole = (Costs.HessiansToFinish * hessian) + (SecondsPerEntry * root),
+            OwnMatrices = allowsOwn ? SecondsPerEntry * terms.Agents * OwnSquares * factor : double.PositiveInfinity,
+
+            // Dense columns leave a sparse metric little to work with.
+            Interior = AllowsSparse(space, entries)
+                ? interiorProducts * product * (columns.AreDense ? VectorGain : 1)
+                : double.PositiveInfinity,
+            Waste = terms.Kind == CurvatureKind.Dense || !hasRows
+                ? double.PositiveInfinity
+                : Math.Max(WastedRounds(space) * round, Costs.Negligible),
+        };
+    }
+
+    /// <summary>The paper's method is never changed silently, so beyond the budget it needs a choice.</summary>
+    public void RequirePaperFits(int order, bool capped)
+    {
+        double squares = (capped ? 1 : 0.5) * terms.Agents;
+        if (terms.Kind == CurvatureKind.Auto && !Fits(squares, order))
+        {
+            double needed = Math.Ceiling(squares * order * order * sizeof(double) / (1 << 20));
+            throw new BadInputException(
+                FormattableString.Invariant($"The paper's method needs {needed} MiB for {order} coordinates, ")
+                + "over the memory budget. Raise the budget, choose limited curvature, or use the auto method.");
+        }
+    }
+
+    /// <summary>Refuses a choice of dense curvature that no budget could meet.</summary>
+    public void RequireWholeFits(int order)
+    {
+        if (terms.Kind == CurvatureKind.Dense && order > NarrowSparseMatrix.MostColumns)
+        {
+            throw new BadInputException(
+                $"Dense curvature cannot hold {order} coordinates. Leave the choice of curvature to the solver.");
+        }
+    }
+
+    private bool AllowsWhole(int order) =>
+        terms.Kind != CurvatureKind.Limited && order <= NarrowSparseMatrix.MostColumns && Fits(SharedSquares, order)
+        && (hasRows || terms.Kind == CurvatureKind.Dense
+            || order <= (terms.Differenced ? CustomLoss.MostDifferencedCoordinates : MostOwnOrder));
+
+    private bool AllowsSparse(Subspace space, double entries) =>
+        hasRows && space.Penalty.IsBuiltIn && terms.Kind != CurvatureKind.Dense
+        && LinkedRows.BytesPerEntry * terms.Agents * entries / columns.Outputs <= Math.Min(terms.Bytes, int.MaxValue);
+
+    private double WastedRounds(Subspace space) =>
+        !space.Penalty.ConfinesNearlyAll || (!space.Penalty.IsSmooth && space.Size >= columns.AllRows) ? HardWaste
+        : columns.AreDense ? DenseWaste
+        : SparseWaste;
+
+    private bool Fits(double squares, double order) =>
+        terms.Kind == CurvatureKind.Dense || Fits(squares * order * order * sizeof(double));
+
+    // Each shard after the first also has a vector to clear and to add.
+    private double PassWork(double entries, double order) =>
+        (terms.Agents * ((entries / (columns.AreDense || columns.Outputs > 1 ? VectorGain : 1))
+            + (RowCost * columns.Outputs * columns.Rows))) + ((terms.Shards - 1) * order);
+
+    private double Entries(Subspace space)
+    {
+        ReadOnlySpan<double> counts = columns.Counts;
+        double sum = space.IsAll ? columns.Entries : 0;
+        foreach (int j in space.Coordinates)
+        {
+            sum += counts[j];
+        }
+
+        return sum;
+    }
+
+    // With several classes, a pass takes all of them for each column that it reads.
+    private double EntriesOfColumns(Subspace space)
+    {
+        ReadOnlySpan<int> coordinates = space.Coordinates;
+        (int classes, double sum) = (columns.Outputs, 0);
+        for (int i = 0; i < coordinates.Length; i++)
+        {
+            sum += i > 0 && coordinates[i] / classes == coordinates[i - 1] / classes ? 0 : columns.Counts[coordinates[i]];
+        }
+
+        return classes * sum;
+    }
+}

@@ -1,0 +1,41 @@
+namespace BfgsAdmm.Curvature;
+
+/// <summary>The seconds that each kind of work takes on one working set. ∞ stands for what is not to be had.</summary>
+internal readonly record struct Costs
+{
+    /// <summary>Not worth saving, since whole matrices cope with any correlation.</summary>
+    public const double Negligible = 1.5e-3;
+
+    /// <summary>Once Hessians are taken, about this many are needed.</summary>
+    public const double HessiansToFinish = 3;
+
+    /// <summary>A pass over the working set's columns.</summary>
+    public double Pass { get; init; }
+
+    /// <summary>A pass over all columns.</summary>
+    public double Survey { get; init; }
+
+    /// <summary>A step of conjugate gradients, with its sum.</summary>
+    public double Product { get; init; }
+
+    /// <summary>A round of limited curvature, with its sum.</summary>
+    public double Round { get; init; }
+
+    /// <summary>A whole Hessian, with its sum and its factor.</summary>
+    public double Hessian { get; init; }
+
+    /// <summary>The Hessians that finish a solve, with an accurate root where columns are likely to be dependent.</summary>
+    public double Whole { get; init; }
+
+    /// <summary>What a start of ADMM adds to that: the inverse and the factor of each agent in a process.</summary>
+    public double OwnMatrices { get; init; }
+
+    /// <summary>A run of interior rounds.</summary>
+    public double Interior { get; init; }
+
+    /// <summary>What limited curvature is expected to waste; ∞ if whole Hessians are demanded.</summary>
+    public double Waste { get; init; }
+
+    /// <summary>Whether a Hessian costs no more than going without.</summary>
+    public bool WholeIsCheap => double.IsFinite(Hessian) && Hessian <= Waste && Whole <= Interior;
+}
