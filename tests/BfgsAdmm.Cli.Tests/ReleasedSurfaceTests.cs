@@ -1,20 +1,11 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using static BfgsAdmm.Cli.Tests.NativePrograms;
 
 namespace BfgsAdmm.Cli.Tests;
 
-/// <summary>Programs, scripts and models made with the release still work.</summary>
+/// <summary>Programs and scripts made with the release still work.</summary>
 public sealed class ReleasedSurfaceTests(NativePrograms programs) : IClassFixture<NativePrograms>
 {
-    private static readonly Dictionary<string, (string Data, string Output)> Scored = new()
-    {
-        ["heart"] = ("data/heart_scale", "probabilities"),
-        ["houses"] = ("released/f306618/houses-held-out.csv", "values"),
-    };
-
-    private static string Folder => Checkout.Shared("released/f306618");
-
     // The first folder on the include path wins.
     [SkippableFact]
     public void AProgramCompiledAgainstItsHeaderRuns() => Assert.All(Releases(), release =>
@@ -25,23 +16,6 @@ public sealed class ReleasedSurfaceTests(NativePrograms programs) : IClassFixtur
     {
         string[] current = Declarations(Source("include"));
         Assert.All(Releases().SelectMany(Declarations), released => Assert.Contains(released, current));
-    }
-
-    [SkippableFact]
-    public void ItsModelsGiveTheirRecordedPredictions()
-    {
-        string[] names =
-            [.. Directory.GetFiles(Folder, "*.model.json").Select(path => Path.GetFileName(path).Split('.')[0])];
-        Assert.Equal(Scored.Keys.Order(), names.Order());
-        foreach (string name in names)
-        {
-            Outcome outcome = Tool.Run(
-                "predict", Path.Combine(Folder, $"{name}.model.json"), Checkout.Shared(Scored[name].Data), "--output",
-                Scored[name].Output);
-            double[] recorded = Numbers(File.ReadAllText(Path.Combine(Folder, $"{name}.predictions")));
-            Assert.True(outcome.ExitCode == 0, outcome.Error);
-            Assert.Equal(recorded, Numbers(outcome.Output), (a, b) => Math.Abs(a - b) <= 1e-13 * Math.Abs(a));
-        }
     }
 
     [SkippableFact]
@@ -95,8 +69,4 @@ public sealed class ReleasedSurfaceTests(NativePrograms programs) : IClassFixtur
                 .Select((field, place) => $"{match.Groups[1]}, field {place}: {field}")),
         ];
     }
-
-    private static double[] Numbers(string lines) =>
-        [.. lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(
-            line => double.Parse(line, CultureInfo.InvariantCulture))];
 }

@@ -22,7 +22,7 @@ internal sealed class FitCommand : Command, IHasExamples
     private readonly DataFileOptions dataFile;
     private readonly Option<string?> modelFile;
     private readonly Option<string?> liblinearFile;
-    private readonly Option<bool> json;
+    private readonly Option<bool> json, verbose;
     private readonly Option<string?> trace;
     private readonly Option<int?> repeat;
 
@@ -39,6 +39,7 @@ internal sealed class FitCommand : Command, IHasExamples
         modelFile = this.Text("--out", "MODEL", "Write the model as JSON, for predict.");
         liblinearFile = this.Text("--out-liblinear", "MODEL", "Write the model in LIBLINEAR's format.");
         json = this.Switch("--json", "Print the result as one JSON object.");
+        verbose = this.Switch("--verbose", "Print each plan of the auto method, and its reason, on standard error.");
         trace = this.Text("--trace", "CSV", "Write the objective after every round.");
         repeat = this.Integer("--repeat", "Solve N times from cold state and report the best time.");
         dataFile = new DataFileOptions(this);
@@ -62,7 +63,11 @@ internal sealed class FitCommand : Command, IHasExamples
     private int Run(ParseResult parsed, Job job)
     {
         var input = new InputFiles(parsed.GetRequiredValue(files), job);
-        SolverSettings settings = method.Apply(parsed, network.Read(parsed, input, job)) with { Checkpoint = checkpoint.Read(parsed) };
+        SolverSettings settings = method.Apply(parsed, network.Read(parsed, input, job)) with
+        {
+            Checkpoint = checkpoint.Read(parsed),
+            OnPlan = parsed.GetValue(verbose) && job.Reports ? PlanLog.Print : null,
+        };
         Fitter fitter = path.Apply(parsed, objective.ToFitter(parsed, settings));
         bool isPath = fitter.Path is not null;
         (LabelRequest labels, Penalty weights) =
@@ -151,7 +156,7 @@ internal sealed class FitCommand : Command, IHasExamples
         ParseResult parsed, Fitter fitter, Problem problem)
     {
         CancellationToken cancellation = Interruption.Watch();
-        using var progressLine = new ProgressLine();
+        using var progressLine = new ProgressLine(isWanted: !parsed.GetValue(verbose));
         (FitResult? best, TimeSpan least, TraceRecorder? recorder) = (null, TimeSpan.MaxValue, null);
         for (int run = 0; run < (parsed.GetValue(repeat) ?? 1) && best?.Status != SolveStatus.Cancelled; run++)
         {

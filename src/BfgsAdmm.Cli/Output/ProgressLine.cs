@@ -4,12 +4,12 @@ using BfgsAdmm.Mpi;
 namespace BfgsAdmm.Cli.Output;
 
 /// <summary>One line on standard error that rewrites itself, if that is a terminal. It is wiped when disposed.</summary>
-internal sealed class ProgressLine : IDisposable
+internal sealed class ProgressLine(bool isWanted = true) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
 
     // A launcher's pseudo-terminal usually ends in a log file.
-    private readonly bool isLive = !Console.IsErrorRedirected && Launch.Current is null && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    private readonly bool isLive = isWanted && !Console.IsErrorRedirected && Launch.Current is null && Environment.GetEnvironmentVariable("TERM") != "dumb";
     private readonly long start = Stopwatch.GetTimestamp();
     private TimeSpan next = Interval;
     private int shownLength;

@@ -52,6 +52,25 @@ public sealed class SameResultTests : IDisposable
     }
 
     [SkippableTheory]
+    [InlineData(OpenMpi, "--agents 3 --partition contiguous")]
+    [InlineData(Mpich, "--graph ring --agents 3 --neighbours-only")]
+    public void RanksShareASparseMetricInInteriorRounds(string mpi, string network)
+    {
+        // A line in the year for each unit, crossed with a category, and errors far beyond δ.
+        var random = new Random(1);
+        string Row(int row) => FormattableString.Invariant(
+            $"{random.Next(10_000)} {1 + (2 * (row % 600))}:1 {2 + (2 * (row % 600))}:{2000 + random.Next(20)} {1201 + random.Next(30)}:1");
+        string file = folder.Write("units.svm", string.Join('\n', Enumerable.Range(0, 3000).Select(Row)));
+        object[] fit = [file, "--loss", "huber", "--l2", 1e-7, "--verbose", .. network.Split(' ')];
+
+        Outcome outcome = new Mpirun(mpi, 3).Fit(fit);
+
+        Assert.True(outcome.ExitCode == 0, outcome.Error);
+        Assert.Contains("Interior", outcome.Error, StringComparison.Ordinal);
+        Assert.Equal(1, outcome.Json.Number("objective") / Tool.Fit(fit).Number("objective"), 1e-9);
+    }
+
+    [SkippableTheory]
     [InlineData(OpenMpi, "--l1-path --path-steps 5 --standardize")]
     [InlineData(Mpich, "--l1 0.5")]
     public void RanksAgreeOnScalesOffsetsAndTheChosenL1(string mpi, string flags)
