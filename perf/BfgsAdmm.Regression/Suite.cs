@@ -18,6 +18,8 @@ internal static class Suite
         [ClassesSection.Name] = ClassesSection.Run,
         [FoldsSection.Name] = FoldsSection.Run,
         [DenseSection.Name] = DenseSection.Run,
+        [WideSection.Name] = WideSection.Run,
+        [CliffsSection.Name] = CliffsSection.Run,
         [ReductionsSection.Name] = ReductionsSection.Run,
         [RanksSection.Name] = RanksSection.Run,
         [MlNetSection.Name] = MlNetSection.Run,

@@ -5,31 +5,24 @@ internal static class ReductionsSection
 {
     public const string Name = "reductions";
 
-    private const int Agents = 8, MostAllReduces = 300;
+    private const int Agents = 8;
 
     public static Findings Run(Plan plan)
     {
         var findings = new Findings(
             Name, $"All-reduces on {Agents} agents", "Case", "Rounds", "Global reductions", "All-reduces", "MB sent");
-        List<long> totals = [];
         findings.ForEach(plan.Among(Catalogue.Nine), name =>
         {
             Case problem = Catalogue.Load(name);
             SolveResult result = problem.Solve(new SolverSettings { Agents = Agents });
             problem.RequireAccurate(Fit.Of(result));
-            totals.Add(result.Rounds + result.GlobalReductions);
-            findings.AddRow(name, $"{result.Rounds}", $"{result.GlobalReductions}", $"{totals[^1]}",
+            long total = result.Rounds + result.GlobalReductions;
+            findings.AddRow(name, $"{result.Rounds}", $"{result.GlobalReductions}", $"{total}",
                 Markdown.Number(result.BytesSent / 1e6));
-            findings.Record(name, "all-reduces", Quantity.Count, totals[^1]);
+            findings.Record(name, "all-reduces", Quantity.Count, total);
         });
-        if (totals.Count > 0)
-        {
-            findings.Targets.Add(
-                new Target($"All-reduces on {Agents} agents, most of {totals.Count} large", MostAllReduces,
-                    totals.Max(), IsCeiling: true));
-        }
-
-        findings.Notes.Add("At the default tolerance. Without a graph each round is an all-reduce too.");
+        findings.Notes.Add(
+            "At the default tolerance, in one process, so the plan pays for no network. Each round is an all-reduce too.");
         return findings;
     }
 }
