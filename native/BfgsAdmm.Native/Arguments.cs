@@ -6,14 +6,17 @@ namespace BfgsAdmm.Native;
 internal static unsafe class Arguments
 {
     public static int InRange(long value, int least, int most, string name) =>
-        value >= least && value <= most ? (int)value : throw new BadInputException($"{name} must be from {least} to {most}, but is {value}.");
+        value >= least && value <= most
+            ? (int)value
+            : throw new BadInputException($"{name} must be from {least} to {most}, but is {value}.");
 
     public static int Count(long value, string name) => InRange(value, 0, Array.MaxLength, name);
 
     public static bool Flag(long value, string name) => InRange(value, 0, 1, name) == 1;
 
     /// <summary>The header's numbers are positions in the list, so they do not move when a managed enum does.</summary>
-    public static T Choice<T>(long value, string name, params ReadOnlySpan<T> choices) => choices[InRange(value, 0, choices.Length - 1, name)];
+    public static T Choice<T>(long value, string name, params ReadOnlySpan<T> choices) =>
+        choices[InRange(value, 0, choices.Length - 1, name)];
 
     public static void RequirePointer(void* pointer, string name)
     {

@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Native;
 
-/// <summary>A handle is a number that is never used twice, not an address, so a stale or made-up one is caught.</summary>
+/// <summary>
+/// A handle is a number that is never used twice, not an address, so a stale or made-up one is caught.
+/// </summary>
 internal static class Handles
 {
     // Aligned like a pointer, for hosts that keep tags in the low bits.
@@ -35,7 +37,9 @@ internal static class Handles
         }
     }
 
-    /// <summary>Runs a call, and meanwhile refuses others on that solver, whether from threads or from its callbacks.</summary>
+    /// <summary>
+    /// Runs a call, and meanwhile refuses others on that solver, whether from threads or from its callbacks.
+    /// </summary>
     public static void Use(nint handle, Action<HostedSolver> call)
     {
         HostedSolver solver;
@@ -71,7 +75,8 @@ internal static class Handles
     private static HostedSolver FindIdle(nint handle) =>
         !Solvers.TryGetValue(handle, out HostedSolver? solver)
             ? throw new AbiException(ErrorCode.Handle, WhyUnknown(handle))
-            : Busy.Contains(handle) ? throw new AbiException(ErrorCode.State, "The solver is inside another call; let that return first.")
+            : Busy.Contains(handle)
+                ? throw new AbiException(ErrorCode.State, "The solver is inside another call; let that return first.")
             : solver;
 
     private static string WhyUnknown(nint handle) => handle == 0 ? "The solver is null."

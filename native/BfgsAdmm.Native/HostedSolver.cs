@@ -4,7 +4,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Native;
 
-/// <summary>What a handle stands for: a solver, with the communicator and the progress callback that its host gave.</summary>
+/// <summary>
+/// What a handle stands for: a solver, with the communicator and the progress callback that its host gave.
+/// </summary>
 internal sealed unsafe class HostedSolver(
     Solver solver, PointShape shape, CSettings settings, MpiCommunicator? communicator, HostModes modes) : IDisposable
 {
@@ -99,7 +101,8 @@ internal sealed unsafe class HostedSolver(
         modes.Environment = environment;
         if (spoilt)
         {
-            throw new AbiException(ErrorCode.State, "An earlier error has spoilt the solver; destroy it and create another.");
+            throw new AbiException(
+                ErrorCode.State, "An earlier error has spoilt the solver; destroy it and create another.");
         }
 
         try

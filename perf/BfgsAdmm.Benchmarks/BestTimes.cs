@@ -34,5 +34,6 @@ internal static class BestTimes
         return SecondsSince(start) / calls;
     }
 
-    public static double SecondsSince(long timestamp) => (Stopwatch.GetTimestamp() - timestamp) / (double)Stopwatch.Frequency;
+    public static double SecondsSince(long timestamp) =>
+        (Stopwatch.GetTimestamp() - timestamp) / (double)Stopwatch.Frequency;
 }

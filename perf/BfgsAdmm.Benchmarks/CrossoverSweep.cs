@@ -23,7 +23,8 @@ internal static unsafe class CrossoverSweep
         orders = orders.Length > 0 ? orders : UsualOrders;
         DenseOperation[] operations = Enum.GetValues<DenseOperation>();
         int?[] crossovers = new int?[operations.Length];
-        Console.WriteLine($"{Simd.Width} doubles a vector; {library}. Managed µs, and the library's speed-up over that.");
+        Console.WriteLine(
+            $"{Simd.Width} doubles a vector; {library}. Managed µs, and the library's speed-up over that.");
         Console.WriteLine($"{"order",9}{string.Concat(operations.Select(operation => $"{operation,19}"))}");
         foreach (int order in orders)
         {
@@ -31,7 +32,8 @@ internal static unsafe class CrossoverSweep
             foreach (DenseOperation operation in operations)
             {
                 using var arena = new Arena();
-                (double managed, double native) = BestTimes.Of(Timer(arena, DenseAlgebra.Managed, operation, order), Timer(arena, new DenseAlgebra(library), operation, order));
+                (double managed, double native) = BestTimes.Of(Timer(arena, DenseAlgebra.Managed, operation, order),
+                    Timer(arena, new DenseAlgebra(library), operation, order));
                 crossovers[(int)operation] = managed >= LeastGain * native ? crossovers[(int)operation] ?? order : null;
                 Console.Write($"{managed * 1e6,13:0.00}{managed / native,6:0.00}");
             }
@@ -51,7 +53,8 @@ internal static unsafe class CrossoverSweep
         {
             case DenseOperation.Gram:
                 Pooled<double> panel = Draw(arena, Simd.RoundUp(order, 4) * PanelStride);
-                return () => BestTimes.Seconds(8 * order, () => algebra.AddGram(square, panel.Pointer, PanelLength, PanelStride));
+                return () => BestTimes.Seconds(
+                    8 * order, () => algebra.AddGram(square, panel.Pointer, PanelLength, PanelStride));
             case DenseOperation.Curvature:
                 SymmetricMatrix matrix = algebra.NewSymmetric(arena);
                 matrix.SetLower(new SquareView(original.Pointer, order), 1);

@@ -19,7 +19,8 @@ public class CurvatureStep : IDisposable
     {
         arena = new Arena();
         literal = new Walk(Dimension, new LiteralCurvature(arena, Dimension, Walk.Shift, Walk.InitialInverse));
-        fast = new Walk(Dimension, new ShiftedBfgs(() => new PackedSymmetric(arena), Dimension, Walk.Shift, Walk.InitialInverse, cap: null));
+        fast = new Walk(Dimension,
+            new ShiftedBfgs(() => new PackedSymmetric(arena), Dimension, Walk.Shift, Walk.InitialInverse, cap: null));
         fast.RequireSameSteps(literal);
     }
 

@@ -14,7 +14,8 @@ internal sealed class LiteralCurvature : ICurvature
 
     public LiteralCurvature(Arena arena, int dimension, double shift, double initialInverse)
     {
-        (inverse, shifted, work) = (new(arena, dimension, dimension), new(arena, dimension, dimension), new(arena, 1, dimension));
+        (inverse, shifted, work) =
+            (new(arena, dimension, dimension), new(arena, dimension, dimension), new(arena, 1, dimension));
         this.shift = shift;
         for (int i = 0; i < dimension; i++)
         {
@@ -22,7 +23,8 @@ internal sealed class LiteralCurvature : ICurvature
         }
     }
 
-    public void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
+    public void Step(
+        ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
     {
         if (!lastStep.IsEmpty)
         {

@@ -21,10 +21,12 @@ internal static class PlainBlasComparison
         foreach (int order in orders.Length > 0 ? orders : UsualOrders)
         {
             using var arena = new Arena();
-            var fused = new Walk(order, new ShiftedBfgs(() => new PackedSymmetric(arena), order, Walk.Shift, Walk.InitialInverse, cap: null));
+            var fused = new Walk(order,
+                new ShiftedBfgs(() => new PackedSymmetric(arena), order, Walk.Shift, Walk.InitialInverse, cap: null));
             var plain = new Walk(order, new PlainBlasStep(arena, order, Walk.Shift, Walk.InitialInverse));
             fused.RequireSameSteps(plain);
-            (double ours, double theirs) = BestTimes.Of(() => BestTimes.Seconds(order, () => fused.Advance()), () => BestTimes.Seconds(order, () => plain.Advance()));
+            (double ours, double theirs) = BestTimes.Of(() => BestTimes.Seconds(order, () => fused.Advance()),
+                () => BestTimes.Seconds(order, () => plain.Advance()));
             fused.RequireLearning();
             plain.RequireLearning();
             Console.WriteLine($"{order,6} {ours * 1e6,10:0.000} {theirs * 1e6,10:0.000} {theirs / ours,9:0.00}");

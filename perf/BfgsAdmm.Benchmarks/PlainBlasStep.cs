@@ -11,8 +11,10 @@ namespace BfgsAdmm.Benchmarks;
 internal sealed unsafe class PlainBlasStep : ICurvature
 {
     private static readonly nint Library = Load();
-    private static readonly delegate* unmanaged<byte*, int*, double*, double*, int*, double*, int*, double*, double*, int*, nint, void> Dsymv =
-        (delegate* unmanaged<byte*, int*, double*, double*, int*, double*, int*, double*, double*, int*, nint, void>)Export("dsymv_");
+    private static readonly delegate* unmanaged<
+        byte*, int*, double*, double*, int*, double*, int*, double*, double*, int*, nint, void> Dsymv =
+        (delegate* unmanaged<
+            byte*, int*, double*, double*, int*, double*, int*, double*, double*, int*, nint, void>)Export("dsymv_");
 
     private static readonly delegate* unmanaged<byte*, int*, double*, double*, int*, double*, int*, nint, void> Dsyr =
         (delegate* unmanaged<byte*, int*, double*, double*, int*, double*, int*, nint, void>)Export("dsyr_");
@@ -28,7 +30,8 @@ internal sealed unsafe class PlainBlasStep : ICurvature
             throw new DllNotFoundException("The plain BLAS step needs OpenBLAS (libopenblas.so.0).");
         }
 
-        (inverse, work) = (new SquareView(arena.New<double>(SquareView.SizeOf(dimension)).Pointer, dimension), new VectorBank(arena, 3, dimension));
+        (inverse, work) = (new SquareView(arena.New<double>(SquareView.SizeOf(dimension)).Pointer, dimension),
+            new VectorBank(arena, 3, dimension));
         this.shift = shift;
         for (int i = 0; i < dimension; i++)
         {
@@ -40,7 +43,8 @@ internal sealed unsafe class PlainBlasStep : ICurvature
     public static string? Configuration =>
         Library == 0 ? null : Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)Export("openblas_get_config"))());
 
-    public void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
+    public void Step(
+        ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
     {
         Span<double> r = work[0], u = work[1], v = work[2];
         if (!lastStep.IsEmpty)

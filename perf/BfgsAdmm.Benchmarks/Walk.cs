@@ -4,7 +4,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Benchmarks;
 
-/// <summary>Steps over a diagonal Hessian that changes every time, so that each update has something to learn.</summary>
+/// <summary>
+/// Steps over a diagonal Hessian that changes every time, so that each update has something to learn.
+/// </summary>
 internal sealed class Walk
 {
     public const double Shift = 0.5, InitialInverse = 1;
@@ -17,11 +19,11 @@ internal sealed class Walk
     public Walk(int dimension, ICurvature curvature)
     {
         var random = new Random(1);
-        double[][] Draw(int count, double low) =>
-            [.. Enumerable.Range(0, count).Select(_ => Enumerable.Range(0, dimension).Select(_ => low + (2 * random.NextDouble())).ToArray())];
+        double[][] Draw(int count, double low) => [.. Enumerable.Range(0, count)
+            .Select(_ => Enumerable.Range(0, dimension).Select(_ => low + (2 * random.NextDouble())).ToArray())];
 
-        // The residuals are windows on one sequence, so that they stay in cache. They span the space, so every direction
-        // keeps being corrected and B stays well conditioned.
+        // The residuals are windows on one sequence, so that they stay in cache. They span the space, so every
+        // direction keeps being corrected and B stays well conditioned.
         (residuals, hessians) = ([.. Draw(3, -1).SelectMany(values => values)], Draw(4, 1));
         (this.curvature, step, change) = (curvature, new double[dimension], new double[dimension]);
         curvature.Step(residuals.AsSpan(0, dimension), [], change, step);

@@ -8,7 +8,11 @@ internal static class ChildProcess
     /// <summary>Runs a program in the checkout to its end, and returns its standard output.</summary>
     public static string Run(string program, params string[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, WorkingDirectory = Locations.Root };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            WorkingDirectory = Locations.Root,
+        };
         try
         {
             using Process process = Process.Start(start)!;
@@ -16,7 +20,9 @@ internal static class ChildProcess
             process.WaitForExit();
             return process.ExitCode == 0
                 ? output
-                : throw new NotMeasuredException($"{Path.GetFileName(program)} {Path.GetFileName(arguments[0])} ended with code {process.ExitCode}: {output.TrimEnd().Split('\n')[^1]}");
+                : throw new NotMeasuredException(
+                    $"{Path.GetFileName(program)} {Path.GetFileName(arguments[0])} ended with code {process.ExitCode}: "
+                    + $"{output.TrimEnd().Split('\n')[^1]}");
         }
         catch (Win32Exception)
         {

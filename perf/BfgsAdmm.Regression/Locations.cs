@@ -9,13 +9,16 @@ internal static class Locations
 
     public static string DocsPage => Path.Combine(Root, "docs", "performance.md");
 
-    public static string Artifact(string name) => Path.Combine(Directory.CreateDirectory(Path.Combine(Root, "artifacts", "perf")).FullName, name);
+    public static string Artifact(string name) =>
+        Path.Combine(Directory.CreateDirectory(Path.Combine(Root, "artifacts", "perf")).FullName, name);
 
     public static string Shared(string relativePath)
     {
         string folder = Environment.GetEnvironmentVariable("BFGS_ADMM_SHARED") ?? Path.Combine(Root, "..", "shared");
         string path = Path.GetFullPath(Path.Combine(folder, relativePath));
-        return File.Exists(path) ? path : throw new NotMeasuredException($"needs shared/{relativePath} beside the checkout, or BFGS_ADMM_SHARED");
+        return File.Exists(path)
+            ? path
+            : throw new NotMeasuredException($"needs shared/{relativePath} beside the checkout, or BFGS_ADMM_SHARED");
     }
 
     private static string FindRoot()

@@ -12,7 +12,8 @@ internal sealed record Plan(IReadOnlyList<string> Sections, IReadOnlyList<string
     public static string? CaseOf(Reading reading) =>
         Array.Find(Catalogue.Names, name => name == reading.Subject.Split(' ')[0]);
 
-    public bool Covers(Reading reading) => Sections.Contains(reading.Section) && (CaseOf(reading) is not string name || Cases.Contains(name));
+    public bool Covers(Reading reading) =>
+        Sections.Contains(reading.Section) && (CaseOf(reading) is not string name || Cases.Contains(name));
 
     /// <summary>A contestant that times our side's work.</summary>
     public Func<double> Ours(Action work) => () => Race.Seconds(() =>

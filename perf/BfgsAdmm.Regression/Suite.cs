@@ -37,7 +37,8 @@ internal static class Suite
     public static bool Run(Plan plan, string command, string baselinePath, bool savesBaseline, bool updatesDocs)
     {
         List<Reading> baseline = BaselineFile.Read(baselinePath);
-        List<Findings> sections = [.. Sections.Keys.Where(plan.Sections.Contains).Select(name => Measure(name, plan, savesBaseline ? [] : baseline))];
+        List<Findings> sections = [.. Sections.Keys.Where(plan.Sections.Contains)
+            .Select(name => Measure(name, plan, savesBaseline ? [] : baseline))];
         List<Reading> readings = [.. sections.SelectMany(section => section.Readings)];
         List<string> failures = [.. sections.SelectMany(section => section.NotMeasured)];
         bool isComplete = failures.Count == 0;
@@ -61,7 +62,8 @@ internal static class Suite
     }
 
     /// <summary>The child's side of <see cref="InOwnProcess"/>.</summary>
-    public static void PrintFindings(Plan plan) => Console.WriteLine(JsonSerializer.Serialize(Sections[plan.Sections.Single()](plan), BaselineFile.Json));
+    public static void PrintFindings(Plan plan) =>
+        Console.WriteLine(JsonSerializer.Serialize(Sections[plan.Sections.Single()](plan), BaselineFile.Json));
 
     // What one section leaves in the memory pool and the heap could change the times of the next.
     private static Findings InOwnProcess(string section, Plan plan)
@@ -90,7 +92,8 @@ internal static class Suite
         {
             // Noise seldom hits the same reading twice; a regression does.
             Console.WriteLine($"Measuring again: {string.Join(", ", slow.Select(reading => reading.Key()))}\n");
-            Plan again = plan with { Cases = [.. plan.Cases.Where(name => slow.Any(reading => Plan.CaseOf(reading) == name))] };
+            Plan again =
+                plan with { Cases = [.. plan.Cases.Where(name => slow.Any(reading => Plan.CaseOf(reading) == name))] };
             Gate.KeepFaster(findings.Readings, InOwnProcess(section, again).Readings);
         }
 

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace BfgsAdmm.Cli;
 
-/// <summary>Turns SIGTERM and Ctrl-C into a request to stop cleanly. A second Ctrl-C ends the process at once.</summary>
+/// <summary>
+/// Turns SIGTERM and Ctrl-C into a request to stop cleanly. A second Ctrl-C ends the process at once.
+/// </summary>
 internal static class Interruption
 {
     private static readonly CancellationTokenSource Source = new();
@@ -12,7 +14,8 @@ internal static class Interruption
 
     public static CancellationToken Watch()
     {
-        registrations ??= Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM], signal => PosixSignalRegistration.Create(signal, Request));
+        registrations ??= Array.ConvertAll(
+            [PosixSignal.SIGINT, PosixSignal.SIGTERM], signal => PosixSignalRegistration.Create(signal, Request));
         return Source.Token;
     }
 

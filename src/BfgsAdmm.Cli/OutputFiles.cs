@@ -7,7 +7,9 @@ internal static class OutputFiles
 {
     private const string RankField = "{rank}";
 
-    /// <summary>Finds out before the work that an output cannot be written, or would replace an input or another output.</summary>
+    /// <summary>
+    /// Finds out before the work that an output cannot be written, or would replace an input or another output.
+    /// </summary>
     public static void Check(IEnumerable<string?> outputs, IEnumerable<string?> inputs)
     {
         string[] read = [.. inputs.OfType<string>().SelectMany(FilesOf)];
@@ -21,7 +23,8 @@ internal static class OutputFiles
                 : !taken.Add(identity) || !taken.Add(Identity(AtomicFile.TemporaryOf(target))));
             if (isUsed || AtomicFile.ReplacesAny(path, targets))
             {
-                throw new BadInputException($"{path}: this run already uses that file, and writing it would destroy it.");
+                throw new BadInputException(
+                    $"{path}: this run already uses that file, and writing it would destroy it.");
             }
 
             targets.Add(target);

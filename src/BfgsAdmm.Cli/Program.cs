@@ -13,20 +13,32 @@ if (Launch.Current is not null)
     Environment.SetEnvironmentVariable("TERM", "dumb");
 }
 
-var root = new RootCommand("Fits regularised linear models over many agents by BFGS-ADMM.") { new FitCommand(), new PredictCommand(), new CompareCommand(), new InfoCommand() };
+var root = new RootCommand("Fits regularised linear models over many agents by BFGS-ADMM.")
+{
+    new FitCommand(),
+    new PredictCommand(),
+    new CompareCommand(),
+    new InfoCommand(),
+};
 Examples.AddTo(root);
-ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+ParseResult parsed =
+    root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 try
 {
     if (parsed.Errors.Count == 0)
     {
-        return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        return parsed.Invoke(
+            new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
     }
 
-    var misuse = new BadInputException($"{parsed.Errors[0].Message} See 'bfgs-admm {(parsed.CommandResult.Command is RootCommand ? "" : parsed.CommandResult.Command.Name + " ")}--help'.");
+    var misuse = new BadInputException(
+        $"{parsed.Errors[0].Message} See 'bfgs-admm "
+        + $"{(parsed.CommandResult.Command is RootCommand ? "" : parsed.CommandResult.Command.Name + " ")}--help'.");
 
     // Through MPI, so that a thousand ranks print it once.
-    return args.Contains(MpiOptions.Flag) && Launch.Current is not null ? Job.RunOnAllRanks(_ => throw misuse) : ExitCode.Report(misuse);
+    return args.Contains(MpiOptions.Flag) && Launch.Current is not null
+        ? Job.RunOnAllRanks(_ => throw misuse)
+        : ExitCode.Report(misuse);
 }
 catch (Exception exception)
 {

@@ -4,7 +4,9 @@ using BfgsAdmm.Data.Reading;
 
 namespace BfgsAdmm.Cli;
 
-/// <summary>Reads files that a model is applied to, and tells the user where their columns differ from the model's.</summary>
+/// <summary>
+/// Reads files that a model is applied to, and tells the user where their columns differ from the model's.
+/// </summary>
 internal static class ScoredFile
 {
     private const int MostMatches = 8;
@@ -31,7 +33,9 @@ internal static class ScoredFile
 
         if (data.DroppedValues > 0)
         {
-            Messages.Note($"{data.Name}: {data.DroppedValues} values lie beyond the model's {columns.Features} features, and are left out.");
+            Messages.Note(
+                $"{data.Name}: {data.DroppedValues} values lie beyond the model's {columns.Features} features, "
+                + "and are left out.");
         }
 
         return data;

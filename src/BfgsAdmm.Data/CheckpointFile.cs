@@ -11,7 +11,9 @@ namespace BfgsAdmm.Data;
 /// </summary>
 /// <param name="path">The file.</param>
 /// <param name="resume">Whether a solver's first solve carries on from the file, if it exists.</param>
-/// <param name="interval">The time between saves. By default a second, or 50 times what the last save took if that is more.</param>
+/// <param name="interval">
+/// The time between saves. By default a second, or 50 times what the last save took if that is more.
+/// </param>
 public sealed class CheckpointFile(string path, bool resume = false, TimeSpan? interval = null) : CheckpointStore
 {
     private long lastSave;
@@ -20,15 +22,22 @@ public sealed class CheckpointFile(string path, bool resume = false, TimeSpan? i
     // Only rank 0 sees how long a whole save takes.
     private bool keepsTime;
 
-    internal override bool IsDue => keepsTime && Stopwatch.GetElapsedTime(lastSave) >= (interval ?? TimeSpan.FromSeconds(Math.Max(1, 50 * saveTime.TotalSeconds)));
+    internal override bool IsDue => keepsTime
+        && Stopwatch.GetElapsedTime(lastSave)
+            >= (interval ?? TimeSpan.FromSeconds(Math.Max(1, 50 * saveTime.TotalSeconds)));
 
     internal override bool HoldsFormatOne(Communicator communicator) =>
-        communicator.Gather(communicator.Rank == 0 && Existing() is string target && CheckpointReader.StartsAsFormatOne(target) ? 1 : 0)[0] > 0;
+        communicator.Gather(
+            communicator.Rank == 0 && Existing() is string target && CheckpointReader.StartsAsFormatOne(target)
+                ? 1
+                : 0)[0]
+        > 0;
 
     internal override StoredSolve? Open(Communicator communicator)
     {
         (lastSave, keepsTime) = (Stopwatch.GetTimestamp(), communicator.Rank == 0);
-        using CheckpointReader? reader = keepsTime && Existing() is string target ? CheckpointReader.Open(target, Refusal) : null;
+        using CheckpointReader? reader =
+            keepsTime && Existing() is string target ? CheckpointReader.Open(target, Refusal) : null;
         Span<double> found = [reader?.Version ?? 0, reader is not null && resume ? 1 : 0];
         communicator.Max(found);
         (int version, bool resumes) = ((int)found[0], found[1] > 0);
@@ -37,15 +46,21 @@ public sealed class CheckpointFile(string path, bool resume = false, TimeSpan? i
             return null;
         }
 
-        string lines = Encoding.UTF8.GetString(RankChunks.Broadcast(communicator, reader is null ? null : [reader.ReadChunk()])[0]);
-        var identity = lines.Split('\n').Select(line => line.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[^1]);
-        List<byte[]>? shared = resumes && version > 1 ? RankChunks.Broadcast(communicator, reader?.ReadSection()) : null;
-        List<byte[]>? own = resumes && identity.GetValueOrDefault("ranks") == $"{communicator.Size}" ? DealSections(communicator, reader) : null;
+        string lines = Encoding.UTF8.GetString(
+            RankChunks.Broadcast(communicator, reader is null ? null : [reader.ReadChunk()])[0]);
+        var identity =
+            lines.Split('\n').Select(line => line.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[^1]);
+        List<byte[]>? shared =
+            resumes && version > 1 ? RankChunks.Broadcast(communicator, reader?.ReadSection()) : null;
+        List<byte[]>? own = resumes && identity.GetValueOrDefault("ranks") == $"{communicator.Size}"
+            ? DealSections(communicator, reader)
+            : null;
         lastSave = Stopwatch.GetTimestamp();
         return new StoredSolve(version, identity, resumes, Archive(shared), Archive(own));
     }
 
-    internal override void Save(Communicator communicator, IReadOnlyList<Trait> identity, Action<StateArchive> shared, Action<StateArchive> own)
+    internal override void Save(
+        Communicator communicator, IReadOnlyList<Trait> identity, Action<StateArchive> shared, Action<StateArchive> own)
     {
         long start = Stopwatch.GetTimestamp();
         if (communicator.Rank == 0)
@@ -77,7 +92,9 @@ public sealed class CheckpointFile(string path, bool resume = false, TimeSpan? i
     }
 
     internal override Exception Refusal(string cause) =>
-        new BadInputException($"{PlainText.Clean(path)}: this checkpoint cannot be used: {cause} It was left as it is; remove it or name another file.");
+        new BadInputException(
+            $"{PlainText.Clean(path)}: this checkpoint cannot be used: {cause} It was left as it is; "
+            + "remove it or name another file.");
 
     private static List<byte[]> DealSections(Communicator communicator, CheckpointReader? reader)
     {
@@ -95,13 +112,15 @@ public sealed class CheckpointFile(string path, bool resume = false, TimeSpan? i
         return own;
     }
 
-    private ChunkReadingArchive? Archive(List<byte[]>? chunks) => chunks is null ? null : new ChunkReadingArchive(chunks, Refusal);
+    private ChunkReadingArchive? Archive(List<byte[]>? chunks) =>
+        chunks is null ? null : new ChunkReadingArchive(chunks, Refusal);
 
     private string? Existing()
     {
         AtomicFile.CheckWritable(path);
         string target = AtomicFile.Target(path);
-        return AtomicFile.IsWrittenInPlace(target) ? throw Refusal("It is a pipe or a device, which cannot be read back.")
+        return AtomicFile.IsWrittenInPlace(target)
+            ? throw Refusal("It is a pipe or a device, which cannot be read back.")
             : File.Exists(target) ? target
             : null;
     }

@@ -2,24 +2,38 @@ using BfgsAdmm.Data.Reading;
 
 namespace BfgsAdmm.Data;
 
-/// <summary>The two labels of a classification problem. Numbers compare as numbers, and words without regard to case.</summary>
+/// <summary>
+/// The two labels of a classification problem. Numbers compare as numbers, and words without regard to case.
+/// </summary>
 /// <param name="Negative">The label of class 0.</param>
 /// <param name="Positive">The label of class 1.</param>
 public sealed record ClassLabels(string Negative, string Positive)
 {
-    private static readonly string[] PositiveWords = ["yes", "y", "true", "t", "positive", "pos", "+", "on", "ja", "oui", "si", "sí", "wahr", "vrai"];
-    private static readonly string[] NegativeWords = ["no", "n", "false", "f", "negative", "neg", "-", "off", "nein", "non", "falsch", "faux", "none"];
+    private static readonly string[] PositiveWords =
+        ["yes", "y", "true", "t", "positive", "pos", "+", "on", "ja", "oui", "si", "sí", "wahr", "vrai"];
+    private static readonly string[] NegativeWords =
+        ["no", "n", "false", "f", "negative", "neg", "-", "off", "nein", "non", "falsch", "faux", "none"];
 
     /// <summary>Finds the two classes of a data set.</summary>
     /// <param name="data">The rows.</param>
-    /// <param name="positive">The positive label. By default the larger number, a word such as yes or true, or the later word in ordinal order.</param>
-    /// <exception cref="BadInputException">There are not exactly two classes, or <paramref name="positive"/> is neither.</exception>
+    /// <param name="positive">
+    /// The positive label. By default the larger number, a word such as yes or true, or the later word in ordinal
+    /// order.
+    /// </param>
+    /// <exception cref="BadInputException">
+    /// There are not exactly two classes, or <paramref name="positive"/> is neither.
+    /// </exception>
     public static ClassLabels Find(DataSet data, string? positive = null) => Find([data], positive);
 
     /// <summary>Finds the two classes of several data sets, each of which may hold only one.</summary>
     /// <param name="shards">The data sets.</param>
-    /// <param name="positive">The positive label. By default the larger number, a word such as yes or true, or the later word in ordinal order.</param>
-    /// <exception cref="BadInputException">There are not exactly two classes, or <paramref name="positive"/> is neither.</exception>
+    /// <param name="positive">
+    /// The positive label. By default the larger number, a word such as yes or true, or the later word in ordinal
+    /// order.
+    /// </param>
+    /// <exception cref="BadInputException">
+    /// There are not exactly two classes, or <paramref name="positive"/> is neither.
+    /// </exception>
     public static ClassLabels Find(IEnumerable<DataSet> shards, string? positive = null)
     {
         ArgumentNullException.ThrowIfNull(shards);

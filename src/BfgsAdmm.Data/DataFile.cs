@@ -92,7 +92,8 @@ public static class DataFile
         using Stream stream = InputFile.Open(path);
         if (!stream.CanSeek)
         {
-            throw new Source(InputFile.NameOf(path)).Error("a pipe can be read only once, so its rows cannot be counted first. Save it as a file.");
+            throw new Source(InputFile.NameOf(path))
+                .Error("a pipe can be read only once, so its rows cannot be counted first. Save it as a file.");
         }
 
         ReadOptions counting = (options ?? new ReadOptions()) with { RowFilter = _ => false, AllowEmpty = true };

@@ -8,7 +8,8 @@ public sealed class DataSet
 {
     private readonly RowLabels labels;
 
-    internal DataSet(Source source, DataFormat format, RowLabels labels) => (Source, Format, this.labels) = (source, format, labels);
+    internal DataSet(Source source, DataFormat format, RowLabels labels) =>
+        (Source, Format, this.labels) = (source, format, labels);
 
     /// <summary>The path, or the name given with the stream.</summary>
     public string Name => Source.Name;
@@ -119,7 +120,9 @@ public sealed class DataSet
     /// <exception cref="BadInputException">The labels are words other than true and false, or yes and no.</exception>
     public Rows ToRows() => View(labels.AsNumbers());
 
-    /// <summary>Views the rows with label 1 for the positive class and 0 for the negative. Absent labels are zero.</summary>
+    /// <summary>
+    /// Views the rows with label 1 for the positive class and 0 for the negative. Absent labels are zero.
+    /// </summary>
     /// <exception cref="BadInputException">A label is neither of the classes.</exception>
     public Rows ToRows(ClassLabels classes)
     {

@@ -13,18 +13,24 @@ internal static class FeatureValues
     private static readonly char[] Padding = [' ', '\t', '\u00A0', '\r', '\n', '"'];
 
     /// <summary>Reads numbers; "inf" and "-inf" are allowed where the check lets them pass.</summary>
-    public static double[] ReadNumbers(string path, ModelColumns columns, double otherwise, string expected, Func<double, bool> isAllowed) =>
-        Read(path, columns, otherwise, expected, text => TryNumber(text, out double value) && isAllowed(value) ? value : null);
+    public static double[] ReadNumbers(
+        string path, ModelColumns columns, double otherwise, string expected, Func<double, bool> isAllowed) =>
+        Read(path, columns, otherwise, expected,
+            text => TryNumber(text, out double value) && isAllowed(value) ? value : null);
 
-    /// <summary>Reads any words as group names, and numbers them. "none", "-1" and unlisted features are in no group.</summary>
+    /// <summary>
+    /// Reads any words as group names, and numbers them. "none", "-1" and unlisted features are in no group.
+    /// </summary>
     public static int[] ReadGroups(string path, ModelColumns columns)
     {
         Dictionary<string, int> numbers = new() { ["none"] = -1, ["-1"] = -1 };
-        return Read(path, columns, -1, "a group", text => numbers.TryAdd(text, numbers.Count) ? numbers.Count - 1 : numbers[text]);
+        return Read(path, columns, -1, "a group",
+            text => numbers.TryAdd(text, numbers.Count) ? numbers.Count - 1 : numbers[text]);
     }
 
     public static bool TryNumber(string text, out double value) => double.TryParse(
-        text.EndsWith("inf", StringComparison.OrdinalIgnoreCase) ? text + "inity" : text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+        text.EndsWith("inf", StringComparison.OrdinalIgnoreCase) ? text + "inity" : text, NumberStyles.Float,
+        CultureInfo.InvariantCulture, out value);
 
     private static T[] Read<T>(string path, ModelColumns columns, T otherwise, string expected, Func<string, T?> parse)
         where T : struct
@@ -34,10 +40,13 @@ internal static class FeatureValues
         bool named = lines.Count > 0 && lines[0].Fields.Length > 1;
         if (!named && lines.Count != columns.Features)
         {
-            throw source.Error($"there are {lines.Count} values for {columns.Features} features. Give one a line for all, or lines of a feature and its value.");
+            throw source.Error(
+                $"there are {lines.Count} values for {columns.Features} features. Give one a line for all, "
+                + "or lines of a feature and its value.");
         }
 
-        ILookup<string, int> byName = (columns.FeatureNames ?? []).Index().ToLookup(each => each.Item, each => each.Index, StringComparer.OrdinalIgnoreCase);
+        ILookup<string, int> byName = (columns.FeatureNames ?? []).Index()
+            .ToLookup(each => each.Item, each => each.Index, StringComparer.OrdinalIgnoreCase);
         var values = new T?[columns.Features];
         foreach ((int position, (long line, string[] fields)) in lines.Index())
         {
@@ -66,13 +75,18 @@ internal static class FeatureValues
     private static string[] Split(string line)
     {
         string text = Accents.Compose(line).Trim(Padding);
-        int cut = text.LastIndexOfAny(['\t', ';']) is int strong and >= 0 ? strong : text.LastIndexOfAny([' ', '\u00A0', ',']);
-        if (cut > 0 && text[cut] == ',' && char.IsAsciiDigit(text[cut - 1]) && TryNumber(text[..cut].Split(' ')[^1], out _))
+        int cut = text.LastIndexOfAny(['\t', ';']) is int strong and >= 0
+            ? strong
+            : text.LastIndexOfAny([' ', '\u00A0', ',']);
+        if (cut > 0 && text[cut] == ',' && char.IsAsciiDigit(text[cut - 1])
+            && TryNumber(text[..cut].Split(' ')[^1], out _))
         {
             cut = text.LastIndexOf(' ', cut);
         }
 
-        return text.Length == 0 ? [] : cut < 0 ? [text] : [text[..cut].TrimEnd([.. Padding, ',']), text[(cut + 1)..].Trim(Padding)];
+        return text.Length == 0 ? []
+            : cut < 0 ? [text]
+            : [text[..cut].TrimEnd([.. Padding, ',']), text[(cut + 1)..].Trim(Padding)];
     }
 
     private static int[]? LevelsOf(string name, ModelColumns columns)
@@ -93,7 +107,8 @@ internal static class FeatureValues
 
     private static int? Find(string name, ILookup<string, int> byName, ModelColumns columns) =>
         byName[name].OrderBy(feature => columns.FeatureNames![feature] != name).Cast<int?>().FirstOrDefault()
-        ?? (int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && (uint)(number - columns.IndexBase) < (uint)columns.Features
+        ?? (int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+            && (uint)(number - columns.IndexBase) < (uint)columns.Features
             ? number - columns.IndexBase
             : null);
 }

@@ -2,7 +2,9 @@ using BfgsAdmm.Data.Reading;
 
 namespace BfgsAdmm.Data;
 
-/// <summary>Reads a small side file as lines of fields, in any encoding that a data file may have. "#" starts a comment.</summary>
+/// <summary>
+/// Reads a small side file as lines of fields, in any encoding that a data file may have. "#" starts a comment.
+/// </summary>
 internal static class FieldLines
 {
     public static List<(long Line, string[] Fields)> Read(string path, Func<string, string[]> split)

@@ -45,7 +45,9 @@ public sealed class Model
     /// <param name="data">The training data, for its names.</param>
     /// <param name="loss">The loss of the solve.</param>
     /// <param name="result">Its result.</param>
-    /// <param name="classes">For classification, the labels that the rows were coded by; by default those found in the data.</param>
+    /// <param name="classes">
+    /// For classification, the labels that the rows were coded by; by default those found in the data.
+    /// </param>
     public static Model From(DataSet data, Loss loss, SolveResult result, ClassLabels? classes = null)
     {
         ArgumentNullException.ThrowIfNull(data);
@@ -77,9 +79,13 @@ public sealed class Model
     /// <exception cref="BadInputException">It is a Poisson or multinomial model, or has offsets.</exception>
     public void SaveLiblinear(string path) => AtomicFile.WriteText(path, LiblinearFormat.Text(this));
 
-    /// <summary>Reads a file with its features laid out as this model's: matched by name where both have names, and zero where absent.</summary>
+    /// <summary>
+    /// Reads a file with its features laid out as this model's: matched by name where both have names, and zero where
+    /// absent.
+    /// </summary>
     /// <remarks>Every row is kept. Unseen levels and gaps are reported in <see cref="DataSet.Notes"/>.</remarks>
-    public DataSet Read(string path, ReadOptions? options = null) => DataFile.Read(path, (options ?? new ReadOptions()) with { Model = Columns });
+    public DataSet Read(string path, ReadOptions? options = null) =>
+        DataFile.Read(path, (options ?? new ReadOptions()) with { Model = Columns });
 
     /// <inheritdoc cref="FitResult.Predict"/>
     public double[] Predict(Rows rows) => Linear.Expectations(Scores(rows));

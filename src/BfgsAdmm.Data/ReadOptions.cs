@@ -64,7 +64,9 @@ public sealed record ReadOptions
     /// <summary>Whether the decimal mark is a comma. In a table, the other mark may then group thousands.</summary>
     public bool? DecimalComma { get; init; }
 
-    /// <summary>The name or code page of the text encoding, such as <c>shift_jis</c>. A byte-order mark overrides it.</summary>
+    /// <summary>
+    /// The name or code page of the text encoding, such as <c>shift_jis</c>. A byte-order mark overrides it.
+    /// </summary>
     public string? Encoding { get; init; }
 
     /// <summary>The LIBSVM index of the first feature, 0 or 1. Detected as 0 only when the file uses index 0.</summary>
@@ -114,7 +116,9 @@ public sealed record ReadOptions
     /// <summary>The most threads that parse a large LIBSVM file; 0 means one for each processor.</summary>
     public int Threads { get; init; }
 
-    /// <summary>Keeps the rows whose ordinal, from 0, passes. The others are counted, but neither parsed nor checked.</summary>
+    /// <summary>
+    /// Keeps the rows whose ordinal, from 0, passes. The others are counted, but neither parsed nor checked.
+    /// </summary>
     internal Func<long, bool>? RowFilter { get; init; }
 
     /// <summary>Accepts a file with no rows.</summary>
@@ -144,7 +148,8 @@ public sealed record ReadOptions
             { MaxFeatures: < 1 or int.MaxValue } => "--max-features must be from 1 to 2,147,483,646.",
             { Threads: < 0 } => "--threads must not be negative.",
             { Delimiter: char c } when !char.IsAscii(c) || char.IsAsciiLetterOrDigit(c) || "\"\r\n.+-".Contains(c) =>
-                "--delimiter must be a tab, a space, or ASCII punctuation that is neither a quote nor part of a number.",
+                "--delimiter must be a tab, a space, or ASCII punctuation that is neither a quote nor "
+                + "part of a number.",
             _ => null,
         };
         if (fault is not null)

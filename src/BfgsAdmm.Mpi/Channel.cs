@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Mpi;
 
-/// <summary>Messages between ranks, where a wait ends with an exception if any rank has failed or its peer has left.</summary>
+/// <summary>
+/// Messages between ranks, where a wait ends with an exception if any rank has failed or its peer has left.
+/// </summary>
 internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
 {
     private const int DataTag = 1, NoticeTag = 2;
@@ -11,7 +13,9 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
     private readonly List<(int Rank, nint Values, int Count)> notices = [];
     private readonly nint[] arrivals = new nint[2 * size];
 
-    /// <summary>The failure of the lowest rank heard from. After a complete <see cref="Close"/> it is the same on all ranks.</summary>
+    /// <summary>
+    /// The failure of the lowest rank heard from. After a complete <see cref="Close"/> it is the same on all ranks.
+    /// </summary>
     public RankFailure? Failure { get; private set; }
 
     public void Exchange(ReadOnlySpan<Transfer> transfers)
@@ -24,7 +28,9 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
         mailbox.Recycle();
         for (int i = 0; i < transfers.Length; i++)
         {
-            arrivals[i] = transfers[i].ReceiveCount > 0 ? (nint)mailbox.Receive(transfers[i].Rank, DataTag, transfers[i].ReceiveCount) : 0;
+            arrivals[i] = transfers[i].ReceiveCount > 0
+                ? (nint)mailbox.Receive(transfers[i].Rank, DataTag, transfers[i].ReceiveCount)
+                : 0;
         }
 
         foreach (Transfer transfer in transfers)
@@ -38,7 +44,8 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
         Wait();
         for (int i = 0; i < transfers.Length; i++)
         {
-            new ReadOnlySpan<double>((double*)arrivals[i], transfers[i].ReceiveCount).CopyTo(new Span<double>(transfers[i].Receive, transfers[i].ReceiveCount));
+            new ReadOnlySpan<double>((double*)arrivals[i], transfers[i].ReceiveCount)
+                .CopyTo(new Span<double>(transfers[i].Receive, transfers[i].ReceiveCount));
         }
     }
 
@@ -117,7 +124,8 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
         if (mailbox.Surprise is (int peer, int length))
         {
             throw new InvalidOperationException(
-                $"Rank {peer} {(length == 0 ? "disposed of its communicator" : "made another call")} while rank {rank} waited for it. All ranks must make the same solver calls.");
+                $"Rank {peer} {(length == 0 ? "disposed of its communicator" : "made another call")} while rank {rank} "
+                + "waited for it. All ranks must make the same solver calls.");
         }
     }
 
@@ -137,7 +145,8 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
 
     private void ReadNotices()
     {
-        if (notices.Count > 0 && !mailbox.Awaits(NoticeTag) && notices.MinBy(notice => notice.Rank) is var first && !(Failure?.Rank <= first.Rank))
+        if (notices.Count > 0 && !mailbox.Awaits(NoticeTag) && notices.MinBy(notice => notice.Rank) is var first
+            && !(Failure?.Rank <= first.Rank))
         {
             Failure = RankFailure.Decode(first.Rank, new ReadOnlySpan<double>((double*)first.Values, first.Count));
         }

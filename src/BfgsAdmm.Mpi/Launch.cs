@@ -48,9 +48,15 @@ internal sealed record Launch(string Evidence, int Rank, int LeastSize, MpiFamil
         }
 
         // PMIx publishes no size, so its rank 0 cannot tell that it has company.
-        return Number("PMIX_RANK") is int pmixRank ? new Launch($"PMIX_RANK={pmixRank}", pmixRank, pmixRank + 1, MpiFamily.OpenMpi) : null;
+        return Number("PMIX_RANK") is int pmixRank
+            ? new Launch($"PMIX_RANK={pmixRank}", pmixRank, pmixRank + 1, MpiFamily.OpenMpi)
+            : null;
     }
 
     private static int? Number(string variable) =>
-        int.TryParse(Environment.GetEnvironmentVariable(variable), NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
+        int.TryParse(
+            Environment.GetEnvironmentVariable(variable), NumberStyles.None, CultureInfo.InvariantCulture,
+            out int number)
+            ? number
+            : null;
 }

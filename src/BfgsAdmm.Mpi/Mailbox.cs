@@ -46,7 +46,8 @@ internal sealed unsafe class Mailbox(MpiLibrary mpi, nint communicator, int size
     {
         double* copy = Take(values.Length);
         values.CopyTo(new Span<double>(copy, values.Length));
-        pending.Add(new Request(mpi.StartSend(copy, values.Length, rank, tag, communicator), Kind.Send, rank, tag, values.Length));
+        pending.Add(new Request(
+            mpi.StartSend(copy, values.Length, rank, tag, communicator), Kind.Send, rank, tag, values.Length));
         sentTo[rank]++;
     }
 
@@ -54,7 +55,8 @@ internal sealed unsafe class Mailbox(MpiLibrary mpi, nint communicator, int size
     public double* Receive(int rank, int tag, int count)
     {
         double* values = Take(count);
-        pending.Add(new Request(mpi.StartReceive(values, count, rank, tag, communicator), Kind.Receive, rank, tag, count));
+        pending.Add(
+            new Request(mpi.StartReceive(values, count, rank, tag, communicator), Kind.Receive, rank, tag, count));
         Received++;
         return values;
     }

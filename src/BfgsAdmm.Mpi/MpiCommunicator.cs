@@ -45,13 +45,19 @@ public sealed class MpiCommunicator : Communicator, IDisposable
 
     internal override int Processors { get; }
 
-    /// <summary>The failure of the lowest rank heard from. After <see cref="Close"/> has succeeded, all ranks have the same.</summary>
+    /// <summary>
+    /// The failure of the lowest rank heard from. After <see cref="Close"/> has succeeded, all ranks have the same.
+    /// </summary>
     internal RankFailure? Failure => channel.Failure;
 
     private bool IsOnAllowedThread => onlyThread is null || onlyThread == Environment.CurrentManagedThreadId;
 
-    /// <summary>All ranks of the job. If nobody has initialised MPI, this does, and <see cref="Dispose"/> then finalises it.</summary>
-    /// <exception cref="BadInputException">There is no MPI library, it does not match the launcher, or MPI was finalised.</exception>
+    /// <summary>
+    /// All ranks of the job. If nobody has initialised MPI, this does, and <see cref="Dispose"/> then finalises it.
+    /// </summary>
+    /// <exception cref="BadInputException">
+    /// There is no MPI library, it does not match the launcher, or MPI was finalised.
+    /// </exception>
     public static MpiCommunicator World()
     {
         MpiLibrary mpi = MpiSearch.Find();
@@ -65,14 +71,16 @@ public sealed class MpiCommunicator : Communicator, IDisposable
         {
             mpi.Finalise();
             throw new BadInputException(
-                $"{mpi} does not match the launcher: it sees one process, although {launch.Evidence}. " +
-                $"Use this MPI's own mpirun or the right srun --mpi, or set {MpiSearch.Variable} to the launcher's library.");
+                $"{mpi} does not match the launcher: it sees one process, although {launch.Evidence}. Use this MPI's "
+                + $"own mpirun or the right srun --mpi, or set {MpiSearch.Variable} to the launcher's library.");
         }
 
         return new MpiCommunicator(mpi, mpi.World, ownsMpi: true);
     }
 
-    /// <summary>The ranks of the host's C <c>MPI_Comm</c>, given by value. It is duplicated, and MPI is left to its owner.</summary>
+    /// <summary>
+    /// The ranks of the host's C <c>MPI_Comm</c>, given by value. It is duplicated, and MPI is left to its owner.
+    /// </summary>
     /// <exception cref="BadInputException">MPI is not running, or the communicator is null.</exception>
     public static MpiCommunicator FromHandle(nint communicator)
     {
@@ -154,8 +162,10 @@ public sealed class MpiCommunicator : Communicator, IDisposable
     }
 
     private static MpiLibrary Running(MpiLibrary? mpi) =>
-        mpi is not { IsInitialised: true } ? throw new BadInputException("MPI has not been initialised in this process. Call MPI_Init first.")
-        : mpi.IsFinalised ? throw new BadInputException("MPI has been finalised in this process, and cannot be started again.")
+        mpi is not { IsInitialised: true }
+            ? throw new BadInputException("MPI has not been initialised in this process. Call MPI_Init first.")
+        : mpi.IsFinalised
+            ? throw new BadInputException("MPI has been finalised in this process, and cannot be started again.")
         : mpi;
 
     private static BadInputException WrongThread() => new(

@@ -25,7 +25,8 @@ internal sealed unsafe class MpiLibrary
         int length;
         Check(((delegate* unmanaged<byte*, int*, int>)Export("MPI_Get_library_version"))(text, &length));
         string version = Marshal.PtrToStringUTF8((nint)text)!;
-        Name = string.Join(' ', version.Split('\n', ',')[0].Replace("Version:", "", StringComparison.Ordinal).Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
+        Name = string.Join(' ', version.Split('\n', ',')[0].Replace("Version:", "", StringComparison.Ordinal)
+            .Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
         if (StandardAbi.IsUsedBy(library, file))
         {
             throw new BadInputException(
@@ -34,7 +35,8 @@ internal sealed unsafe class MpiLibrary
         }
 
         Family = NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _) ? MpiFamily.OpenMpi
-            : Array.Exists(["MPICH", "MVAPICH", "Intel"], name => version.Contains(name, StringComparison.Ordinal)) ? MpiFamily.Mpich
+            : Array.Exists(["MPICH", "MVAPICH", "Intel"], name => version.Contains(name, StringComparison.Ordinal))
+                ? MpiFamily.Mpich
             : throw new BadInputException($"{this} is neither Open MPI nor of the MPICH family.");
         World = Constant("ompi_mpi_comm_world", 0x44000000);
         NullCommunicator = Constant("ompi_mpi_comm_null", 0x04000000);
@@ -72,16 +74,19 @@ internal sealed unsafe class MpiLibrary
     public void Initialise()
     {
         int provided;
-        Check(((delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread"))(null, null, ThreadSerialized, &provided));
+        Check(((delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread"))(
+            null, null, ThreadSerialized, &provided));
     }
 
     public void Finalise() => Check(((delegate* unmanaged<int>)Export("MPI_Finalize"))());
 
-    public void Abort(int exitCode) => Check(((delegate* unmanaged<nint, int, int>)Export("MPI_Abort"))(World, exitCode));
+    public void Abort(int exitCode) =>
+        Check(((delegate* unmanaged<nint, int, int>)Export("MPI_Abort"))(World, exitCode));
 
     public nint FromC(nint handle) => Family == MpiFamily.Mpich ? (nint)(uint)handle : handle;
 
-    public nint FromFortran(int handle) => Family == MpiFamily.Mpich ? FromC(handle) : ((delegate* unmanaged<int, nint>)Export("MPI_Comm_f2c"))(handle);
+    public nint FromFortran(int handle) =>
+        Family == MpiFamily.Mpich ? FromC(handle) : ((delegate* unmanaged<int, nint>)Export("MPI_Comm_f2c"))(handle);
 
     /// <summary>A copy whose errors are returned instead of ending the job.</summary>
     public nint Duplicate(nint communicator)
@@ -92,7 +97,8 @@ internal sealed unsafe class MpiLibrary
         return copy;
     }
 
-    public void Free(nint communicator) => Check(((delegate* unmanaged<nint*, int>)Export("MPI_Comm_free"))(&communicator));
+    public void Free(nint communicator) =>
+        Check(((delegate* unmanaged<nint*, int>)Export("MPI_Comm_free"))(&communicator));
 
     public int Rank(nint communicator) => Ask("MPI_Comm_rank", communicator);
 
@@ -117,7 +123,8 @@ internal sealed unsafe class MpiLibrary
     public nint StartSum(double* values, double* sums, int count, nint communicator)
     {
         nint request = 0;
-        Check(((delegate* unmanaged<double*, double*, int, nint, nint, nint, nint*, int>)Export("MPI_Iallreduce"))(values, sums, count, doubleType, sum, communicator, &request));
+        Check(((delegate* unmanaged<double*, double*, int, nint, nint, nint, nint*, int>)Export("MPI_Iallreduce"))(
+            values, sums, count, doubleType, sum, communicator, &request));
         return request;
     }
 
@@ -165,10 +172,13 @@ internal sealed unsafe class MpiLibrary
         }
     }
 
-    private nint Constant(string openMpiSymbol, int mpichValue) => Family == MpiFamily.OpenMpi ? Export(openMpiSymbol) : mpichValue;
+    private nint Constant(string openMpiSymbol, int mpichValue) =>
+        Family == MpiFamily.OpenMpi ? Export(openMpiSymbol) : mpichValue;
 
     private nint Export(string name) =>
-        NativeLibrary.TryGetExport(library, name, out nint address) ? address : throw new BadInputException($"{File} is not an MPI 3 library: it lacks {name}.");
+        NativeLibrary.TryGetExport(library, name, out nint address)
+            ? address
+            : throw new BadInputException($"{File} is not an MPI 3 library: it lacks {name}.");
 
     private bool Flag(string function) => Answer(function) != 0;
 

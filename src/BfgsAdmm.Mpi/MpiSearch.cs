@@ -25,12 +25,15 @@ internal static unsafe class MpiSearch
         KeepSignalHandlers();
         if (Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } named)
         {
-            return Open(named, Global) ?? throw new BadInputException($"{Variable} names '{named}', which cannot be loaded.");
+            return Open(named, Global)
+                ?? throw new BadInputException($"{Variable} names '{named}', which cannot be loaded.");
         }
 
         string[] names = Names();
         return names.Select(name => Open(name, Global)).FirstOrDefault(library => library is not null)
-            ?? throw new BadInputException($"No MPI library was found (looked for {string.Join(", ", names)}). Install Open MPI or MPICH, or set {Variable} to the library's path.");
+            ?? throw new BadInputException(
+                $"No MPI library was found (looked for {string.Join(", ", names)}). Install Open MPI or MPICH, "
+                + $"or set {Variable} to the library's path.");
     }
 
     /// <summary>The library that the host has loaded, if it has.</summary>
@@ -45,18 +48,22 @@ internal static unsafe class MpiSearch
         return NativeLibrary.TryGetExport(Program, "MPI_Init", out _)
             ? new MpiLibrary(Program, "loaded by the program")
             : Names().Prepend(Environment.GetEnvironmentVariable(Variable))
-                .Select(name => string.IsNullOrEmpty(name) ? null : Open(name, NoLoad)).FirstOrDefault(library => library is not null);
+                .Select(name => string.IsNullOrEmpty(name) ? null : Open(name, NoLoad))
+                .FirstOrDefault(library => library is not null);
     }
 
     private static string[] Names() =>
-        Launch.Current?.Family == MpiFamily.Mpich ? [.. MpichNames, .. OpenMpiNames, "libmpi.so"] : [.. OpenMpiNames, .. MpichNames, "libmpi.so"];
+        Launch.Current?.Family == MpiFamily.Mpich
+            ? [.. MpichNames, .. OpenMpiNames, "libmpi.so"]
+            : [.. OpenMpiNames, .. MpichNames, "libmpi.so"];
 
     // NativeLibrary can neither ask whether a library is loaded nor share its symbols with MPI's plug-ins.
     private static MpiLibrary? Open(string name, int mode)
     {
         fixed (byte* text = Encoding.UTF8.GetBytes(name + '\0'))
         {
-            nint handle = ((delegate* unmanaged<byte*, int, nint>)NativeLibrary.GetExport(Program, "dlopen"))(text, Lazy | mode);
+            nint handle =
+                ((delegate* unmanaged<byte*, int, nint>)NativeLibrary.GetExport(Program, "dlopen"))(text, Lazy | mode);
             return handle == 0 ? null : new MpiLibrary(handle, name);
         }
     }

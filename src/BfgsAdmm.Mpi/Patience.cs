@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace BfgsAdmm.Mpi;
 
-/// <summary>Paces a polling loop: it spins at first, then gives way to ranks that share the processor, then sleeps.</summary>
+/// <summary>
+/// Paces a polling loop: it spins at first, then gives way to ranks that share the processor, then sleeps.
+/// </summary>
 internal readonly struct Patience()
 {
     private static readonly TimeSpan Spinning = TimeSpan.FromMicroseconds(20);

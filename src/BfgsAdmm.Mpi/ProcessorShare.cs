@@ -6,7 +6,9 @@ namespace BfgsAdmm.Mpi;
 /// <summary>Shares a node's processors among its ranks.</summary>
 internal static class ProcessorShare
 {
-    /// <summary>A launcher may have bound each rank to processors of its own, so only ranks with the same ones share.</summary>
+    /// <summary>
+    /// A launcher may have bound each rank to processors of its own, so only ranks with the same ones share.
+    /// </summary>
     public static int Of(Communicator communicator)
     {
         double place = RankAgreement.Hash($"{Environment.MachineName} {JobProcessors.Find()}");

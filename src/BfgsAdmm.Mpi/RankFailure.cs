@@ -13,8 +13,10 @@ internal sealed record RankFailure(int Rank, bool IsBadInput, string Cause)
 
     public static RankFailure Of(int rank, Exception cause)
     {
-        string text = cause is BadInputException or IOException ? cause.Message : $"{cause.GetType().Name}: {cause.Message}";
-        return new RankFailure(rank, cause is BadInputException, text.Length > LongestCause ? text[..LongestCause] + "..." : text);
+        string text =
+            cause is BadInputException or IOException ? cause.Message : $"{cause.GetType().Name}: {cause.Message}";
+        return new RankFailure(
+            rank, cause is BadInputException, text.Length > LongestCause ? text[..LongestCause] + "..." : text);
     }
 
     public static RankFailure Decode(int rank, ReadOnlySpan<double> notice) =>
@@ -28,5 +30,6 @@ internal sealed record RankFailure(int Rank, bool IsBadInput, string Cause)
         return notice;
     }
 
-    public Exception ToException() => IsBadInput ? new BadInputException(Message) : new InvalidOperationException(Message);
+    public Exception ToException() =>
+        IsBadInput ? new BadInputException(Message) : new InvalidOperationException(Message);
 }

@@ -13,7 +13,8 @@ public sealed class BadInputException : ArgumentException
     {
         if (!(value > 0 && double.IsFinite(value)))
         {
-            throw new BadInputException(FormattableString.Invariant($"{name} must be positive and finite, but is {value}."));
+            throw new BadInputException(
+                FormattableString.Invariant($"{name} must be positive and finite, but is {value}."));
         }
     }
 
@@ -21,7 +22,8 @@ public sealed class BadInputException : ArgumentException
     {
         if (!(value >= 0 && double.IsFinite(value)))
         {
-            throw new BadInputException(FormattableString.Invariant($"{name} must be zero or positive and finite, but is {value}."));
+            throw new BadInputException(
+                FormattableString.Invariant($"{name} must be zero or positive and finite, but is {value}."));
         }
     }
 }

@@ -9,7 +9,8 @@ public sealed class BlasTests
     [Fact]
     public void InfoDescribesTheProcess()
     {
-        Outcome outcome = Tool.Execute([.. Tool.Launch, "info", "--json"], environment: [("DOTNET_PROCESSOR_COUNT", "3"), ("DOTNET_EnableHWIntrinsic", "0")]);
+        Outcome outcome = Tool.Execute([.. Tool.Launch, "info", "--json"],
+            environment: [("DOTNET_PROCESSOR_COUNT", "3"), ("DOTNET_EnableHWIntrinsic", "0")]);
 
         Assert.Equal(0, outcome.ExitCode);
         Assert.StartsWith(outcome.Json.Text("version")!, Tool.Run("--version").Output, StringComparison.Ordinal);
@@ -36,8 +37,10 @@ public sealed class BlasTests
 
         Assert.Equal(0, outcome.ExitCode);
         Assert.False(outcome.Json.GetProperty("blas").GetProperty("found").GetBoolean());
-        Assert.Equal(Missing, outcome.Json.GetProperty("blas").GetProperty("looked_for").EnumerateArray().Single().GetString());
-        Assert.Contains($"BFGS_ADMM_BLAS names '{Missing}', which cannot be loaded", WithMissingLibrary("info").Output, StringComparison.Ordinal);
+        Assert.Equal(
+            Missing, outcome.Json.GetProperty("blas").GetProperty("looked_for").EnumerateArray().Single().GetString());
+        Assert.Contains($"BFGS_ADMM_BLAS names '{Missing}', which cannot be loaded", WithMissingLibrary("info").Output,
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -51,7 +54,8 @@ public sealed class BlasTests
     public void BlasAndManagedKernelsReachTheSameObjective()
     {
         FoundBlas();
-        double Objective(string mode) => Tool.Fit(Tool.Sample, "--l1", 0.01, "--graph", "ring", "--blas", mode).Number("objective");
+        double Objective(string mode) =>
+            Tool.Fit(Tool.Sample, "--l1", 0.01, "--graph", "ring", "--blas", mode).Number("objective");
 
         Assert.Equal(Objective("off"), Objective("on"), 1e-10);
     }
@@ -63,5 +67,6 @@ public sealed class BlasTests
         return blas;
     }
 
-    private static Outcome WithMissingLibrary(params object[] arguments) => Tool.Execute([.. Tool.Launch, .. arguments], environment: ("BFGS_ADMM_BLAS", Missing));
+    private static Outcome WithMissingLibrary(params object[] arguments) =>
+        Tool.Execute([.. Tool.Launch, .. arguments], environment: ("BFGS_ADMM_BLAS", Missing));
 }

@@ -5,7 +5,8 @@ namespace BfgsAdmm.Cli.Tests;
 
 public sealed class ModelOptionTests : IDisposable
 {
-    // Orthogonal columns with mean 0, so each coefficient has a closed form. Least squares gives 3, 0.2 and −1 around 10.
+    // Orthogonal columns with mean 0, so each coefficient has a closed form. Least squares gives 3, 0.2 and −1 around
+    // 10.
     private const string Orthogonal = "a,b c,d,y\n1,10,1,14\n1,-10,-1,12\n-1,10,-1,10\n-1,-10,1,4\n";
 
     private readonly ScratchFolder folder = new();
@@ -24,8 +25,12 @@ public sealed class ModelOptionTests : IDisposable
     public void OptionsGiveTheClosedForm(string flags, string side, double a, double b, double d)
     {
         JsonElement fit = Tool.Fit(
-            [folder.Write("data.csv", Orthogonal), "--loss", "squared", "--tol", 1e-9, .. flags.Split(' ').Select(word => word == "SIDE" ? folder.Write("side", side) : word)]);
-        Assert.Equal([a, b, d, 10], [.. fit.Numbers("coefficients"), fit.Number("intercept")], (double x, double y) => Math.Abs(x - y) < 1e-8);
+            [
+                folder.Write("data.csv", Orthogonal), "--loss", "squared", "--tol", 1e-9,
+                .. flags.Split(' ').Select(word => word == "SIDE" ? folder.Write("side", side) : word),
+            ]);
+        Assert.Equal([a, b, d, 10], [.. fit.Numbers("coefficients"), fit.Number("intercept")],
+            (double x, double y) => Math.Abs(x - y) < 1e-8);
     }
 
     [Theory]
@@ -36,38 +41,52 @@ public sealed class ModelOptionTests : IDisposable
     [InlineData("a 1,5\n", "line 1: expected a number from 0, but found '1,5'")]
     [InlineData("a -1\n", "line 1: expected a number from 0")]
     public void BadWeightFilesAreRefusedByLine(string side, string cause) =>
-        Tool.Run("fit", folder.Write("data.csv", Orthogonal), "--loss", "squared", "--l1", 1, "--l1-weights", folder.Write("side", side)).AssertRefused("side", cause);
+        Tool.Run(
+            "fit", folder.Write("data.csv", Orthogonal), "--loss", "squared", "--l1", 1,
+            "--l1-weights", folder.Write("side", side))
+            .AssertRefused("side", cause);
 
     [Fact]
     public void StandardizingSparseRowsCountsTheirZerosAndWeightsActAsRepeats()
     {
         var random = new Random(1);
-        int[][] rows = [.. Enumerable.Range(0, 40).Select(i => new[] { random.Next(2) * random.Next(900), random.Next(2), 7, 1 + (i % 3), random.Next(9) })];
-        string table = folder.Write("data.csv", "a,b,same,w,y\n" + string.Join('\n', rows.Select(row => string.Join(',', row))));
+        int[][] rows = [.. Enumerable.Range(0, 40)
+            .Select(i => new[] { random.Next(2) * random.Next(900), random.Next(2), 7, 1 + (i % 3), random.Next(9) })];
+        string table =
+            folder.Write("data.csv", "a,b,same,w,y\n" + string.Join('\n', rows.Select(row => string.Join(',', row))));
+        static string Entries(int[] row) => string.Join(
+            ' ', row[..3].Index().Where(each => each.Item != 0).Select(each => $"{each.Index + 1}:{each.Item}"));
         string sparse = folder.Write(
             "data.svm",
-            string.Join('\n', rows.SelectMany(row => Enumerable.Repeat($"{row[4]} {string.Join(' ', row[..3].Index().Where(each => each.Item != 0).Select(each => $"{each.Index + 1}:{each.Item}"))}", row[3]))));
+            string.Join('\n', rows.SelectMany(row => Enumerable.Repeat($"{row[4]} {Entries(row)}", row[3]))));
         object[] flags = ["--loss", "poisson", "--l1", 0.01, "--l2", 0.3, "--standardize", "--tol", 1e-9];
 
         JsonElement weighted = Tool.Fit([table, "--weight", "w", .. flags]), repeated = Tool.Fit([sparse, .. flags]);
 
-        Assert.Equal(repeated.Numbers("coefficients"), weighted.Numbers("coefficients"), (x, y) => Math.Abs(x - y) <= 1e-6 * Math.Abs(x));
+        Assert.Equal(repeated.Numbers("coefficients"), weighted.Numbers("coefficients"),
+            (x, y) => Math.Abs(x - y) <= 1e-6 * Math.Abs(x));
         Assert.Equal(repeated.Number("intercept"), weighted.Number("intercept"), 1e-7);
     }
 
     [Fact]
     public void APathKeepsTheModelThatIsBestOnTheValidationFile()
     {
-        string heldOut = Path.Combine(Checkout.Root, "samples", "houses-held-out.csv"), model = folder.PathOf("model.json");
+        string heldOut = Path.Combine(Checkout.Root, "samples", "houses-held-out.csv"),
+            model = folder.PathOf("model.json");
 
-        JsonElement fit = Tool.Fit(Tool.Houses, "--loss", "squared", "--standardize", "--l1-path", "--path-steps", 12, "--validation", heldOut, "--out", model);
+        JsonElement fit = Tool.Fit(
+            Tool.Houses, "--loss", "squared", "--standardize", "--l1-path", "--path-steps", 12, "--validation", heldOut,
+            "--out", model);
 
         JsonElement[] path = [.. fit.GetProperty("path").EnumerateArray()];
         JsonElement best = path.MinBy(point => point.Number("validation_loss"));
         Assert.Equal((12, 0, 1), (path.Length, (int)path[0].Number("nonzeros"), (int)path[1].Number("nonzeros")));
         Assert.Equal(best.Number("l1"), fit.Number("l1"));
-        Assert.Equal(best.Number("validation_loss"), Tool.Run("predict", model, heldOut, "--json").Json.GetProperty("metrics").Number("mean_loss"));
-        Assert.Equal(Tool.Fit(Tool.Houses, "--loss", "squared", "--standardize", "--l1", fit.Number("l1")).Number("objective"), fit.Number("objective"), 1e-6);
+        Assert.Equal(best.Number("validation_loss"),
+            Tool.Run("predict", model, heldOut, "--json").Json.GetProperty("metrics").Number("mean_loss"));
+        Assert.Equal(
+            Tool.Fit(Tool.Houses, "--loss", "squared", "--standardize", "--l1", fit.Number("l1")).Number("objective"),
+            fit.Number("objective"), 1e-6);
     }
 
     [SkippableFact]
@@ -81,7 +100,8 @@ public sealed class ModelOptionTests : IDisposable
     public void NamesReachTheTerminalAsPlainTextAndAPipeGetsNoProgress()
     {
         Outcome outcome = Tool.Execute(
-            [.. Tool.Launch, "fit", "-", "--loss", "squared", "--graph", "ring", "--tol", 0, "--max-rounds", 3000], Orthogonal.Replace("b c", "b\u001b[2Jc", StringComparison.Ordinal));
+            [.. Tool.Launch, "fit", "-", "--loss", "squared", "--graph", "ring", "--tol", 0, "--max-rounds", 3000],
+            Orthogonal.Replace("b c", "b\u001b[2Jc", StringComparison.Ordinal));
         Assert.Contains("b?[2Jc", outcome.Output, StringComparison.Ordinal);
         Assert.DoesNotContain('\u001b', outcome.Output + outcome.Error);
         Assert.DoesNotContain("residual", outcome.Error, StringComparison.Ordinal);
@@ -90,7 +110,12 @@ public sealed class ModelOptionTests : IDisposable
     [Fact]
     public void TheProcessLocaleChangesNothing()
     {
-        object[] fit = [.. Tool.Launch, "fit", Tool.Houses, "--loss", "squared", "--l1", 0.5.ToString(CultureInfo.InvariantCulture), "--json"];
-        Assert.Equal(Tool.Execute(fit).Json.Numbers("coefficients"), Tool.Execute(fit, environment: ("LC_ALL", "de_DE.UTF-8")).Json.Numbers("coefficients"));
+        object[] fit =
+        [
+            .. Tool.Launch, "fit", Tool.Houses, "--loss", "squared", "--l1", 0.5.ToString(CultureInfo.InvariantCulture),
+            "--json",
+        ];
+        Assert.Equal(Tool.Execute(fit).Json.Numbers("coefficients"),
+            Tool.Execute(fit, environment: ("LC_ALL", "de_DE.UTF-8")).Json.Numbers("coefficients"));
     }
 }

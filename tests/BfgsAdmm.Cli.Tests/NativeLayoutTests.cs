@@ -6,7 +6,8 @@ namespace BfgsAdmm.Cli.Tests;
 /// <summary>The header is written out again in C# and in Fortran, and no compiler compares the three.</summary>
 public sealed class NativeLayoutTests
 {
-    private static readonly string Header = Regex.Replace(File.ReadAllText(Source("include/bfgs_admm.h")), @"(?s)/\*.*?\*/", "");
+    private static readonly string Header =
+        Regex.Replace(File.ReadAllText(Source("include/bfgs_admm.h")), @"(?s)/\*.*?\*/", "");
     private static readonly string Module = File.ReadAllText(Source("include/bfgs_admm.f90"));
 
     [Fact]
@@ -16,7 +17,8 @@ public sealed class NativeLayoutTests
         Assert.NotEmpty(structs);
         foreach ((string name, string body) in structs)
         {
-            string managed = File.ReadAllText(Source($"BfgsAdmm.Native/Structs/C{char.ToUpperInvariant(name[0])}{name[1..]}.cs"));
+            string managed =
+                File.ReadAllText(Source($"BfgsAdmm.Native/Structs/C{char.ToUpperInvariant(name[0])}{name[1..]}.cs"));
             string fortran = Regex.Match(Module, $"(?s):: bfgs_admm_{name}\n(.*?)end type").Groups[1].Value;
             string[] fields = Fields(Pairs(body, @"(\S.*?)(\w+);"));
             Assert.Equal(fields, Fields(Pairs(managed, @"(?m)^    public ([^=\n]+) (\w+);$")));
@@ -48,7 +50,8 @@ public sealed class NativeLayoutTests
     [
         .. from declaration in declarations
            from name in declaration.Names.Split(", ")
-           select $"{Kind(declaration.Type.Trim())} {name.Replace("_", "", StringComparison.Ordinal).ToUpperInvariant()}",
+           let bare = name.Replace("_", "", StringComparison.Ordinal)
+           select $"{Kind(declaration.Type.Trim())} {bare.ToUpperInvariant()}",
     ];
 
     private static string Kind(string type) => type switch

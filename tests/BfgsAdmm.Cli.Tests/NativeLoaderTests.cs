@@ -7,7 +7,8 @@ public sealed class NativeLoaderTests(NativePrograms programs) : IClassFixture<N
 {
     /// <summary>The levels that the JIT finds this processor able to run.</summary>
     private static readonly (string Name, int Bits)[] Levels =
-        [.. new[] { ("baseline", 128), ("x86-64-v3", 256), ("x86-64-v4", 512) }.Take(Avx512F.IsSupported ? 3 : Avx2.IsSupported ? 2 : 1)];
+        [.. new[] { ("baseline", 128), ("x86-64-v3", 256), ("x86-64-v4", 512) }
+        .Take(Avx512F.IsSupported ? 3 : Avx2.IsSupported ? 2 : 1)];
 
     private string Example => programs.C("examples/lasso_path.c");
 
@@ -17,7 +18,8 @@ public sealed class NativeLoaderTests(NativePrograms programs) : IClassFixture<N
         run => Assert.Contains($"level {run.level.Name}, {run.level.Bits}-bit", run.Output, StringComparison.Ordinal));
 
     [SkippableFact]
-    public void TheWidestLevelIsChosen() => Assert.Contains($"level {Levels[^1].Name},", Succeed([Example]), StringComparison.Ordinal);
+    public void TheWidestLevelIsChosen() =>
+        Assert.Contains($"level {Levels[^1].Name},", Succeed([Example]), StringComparison.Ordinal);
 
     [SkippableFact]
     public void AMissingPartIsNamed()
@@ -42,9 +44,11 @@ public sealed class NativeLoaderTests(NativePrograms programs) : IClassFixture<N
             [Installed("cc"), .. Strict, "-shared", "-fPIC", "-pthread", "-I", Source("include"), .. sources, "-o",
                 folder.PathOf("libbfgs_admm.so"), "-ldl", "-lm"]);
 
-        Assert.Contains("level baseline,", Succeed([Example], ("LD_LIBRARY_PATH", folder.Root)), StringComparison.Ordinal);
+        Assert.Contains(
+            "level baseline,", Succeed([Example], ("LD_LIBRARY_PATH", folder.Root)), StringComparison.Ordinal);
         Outcome forced = Run([Example], ("LD_LIBRARY_PATH", folder.Root), ("BFGS_ADMM_LEVEL", "x86-64-v4"));
-        Assert.Equal((1, "error 9: BFGS_ADMM_LEVEL is 'x86-64-v4', but this processor runs only: baseline.\n"), (forced.ExitCode, forced.Error));
+        Assert.Equal((1, "error 9: BFGS_ADMM_LEVEL is 'x86-64-v4', but this processor runs only: baseline.\n"),
+            (forced.ExitCode, forced.Error));
     }
 
     private static ScratchFolder FolderWith(string file)

@@ -30,7 +30,8 @@ public sealed class NativePrograms : IDisposable
     /// <summary>A program on the PATH. Skips the calling test if there is none.</summary>
     internal static string Installed(string name)
     {
-        string? path = Environment.GetEnvironmentVariable("PATH")?.Split(Path.PathSeparator).Select(place => Path.Combine(place, name)).FirstOrDefault(File.Exists);
+        string? path = Environment.GetEnvironmentVariable("PATH")?.Split(Path.PathSeparator)
+            .Select(place => Path.Combine(place, name)).FirstOrDefault(File.Exists);
         Skip.If(path is null, $"needs {name}");
         return path;
     }
@@ -42,7 +43,8 @@ public sealed class NativePrograms : IDisposable
     internal static string Succeed(object[] command, params (string Name, string Value)[] environment)
     {
         Outcome outcome = Run(command, environment);
-        Assert.True(outcome.ExitCode == 0, $"exit code {outcome.ExitCode} from {command[0]}\n{outcome.Output}\n{outcome.Error}");
+        Assert.True(outcome.ExitCode == 0,
+            $"exit code {outcome.ExitCode} from {command[0]}\n{outcome.Output}\n{outcome.Error}");
         return outcome.Output;
     }
 
@@ -50,7 +52,8 @@ public sealed class NativePrograms : IDisposable
 
     // A callback has to declare the arguments that it does not use.
     internal string Fortran(string source) =>
-        Compile("gfortran", source, "-std=f2008", "-Wno-unused-dummy-argument", "-J", folder.Root, Source("include/bfgs_admm.f90"));
+        Compile("gfortran", source, "-std=f2008", "-Wno-unused-dummy-argument", "-J", folder.Root,
+            Source("include/bfgs_admm.f90"));
 
     internal string Compile(string compiler, string source, params string[] options) =>
         built.GetOrAdd(string.Join(' ', [compiler, source, .. options]), _ => Build(compiler, source, options));
@@ -61,7 +64,11 @@ public sealed class NativePrograms : IDisposable
 
         // New tags let LD_LIBRARY_PATH win over the rpath.
         string[] linking = ["-L", Library, $"-Wl,--enable-new-dtags,-rpath,{Library}", "-lbfgs_admm", "-lm"];
-        Succeed([Installed(compiler), .. Strict, .. options, "-I", Source("include"), Source(source), "-o", program, .. linking]);
+        Succeed(
+            [
+                Installed(compiler), .. Strict, .. options, "-I", Source("include"), Source(source), "-o", program,
+                .. linking,
+            ]);
         return program;
     }
 }

@@ -3,7 +3,9 @@ using static BfgsAdmm.Cli.Tests.NativePrograms;
 
 namespace BfgsAdmm.Cli.Tests;
 
-/// <summary>The C ABI as its hosts use it. The programs check their own answers, and exit with 0 only if they hold.</summary>
+/// <summary>
+/// The C ABI as its hosts use it. The programs check their own answers, and exit with 0 only if they hold.
+/// </summary>
 public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativePrograms>
 {
     [SkippableTheory]
@@ -37,10 +39,13 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
 
     [SkippableFact]
     public void TheCExampleIsAlsoCpp() =>
-        Assert.Contains("violation", Succeed([programs.Compile("c++", "examples/lasso_path.c", "-x", "c++", "-std=c++11")]), StringComparison.Ordinal);
+        Assert.Contains(
+            "violation", Succeed([programs.Compile("c++", "examples/lasso_path.c", "-x", "c++", "-std=c++11")]),
+            StringComparison.Ordinal);
 
     [SkippableFact]
-    public void TheFortranExampleFindsItsOptimum() => Assert.Matches("column-major: .*\nCSR: ", Succeed([programs.Fortran("examples/nonnegative.f90")]));
+    public void TheFortranExampleFindsItsOptimum() =>
+        Assert.Matches("column-major: .*\nCSR: ", Succeed([programs.Fortran("examples/nonnegative.f90")]));
 
     [SkippableFact]
     public void FortranCrossValidatesManyClassesAndKeepsTheFeaturesThatMatter() =>
@@ -65,7 +70,8 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
     [SkippableTheory]
     [InlineData(Mpirun.OpenMpi)]
     [InlineData(Mpirun.Mpich)]
-    public void FortranHandlesWorkAndOneRanksErrorReachesTheOther(string mpi) => Assert.Empty(OnRanks(mpi, 2, "tests/ranks.c"));
+    public void FortranHandlesWorkAndOneRanksErrorReachesTheOther(string mpi) =>
+        Assert.Empty(OnRanks(mpi, 2, "tests/ranks.c"));
 
     private string OnRanks(string mpi, int ranks, string source)
     {

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace BfgsAdmm.Cli.Tests;
 
-/// <summary>Real ill-conditioned tables with known answers. The library's tests hold generated ones on every network.</summary>
+/// <summary>
+/// Real ill-conditioned tables with known answers. The library's tests hold generated ones on every network.
+/// </summary>
 public sealed class NumericsCaseTests
 {
     [SkippableTheory]
@@ -22,7 +24,8 @@ public sealed class NumericsCaseTests
     [SkippableFact]
     public void WideGroupsGetTheirNonZerosAndABound()
     {
-        JsonElement fit = Tool.Fit(Case("wide2000.csv"), "--loss", "squared", "--group-lasso", 0.00044, "--groups", Case("wide2000.groups"));
+        JsonElement fit = Tool.Fit(
+            Case("wide2000.csv"), "--loss", "squared", "--group-lasso", 0.00044, "--groups", Case("wide2000.groups"));
 
         Assert.Equal(0.006096293834, fit.Number("objective"), 1e-11);
         Assert.Equal(325, fit.Number("nonzeros"));
@@ -33,12 +36,14 @@ public sealed class NumericsCaseTests
     public void AColumnWithNoFiniteValueIsNamedInAWarning()
     {
         using var folder = new ScratchFolder();
-        string table = folder.Write("marked.csv", "y,dose,marker\n0,1,0\n1,2,0\n0,3,0\n1,1,0\n0,2,0\n1,4,0\n1,1,1\n1,3,1\n");
+        string table =
+            folder.Write("marked.csv", "y,dose,marker\n0,1,0\n1,2,0\n0,3,0\n1,1,0\n0,2,0\n1,4,0\n1,1,1\n1,3,1\n");
 
         Outcome outcome = Tool.Run("fit", table, "--label", "y", "--json");
 
         Assert.Contains("no finite value for 'marker'", outcome.Error, StringComparison.Ordinal);
-        Assert.Equal("marker", Assert.Single(outcome.Json.GetProperty("unbounded_features").EnumerateArray()).GetString());
+        Assert.Equal(
+            "marker", Assert.Single(outcome.Json.GetProperty("unbounded_features").EnumerateArray()).GetString());
         Assert.Equal(JsonValueKind.Null, outcome.Json.GetProperty("gap_bound").ValueKind);
     }
 

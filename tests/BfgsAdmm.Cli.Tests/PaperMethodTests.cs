@@ -11,17 +11,24 @@ public sealed class PaperMethodTests
     [InlineData("first-order", 30)]
     public void FollowsTheReferenceTrace(string method, int rounds)
     {
-        JsonElement trace = JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(Checkout.Shared("reference/heart_trace.json")));
+        JsonElement trace =
+            JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(Checkout.Shared("reference/heart_trace.json")));
         using var folder = new ScratchFolder();
-        string edges = folder.Write("edges", string.Join('\n', trace.GetProperty("edges").EnumerateArray().Select(edge => $"{edge[0]} {edge[1]}")));
+        string edges = folder.Write("edges",
+            string.Join('\n', trace.GetProperty("edges").EnumerateArray().Select(edge => $"{edge[0]} {edge[1]}")));
 
         Outcome outcome = Tool.Run(
-            "fit", Checkout.Shared("data/heart_scale"), "--json", "--no-intercept", "--partition", "contiguous", "--graph", edges, "--method", method,
-            "--l1", trace.Number("l1"), "--mu1", trace.Number("mu1"), "--mu2", trace.Number("mu2"), "--epsilon", trace.Number("epsilon"),
+            "fit", Checkout.Shared("data/heart_scale"), "--json", "--no-intercept", "--partition", "contiguous",
+            "--graph", edges, "--method", method,
+            "--l1", trace.Number("l1"), "--mu1", trace.Number("mu1"), "--mu2", trace.Number("mu2"),
+            "--epsilon", trace.Number("epsilon"),
             "--b0-inverse", trace.Number("a"), "--leader", trace.Number("leader"), "--tol", 0, "--max-rounds", rounds);
 
-        Assert.Equal((3, "max_rounds", rounds), (outcome.ExitCode, outcome.Json.Text("status"), (int)outcome.Json.Number("rounds")));
-        Assert.Equal(trace.GetProperty(method).GetProperty($"{rounds}").Numbers("theta"), outcome.Json.Numbers("coefficients"), (a, b) => Math.Abs(a - b) <= 1e-10);
+        Assert.Equal((3, "max_rounds", rounds),
+            (outcome.ExitCode, outcome.Json.Text("status"), (int)outcome.Json.Number("rounds")));
+        Assert.Equal(
+            trace.GetProperty(method).GetProperty($"{rounds}").Numbers("theta"), outcome.Json.Numbers("coefficients"),
+            (a, b) => Math.Abs(a - b) <= 1e-10);
     }
 
     [SkippableTheory]
@@ -35,7 +42,8 @@ public sealed class PaperMethodTests
 
         Outcome outcome = Tool.Run(
         [
-            "fit", .. problem.Arguments, "--json", "--method", "paper", "--graph", Checkout.Shared("data/paper/er20.edges"), "--max-rounds", 400,
+            "fit", .. problem.Arguments, "--json", "--method", "paper",
+            "--graph", Checkout.Shared("data/paper/er20.edges"), "--max-rounds", 400,
             .. documentedFlags.Split(' ', StringSplitOptions.RemoveEmptyEntries),
         ]);
 

@@ -7,8 +7,10 @@ public sealed class PredictTests : IDisposable
 {
     // A model as version 1 of the format stores it. Every later release must read it.
     private const string VersionOne = """
-        { "format": "bfgs-admm-model", "version": 1, "loss": "logistic", "huber_delta": null, "positive_label": "=yes, sir", "negative_label": "no",
-          "label_name": "sick", "label_position": 2, "index_base": 1, "feature_names": ["a", "b"], "intercept": -1, "coefficients": [2, -0.5] }
+        { "format": "bfgs-admm-model", "version": 1, "loss": "logistic", "huber_delta": null,
+          "positive_label": "=yes, sir", "negative_label": "no",
+          "label_name": "sick", "label_position": 2, "index_base": 1,
+          "feature_names": ["a", "b"], "intercept": -1, "coefficients": [2, -0.5] }
         """;
 
     private readonly ScratchFolder folder = new();
@@ -20,7 +22,8 @@ public sealed class PredictTests : IDisposable
     [SkippableFact]
     public void LiblinearGivesTheSameLabelsFromTheExportedModel()
     {
-        string test = Checkout.Shared("data/a9a.t"), exported = folder.PathOf("model.txt"), theirs = folder.PathOf("theirs");
+        string test = Checkout.Shared("data/a9a.t"), exported = folder.PathOf("model.txt"),
+            theirs = folder.PathOf("theirs");
         Skip.IfNot(File.Exists("/usr/bin/liblinear-predict"), "needs liblinear-predict");
         Tool.Fit(Checkout.Shared("data/a9a.txt"), "--l1", 1e-3, "--out", Model, "--out-liblinear", exported);
 
@@ -28,7 +31,8 @@ public sealed class PredictTests : IDisposable
 
         string percent = Tool.Execute(["liblinear-predict", test, exported, theirs]).Output.Split(' ', '%')[2];
         Assert.Equal(File.ReadAllText(theirs), ours.Output);
-        Assert.Contains($"16281 rows, accuracy 0.{percent.Replace(".", "", StringComparison.Ordinal)}", ours.Error, StringComparison.Ordinal);
+        Assert.Contains($"16281 rows, accuracy 0.{percent.Replace(".", "", StringComparison.Ordinal)}", ours.Error,
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -37,7 +41,8 @@ public sealed class PredictTests : IDisposable
         folder.Write("model.json", VersionOne.Replace("=yes, sir", "yes", StringComparison.Ordinal));
         string table = folder.Write("new.csv", "sick,who,b,a\nyes,p,0,1\nno,q,2,1\nyes,r,2,1\nno,s,0,0\n");
 
-        JsonElement json = Tool.Run("predict", Model, table, "--output", "probabilities", "--json").Json, metrics = json.GetProperty("metrics");
+        JsonElement json = Tool.Run("predict", Model, table, "--output", "probabilities", "--json").Json,
+            metrics = json.GetProperty("metrics");
 
         double high = 1 / (1 + Math.Exp(-1));
         Assert.Equal([high, 0.5, 0.5, 1 - high], json.Numbers("predictions"), (a, b) => Math.Abs(a - b) < 1e-15);
@@ -53,14 +58,16 @@ public sealed class PredictTests : IDisposable
     [InlineData("0 2:2\n", "-2\n", "No metrics")]
     public void FilesWithOtherColumnsOrLabelsStillGetPredictions(string text, string scores, string remark)
     {
-        Outcome outcome = Tool.Run("predict", folder.Write("model.json", VersionOne), folder.Write("new", text), "--output", "values");
+        Outcome outcome = Tool.Run(
+            "predict", folder.Write("model.json", VersionOne), folder.Write("new", text), "--output", "values");
         Assert.Equal((0, scores), (outcome.ExitCode, outcome.Output));
         Assert.Contains(remark, outcome.Error.ReplaceLineEndings("\n"), StringComparison.Ordinal);
     }
 
     [Fact]
     public void ALabelIsNeverAFormula() =>
-        Assert.Equal("\"'=yes, sir\"\nno\n", Tool.Run("predict", folder.Write("model.json", VersionOne), folder.Write("new.csv", "a,b\n1,0\n0,1\n")).Output);
+        Assert.Equal("\"'=yes, sir\"\nno\n", Tool.Run(
+            "predict", folder.Write("model.json", VersionOne), folder.Write("new.csv", "a,b\n1,0\n0,1\n")).Output);
 
     [Theory]
     [InlineData("squared")]
@@ -68,12 +75,18 @@ public sealed class PredictTests : IDisposable
     [InlineData("huber")]
     public void ASavedModelHasTheFitsOwnLossOnItsTrainingFile(string loss)
     {
-        JsonElement fit = Tool.Fit([Tool.Houses, "--loss", loss, "--out", Model, .. loss == "huber" ? ["--huber-delta", 20] : Array.Empty<object>()]);
+        JsonElement fit = Tool.Fit(
+            [
+                Tool.Houses, "--loss", loss, "--out", Model,
+                .. loss == "huber" ? ["--huber-delta", 20] : Array.Empty<object>(),
+            ]);
 
         JsonElement predicted = Tool.Run("predict", Model, Tool.Houses, "--json").Json;
 
-        double[] prices = [.. File.ReadLines(Tool.Houses).Skip(2).Select(line => double.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture))];
-        double rmse = Math.Sqrt(prices.Zip(predicted.Numbers("predictions"), (y, value) => (y - value) * (y - value)).Average());
+        double[] prices = [.. File.ReadLines(Tool.Houses).Skip(2)
+            .Select(line => double.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture))];
+        double rmse =
+            Math.Sqrt(prices.Zip(predicted.Numbers("predictions"), (y, value) => (y - value) * (y - value)).Average());
         Assert.Equal(fit.Number("objective"), predicted.GetProperty("metrics").Number("mean_loss"), 1e-9);
         Assert.Equal(rmse, predicted.GetProperty("metrics").Number("rmse"), 1e-9);
         Assert.InRange(rmse, 15, 45);
@@ -87,14 +100,19 @@ public sealed class PredictTests : IDisposable
     [InlineData("-0.5] }", "-0.", "line 2: this is not valid JSON")]
     [InlineData("bfgs-admm-model", "other", "no model")]
     public void ADamagedModelIsRefusedByName(string part, string replacement, string cause) =>
-        Tool.Run("predict", folder.Write("model.json", VersionOne.Replace(part, replacement, StringComparison.Ordinal)), Tool.Sample).AssertRefused("model.json", cause);
+        Tool.Run(
+            "predict", folder.Write("model.json", VersionOne.Replace(part, replacement, StringComparison.Ordinal)),
+            Tool.Sample)
+            .AssertRefused("model.json", cause);
 
     [Fact]
     public void AModelRemembersTheColumnsThatItsFitLeftOut()
     {
-        string training = folder.Write("train.csv", "7,1,3\n9,2,5\n8,4,9\n"), unlabelled = folder.Write("new.csv", "5,10\n6,20\n");
+        string training = folder.Write("train.csv", "7,1,3\n9,2,5\n8,4,9\n"),
+            unlabelled = folder.Write("new.csv", "5,10\n6,20\n");
         Tool.Fit(training, "--loss", "squared", "--ignore", 1, "--out", Model);
-        double[] Predicted(params object[] arguments) => [.. Tool.Run(["predict", Model, "--json", .. arguments]).Json.Numbers("predictions").Select(value => Math.Round(value, 6))];
+        double[] Predicted(params object[] arguments) => [.. Tool.Run(["predict", Model, "--json", .. arguments])
+            .Json.Numbers("predictions").Select(value => Math.Round(value, 6))];
 
         Assert.Equal([3, 5, 9], Predicted(training));
         Tool.Run("predict", Model, unlabelled).AssertRefused("new.csv", "--label or --ignore");
@@ -104,8 +122,10 @@ public sealed class PredictTests : IDisposable
     [Fact]
     public void PositionsNamedForTheTrainingFileAreFoundByNameInTheValidationFile()
     {
-        string training = folder.Write("train.csv", "y,id,w,x\n3,7,1,1\n5,9,1,2\n9,8,2,4\n"), heldOut = folder.Write("held-out.csv", "x,w,y,id\n10,3,21,1\n20,1,45,2\n");
-        JsonElement fit = Tool.Fit(training, "--loss", "squared", "--label", 1, "--ignore", 2, "--weight", 3, "--validation", heldOut);
+        string training = folder.Write("train.csv", "y,id,w,x\n3,7,1,1\n5,9,1,2\n9,8,2,4\n"),
+            heldOut = folder.Write("held-out.csv", "x,w,y,id\n10,3,21,1\n20,1,45,2\n");
+        JsonElement fit = Tool.Fit(
+            training, "--loss", "squared", "--label", 1, "--ignore", 2, "--weight", 3, "--validation", heldOut);
         Assert.Equal(1, fit.GetProperty("validation").Number("mae"), 1e-6);
     }
 
@@ -116,7 +136,8 @@ public sealed class PredictTests : IDisposable
         string data = folder.Write("data.csv", "a,b\n1,0\n"), log = folder.Write("log", "keep\n");
         object[] predict = [.. Tool.Launch, "predict", folder.Write("model.json", VersionOne), "--output", "values"];
 
-        Tool.Execute(["sh", "-c", $"\"$@\" - --out '{data}' < '{data}'", "sh", .. predict]).AssertRefused("would destroy it");
+        Tool.Execute(["sh", "-c", $"\"$@\" - --out '{data}' < '{data}'", "sh", .. predict])
+            .AssertRefused("would destroy it");
         Tool.Execute(["sh", "-c", $"\"$@\" '{data}' --out /dev/stdout >> '{log}'", "sh", .. predict]);
 
         Assert.StartsWith("keep\n1\n", File.ReadAllText(log), StringComparison.Ordinal);
@@ -127,7 +148,8 @@ public sealed class PredictTests : IDisposable
     {
         string data = folder.Write("data.svm", File.ReadAllText(Tool.Sample));
         Tool.Run("fit", data, "--out", Path.Combine(folder.Root, ".", "data.svm")).AssertRefused("would destroy it");
-        Tool.Run("predict", folder.Write("model.json", VersionOne), data, "--out", Model).AssertRefused("would destroy it");
+        Tool.Run("predict", folder.Write("model.json", VersionOne), data, "--out", Model)
+            .AssertRefused("would destroy it");
         Assert.Equal((File.ReadAllText(Tool.Sample), VersionOne), (File.ReadAllText(data), File.ReadAllText(Model)));
     }
 }

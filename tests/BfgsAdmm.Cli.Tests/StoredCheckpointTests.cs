@@ -25,7 +25,8 @@ public sealed class StoredCheckpointTests : IDisposable
 
         Assert.Equal(6, resumed.Json.Number("resumed_at_round"));
         Assert.DoesNotContain("warm", resumed.Error, StringComparison.Ordinal);
-        Assert.Equal(Tool.Run(fit).Json.Numbers("coefficients"), resumed.Json.Numbers("coefficients"), (a, b) => Math.Abs(a - b) < 1e-13);
+        Assert.Equal(Tool.Run(fit).Json.Numbers("coefficients"), resumed.Json.Numbers("coefficients"),
+            (a, b) => Math.Abs(a - b) < 1e-13);
     }
 
     [Theory]
@@ -34,7 +35,8 @@ public sealed class StoredCheckpointTests : IDisposable
     public void AutoGoesOnWarmFromItsPoint(string name, string flags)
     {
         object[] fit = SampleFit(name, flags), resume = ["--checkpoint", Checkpoint, "--resume"];
-        double start = Tool.Run([.. fit, "--max-rounds", 0]).Json.Number("objective"), best = Tool.Run(fit).Json.Number("objective");
+        double start = Tool.Run([.. fit, "--max-rounds", 0]).Json.Number("objective"),
+            best = Tool.Run(fit).Json.Number("objective");
 
         Outcome still = Tool.Run([.. fit, .. resume, "--max-rounds", 0]);
         JsonElement finished = Tool.Run([.. fit, .. resume]).Json;
@@ -80,7 +82,8 @@ public sealed class StoredCheckpointTests : IDisposable
     [SkippableFact]
     public void ARingOnTextDataSavesLittle()
     {
-        Tool.Run("fit", Checkout.Shared("data/news_words.svm.gz"), "--l1", 1e-5, "--graph", "ring", "--agents", 8, "--max-rounds", 40, "--checkpoint", Checkpoint);
+        Tool.Run("fit", Checkout.Shared("data/news_words.svm.gz"), "--l1", 1e-5, "--graph", "ring", "--agents", 8,
+            "--max-rounds", 40, "--checkpoint", Checkpoint);
 
         Assert.InRange(new FileInfo(Checkpoint).Length, 1, 1 << 20);
     }
@@ -116,7 +119,8 @@ public sealed class StoredCheckpointTests : IDisposable
 
     private object[] SampleFit(string checkpoint, string flags)
     {
-        File.Copy(Path.Combine(Checkout.Root, "tests", "BfgsAdmm.Cli.Tests", "Checkpoints", $"{checkpoint}.ckpt"), Checkpoint);
+        File.Copy(Path.Combine(Checkout.Root, "tests", "BfgsAdmm.Cli.Tests", "Checkpoints", $"{checkpoint}.ckpt"),
+            Checkpoint);
         return ["fit", Tool.Sample, "--json", "--l1", 0.01, "--agents", 3, .. flags.Split(' ')];
     }
 }

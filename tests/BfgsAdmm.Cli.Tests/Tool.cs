@@ -13,7 +13,10 @@ internal static class Tool
 
     /// <summary>The program and arguments that start the command.</summary>
     public static string[] Launch { get; } =
-        [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "bfgs-admm.dll")];
+    [
+        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+        Path.Combine(AppContext.BaseDirectory, "bfgs-admm.dll"),
+    ];
 
     public static Outcome Run(params object[] arguments) => Execute([.. Launch, .. arguments]);
 
@@ -26,7 +29,8 @@ internal static class Tool
     }
 
     /// <summary>Runs any program to its end, and fails the test if that takes longer than the limit.</summary>
-    public static Outcome Execute(object[] command, string input = "", int limitSeconds = 120, params (string Name, string Value)[] environment)
+    public static Outcome Execute(
+        object[] command, string input = "", int limitSeconds = 120, params (string Name, string Value)[] environment)
     {
         using Process process = Start(command, environment);
         return Finish(process, limitSeconds, input);
@@ -44,13 +48,17 @@ internal static class Tool
         if (!process.WaitForExit(TimeSpan.FromSeconds(limitSeconds)))
         {
             process.Kill(entireProcessTree: true);
-            Assert.Fail($"Still running after {limitSeconds} s: {process.StartInfo.FileName} {string.Join(' ', process.StartInfo.ArgumentList)}");
+            Assert.Fail(
+                $"Still running after {limitSeconds} s: "
+                + $"{process.StartInfo.FileName} {string.Join(' ', process.StartInfo.ArgumentList)}");
         }
 
         return new Outcome(process.ExitCode, output.Result, error.Result);
     }
 
-    /// <summary>Waits for something that a running process brings about, and ends the process if that never happens.</summary>
+    /// <summary>
+    /// Waits for something that a running process brings about, and ends the process if that never happens.
+    /// </summary>
     public static void WaitUntil(Process process, Func<bool> condition)
     {
         if (!SpinWait.SpinUntil(() => condition() || process.HasExited, TimeSpan.FromSeconds(60)) || process.HasExited)
@@ -63,7 +71,12 @@ internal static class Tool
     public static Process Start(object[] command, params (string Name, string Value)[] environment)
     {
         string[] words = Array.ConvertAll(command, word => Convert.ToString(word, CultureInfo.InvariantCulture)!);
-        var start = new ProcessStartInfo(words[0], words[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(words[0], words[1..])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
 
         // These runs are tiny, and a quick first compilation halves their time.
         (start.Environment["DOTNET_TieredCompilation"], start.Environment["DOTNET_TieredPGO"]) = ("1", "0");
@@ -79,7 +92,8 @@ internal static class Tool
 
     public static string? Text(this JsonElement json, string name) => json.GetProperty(name).GetString();
 
-    public static double[] Numbers(this JsonElement json, string name) => [.. json.GetProperty(name).EnumerateArray().Select(item => item.GetDouble())];
+    public static double[] Numbers(this JsonElement json, string name) =>
+        [.. json.GetProperty(name).EnumerateArray().Select(item => item.GetDouble())];
 }
 
 internal sealed record Outcome(int ExitCode, string Output, string Error)

@@ -22,7 +22,8 @@ public sealed class UsageTests
     [InlineData("--graph er:0.001 --agents 30", "disconnected")]
     [InlineData("--lambda 3", "Unknown option '--lambda'")]
     [InlineData("--trace no-such-folder/trace.csv", "its folder does not exist")]
-    public void BadFlagsAreRefusedByName(string flags, string cause) => Tool.Run(["fit", Tool.Sample, .. flags.Split(' ')]).AssertRefused(cause);
+    public void BadFlagsAreRefusedByName(string flags, string cause) =>
+        Tool.Run(["fit", Tool.Sample, .. flags.Split(' ')]).AssertRefused(cause);
 
     [Theory]
     [InlineData("0 1\n2 3\n", "no path leads from agent 0 to agent 2")]
@@ -47,7 +48,8 @@ public sealed class UsageTests
     {
         Outcome outcome = Tool.Run("fit", "--help");
         Assert.Equal(0, outcome.ExitCode);
-        Assert.Contains("Examples:\n  bfgs-admm fit", outcome.Output.ReplaceLineEndings("\n"), StringComparison.Ordinal);
+        Assert.Contains(
+            "Examples:\n  bfgs-admm fit", outcome.Output.ReplaceLineEndings("\n"), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -74,7 +76,8 @@ public sealed class UsageTests
 
         string[] lines = File.ReadAllLines(folder.PathOf("trace.csv"));
         Assert.Equal(traced.Number("rounds") + 1, lines.Length);
-        Assert.Equal(traced.Number("objective"), double.Parse(lines[^1].Split(',')[1], System.Globalization.CultureInfo.InvariantCulture), 1e-8);
+        Assert.Equal(traced.Number("objective"),
+            double.Parse(lines[^1].Split(',')[1], System.Globalization.CultureInfo.InvariantCulture), 1e-8);
         Assert.Equal(Tool.Fit(flags).Numbers("coefficients"), traced.Numbers("coefficients"));
     }
 }

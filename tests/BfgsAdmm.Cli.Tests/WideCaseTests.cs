@@ -13,7 +13,8 @@ public sealed class WideCaseTests
     public void TheLowestKnownObjectiveIsReached(string name)
     {
         using var cases = JsonDocument.Parse(File.ReadAllText(Checkout.Shared("cases/wide/cases.json")));
-        JsonElement wide = cases.RootElement.EnumerateArray().Single(each => each.Text("arguments")!.StartsWith($"{name}.", StringComparison.Ordinal));
+        JsonElement wide = cases.RootElement.EnumerateArray()
+            .Single(each => each.Text("arguments")!.StartsWith($"{name}.", StringComparison.Ordinal));
         string[] words = wide.Text("arguments")!.Split(' ');
 
         JsonElement fit = Tool.Fit([Checkout.Shared($"cases/wide/{words[0]}"), .. words[1..]]);

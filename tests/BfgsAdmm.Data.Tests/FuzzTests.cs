@@ -17,7 +17,10 @@ public class FuzzTests
     ];
 
     private static readonly string[] Pieces =
-        ["\n", "\r", "\"", ",", ";", "\t", " ", ":", "#", "# ", ".", "-", "e", "0", "1", "a", "y", "NA", "99999999999", "\uFEFF", "\u00A0", "\u2212", "\0", "\u001A", "\u001B"];
+    [
+        "\n", "\r", "\"", ",", ";", "\t", " ", ":", "#", "# ", ".", "-", "e", "0", "1", "a", "y", "NA", "99999999999",
+        "\uFEFF", "\u00A0", "\u2212", "\0", "\u001A", "\u001B",
+    ];
 
     private static readonly ReadOptions[] Options =
     [
@@ -84,7 +87,10 @@ public class FuzzTests
         {
             int at = random.Next(bytes.Count + 1);
             bytes.RemoveRange(at, Math.Min(random.Next(2) * random.Next(12), bytes.Count - at));
-            bytes.InsertRange(at, random.Next(10) == 0 ? [(byte)random.Next(256)] : Encoding.UTF8.GetBytes(Pieces[random.Next(Pieces.Length)]));
+            bytes.InsertRange(at,
+                random.Next(10) == 0
+                    ? [(byte)random.Next(256)]
+                    : Encoding.UTF8.GetBytes(Pieces[random.Next(Pieces.Length)]));
         }
 
         return [.. bytes];

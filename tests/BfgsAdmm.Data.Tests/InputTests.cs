@@ -17,7 +17,8 @@ public class InputTests
     public void EncodingsGiveTheSameTable(string name, bool marked, bool stated)
     {
         Encoding encoding = TextEncodings.Find(name);
-        DataSet data = Sample.Read([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("größe,y\n1.5,0\n")], new() { Encoding = stated ? name : null });
+        DataSet data = Sample.Read([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("größe,y\n1.5,0\n")],
+            new() { Encoding = stated ? name : null });
         Assert.Equal(["größe"], data.FeatureNames);
         Assert.Equal([1.5], data.Matrix());
         Assert.Equal(name == "cp1252", data.Notes.Any(note => note.Contains("--encoding")));
@@ -72,7 +73,8 @@ public class InputTests
     public void AnEndlessLineIsRefused()
     {
         using var pipe = new Pipe("1 1:1\n0 1:"u8.ToArray(), endless: true);
-        Assert.Equal("pipe, line 2: the line is longer than the limit of 64 MiB.", Sample.Refusal(() => DataFile.Read(pipe, "pipe")));
+        Assert.Equal("pipe, line 2: the line is longer than the limit of 64 MiB.",
+            Sample.Refusal(() => DataFile.Read(pipe, "pipe")));
     }
 
     [Fact]

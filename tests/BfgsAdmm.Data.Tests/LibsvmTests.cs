@@ -64,7 +64,8 @@ public class LibsvmTests
         int rows = 0;
         for (; text.Length < LibsvmReader.BytesBeforeThreads * 3 / 2; rows++)
         {
-            text.Append(CultureInfo.InvariantCulture, $"{rows} {1 + (rows % 7)}:{rows}.5 # a comment that makes the line longer\r\n");
+            text.Append(CultureInfo.InvariantCulture,
+                $"{rows} {1 + (rows % 7)}:{rows}.5 # a comment that makes the line longer\r\n");
         }
 
         foreach (int threads in new[] { 1, 3 })
@@ -72,8 +73,10 @@ public class LibsvmTests
             DataSet data = Sample.Read(text + "0 0:1", new() { Threads = threads });
             Assert.Equal((rows + 1, 8, 0, rows + 1L), (data.Count, data.Features, data.IndexBase, data.LineOf(rows)));
             Assert.True(data.Labels().SequenceEqual(Enumerable.Range(0, rows).Select(row => (double)row).Append(0)));
-            Assert.True(data.Values.ToArray().SequenceEqual(Enumerable.Range(0, rows).Select(row => row + 0.5).Append(1)));
-            Assert.True(data.Columns.ToArray().SequenceEqual(Enumerable.Range(0, rows).Select(row => 1 + (row % 7)).Append(0)));
+            Assert.True(
+                data.Values.ToArray().SequenceEqual(Enumerable.Range(0, rows).Select(row => row + 0.5).Append(1)));
+            Assert.True(
+                data.Columns.ToArray().SequenceEqual(Enumerable.Range(0, rows).Select(row => 1 + (row % 7)).Append(0)));
             Assert.Contains($"line {rows + 1}:", Sample.Refusal(text + "0 1:x\n0 y", new() { Threads = threads }));
         }
     }

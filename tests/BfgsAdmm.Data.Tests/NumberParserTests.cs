@@ -44,14 +44,17 @@ public class NumberParserTests
     [InlineData("1e999")]
     [InlineData("NaN")]
     [InlineData("3d2")]
-    public void OtherTokensAreNotNumbers(string text) => Assert.False(NumberParser.TryParse(Encoding.UTF8.GetBytes(text), (byte)'.', out _));
+    public void OtherTokensAreNotNumbers(string text) =>
+        Assert.False(NumberParser.TryParse(Encoding.UTF8.GetBytes(text), (byte)'.', out _));
 
     private static void AssertSameBits(string text)
     {
         long expected = BitConverter.DoubleToInt64Bits(double.Parse(text, CultureInfo.InvariantCulture));
         foreach (char mark in ".,")
         {
-            Assert.True(NumberParser.TryParse(Encoding.UTF8.GetBytes(text.Replace('.', mark)), (byte)mark, out double value), text);
+            Assert.True(
+                NumberParser.TryParse(Encoding.UTF8.GetBytes(text.Replace('.', mark)), (byte)mark, out double value),
+                text);
             Assert.True(expected == BitConverter.DoubleToInt64Bits(value), text);
         }
     }

@@ -40,7 +40,8 @@ public class PredictionTests
     public void WithoutNamesTheLabelIsWhereItWasInTraining()
     {
         DataSet training = Sample.Read("1,5,6", new() { LabelColumn = "1" });
-        var options = new ReadOptions { Model = new ModelColumns(training.Features, LabelPosition: training.LabelPosition) };
+        var options =
+            new ReadOptions { Model = new ModelColumns(training.Features, LabelPosition: training.LabelPosition) };
         Assert.Equal([7, 8], Sample.Read("0,7,8", options).Matrix());
         Assert.Contains("the model has 2 features", Sample.Refusal("0,7,8,9", options));
     }

@@ -7,9 +7,11 @@ namespace BfgsAdmm.Data.Tests;
 /// <summary>Reads test files from memory.</summary>
 internal static class Sample
 {
-    public static DataSet Read(string text, ReadOptions? options = null, string name = "sample") => Read(Encoding.UTF8.GetBytes(text), options, name);
+    public static DataSet Read(string text, ReadOptions? options = null, string name = "sample") =>
+        Read(Encoding.UTF8.GetBytes(text), options, name);
 
-    public static DataSet Read(byte[] bytes, ReadOptions? options = null, string name = "sample") => DataFile.Read(new MemoryStream(bytes), name, options);
+    public static DataSet Read(byte[] bytes, ReadOptions? options = null, string name = "sample") =>
+        DataFile.Read(new MemoryStream(bytes), name, options);
 
     public static string Refusal(string text, ReadOptions? options = null) => Refusal(() => Read(text, options));
 
@@ -37,7 +39,8 @@ internal static class Sample
 
     public static double[] Labels(this DataSet data) => data.ToRows().Labels.ToArray();
 
-    public static double[] Classes(this DataSet data, ClassLabels? classes = null) => data.ToRows(classes ?? ClassLabels.Find(data)).Labels.ToArray();
+    public static double[] Classes(this DataSet data, ClassLabels? classes = null) =>
+        data.ToRows(classes ?? ClassLabels.Find(data)).Labels.ToArray();
 
     /// <summary>Fits the rows, and takes the model through its file.</summary>
     public static Model Fit(this DataSet data, Loss loss, double l2 = 0, Action<string>? inspect = null)
@@ -62,7 +65,8 @@ internal static class Sample
     public static byte[] Compress(string kind, string text)
     {
         var bytes = new MemoryStream();
-        using (Stream packer = kind == "gzip" ? new GZipStream(bytes, CompressionLevel.Optimal) : new BZip2OutputStream(bytes, 1))
+        using (Stream packer =
+            kind == "gzip" ? new GZipStream(bytes, CompressionLevel.Optimal) : new BZip2OutputStream(bytes, 1))
         {
             packer.Write(Encoding.UTF8.GetBytes(text));
         }

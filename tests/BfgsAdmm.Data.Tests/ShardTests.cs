@@ -28,7 +28,8 @@ public class ShardTests
     [InlineData("a,y\n1,0", "a table of 1 features")]
     [InlineData("1,2,0", "without a header")]
     [InlineData("0 1:1 2:2", "LIBSVM text")]
-    public void TablesWithOtherColumnsAreRefused(string other, string cause) => Assert.Contains(cause, Sample.Refusal(() => Agree("a,b,y\n1,2,1", other)));
+    public void TablesWithOtherColumnsAreRefused(string other, string cause) =>
+        Assert.Contains(cause, Sample.Refusal(() => Agree("a,b,y\n1,2,1", other)));
 
     [Fact]
     public void AThirdClassIsTracedToItsShard() =>
@@ -52,7 +53,8 @@ public class ShardTests
     private static (ShardSummary Merged, DataSet[] Shards) Agree(params string[] texts)
     {
         DataSet[] shards = [.. texts.Select((text, i) => Sample.Read(text, new() { AllowEmpty = true }, $"shard{i}"))];
-        var merged = ShardSummary.Merge(shards.Select(shard => ShardSummary.FromBytes(ShardSummary.Of(shard).ToBytes())));
+        var merged =
+            ShardSummary.Merge(shards.Select(shard => ShardSummary.FromBytes(ShardSummary.Of(shard).ToBytes())));
         return (merged, [.. shards.Select(shard => shard.ConformTo(merged))]);
     }
 }

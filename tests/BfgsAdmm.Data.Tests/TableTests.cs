@@ -124,12 +124,14 @@ public class TableTests
     public void ColumnsAreChosenByNameOrPosition()
     {
         const string Text = "class,\"free\ntext\",w,x\nyes,\"one, \"\"two\"\"\nthree\",2,10\nno,5\" nail,0.5,20\n";
-        DataSet data = Sample.Read(Text, new() { LabelColumn = "CLASS", WeightColumn = "3", IgnoreColumns = ["free text"] });
+        DataSet data =
+            Sample.Read(Text, new() { LabelColumn = "CLASS", WeightColumn = "3", IgnoreColumns = ["free text"] });
         Assert.Equal([10, 20], data.Matrix());
         Assert.Equal([1, 0], data.Classes());
         Assert.Equal([2, 0.5], data.ToRows(ClassLabels.Find(data)).Weights.ToArray());
         Assert.Equal((3, 5), (data.LineOf(0), data.LineOf(1)));
-        Assert.Contains("The names are 'class', 'free text', 'w', 'x'", Sample.Refusal(Text, new() { LabelColumn = "z" }));
+        Assert.Contains(
+            "The names are 'class', 'free text', 'w', 'x'", Sample.Refusal(Text, new() { LabelColumn = "z" }));
         Assert.Contains("both name column 4", Sample.Refusal(Text, new() { LabelColumn = "x", IgnoreColumns = ["4"] }));
         Assert.Contains("cannot be negative", Sample.Refusal("5,-1,0", new() { WeightColumn = "2" }));
     }
@@ -139,13 +141,15 @@ public class TableTests
     {
         DataSet data = Sample.Read("Survey\na,a,y\n1,2,0");
         Assert.Equal(["a", "a.1"], data.FeatureNames);
-        Assert.Collection(data.Notes, note => Assert.Contains("line 1, 'Survey'", note), note => Assert.Contains("'a'", note));
+        Assert.Collection(
+            data.Notes, note => Assert.Contains("line 1, 'Survey'", note), note => Assert.Contains("'a'", note));
     }
 
     [Fact]
     public void QuotedLineBreaksSurviveBufferBoundaries()
     {
-        string text = "t,x,y\r\n" + string.Concat(Enumerable.Range(0, 50_000).Select(i => $"\"a\r\nb\r\nc\",{i},0\r\n"));
+        string text =
+            "t,x,y\r\n" + string.Concat(Enumerable.Range(0, 50_000).Select(i => $"\"a\r\nb\r\nc\",{i},0\r\n"));
         DataSet data = Sample.Read(text, new() { IgnoreColumns = ["t"] });
         Assert.True(data.Matrix().SequenceEqual(Enumerable.Range(0, 50_000).Select(i => (double)i)));
         Assert.Equal(2 + (3 * 49_999), data.LineOf(49_999));

@@ -27,7 +27,8 @@ internal sealed unsafe class OwnMpi : IDisposable
         return half;
     }
 
-    public int FortranWorld() => isOpenMpi ? ((delegate* unmanaged<nint, int>)Export("MPI_Comm_c2f"))(world) : (int)world;
+    public int FortranWorld() =>
+        isOpenMpi ? ((delegate* unmanaged<nint, int>)Export("MPI_Comm_c2f"))(world) : (int)world;
 
     /// <summary>Ends the job with an error if MPI was finalised already.</summary>
     public void Dispose()

@@ -14,7 +14,8 @@ int rank = 0;
 if (args is [_, string library])
 {
     using var mpi = new OwnMpi(library);
-    Scenario("loss throws", world => FailMidSolve(world, world.Rank == 1, () => throw new FormatException("the loss broke")));
+    Scenario("loss throws",
+        world => FailMidSolve(world, world.Rank == 1, () => throw new FormatException("the loss broke")));
     Scenario("c handle", half => $"{half.Size} ranks, {Optimum(half)}", () => MpiCommunicator.FromHandle(mpi.Half()));
     Scenario("fortran handle", world => Optimum(world), () => MpiCommunicator.FromFortranHandle(mpi.FortranWorld()));
     Scenario("null handle", world => Optimum(world), () => MpiCommunicator.FromHandle(0));
@@ -23,10 +24,14 @@ else
 {
     using (MpiCommunicator.World())
     {
-        Scenario("loss throws", world => FailMidSolve(world, world.Rank == 1, () => throw new FormatException("the loss broke")));
-        Scenario("loss reads null", world => FailMidSolve(world, world.Rank == 1, () => lines.Add(lines.Find(string.IsNullOrEmpty)!.Trim())));
-        Scenario("bad input", world => FailMidSolve(world, world.Rank == 1, () => throw new BadInputException("a bad value")));
-        Scenario("all throw", world => FailMidSolve(world, fails: true, () => throw new FormatException("the loss broke")));
+        Scenario("loss throws",
+            world => FailMidSolve(world, world.Rank == 1, () => throw new FormatException("the loss broke")));
+        Scenario("loss reads null",
+            world => FailMidSolve(world, world.Rank == 1, () => lines.Add(lines.Find(string.IsNullOrEmpty)!.Trim())));
+        Scenario("bad input",
+            world => FailMidSolve(world, world.Rank == 1, () => throw new BadInputException("a bad value")));
+        Scenario(
+            "all throw", world => FailMidSolve(world, fails: true, () => throw new FormatException("the loss broke")));
         Scenario("rank leaves", world => world.Rank == 1 ? "left" : Optimum(world));
         Scenario("settings differ", world => Optimum(world, tolerance: world.Rank == 1 ? 1e-3 : 1e-7));
         Scenario("allocated", Allocated);
@@ -53,7 +58,14 @@ void Scenario(string name, Func<MpiCommunicator, string> run, Func<MpiCommunicat
 }
 
 static SolverSettings OverARing(MpiCommunicator world) =>
-    new() { Communicator = world, Graph = Graph.Ring(world.Size), Method = Method.FirstOrder, Tolerance = 0, MaxRounds = 60 };
+    new()
+    {
+        Communicator = world,
+        Graph = Graph.Ring(world.Size),
+        Method = Method.FirstOrder,
+        Tolerance = 0,
+        MaxRounds = 60,
+    };
 
 static string FailMidSolve(MpiCommunicator world, bool fails, Action failure)
 {
@@ -64,10 +76,12 @@ static string FailMidSolve(MpiCommunicator world, bool fails, Action failure)
 
 static string Optimum(MpiCommunicator world, double tolerance = 1e-7)
 {
-    using var solver = new Solver(Problem.FromLosses(Dimension, [new Bowl(world.Rank)]), new SolverSettings { Communicator = world, Tolerance = tolerance });
+    using var solver = new Solver(Problem.FromLosses(Dimension, [new Bowl(world.Rank)]),
+        new SolverSettings { Communicator = world, Tolerance = tolerance });
     double[] x = solver.Solve().Coefficients.ToArray();
     double error = x.Select((value, j) => Math.Abs(value - Bowl.Optimum(world.Size, j))).Max();
-    return $"{(error < 1e-5 ? "optimal" : $"off by {error}")}, bits {x.Aggregate(0L, (hash, value) => (31 * hash) + BitConverter.DoubleToInt64Bits(value))}";
+    return $"{(error < 1e-5 ? "optimal" : $"off by {error}")}, "
+        + $"bits {x.Aggregate(0L, (hash, value) => (31 * hash) + BitConverter.DoubleToInt64Bits(value))}";
 }
 
 static string Allocated(MpiCommunicator world)

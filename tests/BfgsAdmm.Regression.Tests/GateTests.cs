@@ -24,18 +24,21 @@ public sealed class GateTests
     {
         Reading reading = Time with { Quantity = Enum.Parse<Quantity>(quantity) };
 
-        Assert.Equal(passes, Gate.Check([reading with { Value = saved }], [reading with { Value = now }], _ => true).Count == 0);
+        Assert.Equal(
+            passes, Gate.Check([reading with { Value = saved }], [reading with { Value = now }], _ => true).Count == 0);
     }
 
     [Fact]
-    public void AReadingWithNoBaselineFails() => Assert.Equal([new Breach(null, Time)], Gate.Check([], [Time], _ => true));
+    public void AReadingWithNoBaselineFails() =>
+        Assert.Equal([new Breach(null, Time)], Gate.Check([], [Time], _ => true));
 
     [Theory]
     [InlineData("counts", "a9a", true)]
     [InlineData("counts", "skin", false)]
     [InlineData("peers", "a9a", false)]
     public void AMissingReadingFailsOnlyIfItWasAskedFor(string section, string name, bool fails) =>
-        Assert.Equal(fails ? [new Breach(Rounds, null)] : [], Gate.Check([Rounds], [], new Plan([section], [name], Slowdown: 1).Covers));
+        Assert.Equal(fails ? [new Breach(Rounds, null)] : [],
+            Gate.Check([Rounds], [], new Plan([section], [name], Slowdown: 1).Covers));
 
     [Fact]
     public void OnlyTimesGetASecondChance()
@@ -54,7 +57,8 @@ public sealed class GateTests
     {
         Reading faster = Time with { Value = 0.05 }, retired = Time with { Name = "retired" };
 
-        Assert.Equal([Rounds, faster], Gate.Merge([Time, retired, Rounds], [faster], new Plan(["peers"], ["skin"], Slowdown: 1).Covers));
+        Assert.Equal([Rounds, faster],
+            Gate.Merge([Time, retired, Rounds], [faster], new Plan(["peers"], ["skin"], Slowdown: 1).Covers));
     }
 
     [Fact]

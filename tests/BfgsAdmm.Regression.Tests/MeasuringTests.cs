@@ -11,7 +11,9 @@ public sealed class MeasuringTests
     [InlineData(6.5e-4, 6e-4)]
     [InlineData(9.5e-3, 9e-3)]
     public void APeerGetsItsLoosestTolerance(double enough, double expected) =>
-        Assert.Equal(expected, ToleranceSearch.Loosest(1, 9, tolerance => Case.WantedError * tolerance / enough).Tolerance, 1e-12);
+        Assert.Equal(
+            expected, ToleranceSearch.Loosest(1, 9, tolerance => Case.WantedError * tolerance / enough).Tolerance,
+            1e-12);
 
     [Fact]
     public void APeerThatFallsShortIsTimedToItsBestError()
@@ -69,7 +71,8 @@ public sealed class MeasuringTests
     public void WhatIsMissingIsReportedAndTheRestMeasured()
     {
         var findings = new Findings("peers", "Title", "Case");
-        findings.ForEach(["absent", "present"], name => findings.AddRow(name == "absent" ? throw new NotMeasuredException("needs a file") : name));
+        findings.ForEach(["absent", "present"],
+            name => findings.AddRow(name == "absent" ? throw new NotMeasuredException("needs a file") : name));
 
         Assert.Equal(["peers/absent: needs a file"], findings.NotMeasured);
         Assert.Equal("present", Assert.Single(findings.Rows)[0]);

@@ -5,7 +5,8 @@ namespace BfgsAdmm.Native.Structs;
 
 internal unsafe struct CInfo : IVersioned<CInfo>
 {
-    private static readonly nint VersionText = Marshal.StringToCoTaskMemUTF8(typeof(Solver).Assembly.GetName().Version!.ToString(3));
+    private static readonly nint VersionText =
+        Marshal.StringToCoTaskMemUTF8(typeof(Solver).Assembly.GetName().Version!.ToString(3));
 
     public long Size;
     public byte* Version;
@@ -17,5 +18,6 @@ internal unsafe struct CInfo : IVersioned<CInfo>
     /// <summary>The name that the loader chose this part by.</summary>
     public static byte* LoadedLevel { get; set; }
 
-    public static CInfo Defaults => new() { Version = (byte*)VersionText, Level = LoadedLevel, VectorBits = 64 * Simd.Width };
+    public static CInfo Defaults =>
+        new() { Version = (byte*)VersionText, Level = LoadedLevel, VectorBits = 64 * Simd.Width };
 }

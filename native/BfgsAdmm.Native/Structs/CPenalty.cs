@@ -43,6 +43,7 @@ internal unsafe struct CPenalty : IVersioned<CPenalty>
         Arguments.RequirePointer(Prox, "penalty.prox");
         return !HasBuiltInTerms
             ? new CallbackRegularizer(this, modes)
-            : throw new BadInputException("The built-in terms of a penalty cannot be combined with your own value and prox.");
+            : throw new BadInputException(
+                "The built-in terms of a penalty cannot be combined with your own value and prox.");
     }
 }

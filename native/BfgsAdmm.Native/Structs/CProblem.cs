@@ -31,7 +31,8 @@ internal unsafe struct CProblem : IVersioned<CProblem>
             return Problem.FromLosses(features, OwnLosses(parts, modes), regularizer);
         }
 
-        Arguments.RefuseUnused(Evaluate is not null || Hessian is not null, "problem.evaluate and hessian", "BFGS_ADMM_LOSS_OWN");
+        Arguments.RefuseUnused(
+            Evaluate is not null || Hessian is not null, "problem.evaluate and hessian", "BFGS_ADMM_LOSS_OWN");
         Arguments.RequirePointer(Rows, "problem.rows");
         return LocalAgents == 0
             ? Problem.FromRows(Versioned.Read(Rows).ToRows(features, arena), loss, regularizer, intercept)

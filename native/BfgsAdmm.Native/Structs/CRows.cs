@@ -49,7 +49,9 @@ internal unsafe struct CRows : IVersioned<CRows>
             return ToSparse(features, labels, weights, arena);
         }
 
-        Arguments.RefuseUnused(RowStarts is not null || Columns is not null || IndexBase != 0, "rows.row_starts, columns and index_base", "BFGS_ADMM_LAYOUT_CSR");
+        Arguments.RefuseUnused(
+            RowStarts is not null || Columns is not null || IndexBase != 0, "rows.row_starts, columns and index_base",
+            "BFGS_ADMM_LAYOUT_CSR");
         return Rows.Dense(
             Arguments.View(Values, Count * features, "rows.values"), features, labels, weights, Layout == ColumnMajor);
     }
@@ -57,10 +59,12 @@ internal unsafe struct CRows : IVersioned<CRows>
     private readonly Rows ToSparse(int features, Memory<double> labels, Memory<double> weights, Arena arena)
     {
         int first = Arguments.InRange(IndexBase, 0, 1, "rows.index_base");
-        Memory<int> starts = Count == 0 && RowStarts is null ? new[] { first } : Arguments.View(RowStarts, Count + 1, "rows.row_starts");
+        Memory<int> starts =
+            Count == 0 && RowStarts is null ? new[] { first } : Arguments.View(RowStarts, Count + 1, "rows.row_starts");
         if (starts.Span[0] != first)
         {
-            throw new BadInputException($"rows.row_starts begins with {starts.Span[0]}, but rows.index_base is {first}.");
+            throw new BadInputException(
+                $"rows.row_starts begins with {starts.Span[0]}, but rows.index_base is {first}.");
         }
 
         long entries = (long)starts.Span[^1] - first;
@@ -73,7 +77,8 @@ internal unsafe struct CRows : IVersioned<CRows>
         }
         catch (BadInputException exception) when (first == 1)
         {
-            throw new BadInputException($"{exception.Message} Rows and indices are counted from 0 here, one less than yours.", exception);
+            throw new BadInputException(
+                $"{exception.Message} Rows and indices are counted from 0 here, one less than yours.", exception);
         }
     }
 }

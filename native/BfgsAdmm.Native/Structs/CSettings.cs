@@ -58,7 +58,14 @@ internal unsafe struct CSettings : IVersioned<CSettings>
         get
         {
             var usual = new SolverSettings();
-            return new() { Tolerance = usual.Tolerance, MaxRounds = usual.MaxRounds, MemoryBudget = usual.MemoryBudget, CheckpointSeconds = Unset, Leader = Unset };
+            return new()
+            {
+                Tolerance = usual.Tolerance,
+                MaxRounds = usual.MaxRounds,
+                MemoryBudget = usual.MemoryBudget,
+                CheckpointSeconds = Unset,
+                Leader = Unset,
+            };
         }
     }
 
@@ -68,29 +75,34 @@ internal unsafe struct CSettings : IVersioned<CSettings>
         return Arguments.InRange(Mpi, 0, FortranHandle, "settings.mpi") switch
         {
             CHandle => MpiCommunicator.FromHandle((nint)Communicator),
-            FortranHandle => MpiCommunicator.FromFortranHandle(Arguments.InRange(Communicator, int.MinValue, int.MaxValue, "settings.communicator")),
+            FortranHandle => MpiCommunicator.FromFortranHandle(
+                Arguments.InRange(Communicator, int.MinValue, int.MaxValue, "settings.communicator")),
             _ => null,
         };
     }
 
     public readonly SolverSettings ToSettings(Communicator? communicator)
     {
-        int agents = Arguments.Count(Agents, "settings.agents"), seed = Arguments.InRange(Seed, int.MinValue, int.MaxValue, "settings.seed");
+        int agents = Arguments.Count(Agents, "settings.agents"),
+            seed = Arguments.InRange(Seed, int.MinValue, int.MaxValue, "settings.seed");
         return new SolverSettings
         {
             Method = Arguments.Choice(
-                Method, "settings.method", BfgsAdmm.Method.Auto, BfgsAdmm.Method.Paper, BfgsAdmm.Method.FirstOrder, BfgsAdmm.Method.PgExtra, BfgsAdmm.Method.P2d2),
+                Method, "settings.method", BfgsAdmm.Method.Auto, BfgsAdmm.Method.Paper, BfgsAdmm.Method.FirstOrder,
+                BfgsAdmm.Method.PgExtra, BfgsAdmm.Method.P2d2),
             Tolerance = Tolerance,
             MaxRounds = Arguments.InRange(MaxRounds, 0, int.MaxValue, "settings.max_rounds"),
             Threads = Threads == 0 ? null : Arguments.Count(Threads, "settings.threads"),
             Agents = agents == 0 ? null : agents,
-            Partition = Arguments.Choice(Partition, "settings.partition", BfgsAdmm.Partition.Shuffle, BfgsAdmm.Partition.Contiguous),
+            Partition = Arguments.Choice(
+                Partition, "settings.partition", BfgsAdmm.Partition.Shuffle, BfgsAdmm.Partition.Contiguous),
             Seed = seed,
             Graph = ToGraph(agents, seed),
             NeighboursOnly = Arguments.Flag(NeighboursOnly, "settings.neighbours_only"),
             Communicator = communicator,
             Checkpoint = ToCheckpoint(),
-            Curvature = Arguments.Choice(Curvature, "settings.curvature", CurvatureKind.Auto, CurvatureKind.Dense, CurvatureKind.Limited),
+            Curvature = Arguments.Choice(
+                Curvature, "settings.curvature", CurvatureKind.Auto, CurvatureKind.Dense, CurvatureKind.Limited),
             MemoryBudget = MemoryBudget,
             Blas = Arguments.Choice(Blas, "settings.blas", BlasMode.Auto, BlasMode.Off, BlasMode.On),
             Mu1 = UnlessZero(Mu1),
@@ -108,8 +120,11 @@ internal unsafe struct CSettings : IVersioned<CSettings>
     private readonly Graph? ToGraph(int agents, int seed)
     {
         var kind = (GraphKind)Arguments.InRange(Graph, 0, (int)GraphKind.Edges, "settings.graph");
-        Arguments.RefuseUnused(kind != GraphKind.Bernoulli && EdgeProbability != 0, "settings.edge_probability", "BFGS_ADMM_GRAPH_BERNOULLI");
-        Arguments.RefuseUnused(kind != GraphKind.Edges && (Edges is not null || EdgeCount != 0), "settings.edges and edge_count", "BFGS_ADMM_GRAPH_EDGES");
+        Arguments.RefuseUnused(kind != GraphKind.Bernoulli && EdgeProbability != 0, "settings.edge_probability",
+            "BFGS_ADMM_GRAPH_BERNOULLI");
+        Arguments.RefuseUnused(
+            kind != GraphKind.Edges && (Edges is not null || EdgeCount != 0), "settings.edges and edge_count",
+            "BFGS_ADMM_GRAPH_EDGES");
         return kind switch
         {
             GraphKind.None => null,
@@ -124,14 +139,16 @@ internal unsafe struct CSettings : IVersioned<CSettings>
     }
 
     private readonly IEnumerable<(int, int)> EdgePairs() =>
-        Arguments.View(Edges, 2L * Arguments.Count(EdgeCount, "settings.edge_count"), "settings.edges").ToArray().Chunk(2).Select(pair => (pair[0], pair[1]));
+        Arguments.View(Edges, 2L * Arguments.Count(EdgeCount, "settings.edge_count"), "settings.edges").ToArray()
+            .Chunk(2).Select(pair => (pair[0], pair[1]));
 
     private readonly CheckpointFile? ToCheckpoint()
     {
         bool resume = Arguments.Flag(Resume, "settings.resume");
         if (Marshal.PtrToStringUTF8((nint)Checkpoint) is not string path)
         {
-            Arguments.RefuseUnused(resume || CheckpointSeconds != Unset, "settings.resume and checkpoint_seconds", "settings.checkpoint");
+            Arguments.RefuseUnused(
+                resume || CheckpointSeconds != Unset, "settings.resume and checkpoint_seconds", "settings.checkpoint");
             return null;
         }
 
@@ -142,6 +159,8 @@ internal unsafe struct CSettings : IVersioned<CSettings>
             interval = TimeSpan.FromSeconds(Math.Min(CheckpointSeconds, int.MaxValue));
         }
 
-        return path.Length > 0 ? new CheckpointFile(path, resume, interval) : throw new BadInputException("settings.checkpoint is empty; null means no checkpoints.");
+        return path.Length > 0
+            ? new CheckpointFile(path, resume, interval)
+            : throw new BadInputException("settings.checkpoint is empty; null means no checkpoints.");
     }
 }

@@ -58,14 +58,16 @@ internal static unsafe class Versioned
     {
         if (size <= 0 || size % sizeof(long) != 0)
         {
-            throw new AbiException(ErrorCode.Version, $"The size of a {T.Name} cannot be {size}. Call its init function first, with its sizeof.");
+            throw new AbiException(ErrorCode.Version,
+                $"The size of a {T.Name} cannot be {size}. Call its init function first, with its sizeof.");
         }
 
         if (size > sizeof(T))
         {
             throw new AbiException(
                 ErrorCode.Version,
-                $"The {T.Name} has size {size}, but this library knows only {sizeof(T)} bytes of it. It comes from a newer header, or was not initialised.");
+                $"The {T.Name} has size {size}, but this library knows only {sizeof(T)} bytes of it. "
+                + "It comes from a newer header, or was not initialised.");
         }
     }
 }

@@ -37,7 +37,9 @@ internal static class Catalogue
 
     public static Case Load(string name) =>
         Loaded.TryGetValue(name, out Case? known) ? known
-        : Loaded[name] = name == Fashion ? new Case(name, FashionMnist.TestImages(), intercept: false, knownOptimum: null) : ReadShared(name);
+        : Loaded[name] = name == Fashion
+            ? new Case(name, FashionMnist.TestImages(), intercept: false, knownOptimum: null)
+            : ReadShared(name);
 
     /// <summary>The case's file, decompressed into the artifacts if need be.</summary>
     public static string PlainFile(string name)
@@ -69,7 +71,8 @@ internal static class Catalogue
             File.ReadAllText(Locations.Shared(Nine.Contains(name) ? "reference/large.json" : "reference/optima.json")))
             .EnumerateArray().Single(each => each.GetProperty("name").ValueEquals(name));
 
-    private static string FileOf(JsonElement reference) => Locations.Shared($"data/{reference.GetProperty("file").GetString()}");
+    private static string FileOf(JsonElement reference) =>
+        Locations.Shared($"data/{reference.GetProperty("file").GetString()}");
 
     private static Case ReadShared(string name)
     {

@@ -23,10 +23,12 @@ internal static class FashionMnist
 
     private static byte[] ReadIdx(string name, int dimensions)
     {
-        string path = Path.Combine(Environment.GetEnvironmentVariable(FolderVariable) ?? "/usr/share/datasets/fashion-mnist", name);
+        string path = Path.Combine(
+            Environment.GetEnvironmentVariable(FolderVariable) ?? "/usr/share/datasets/fashion-mnist", name);
         if (!File.Exists(path))
         {
-            throw new NotMeasuredException($"needs Debian's dataset-fashion-mnist, or {FolderVariable} naming a folder with {name}");
+            throw new NotMeasuredException(
+                $"needs Debian's dataset-fashion-mnist, or {FolderVariable} naming a folder with {name}");
         }
 
         using var packed = new GZipStream(File.OpenRead(path), CompressionMode.Decompress);

@@ -28,10 +28,12 @@ internal sealed class LogisticData(Rows rows, double l1, double l2 = 0)
     /// <summary>Every row so many times, which leaves the objective as it was.</summary>
     public LogisticData Repeated(int times)
     {
-        T[] Copies<T>(ReadOnlyMemory<T> items) => [.. Enumerable.Repeat(items.ToArray(), times).SelectMany(copy => copy)];
+        T[] Copies<T>(ReadOnlyMemory<T> items) =>
+            [.. Enumerable.Repeat(items.ToArray(), times).SelectMany(copy => copy)];
         int Start(int row) => (row / rows.Count * rows.Values.Length) + rows.RowStarts.Span[row % rows.Count];
         Rows repeated = rows.IsSparse
-            ? Rows.Sparse(Enumerable.Range(0, (times * rows.Count) + 1).Select(Start).ToArray(), Copies(rows.Columns), Copies(rows.Values), rows.Features, Copies(rows.Labels))
+            ? Rows.Sparse(Enumerable.Range(0, (times * rows.Count) + 1).Select(Start).ToArray(), Copies(rows.Columns),
+                Copies(rows.Values), rows.Features, Copies(rows.Labels))
             : Rows.Dense(Copies(rows.Values), rows.Features, Copies(rows.Labels));
         return new LogisticData(repeated, l1, l2);
     }

@@ -15,11 +15,13 @@ internal static class BaselineFile
     };
 
     /// <summary>With no file there are no readings, so every new one fails the gate.</summary>
-    public static List<Reading> Read(string path) => File.Exists(path) ? JsonSerializer.Deserialize<List<Reading>>(File.ReadAllText(path), Json) ?? [] : [];
+    public static List<Reading> Read(string path) =>
+        File.Exists(path) ? JsonSerializer.Deserialize<List<Reading>>(File.ReadAllText(path), Json) ?? [] : [];
 
     public static void Write(string path, IEnumerable<Reading> readings)
     {
-        IEnumerable<string> lines = readings.Select(reading => "  " + JsonSerializer.Serialize(reading with { Value = Math.Round(reading.Value, 5) }, Json));
+        IEnumerable<string> lines = readings.Select(
+            reading => "  " + JsonSerializer.Serialize(reading with { Value = Math.Round(reading.Value, 5) }, Json));
         File.WriteAllText(path, $"[\n{string.Join(",\n", lines)}\n]\n");
     }
 }

@@ -27,19 +27,23 @@ internal static class Gate
     /// <param name="baseline">The saved readings.</param>
     /// <param name="run">This run's.</param>
     /// <param name="wasAskedFor">Whether this run should have taken a saved reading.</param>
-    public static List<Breach> Check(IReadOnlyList<Reading> baseline, IReadOnlyList<Reading> run, Func<Reading, bool> wasAskedFor)
+    public static List<Breach> Check(
+        IReadOnlyList<Reading> baseline, IReadOnlyList<Reading> run, Func<Reading, bool> wasAskedFor)
     {
         Dictionary<string, Reading> saved = baseline.ToDictionary(reading => reading.Key());
         return
         [
-            .. run.Select(now => new Breach(saved.GetValueOrDefault(now.Key()), now)).Where(pair => pair.Saved is null || !(pair.Now!.Value <= Limit(pair.Saved))),
-            .. baseline.Where(wasAskedFor).ExceptBy(run.Select(now => now.Key()), old => old.Key()).Select(old => new Breach(old, null)),
+            .. run.Select(now => new Breach(saved.GetValueOrDefault(now.Key()), now))
+                .Where(pair => pair.Saved is null || !(pair.Now!.Value <= Limit(pair.Saved))),
+            .. baseline.Where(wasAskedFor).ExceptBy(run.Select(now => now.Key()), old => old.Key())
+                .Select(old => new Breach(old, null)),
         ];
     }
 
     /// <summary>The times that are over their limits.</summary>
     public static List<Reading> SlowerThan(IReadOnlyList<Reading> baseline, IReadOnlyList<Reading> run) =>
-        [.. Check(baseline, run, _ => false).Where(breach => breach.Saved?.Quantity == Quantity.TimeRatio).Select(breach => breach.Now!)];
+        [.. Check(baseline, run, _ => false).Where(breach => breach.Saved?.Quantity == Quantity.TimeRatio)
+        .Select(breach => breach.Now!)];
 
     /// <summary>Replaces each time that a second measurement found to be lower.</summary>
     public static void KeepFaster(List<Reading> run, IEnumerable<Reading> again)
@@ -54,6 +58,8 @@ internal static class Gate
     }
 
     /// <summary>The baseline with the part that this run covers replaced.</summary>
-    public static List<Reading> Merge(IReadOnlyList<Reading> baseline, IReadOnlyList<Reading> run, Func<Reading, bool> wasAskedFor) =>
-        [.. run.UnionBy(baseline.Where(old => !wasAskedFor(old)), reading => reading.Key()).OrderBy(reading => reading.Key(), StringComparer.Ordinal)];
+    public static List<Reading> Merge(
+        IReadOnlyList<Reading> baseline, IReadOnlyList<Reading> run, Func<Reading, bool> wasAskedFor) =>
+        [.. run.UnionBy(baseline.Where(old => !wasAskedFor(old)), reading => reading.Key())
+        .OrderBy(reading => reading.Key(), StringComparer.Ordinal)];
 }

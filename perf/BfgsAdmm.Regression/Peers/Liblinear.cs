@@ -26,7 +26,8 @@ internal sealed unsafe class Liblinear : IDisposable
         Rows rows = data.Rows;
         nodes = GC.AllocateUninitializedArray<Node>(rows.Values.Length + rows.Count, pinned: true);
         problem = new NativeProblem(
-            rows.Count, rows.Features, (double*)NativeMemory.Alloc((nuint)rows.Count, sizeof(double)), (Node**)NativeMemory.Alloc((nuint)rows.Count, (nuint)sizeof(Node*)));
+            rows.Count, rows.Features, (double*)NativeMemory.Alloc((nuint)rows.Count, sizeof(double)),
+            (Node**)NativeMemory.Alloc((nuint)rows.Count, (nuint)sizeof(Node*)));
         rows.Labels.Span.CopyTo(new Span<double>(problem.Labels, rows.Count));
         for (int row = 0, next = 0; row < rows.Count; row++)
         {
@@ -89,7 +90,8 @@ internal sealed unsafe class Liblinear : IDisposable
 
     private static nint Load()
     {
-        if (!NativeLibrary.TryLoad(Environment.GetEnvironmentVariable(PathVariable) ?? "liblinear.so.4", out nint library))
+        if (!NativeLibrary.TryLoad(
+            Environment.GetEnvironmentVariable(PathVariable) ?? "liblinear.so.4", out nint library))
         {
             throw new NotMeasuredException($"needs Debian's liblinear4, or {PathVariable} naming the library");
         }
@@ -97,10 +99,12 @@ internal sealed unsafe class Liblinear : IDisposable
         int version = NativeLibrary.TryGetExport(library, "liblinear_version", out nint address) ? *(int*)address : 0;
         if (version != KnownVersion)
         {
-            throw new NotMeasuredException($"needs the struct layouts of LIBLINEAR {KnownVersion}, but the library's version is {version}");
+            throw new NotMeasuredException(
+                $"needs the struct layouts of LIBLINEAR {KnownVersion}, but the library's version is {version}");
         }
 
-        ((delegate* unmanaged<delegate* unmanaged<byte*, void>, void>)NativeLibrary.GetExport(library, "set_print_string_function"))(&Discard);
+        ((delegate* unmanaged<delegate* unmanaged<byte*, void>, void>)NativeLibrary.GetExport(
+            library, "set_print_string_function"))(&Discard);
         return library;
     }
 
@@ -112,7 +116,8 @@ internal sealed unsafe class Liblinear : IDisposable
     private readonly record struct Node(int Index, double Value);
 
     private readonly record struct Parameter(
-        int Solver, double Tolerance, double Cost, int WeightCount = 0, nint WeightLabels = 0, nint Weights = 0, double SvrMargin = 0, nint InitialSolution = 0);
+        int Solver, double Tolerance, double Cost, int WeightCount = 0, nint WeightLabels = 0, nint Weights = 0,
+        double SvrMargin = 0, nint InitialSolution = 0);
 
     private readonly struct NativeProblem(int count, int features, double* labels, Node** rows)
     {

@@ -15,7 +15,9 @@ internal sealed unsafe class MemoryReader
         buffer.Span.Fill(1);
     }
 
-    /// <summary>How many places a thread reads from at once. Which is fastest depends on the processor's prefetchers.</summary>
+    /// <summary>
+    /// How many places a thread reads from at once. Which is fastest depends on the processor's prefetchers.
+    /// </summary>
     public static int[] StreamCounts { get; } = [1, 2, 4, 8];
 
     public void Read(WorkerTeam team, int streams) => team.For(Parts, part =>

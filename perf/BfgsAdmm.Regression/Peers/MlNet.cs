@@ -17,26 +17,31 @@ internal sealed class MlNet
         Rows rows = data.Rows;
         var schema = SchemaDefinition.Create(typeof(Example));
         schema[nameof(Example.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, rows.Features);
-        Example[] examples = [.. Enumerable.Range(0, rows.Count).Select(row => new Example { Label = rows.Labels.Span[row] > 0, Features = VectorOf(data, row) })];
-        cached = context.Data.Cache(context.Data.LoadFromEnumerable(examples, schema), nameof(Example.Label), nameof(Example.Features));
+        Example[] examples = [.. Enumerable.Range(0, rows.Count)
+            .Select(row => new Example { Label = rows.Labels.Span[row] > 0, Features = VectorOf(data, row) })];
+        cached = context.Data.Cache(
+            context.Data.LoadFromEnumerable(examples, schema), nameof(Example.Label), nameof(Example.Features));
 
         // It divides its penalty by the number of rows.
         l1 = (float)(data.L1 * rows.Count);
     }
 
-    public static string Version => FileVersionInfo.GetVersionInfo(typeof(LbfgsLogisticRegressionBinaryTrainer).Assembly.Location).ProductVersion!.Split('+')[0];
+    public static string Version =>
+        FileVersionInfo.GetVersionInfo(typeof(LbfgsLogisticRegressionBinaryTrainer).Assembly.Location).ProductVersion!
+            .Split('+')[0];
 
     /// <summary>The fit, and the seconds spent inside Fit().</summary>
     public (Fit Fit, double Seconds) Train(double tolerance, int threads)
     {
-        LbfgsLogisticRegressionBinaryTrainer trainer = context.BinaryClassification.Trainers.LbfgsLogisticRegression(new LbfgsLogisticRegressionBinaryTrainer.Options
-        {
-            L1Regularization = l1,
-            L2Regularization = 0,
-            OptimizationTolerance = (float)tolerance,
-            NumberOfThreads = threads,
-            Quiet = true,
-        });
+        LbfgsLogisticRegressionBinaryTrainer trainer = context.BinaryClassification.Trainers.LbfgsLogisticRegression(
+            new LbfgsLogisticRegressionBinaryTrainer.Options
+            {
+                L1Regularization = l1,
+                L2Regularization = 0,
+                OptimizationTolerance = (float)tolerance,
+                NumberOfThreads = threads,
+                Quiet = true,
+            });
         long start = Stopwatch.GetTimestamp();
         LinearBinaryModelParameters model = trainer.Fit(cached).Model.SubModel;
         double seconds = Race.Since(start);
@@ -47,8 +52,12 @@ internal sealed class MlNet
     private static VBuffer<float> VectorOf(LogisticData data, int row)
     {
         (int Column, double Value)[] entries = [.. data.Entries(row)];
-        var vector = new VBuffer<float>(data.Rows.Features, entries.Length, [.. entries.Select(entry => (float)entry.Value)], [.. entries.Select(entry => entry.Column)]);
-        return 4 * entries.Length >= vector.Length ? new VBuffer<float>(vector.Length, [.. vector.DenseValues()]) : vector;
+        var vector = new VBuffer<float>(
+            data.Rows.Features, entries.Length, [.. entries.Select(entry => (float)entry.Value)],
+            [.. entries.Select(entry => entry.Column)]);
+        return 4 * entries.Length >= vector.Length
+            ? new VBuffer<float>(vector.Length, [.. vector.DenseValues()])
+            : vector;
     }
 
     private sealed class Example

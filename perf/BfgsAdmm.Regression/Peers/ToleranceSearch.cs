@@ -9,8 +9,8 @@ internal readonly record struct Attempt(double Tolerance, double Error)
 internal static class ToleranceSearch
 {
     /// <summary>
-    /// The loosest tolerance of one significant digit that reaches the wanted error, between two negative powers of ten.
-    /// If none does, the loosest power of ten whose error is about the least.
+    /// The loosest tolerance of one significant digit that reaches the wanted error, between two negative powers of
+    /// ten. If none does, the loosest power of ten whose error is about the least.
     /// </summary>
     public static Attempt Loosest(int firstPower, int lastPower, Func<double, double> errorAt)
     {

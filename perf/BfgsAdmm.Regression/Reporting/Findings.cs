@@ -26,7 +26,8 @@ internal sealed record Findings(string Section, string Title, params string[] Co
 
     public void AddRow(params string[] cells) => Rows.Add(cells);
 
-    public void Record(string subject, string name, Quantity quantity, double value) => Readings.Add(new Reading(Section, subject, name, quantity, value));
+    public void Record(string subject, string name, Quantity quantity, double value) =>
+        Readings.Add(new Reading(Section, subject, name, quantity, value));
 
     /// <summary>Measures each subject, and notes those that cannot be measured.</summary>
     public void ForEach<T>(IEnumerable<T> subjects, Action<T> measure)

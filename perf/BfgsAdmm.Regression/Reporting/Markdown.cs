@@ -22,7 +22,8 @@ internal static class Markdown
 
     public static string Of(Findings findings) =>
         $"### {findings.Title}\n\n{Table(findings.Columns, findings.Rows)}"
-        + string.Concat(findings.Notes.Concat(findings.NotMeasured.Select(what => $"**Not measured:** {what}.")).Select(note => $"\n{note}\n"));
+        + string.Concat(findings.Notes.Concat(findings.NotMeasured.Select(what => $"**Not measured:** {what}."))
+            .Select(note => $"\n{note}\n"));
 
     public static string Of(IEnumerable<Target> targets) => "### Targets\n\n" + Table(
         ["Figure", "Target", "Measured", "On one thread", "Met"],
@@ -38,7 +39,8 @@ internal static class Markdown
     /// <summary>The page with new text between its markers.</summary>
     public static string Splice(string page, string figures)
     {
-        int start = page.IndexOf(StartMarker, StringComparison.Ordinal), end = page.IndexOf(EndMarker, StringComparison.Ordinal);
+        int start = page.IndexOf(StartMarker, StringComparison.Ordinal),
+            end = page.IndexOf(EndMarker, StringComparison.Ordinal);
         return start >= 0 && end > start
             ? $"{page[..start]}{StartMarker}\n\n{figures}\n{page[end..]}"
             : throw new InvalidDataException($"The page needs the lines {StartMarker} and {EndMarker}.");
@@ -48,7 +50,9 @@ internal static class Markdown
     {
         string[][] all = [columns, .. rows];
         int[] widths = [.. columns.Select((_, column) => Math.Max(3, all.Max(row => row[column].Length)))];
-        string Line(IEnumerable<string> cells) => $"| {string.Join(" | ", cells.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i])))} |\n";
-        return Line(columns) + Line(widths.Select((width, i) => new string('-', width - 1) + (i == 0 ? '-' : ':'))) + string.Concat(all.Skip(1).Select(Line));
+        string Pad(string cell, int i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]);
+        string Line(IEnumerable<string> cells) => $"| {string.Join(" | ", cells.Select(Pad))} |\n";
+        return Line(columns) + Line(widths.Select((width, i) => new string('-', width - 1) + (i == 0 ? '-' : ':')))
+            + string.Concat(all.Skip(1).Select(Line));
     }
 }

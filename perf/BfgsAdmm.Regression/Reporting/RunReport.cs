@@ -10,11 +10,15 @@ internal sealed record RunReport(string Command, IReadOnlyList<Findings> Section
     private static readonly JsonSerializerOptions Indented = new(BaselineFile.Json) { WriteIndented = true };
 
     public string Machine { get; } =
-        $"{ProcessorName()}, {Environment.ProcessorCount} cores, {64 * Simd.Width}-bit vectors; {RuntimeInformation.OSDescription}; {RuntimeInformation.FrameworkDescription}";
+        $"{ProcessorName()}, {Environment.ProcessorCount} cores, {64 * Simd.Width}-bit vectors; "
+        + $"{RuntimeInformation.OSDescription}; {RuntimeInformation.FrameworkDescription}";
 
-    public string TargetsTable() => Sections.Any(section => section.Targets.Count > 0) ? Markdown.Of(Sections.SelectMany(section => section.Targets)) + "\n" : "";
+    public string TargetsTable() => Sections.Any(section => section.Targets.Count > 0)
+        ? Markdown.Of(Sections.SelectMany(section => section.Targets)) + "\n"
+        : "";
 
-    public string Figures() => $"`{Command}` on {Machine}.\n\n{TargetsTable()}{string.Join("\n", Sections.Select(Markdown.Of))}";
+    public string Figures() =>
+        $"`{Command}` on {Machine}.\n\n{TargetsTable()}{string.Join("\n", Sections.Select(Markdown.Of))}";
 
     public string Verdict() => Failures.Count == 0
         ? $"Passed: {Sections.Sum(section => section.Readings.Count)} readings are within their limits.\n"
@@ -29,9 +33,11 @@ internal sealed record RunReport(string Command, IReadOnlyList<Findings> Section
     private static string ProcessorName()
     {
         string[] lines = File.Exists("/proc/cpuinfo") ? File.ReadAllLines("/proc/cpuinfo") : [];
-        string? Field(string name) => Array.Find(lines, line => line.StartsWith(name + '\t', StringComparison.Ordinal))?.Split(':', 2)[1].Trim();
+        string? Field(string name) =>
+            Array.Find(lines, line => line.StartsWith(name + '\t', StringComparison.Ordinal))?.Split(':', 2)[1].Trim();
         return Field("model name") is string model
             ? $"{model} (family {Field("cpu family")})"
-            : Environment.GetEnvironmentVariable("PROCESSOR_IDENTIFIER") ?? RuntimeInformation.ProcessArchitecture.ToString();
+            : Environment.GetEnvironmentVariable("PROCESSOR_IDENTIFIER")
+                ?? RuntimeInformation.ProcessArchitecture.ToString();
     }
 }

@@ -18,18 +18,27 @@ internal static class BandwidthSection
 
     public static Findings Run(Plan plan)
     {
-        var findings = new Findings(Name, "The dense gradient pass", "Columns", "2 threads, GB/s", "Read, GB/s", "Share", "1 thread, GB/s", "Read, GB/s", "Share");
+        var findings = new Findings(
+            Name, "The dense gradient pass", "Columns", "2 threads, GB/s", "Read, GB/s", "Share", "1 thread, GB/s",
+            "Read, GB/s", "Share");
         using var arena = new Arena();
         var reader = new MemoryReader(arena, Bytes);
         foreach (int width in Widths)
         {
-            (double Pass, double Read) two = Rates(plan, reader, width, threads: 2), one = Rates(plan, reader, width, threads: 1);
-            findings.AddRow($"{width}", Number(two.Pass), Number(two.Read), $"{two.Pass / two.Read:0%}", Number(one.Pass), Number(one.Read), $"{one.Pass / one.Read:0%}");
-            findings.Targets.Add(new Target($"Gradient pass, % of read bandwidth, {width} columns", 70, 100 * two.Pass / two.Read, 100 * one.Pass / one.Read));
+            (double Pass, double Read) two = Rates(plan, reader, width, threads: 2),
+                one = Rates(plan, reader, width, threads: 1);
+            findings.AddRow(
+                $"{width}", Number(two.Pass), Number(two.Read), $"{two.Pass / two.Read:0%}", Number(one.Pass),
+                Number(one.Read), $"{one.Pass / one.Read:0%}");
+            findings.Targets.Add(new Target(
+                $"Gradient pass, % of read bandwidth, {width} columns", 70, 100 * two.Pass / two.Read,
+                100 * one.Pass / one.Read));
             findings.Record($"{width} columns", "one thread over reading", Quantity.TimeRatio, one.Read / one.Pass);
         }
 
-        findings.Notes.Add($"{Bytes >> 20} MiB of rows, with their labels and weights. Reading is the best of {string.Join(", ", MemoryReader.StreamCounts)} streams a thread.");
+        findings.Notes.Add(
+            $"{Bytes >> 20} MiB of rows, with their labels and weights. "
+            + $"Reading is the best of {string.Join(", ", MemoryReader.StreamCounts)} streams a thread.");
         return findings;
     }
 
@@ -37,7 +46,8 @@ internal static class BandwidthSection
     {
         var random = new Random(1);
         double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble() - 0.5)];
-        int[] picked = [.. Enumerable.Range(0, (int)(Bytes / sizeof(double) / (width + LabelAndWeight))).Select(row => row % DistinctRows)];
+        int[] picked = [.. Enumerable.Range(0, (int)(Bytes / sizeof(double) / (width + LabelAndWeight)))
+            .Select(row => row % DistinctRows)];
 
         using var arena = new Arena();
         using var team = new WorkerTeam(threads);
@@ -49,7 +59,8 @@ internal static class BandwidthSection
         var loss = new RowsLoss(team, Loss.Logistic, shard, DenseAlgebra.Managed);
         double[] x = Draw(width), gradient = new double[width];
 
-        IEnumerable<Func<double>> reads = MemoryReader.StreamCounts.Select<int, Func<double>>(streams => () => Race.Seconds(() => reader.Read(team, streams)));
+        IEnumerable<Func<double>> reads = MemoryReader.StreamCounts.Select<int, Func<double>>(
+            streams => () => Race.Seconds(() => reader.Read(team, streams)));
         double[] best = Race.Best(8, 0.5, [plan.Ours(() => loss.Evaluate(x, gradient)), .. reads]);
         return (Bytes / 1e9 / best[0], Bytes / 1e9 / best[1..].Min());
     }

@@ -13,11 +13,15 @@ internal static class CountsSection
 
     public static Findings Run(Plan plan)
     {
-        var findings = new Findings(Name, "Work and memory", "Case", "Rounds", "Gradients", "Hessians", "Managed bytes", "Of those, a round", "Native peak, bytes");
-        findings.ForEach(plan.Among(Catalogue.All), name => Count(name, Catalogue.Load(name), new SolverSettings(), findings));
+        var findings = new Findings(
+            Name, "Work and memory", "Case", "Rounds", "Gradients", "Hessians", "Managed bytes", "Of those, a round",
+            "Native peak, bytes");
+        findings.ForEach(
+            plan.Among(Catalogue.All), name => Count(name, Catalogue.Load(name), new SolverSettings(), findings));
         foreach ((string network, SolverSettings settings) in Networks)
         {
-            findings.ForEach(plan.Among("ijcnn1", "a9a"), name => Count($"{name} {network}", Catalogue.Load(name), settings, findings));
+            findings.ForEach(plan.Among("ijcnn1", "a9a"),
+                name => Count($"{name} {network}", Catalogue.Load(name), settings, findings));
         }
 
         return findings;
@@ -38,7 +42,8 @@ internal static class CountsSection
         (SolveResult result, long managed, long native) = Footprint.Of(() => problem.Solve(settings, watch));
         double perRound = (afterLastRound - afterFirstRound) / Math.Max(result.Rounds - 1.0, 1);
 
-        findings.AddRow(subject, $"{result.Rounds}", $"{result.GradientEvaluations}", $"{result.HessianEvaluations}", $"{managed:N0}", $"{perRound:N0}", $"{native:N0}");
+        findings.AddRow(subject, $"{result.Rounds}", $"{result.GradientEvaluations}", $"{result.HessianEvaluations}",
+            $"{managed:N0}", $"{perRound:N0}", $"{native:N0}");
         findings.Record(subject, "rounds", Quantity.Count, result.Rounds);
         findings.Record(subject, "gradients", Quantity.Count, result.GradientEvaluations);
         findings.Record(subject, "hessians", Quantity.Count, result.HessianEvaluations);

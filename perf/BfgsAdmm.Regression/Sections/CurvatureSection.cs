@@ -25,7 +25,8 @@ internal static class CurvatureSection
         }
 
         Dictionary<int, double> speeds = Orders.ToDictionary(order => order, order => Compare(plan, order, findings));
-        findings.Targets.Add(new Target("Curvature step over plain BLAS, least of d = 24…1,024", 1.5, Orders[..^1].Min(order => speeds[order])));
+        findings.Targets.Add(new Target(
+            "Curvature step over plain BLAS, least of d = 24…1,024", 1.5, Orders[..^1].Min(order => speeds[order])));
         findings.Targets.Add(new Target("Curvature step over plain BLAS, d = 4,096", 1, speeds[Largest]));
         findings.Notes.Add($"Both on one thread, as an agent runs it. {library}.");
         return findings;
@@ -35,7 +36,8 @@ internal static class CurvatureSection
     {
         using var arena = new Arena();
         var algebra = new DenseAlgebra(BlasMode.Auto);
-        var ours = new Walk(order, new ShiftedBfgs(() => algebra.NewSymmetric(arena), order, Walk.Shift, Walk.InitialInverse, cap: null));
+        var ours = new Walk(order,
+            new ShiftedBfgs(() => algebra.NewSymmetric(arena), order, Walk.Shift, Walk.InitialInverse, cap: null));
         var plain = new Walk(order, new PlainBlasStep(arena, order, Walk.Shift, Walk.InitialInverse));
         ours.RequireSameSteps(plain);
 
@@ -51,7 +53,8 @@ internal static class CurvatureSection
         double[] best = Race.Best(10, 0.4, plan.Ours(() => Advance(ours)), () => Race.Seconds(() => Advance(plain)));
         ours.RequireLearning();
         plain.RequireLearning();
-        findings.AddRow($"{order:N0}", Number(1e6 * best[0] / steps), Number(1e6 * best[1] / steps), Times(best[1] / best[0]));
+        findings.AddRow(
+            $"{order:N0}", Number(1e6 * best[0] / steps), Number(1e6 * best[1] / steps), Times(best[1] / best[0]));
         findings.Record($"d = {order}", "over plain BLAS", Quantity.TimeRatio, best[0] / best[1]);
         return best[1] / best[0];
     }

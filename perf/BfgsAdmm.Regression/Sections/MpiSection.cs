@@ -11,36 +11,47 @@ internal static class MpiSection
     private const int Copies = 5;
     private const double MostSlowdown = 1.3;
 
-    private static readonly (string Name, string[] Flags)[] Networks = [("2 by all-reduce", ["--agents", "2"]), ("8 on a ring", ["--agents", "8", "--graph", "ring"])];
+    private static readonly (string Name, string[] Flags)[] Networks =
+        [("2 by all-reduce", ["--agents", "2"]), ("8 on a ring", ["--agents", "8", "--graph", "ring"])];
 
     // On this machine only, over shared memory.
     public static readonly string[] OpenMpi =
     [
-        "mpirun.openmpi", "--host", "localhost:2", "--stdin", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
+        "mpirun.openmpi", "--host", "localhost:2", "--stdin", "none", "--mca", "pml", "ob1", "--mca", "btl",
+        "self,vader", "--mca", "oob_tcp_if_include", "lo",
         .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
     ];
 
-    private static readonly string[] Mpich = ["mpirun.mpich", "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-genv", "UCX_TLS", "self,sm"];
+    private static readonly string[] Mpich =
+        ["mpirun.mpich", "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-genv", "UCX_TLS", "self,sm"];
 
     public static Findings Run(Plan plan)
     {
-        var findings = new Findings(Name, "Two ranks against two threads", "Case", "Agents", "2 threads, ms", "Open MPI, ms", "MPICH, ms", "Open MPI over threads", "MPICH over threads");
+        var findings = new Findings(
+            Name, "Two ranks against two threads", "Case", "Agents", "2 threads, ms", "Open MPI, ms", "MPICH, ms",
+            "Open MPI over threads", "MPICH over threads");
         var program = new Lazy<string>(() => ProcessSection.Build("jit", "build"));
         List<double> ratios = [];
         findings.ForEach(plan.Among("ijcnn1", "w8a"), name =>
         {
             string path = Locations.Artifact($"{name}-repeated");
-            File.WriteAllText(path, string.Concat(Enumerable.Repeat(File.ReadAllText(Catalogue.PlainFile(name)), Copies)));
-            ratios.AddRange(Networks.SelectMany(network => Compare(program.Value, Catalogue.Load(name), path, network, findings)));
+            File.WriteAllText(
+                path, string.Concat(Enumerable.Repeat(File.ReadAllText(Catalogue.PlainFile(name)), Copies)));
+            ratios.AddRange(
+                Networks.SelectMany(network => Compare(program.Value, Catalogue.Load(name), path, network, findings)));
             File.Delete(path);
         });
         if (ratios.Count > 0)
         {
-            findings.Targets.Add(new Target("Time of two ranks over two threads, worst", MostSlowdown, ratios.Max(), IsCeiling: true));
+            findings.Targets.Add(
+                new Target("Time of two ranks over two threads, worst", MostSlowdown, ratios.Max(), IsCeiling: true));
         }
 
-        findings.Notes.Add($"Each file is repeated {Copies} times. Times are the command's `solve_seconds` with `--repeat`, and are not gated.");
-        findings.Notes.Add("Ranks pick their rows while they read, which is not timed; threads deal them out within the solve.");
+        findings.Notes.Add(
+            $"Each file is repeated {Copies} times. Times are the command's `solve_seconds` with `--repeat`, "
+            + "and are not gated.");
+        findings.Notes.Add(
+            "Ranks pick their rows while they read, which is not timed; threads deal them out within the solve.");
         return findings;
     }
 
@@ -54,7 +65,8 @@ internal static class MpiSection
         return JsonElement.Parse(output).GetProperty("solve_seconds").GetDouble();
     };
 
-    private static double[] Compare(string program, Case problem, string path, (string Name, string[] Flags) network, Findings findings)
+    private static double[] Compare(
+        string program, Case problem, string path, (string Name, string[] Flags) network, Findings findings)
     {
         string[] fit = [program, "fit", path, .. problem.Data.Flags, "--repeat", "8", "--json", .. network.Flags];
         Func<double> Ranks(string[] launcher) =>

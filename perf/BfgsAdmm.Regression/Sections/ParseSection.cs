@@ -13,12 +13,15 @@ internal static class ParseSection
 
     public static Findings Run(Plan plan)
     {
-        var findings = new Findings(Name, "Reading LIBSVM text", "File", "MB", "2 threads, MB/s", "1 thread, MB/s", "Split and parse, MB/s");
-        findings.ForEach(plan.Among("ijcnn1", "a9a", "w8a", "phishing", "mushrooms", "reuters"), name => Compare(plan, name, Catalogue.PlainFile(name), findings));
+        var findings = new Findings(
+            Name, "Reading LIBSVM text", "File", "MB", "2 threads, MB/s", "1 thread, MB/s", "Split and parse, MB/s");
+        findings.ForEach(plan.Among("ijcnn1", "a9a", "w8a", "phishing", "mushrooms", "reuters"),
+            name => Compare(plan, name, Catalogue.PlainFile(name), findings));
         findings.ForEach(plan.Among("ijcnn1"), name =>
         {
             string path = Locations.Artifact($"{name}-repeated");
-            File.WriteAllText(path, string.Concat(Enumerable.Repeat(File.ReadAllText(Catalogue.PlainFile(name)), Copies)));
+            File.WriteAllText(
+                path, string.Concat(Enumerable.Repeat(File.ReadAllText(Catalogue.PlainFile(name)), Copies)));
             Compare(plan, $"{name} {Copies} times", path, findings);
             File.Delete(path);
         });
@@ -43,8 +46,10 @@ internal static class ParseSection
             throw new NotMeasuredException($"the values read add up to {sum}, not {expected}");
         }
 
-        findings.AddRow(subject, Number(megabytes), Number(megabytes / best[1]), Number(megabytes / best[0]), Number(megabytes / best[2]));
-        findings.Targets.Add(new Target($"MB/s of LIBSVM text, {subject}", 200, megabytes / best[1], megabytes / best[0]));
+        findings.AddRow(subject, Number(megabytes), Number(megabytes / best[1]), Number(megabytes / best[0]),
+            Number(megabytes / best[2]));
+        findings.Targets.Add(
+            new Target($"MB/s of LIBSVM text, {subject}", 200, megabytes / best[1], megabytes / best[0]));
         findings.Record(subject, "one thread over plain parsing", Quantity.TimeRatio, best[0] / best[2]);
     }
 

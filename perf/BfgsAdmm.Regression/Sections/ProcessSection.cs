@@ -15,8 +15,11 @@ internal static class ProcessSection
 
     public static Findings Run(Plan plan)
     {
-        var findings = new Findings(Name, "The whole process on ijcnn1", "Build", "2 threads, ms", "1 thread, ms", "liblinear-train, ms", "Speed, 2", "Speed, 1");
-        findings.ForEach(plan.Among("ijcnn1"), name => Compare(plan, Catalogue.Load(name), Catalogue.PlainFile(name), findings));
+        var findings = new Findings(
+            Name, "The whole process on ijcnn1", "Build", "2 threads, ms", "1 thread, ms", "liblinear-train, ms",
+            "Speed, 2", "Speed, 1");
+        findings.ForEach(
+            plan.Among("ijcnn1"), name => Compare(plan, Catalogue.Load(name), Catalogue.PlainFile(name), findings));
         return findings;
     }
 
@@ -35,7 +38,8 @@ internal static class ProcessSection
         string aot = BuildAot(), jit = Build("jit", "build");
         Fit aotFit = ReadJson(Solve(aot, 2)), jitFit = ReadJson(Solve(jit, 2));
         problem.RequireAccurate(aotFit);
-        double difference = TensorPrimitives.Distance<double>(aotFit.Coefficients, jitFit.Coefficients) / TensorPrimitives.Norm<double>(jitFit.Coefficients);
+        double difference = TensorPrimitives.Distance<double>(aotFit.Coefficients, jitFit.Coefficients)
+            / TensorPrimitives.Norm<double>(jitFit.Coefficients);
         if (!(difference <= MostBuildDifference))
         {
             throw new NotMeasuredException($"the coefficients of the two builds differ by {difference:0.0e0}");
@@ -44,13 +48,19 @@ internal static class ProcessSection
         Func<double> Ours(string program, int threads) => plan.Ours(() => Solve(program, threads));
         double[] best = Race.Best(5, 2, Ours(aot, 2), Ours(aot, 1), Ours(jit, 2), Ours(jit, 1), peer.Seconds);
         double theirs = best[^1];
-        foreach ((string build, double two, double one) in new[] { ("Native AOT", best[0], best[1]), ("dotnet build", best[2], best[3]) })
+        foreach ((string build, double two, double one) in new[]
         {
-            findings.AddRow(build, Milliseconds(two), Milliseconds(one), Milliseconds(theirs), Times(theirs / two), Times(theirs / one));
-            findings.Record($"{problem.Name} {build}", "one thread over liblinear-train", Quantity.TimeRatio, one / theirs);
+            ("Native AOT", best[0], best[1]), ("dotnet build", best[2], best[3]),
+        })
+        {
+            findings.AddRow(build, Milliseconds(two), Milliseconds(one), Milliseconds(theirs), Times(theirs / two),
+                Times(theirs / one));
+            findings.Record(
+                $"{problem.Name} {build}", "one thread over liblinear-train", Quantity.TimeRatio, one / theirs);
         }
 
-        findings.Targets.Add(new Target("Whole process over liblinear-train, Native AOT", 1, theirs / best[0], theirs / best[1]));
+        findings.Targets.Add(
+            new Target("Whole process over liblinear-train, Native AOT", 1, theirs / best[0], theirs / best[1]));
         findings.Notes.Add(
             $"liblinear-train runs at tolerance {peer.Attempt.Tolerance:0e0}. The two builds' coefficients "
             + (difference == 0 ? "are identical." : $"differ by {difference:0e0} of their length."));
@@ -69,5 +79,6 @@ internal static class ProcessSection
         return Path.Combine(folder, "bfgs-admm");
     }
 
-    public static Fit ReadJson(string output) => new([.. JsonElement.Parse(output).GetProperty("coefficients").EnumerateArray().Select(value => value.GetDouble())]);
+    public static Fit ReadJson(string output) => new(
+        [.. JsonElement.Parse(output).GetProperty("coefficients").EnumerateArray().Select(value => value.GetDouble())]);
 }

@@ -22,7 +22,8 @@ internal static class ReductionsSection
             findings.Record(name, "all-reduces", Quantity.Count, total);
         });
         findings.Notes.Add(
-            "At the default tolerance, in one process, so the plan pays for no network. Each round is an all-reduce too.");
+            "At the default tolerance, in one process, so the plan pays for no network. "
+            + "Each round is an all-reduce too.");
         return findings;
     }
 }

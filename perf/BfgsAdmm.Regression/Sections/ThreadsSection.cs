@@ -12,9 +12,12 @@ internal static class ThreadsSection
 
     public static Findings Run(Plan plan)
     {
-        var findings = new Findings(Name, "Two threads against one", "Case", "1 thread, ms", "2 threads, ms", "Gain", "Gain of an ideal loop");
+        var findings = new Findings(
+            Name, "Two threads against one", "Case", "1 thread, ms", "2 threads, ms", "Gain", "Gain of an ideal loop");
         findings.ForEach(plan.Among(Catalogue.Large), name => Compare(plan, Catalogue.Load(name), findings));
-        findings.Notes.Add("The cases with over half a million stored values. The ideal loop's gain is its mean, so it falls when the machine is busy.");
+        findings.Notes.Add(
+            "The cases with over half a million stored values. The ideal loop's gain is its mean, so it falls when the "
+            + "machine is busy.");
         return findings;
     }
 

@@ -15,14 +15,17 @@ internal static class WideSection
     {
         var findings = new Findings(
             Name, "Hard wide problems", "Case", "Flags", "Rounds", "Gradients", "Error", "1 thread, s", "Target, s");
-        findings.ForEach(plan.Cases.Count == Catalogue.Names.Length ? ["cases/wide/cases.json"] : Array.Empty<string>(), list =>
-        {
-            string program = ProcessSection.BuildAot(), path = Locations.Shared(list);
-            using var cases = JsonDocument.Parse(File.ReadAllText(path));
-            double[] shares = [.. cases.RootElement.EnumerateArray().Select(each => Measure(program, path, each, findings))];
-            findings.Targets.Add(
-                new Target($"Time over its target, worst of {shares.Length} wide", 1, shares.Max(), IsCeiling: true));
-        });
+        findings.ForEach(
+            plan.Cases.Count == Catalogue.Names.Length ? ["cases/wide/cases.json"] : Array.Empty<string>(), list =>
+            {
+                string program = ProcessSection.BuildAot(), path = Locations.Shared(list);
+                using var cases = JsonDocument.Parse(File.ReadAllText(path));
+                double[] shares =
+                    [.. cases.RootElement.EnumerateArray().Select(each => Measure(program, path, each, findings))];
+                findings.Targets.Add(
+                    new Target(
+                        $"Time over its target, worst of {shares.Length} wide", 1, shares.Max(), IsCeiling: true));
+            });
         findings.Notes.Add(
             "The Native AOT command at the default tolerance. Times are its `solve_seconds`, and are not gated.");
         return findings;
@@ -36,7 +39,8 @@ internal static class WideSection
             Path.Combine(Path.GetDirectoryName(listPath)!, word) is string file && File.Exists(file) ? file : word;
         using var output = JsonDocument.Parse(
             ChildProcess.Run(program, ["fit", .. words.Select(Located), "--threads", "1", "--json"]));
-        double Of(string key) => (output.RootElement.TryGetProperty(key, out JsonElement own) ? own : wide.GetProperty(key)).GetDouble();
+        double Of(string key) =>
+            (output.RootElement.TryGetProperty(key, out JsonElement own) ? own : wide.GetProperty(key)).GetDouble();
 
         string name = words[0].Split('.')[0];
         double error = (Of("objective") - Of("lowest_known")) / (Of("objective_at_zero") - Of("lowest_known"));

@@ -54,9 +54,11 @@ internal sealed class CompareCommand : Command, IHasExamples
     {
         string[] paths = parsed.GetRequiredValue(files);
         var input = new InputFiles(paths, job);
-        SolverSettings settings = network.Read(parsed, input, job) with { MaxRounds = parsed.GetValue(maxRounds) ?? DefaultRounds };
+        SolverSettings settings =
+            network.Read(parsed, input, job) with { MaxRounds = parsed.GetValue(maxRounds) ?? DefaultRounds };
         (LabelRequest labels, Penalty weights) = (objective.ReadLoss(parsed), objective.ReadWeights(parsed));
-        (double error, int mostTrials, string prefix) = (parsed.GetValue(target) ?? DefaultTarget, parsed.GetValue(trials) ?? DefaultTrials, parsed.GetValue(output) ?? "compare");
+        (double error, int mostTrials, string prefix) = (parsed.GetValue(target) ?? DefaultTarget,
+            parsed.GetValue(trials) ?? DefaultTrials, parsed.GetValue(output) ?? "compare");
         settings.Check();
         BadInputException.ThrowUnlessPositive(settings.MaxRounds, maxRounds.Name);
         BadInputException.ThrowUnlessPositive(mostTrials, trials.Name);
@@ -65,7 +67,8 @@ internal sealed class CompareCommand : Command, IHasExamples
             throw new BadInputException($"{target.Name} must be from 1e-13 to below 1, but is {error}.");
         }
 
-        OutputFiles.Check([prefix + ".csv", prefix + ".svg"], [.. paths, network.GraphFile(parsed), .. objective.Files(parsed)]);
+        OutputFiles.Check(
+            [prefix + ".csv", prefix + ".svg"], [.. paths, network.GraphFile(parsed), .. objective.Files(parsed)]);
         ReadOptions reading =
             dataFile.Read(parsed, settings.Threads) with { ReferenceLevels = objective.References(parsed, weights) };
         var data = TrainingData.Read(input, reading, settings, labels);

@@ -53,13 +53,16 @@ internal sealed class FitCommand : Command, IHasExamples
     public IEnumerable<string> Examples =>
     [
         "bfgs-admm fit train.svm --l1 1e-3 --out model.json",
-        "bfgs-admm fit houses.csv --loss huber --label price --ignore id --standardize --l1-path --validation held-out.csv",
+        "bfgs-admm fit houses.csv --loss huber --label price --ignore id --standardize --l1-path "
+        + "--validation held-out.csv",
         "bfgs-admm fit iris.csv --loss multinomial --standardize --l1-path --cv 10 --path-plot path.svg",
         "bfgs-admm fit train.svm --l1 1e-3 --agents 20 --graph er:0.2 --method paper --json",
         "mpirun -n 4 bfgs-admm fit 'shard-{rank}.svm' --l1 1e-3 --mpi --checkpoint run.ckpt --resume",
     ];
 
-    /// <summary>Runs on every rank. Each takes the same steps, but only the one that reports prints or writes.</summary>
+    /// <summary>
+    /// Runs on every rank. Each takes the same steps, but only the one that reports prints or writes.
+    /// </summary>
     private int Run(ParseResult parsed, Job job)
     {
         var input = new InputFiles(parsed.GetRequiredValue(files), job);
@@ -109,7 +112,8 @@ internal sealed class FitCommand : Command, IHasExamples
         settings.Check();
         int repeats = parsed.GetValue(repeat) ?? 1;
         BadInputException.ThrowUnlessPositive(repeats, repeat.Name);
-        string? conflict = repeats > 1 && settings.Checkpoint is not null ? "--repeat solves from cold state, so it cannot be combined with --checkpoint."
+        string? conflict = repeats > 1 && settings.Checkpoint is not null
+            ? "--repeat solves from cold state, so it cannot be combined with --checkpoint."
             : fitter.Path is not null && objective.HasL1(parsed)
                 ? "--l1-path chooses l1, so it cannot be combined with --l1."
             : fitter.Path is not null && (settings.Checkpoint is not null || parsed.GetValue(trace) is not null)
@@ -144,7 +148,10 @@ internal sealed class FitCommand : Command, IHasExamples
                 parsed.GetValue(modelFile), parsed.GetValue(liblinearFile), parsed.GetValue(trace),
                 checkpoint.File(parsed), path.CsvFile(parsed), path.PlotFile(parsed),
             ],
-            [.. parsed.GetRequiredValue(files), path.ValidationFile(parsed), network.GraphFile(parsed), .. objective.Files(parsed)]);
+            [
+                .. parsed.GetRequiredValue(files), path.ValidationFile(parsed), network.GraphFile(parsed),
+                .. objective.Files(parsed),
+            ]);
         if (parsed.GetValue(liblinearFile) is not null)
         {
             LiblinearFormat.SolverType(loss, hasOffsets: (reading.OffsetColumn ?? reading.ExposureColumn) is not null);

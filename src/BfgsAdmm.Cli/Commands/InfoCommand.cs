@@ -32,31 +32,33 @@ internal sealed class InfoCommand : Command, IHasExamples
             new("version", version, json => json.WriteString("version", version)),
             new("runtime", runtime, json => json.WriteString("runtime", runtime)),
             new("processors", $"{processors}", json => json.WriteNumber("processors", processors)),
-            new("vector width", Simd.Width == 1 ? "64 bits (no vector instructions)" : $"{bits} bits", json => json.WriteNumber("vector_bits", bits)),
+            new("vector width", Simd.Width == 1 ? "64 bits (no vector instructions)" : $"{bits} bits",
+                json => json.WriteNumber("vector_bits", bits)),
             Blas(BlasSearch.Default),
             BlasOrders(BlasSearch.Default.Library),
             Mpi(),
         ];
     }
 
-    private static Fact Blas(BlasSearch search) => new("BLAS", search.Library is { } found ? $"{found}, {found.File}" : search.Failure!, json =>
-    {
-        json.WriteStartObject("blas");
-        json.WriteBoolean("found", search.Library is not null);
-        json.WriteString("name", search.Library?.Name);
-        json.WriteString("version", search.Library?.Version);
-        json.WriteString("core", search.Library?.Core);
-        json.WriteString("file", search.Library?.File);
-        json.WriteString("error", search.Failure);
-        json.WriteStartArray("looked_for");
-        foreach (string name in search.Names)
+    private static Fact Blas(BlasSearch search) =>
+        new("BLAS", search.Library is { } found ? $"{found}, {found.File}" : search.Failure!, json =>
         {
-            json.WriteStringValue(name);
-        }
+            json.WriteStartObject("blas");
+            json.WriteBoolean("found", search.Library is not null);
+            json.WriteString("name", search.Library?.Name);
+            json.WriteString("version", search.Library?.Version);
+            json.WriteString("core", search.Library?.Core);
+            json.WriteString("file", search.Library?.File);
+            json.WriteString("error", search.Failure);
+            json.WriteStartArray("looked_for");
+            foreach (string name in search.Names)
+            {
+                json.WriteStringValue(name);
+            }
 
-        json.WriteEndArray();
-        json.WriteEndObject();
-    });
+            json.WriteEndArray();
+            json.WriteEndObject();
+        });
 
     /// <summary>From which order --blas auto gives each operation to the library.</summary>
     private static Fact BlasOrders(BlasLibrary? library)

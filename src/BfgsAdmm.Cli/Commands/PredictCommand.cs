@@ -57,7 +57,8 @@ internal sealed class PredictCommand : Command, IHasExamples
 
     private int Run(ParseResult parsed)
     {
-        (string modelPath, string path, string? outputPath) = (parsed.GetRequiredValue(modelFile), parsed.GetRequiredValue(file), parsed.GetValue(output));
+        (string modelPath, string path, string? outputPath) =
+            (parsed.GetRequiredValue(modelFile), parsed.GetRequiredValue(file), parsed.GetValue(output));
         OutputFiles.Check([outputPath], [modelPath, path]);
         var model = Model.Load(modelPath);
         PredictionKind wanted = Predictions.KindFor(model, parsed.GetValue(kind));

@@ -6,7 +6,8 @@ namespace BfgsAdmm.Cli.Comparing;
 /// <summary>Error against rounds and against time, on logarithmic axes, as SVG.</summary>
 internal sealed class ComparisonPlot(Comparison comparison)
 {
-    private const int Width = 900, Height = 440, Top = 44, PanelWidth = 360, PanelHeight = 290, FirstLeft = 72, SecondLeft = 512;
+    private const int Width = 900, Height = 440, Top = 44, PanelWidth = 360, PanelHeight = 290, FirstLeft = 72,
+        SecondLeft = 512;
 
     // Okabe and Ito's colours, which stay apart for colour-blind readers; the dashes do so in print.
     private static readonly (string Colour, string Dashes)[] AllStyles =
@@ -23,7 +24,8 @@ internal sealed class ComparisonPlot(Comparison comparison)
     public string Draw()
     {
         svg.Text(Width / 2.0, 24, PlainText.Shorten(comparison.Title, 110), """ font-size="15" """);
-        svg.Text(0, 0, "average relative cost error", $""" transform="translate(20 {Top + (PanelHeight / 2)}) rotate(-90)" """);
+        svg.Text(0, 0, "average relative cost error",
+            $""" transform="translate(20 {Top + (PanelHeight / 2)}) rotate(-90)" """);
         Panel(FirstLeft, "hops", sample => Math.Max(sample.Hops, 1));
         Panel(SecondLeft, "milliseconds", sample => 1000 * sample.Seconds);
         for (int i = 0; i < comparison.Entrants.Length; i++)
@@ -38,8 +40,10 @@ internal sealed class ComparisonPlot(Comparison comparison)
 
     private void Panel(int left, string name, Func<Sample, double> abscissa)
     {
-        double[] logs = [.. comparison.Entrants.SelectMany(entrant => entrant.Samples).Select(sample => Math.Log10(abscissa(sample)))];
-        double first = logs.Min() - 0.05, last = Math.Max(logs.Max() + 0.05, first + 1), lowest = Math.Floor(Math.Log10(comparison.Target)), highest = 0.5;
+        double[] logs = [.. comparison.Entrants.SelectMany(entrant => entrant.Samples)
+            .Select(sample => Math.Log10(abscissa(sample)))];
+        double first = logs.Min() - 0.05, last = Math.Max(logs.Max() + 0.05, first + 1),
+            lowest = Math.Floor(Math.Log10(comparison.Target)), highest = 0.5;
         double X(double log) => left + (PanelWidth * (log - first) / (last - first));
         double Y(double log) => Top + (PanelHeight * (highest - Math.Clamp(log, lowest, highest)) / (highest - lowest));
         IEnumerable<double> ticks = Enumerable.Range((int)Math.Floor(first), (int)(last - first) + 2)
@@ -61,7 +65,8 @@ internal sealed class ComparisonPlot(Comparison comparison)
         for (int i = 0; i < comparison.Entrants.Length; i++)
         {
             svg.Line(
-                comparison.Entrants[i].Samples.Where(sample => !double.IsNaN(sample.Error)).Select(sample => (X(Math.Log10(abscissa(sample))), Y(Math.Log10(Math.Abs(sample.Error))))),
+                comparison.Entrants[i].Samples.Where(sample => !double.IsNaN(sample.Error))
+                    .Select(sample => (X(Math.Log10(abscissa(sample))), Y(Math.Log10(Math.Abs(sample.Error))))),
                 Styles[i].Colour,
                 2,
                 Styles[i].Dashes);

@@ -24,8 +24,12 @@ internal static class ParameterSearch
 
                 // A run that needs more rounds than the best so far has lost already.
                 if (tried.Add(string.Join(' ', candidate))
-                    && Score(track, With(track.Settings, method, candidate) with { MaxRounds = Math.Min(bestScore.Rounds, track.Settings.MaxRounds) }) is var score
-                    && (score.Rounds < bestScore.Rounds || (score.Rounds == bestScore.Rounds && score.Error < bestScore.Error / 1.1)))
+                    && Score(track, With(track.Settings, method, candidate) with
+                    {
+                        MaxRounds = Math.Min(bestScore.Rounds, track.Settings.MaxRounds),
+                    }) is var score
+                    && (score.Rounds < bestScore.Rounds
+                        || (score.Rounds == bestScore.Rounds && score.Error < bestScore.Error / 1.1)))
                 {
                     (best, bestScore, improved) = (candidate, score, true);
                     move--;
@@ -41,21 +45,34 @@ internal static class ParameterSearch
     /// <summary>The flags of fit that repeat a run.</summary>
     public static string Flags(SolverSettings settings) => string.Join(
         ' ',
-        new[] { ("mu1", settings.Mu1), ("mu2", settings.Mu2), ("epsilon", settings.Epsilon), ("b0-inverse", settings.B0Inverse), ("step-size", settings.StepSize) }
+        new[]
+        {
+            ("mu1", settings.Mu1), ("mu2", settings.Mu2), ("epsilon", settings.Epsilon),
+            ("b0-inverse", settings.B0Inverse), ("step-size", settings.StepSize),
+        }
             .Where(flag => flag.Item2 is not null).Select(flag => $"--{flag.Item1} {flag.Item2:g}")
             .Concat(settings.NeighboursOnly ? ["--neighbours-only"] : []));
 
     // Three digits, so that the printed value is the one that ran.
     private static double Rounded(double value) => double.Parse($"{value:e2}", null);
 
-    private static SolverSettings With(SolverSettings settings, Method method, double[] values) => values is [double stepSize]
-        ? settings with { Method = method, StepSize = stepSize }
-        : settings with { Method = method, Mu1 = values[0], Mu2 = values[1], Epsilon = values[2], B0Inverse = values.Length > 3 ? values[3] : null };
+    private static SolverSettings With(SolverSettings settings, Method method, double[] values) =>
+        values is [double stepSize]
+            ? settings with { Method = method, StepSize = stepSize }
+            : settings with
+            {
+                Method = method,
+                Mu1 = values[0],
+                Mu2 = values[1],
+                Epsilon = values[2],
+                B0Inverse = values.Length > 3 ? values[3] : null,
+            };
 
     // Runs that miss the target are ranked by their last error.
     private static (int Rounds, double Error) Score(Racetrack track, SolverSettings settings)
     {
         Sample last = track.Run(settings)[^1];
-        return (Math.Abs(last.Error) <= track.Target ? last.Round : int.MaxValue, double.IsNaN(last.Error) ? double.PositiveInfinity : Math.Abs(last.Error));
+        return (Math.Abs(last.Error) <= track.Target ? last.Round : int.MaxValue,
+            double.IsNaN(last.Error) ? double.PositiveInfinity : Math.Abs(last.Error));
     }
 }

@@ -3,13 +3,17 @@ using BfgsAdmm.Methods;
 
 namespace BfgsAdmm.Cli.Comparing;
 
-/// <summary>A run's state after a round. The error is the paper's: F averaged over the agents' own points, relative to the start.</summary>
+/// <summary>
+/// A run's state after a round. The error is the paper's: F averaged over the agents' own points, relative to the
+/// start.
+/// </summary>
 internal readonly record struct Sample(int Round, long Hops, double Error, long Bytes, double Seconds = 0);
 
 /// <summary>Runs methods on one problem and graph, and measures them against the optimum.</summary>
 internal sealed class Racetrack : IDisposable
 {
-    // The error is measured every round at first, and then at intervals of this share, since it costs a pass for each agent.
+    // The error is measured every round at first, and then at intervals of this share, since it costs a pass for each
+    // agent.
     private const double SampleSpacing = 0.02;
     private const double BlowUp = 1e6;
     private const int TimedRuns = 3;
@@ -21,13 +25,16 @@ internal sealed class Racetrack : IDisposable
     public Racetrack(Problem problem, SolverSettings settings, double target)
     {
         (this.problem, Settings, Target) = (problem, settings with { Tolerance = 0, NeighboursOnly = true }, target);
-        judge = new Solver(problem, new SolverSettings { Threads = settings.Threads, Tolerance = Math.Max(Math.Sqrt(target) / 1000, 1e-9) });
+        judge = new Solver(problem,
+            new SolverSettings { Threads = settings.Threads, Tolerance = Math.Max(Math.Sqrt(target) / 1000, 1e-9) });
         SolveResult best = judge.Solve();
         (Optimum, start) = (best.Objective, judge.ObjectiveAt(NewPoint()));
         if (best.Status != SolveStatus.Converged || !(start > Optimum))
         {
             judge.Dispose();
-            throw new BadInputException($"There is no optimum to measure against. {best.Hint ?? "The start is already optimal; lower the penalty."}");
+            throw new BadInputException(
+                "There is no optimum to measure against. "
+                + $"{best.Hint ?? "The start is already optimal; lower the penalty."}");
         }
 
         using var probe = new Solver(problem, Settings with { Method = Method.PgExtra, StepSize = 1, MaxRounds = 0 });
@@ -36,7 +43,8 @@ internal sealed class Racetrack : IDisposable
         Agents = probe.Setup.Network.Total;
         Defaults = Enum.GetValues<Method>().ToDictionary(method => method, double[] (method) =>
         {
-            var paper = PaperParameters.From(Settings with { Method = method }, probe.Setup.Network, new Lazy<Smoothness>(smoothness));
+            var paper = PaperParameters.From(
+                Settings with { Method = method }, probe.Setup.Network, new Lazy<Smoothness>(smoothness));
             return method switch
             {
                 Method.Paper => [paper.Mu1, paper.Mu2, paper.Epsilon, paper.B0Inverse],
@@ -55,7 +63,9 @@ internal sealed class Racetrack : IDisposable
 
     public int Agents { get; }
 
-    /// <summary>The parameters that a method would choose itself, in the order of <see cref="ParameterSearch"/>.</summary>
+    /// <summary>
+    /// The parameters that a method would choose itself, in the order of <see cref="ParameterSearch"/>.
+    /// </summary>
     public Dictionary<Method, double[]> Defaults { get; }
 
     /// <summary>Runs until the error is within the target, it blows up, or the rounds run out.</summary>
@@ -68,7 +78,8 @@ internal sealed class Racetrack : IDisposable
         solver.Solve(
             progress =>
             {
-                if (samples.Count > 0 && progress.Round < Math.Min(samples[^1].Round * (1 + SampleSpacing), settings.MaxRounds))
+                if (samples.Count > 0
+                    && progress.Round < Math.Min(samples[^1].Round * (1 + SampleSpacing), settings.MaxRounds))
                 {
                     return;
                 }
@@ -91,7 +102,9 @@ internal sealed class Racetrack : IDisposable
         return samples;
     }
 
-    /// <summary>Runs again without measuring errors, which gives the same iterates, and adds the best times, set-up included.</summary>
+    /// <summary>
+    /// Runs again without measuring errors, which gives the same iterates, and adds the best times, set-up included.
+    /// </summary>
     public (List<Sample> Samples, SolveResult Result) Time(SolverSettings settings, List<Sample> samples)
     {
         double[] seconds = new double[samples[^1].Round + 1];

@@ -8,7 +8,9 @@ using BfgsAdmm.Fitting;
 
 namespace BfgsAdmm.Cli.Fitting;
 
-/// <summary>This process's rows of one or more files, made to agree on features and labels with all other rows.</summary>
+/// <summary>
+/// This process's rows of one or more files, made to agree on features and labels with all other rows.
+/// </summary>
 internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Rows[] Shards, TimeSpan ReadTime)
 {
     private bool IsSplit { get; init; }

@@ -6,7 +6,8 @@ namespace BfgsAdmm.Cli.Options;
 /// <summary>What a data file may leave open.</summary>
 internal sealed class DataFileOptions(Command command)
 {
-    private readonly Option<string?> label = command.Text("--label", "COLUMN", "A table's label column, by name or position from 1. Default: the last.");
+    private readonly Option<string?> label =
+        command.Text("--label", "COLUMN", "A table's label column, by name or position from 1. Default: the last.");
     private readonly Option<string?> weight = command.Text("--weight", "COLUMN", "A table's column of row weights.");
 
     private readonly Option<string?> offset =
@@ -17,7 +18,8 @@ internal sealed class DataFileOptions(Command command)
         command.Text(
             "--exposure", "COLUMN", "A table's column whose logarithm is added likewise, as for counts over a time.");
 
-    private readonly Option<string[]> ignore = command.Texts("--ignore", "COLUMNS", "Table columns to leave out, separated by commas.");
+    private readonly Option<string[]> ignore =
+        command.Texts("--ignore", "COLUMNS", "Table columns to leave out, separated by commas.");
 
     private readonly Option<string[]> categorical = command.Texts(
         "--categorical",
@@ -39,16 +41,21 @@ internal sealed class DataFileOptions(Command command)
         + "predict, the fit's.");
 
     private readonly Option<DataFormat?> format = command.Choice(
-        "--format", "Default: by content.", ("auto", DataFormat.Auto), ("libsvm", DataFormat.Libsvm), ("table", DataFormat.Table));
+        "--format", "Default: by content.", ("auto", DataFormat.Auto), ("libsvm", DataFormat.Libsvm),
+        ("table", DataFormat.Table));
 
-    private readonly Option<string?> delimiter = command.Text("--delimiter", "CHARACTER|tab|space", "What separates a table's columns. Default: by content.");
+    private readonly Option<string?> delimiter =
+        command.Text("--delimiter", "CHARACTER|tab|space", "What separates a table's columns. Default: by content.");
     private readonly Option<Answer?> header =
         command.Either("--header", "Whether a table has column names. Default: by content.", "yes", "no");
     private readonly Option<Answer?> decimalPoint =
         command.Either("--decimal", "The decimal mark. Default: by content.", "point", "comma");
-    private readonly Option<string?> encoding = command.Text("--encoding", "NAME", "The text encoding, such as windows-1250. Default: by content.");
-    private readonly Option<int?> indexBase = command.Choice("--index-base", "The first LIBSVM index. Default: 0 if it occurs, else 1.", ("0", 0), ("1", 1));
-    private readonly Option<int?> maxFeatures = command.Integer("--max-features", $"Refuse files with more features. Default: {ReadOptions.DefaultMaxFeatures}.");
+    private readonly Option<string?> encoding =
+        command.Text("--encoding", "NAME", "The text encoding, such as windows-1250. Default: by content.");
+    private readonly Option<int?> indexBase =
+        command.Choice("--index-base", "The first LIBSVM index. Default: 0 if it occurs, else 1.", ("0", 0), ("1", 1));
+    private readonly Option<int?> maxFeatures = command.Integer(
+        "--max-features", $"Refuse files with more features. Default: {ReadOptions.DefaultMaxFeatures}.");
 
     public ReadOptions Read(ParseResult parsed, int? threads = null) => new()
     {
@@ -61,7 +68,8 @@ internal sealed class DataFileOptions(Command command)
             "comma" => ',',
             "semicolon" => ';',
             [char single] => single,
-            string other => throw new BadInputException($"--delimiter takes one character, tab or space, not '{other}'."),
+            string other =>
+                throw new BadInputException($"--delimiter takes one character, tab or space, not '{other}'."),
         },
         Header = parsed.IsYes(header),
         DecimalComma = !parsed.IsYes(decimalPoint),

@@ -9,7 +9,9 @@ internal enum Answer
     Yes,
 }
 
-/// <summary>Declares options on a command. Each is null when it was not given, so the library's defaults stand alone.</summary>
+/// <summary>
+/// Declares options on a command. Each is null when it was not given, so the library's defaults stand alone.
+/// </summary>
 internal static class Flags
 {
     public static Option<bool> Switch(this Command command, string name, string description) =>
@@ -23,7 +25,8 @@ internal static class Flags
         command.With(new Option<string[]>(name) { Description = description, HelpName = value });
 
     public static Option<double?> Number(this Command command, string name, string description) =>
-        command.Parsed<double>(name, "X", description, "a number", text => TryNumber(text, out double value) ? value : null);
+        command.Parsed<double>(
+            name, "X", description, "a number", text => TryNumber(text, out double value) ? value : null);
 
     public static Option<int?> Integer(this Command command, string name, string description) =>
         command.Parsed<int>(
@@ -31,9 +34,12 @@ internal static class Flags
             "N",
             description,
             "a whole number",
-            text => TryNumber(text, out double value) && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue ? (int)value : null);
+            text => TryNumber(text, out double value) && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue
+                ? (int)value
+                : null);
 
-    public static Option<T?> Choice<T>(this Command command, string name, string description, params (string Word, T Value)[] choices)
+    public static Option<T?> Choice<T>(
+        this Command command, string name, string description, params (string Word, T Value)[] choices)
         where T : struct
     {
         string words = string.Join('|', Array.ConvertAll(choices, choice => choice.Word));
@@ -42,7 +48,9 @@ internal static class Flags
             words,
             description,
             $"one of {words}",
-            text => Array.FindIndex(choices, choice => choice.Word == text) is int found and >= 0 ? choices[found].Value : null);
+            text => Array.FindIndex(choices, choice => choice.Word == text) is int found and >= 0
+                ? choices[found].Value
+                : null);
     }
 
     /// <summary>A choice of two words. The parser would let an option of type bool take only true or false.</summary>
@@ -61,7 +69,8 @@ internal static class Flags
     ];
 
     /// <summary>No group separators, so that "0,01" is an error and not 1.</summary>
-    public static bool TryNumber(string text, out double value) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+    public static bool TryNumber(string text, out double value) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
 
     /// <summary>Keeps a misspelt option from being taken for a file name.</summary>
     public static Argument<T> Paths<T>(this Command command, string name, string description, ArgumentArity arity)
@@ -69,7 +78,8 @@ internal static class Flags
         var argument = new Argument<T>(name) { Description = description, Arity = arity };
         argument.Validators.Add(result =>
         {
-            if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-') && token.Value != "-" && !File.Exists(token.Value)) is { } unknown)
+            if (result.Tokens.FirstOrDefault(
+                token => token.Value.StartsWith('-') && token.Value != "-" && !File.Exists(token.Value)) is { } unknown)
             {
                 result.AddError($"Unknown option '{unknown.Value}'.");
             }
@@ -78,7 +88,8 @@ internal static class Flags
         return argument;
     }
 
-    private static Option<T?> Parsed<T>(this Command command, string name, string value, string description, string expected, Func<string, T?> parse)
+    private static Option<T?> Parsed<T>(
+        this Command command, string name, string value, string description, string expected, Func<string, T?> parse)
         where T : struct =>
         command.With(new Option<T?>(name)
         {

@@ -7,10 +7,14 @@ namespace BfgsAdmm.Cli.Options;
 internal sealed class NetworkOptions(Command command, string? defaultGraph = null, int agentsOfNamedGraph = 8)
 {
     private readonly Option<int?> agents = command.Integer(
-        "--agents", $"Number of agents. Default: one for each file or rank, the graph file's, or {agentsOfNamedGraph} on a named graph.");
+        "--agents",
+        $"Number of agents. Default: one for each file or rank, the graph file's, or {agentsOfNamedGraph} on "
+        + "a named graph.");
 
     private readonly Option<string?> graph = command.Text(
-        "--graph", "GRAPH", $"ring, star, grid, complete, er:P (random, edge probability P), or a file with one edge \"i j\" a line, from 0. Default: {defaultGraph ?? "none, all-reduce"}.");
+        "--graph", "GRAPH",
+        "ring, star, grid, complete, er:P (random, edge probability P), or a file with one edge \"i j\" a line, "
+        + $"from 0. Default: {defaultGraph ?? "none, all-reduce"}.");
 
     private readonly Option<bool> neighboursOnly = command.Switch(
         "--neighbours-only",
@@ -19,10 +23,12 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
             : "Leave out the runs that reduce globally.");
 
     private readonly Option<Partition?> partition = command.Choice(
-        "--partition", "How one file is split over the agents. Default: shuffle.", ("shuffle", Partition.Shuffle), ("contiguous", Partition.Contiguous));
+        "--partition", "How one file is split over the agents. Default: shuffle.", ("shuffle", Partition.Shuffle),
+        ("contiguous", Partition.Contiguous));
 
     private readonly Option<int?> seed = command.Integer("--seed", "Seed of the shuffle and of er:P. Default: 0.");
-    private readonly Option<int?> threads = command.Integer("--threads", "Threads to use; results do not depend on it. Default: all processors, shared among a machine's ranks.");
+    private readonly Option<int?> threads = command.Integer("--threads",
+        "Threads to use; results do not depend on it. Default: all processors, shared among a machine's ranks.");
 
     /// <summary>The graph's file, if the option names one.</summary>
     public string? GraphFile(ParseResult parsed) => parsed.GetValue(graph);
@@ -30,7 +36,8 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
     public SolverSettings Read(ParseResult parsed, InputFiles input, Job job)
     {
         int? count = parsed.GetValue(agents);
-        int randomSeed = parsed.GetValue(seed) ?? 0, size = count ?? (input.AreShards ? input.Count : job.UsesMpi ? job.Communicator.Size : agentsOfNamedGraph);
+        int randomSeed = parsed.GetValue(seed) ?? 0,
+            size = count ?? (input.AreShards ? input.Count : job.UsesMpi ? job.Communicator.Size : agentsOfNamedGraph);
         var settings = new SolverSettings
         {
             Communicator = job.Communicator,
@@ -48,9 +55,12 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
                 "complete" => Graph.Complete(size),
                 ['e', 'r', ':', .. string probability] => Flags.TryNumber(probability, out double p)
                     ? Graph.Bernoulli(size, p, randomSeed)
-                    : throw new BadInputException($"--graph er:P takes a probability such as er:0.2, not '{probability}'."),
+                    : throw new BadInputException(
+                        $"--graph er:P takes a probability such as er:0.2, not '{probability}'."),
                 string path when !Path.Exists(path) =>
-                    throw new BadInputException($"--graph takes ring, star, grid, complete, er:P or an edge file, and there is no file '{path}'."),
+                    throw new BadInputException(
+                        "--graph takes ring, star, grid, complete, er:P or an edge file, "
+                        + $"and there is no file '{path}'."),
                 string path => Data.GraphFile.Read(path, count),
             },
         };

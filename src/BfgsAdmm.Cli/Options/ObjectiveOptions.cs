@@ -10,19 +10,27 @@ internal sealed record LabelRequest(Loss Loss, string? Positive, bool Shares);
 internal sealed class ObjectiveOptions(Command command)
 {
     private readonly Option<string?> loss = command.Text("--loss", "NAME", $"One of {LossNames}. Default: logistic.");
-    private readonly Option<double?> l1 = command.Number("--l1", "Weight of the lasso penalty, beside the mean loss. Default: 0.");
-    private readonly Option<double?> l2 = command.Number("--l2", "Weight of the ridge penalty (X/2 times the squared norm). Default: 0.");
+    private readonly Option<double?> l1 =
+        command.Number("--l1", "Weight of the lasso penalty, beside the mean loss. Default: 0.");
+    private readonly Option<double?> l2 =
+        command.Number("--l2", "Weight of the ridge penalty (X/2 times the squared norm). Default: 0.");
     private readonly Option<bool> noIntercept = command.Switch("--no-intercept", "Fit no intercept.");
-    private readonly Option<bool> standardize = command.Switch("--standardize", "Penalise each feature as if scaled to variance 1. Coefficients stay in the file's units.");
-    private readonly Option<string?> positive = command.Text("--positive", "LABEL", "The positive class. Default: the larger number, or a word such as yes.");
-    private readonly Option<double?> huberDelta = command.Number("--huber-delta", "Where the Huber loss turns linear, in the labels' units. Default: 1.");
-    private readonly Option<string?> l1Weights = command.Text("--l1-weights", "FILE", "Each feature's factor on --l1, as lines \"feature value\". Default: 1.");
-    private readonly Option<double?> groupLasso = command.Number("--group-lasso", "Weight of the penalty on each group's norm, times the root of its size.");
+    private readonly Option<bool> standardize = command.Switch(
+        "--standardize", "Penalise each feature as if scaled to variance 1. Coefficients stay in the file's units.");
+    private readonly Option<string?> positive =
+        command.Text("--positive", "LABEL", "The positive class. Default: the larger number, or a word such as yes.");
+    private readonly Option<double?> huberDelta =
+        command.Number("--huber-delta", "Where the Huber loss turns linear, in the labels' units. Default: 1.");
+    private readonly Option<string?> l1Weights =
+        command.Text("--l1-weights", "FILE", "Each feature's factor on --l1, as lines \"feature value\". Default: 1.");
+    private readonly Option<double?> groupLasso =
+        command.Number("--group-lasso", "Weight of the penalty on each group's norm, times the root of its size.");
     private readonly Option<string?> groups = command.Text(
         "--groups",
         "FILE",
         "Each feature's group, as lines \"feature group\". Default: each column of a table with categories.");
-    private readonly Option<string?> lower = command.Text("--lower", "X|FILE", "The least coefficient, for all features or as lines \"feature value\".");
+    private readonly Option<string?> lower =
+        command.Text("--lower", "X|FILE", "The least coefficient, for all features or as lines \"feature value\".");
     private readonly Option<string?> upper = command.Text("--upper", "X|FILE", "The largest coefficient, likewise.");
 
     private readonly Option<bool> acrossClasses =
@@ -47,12 +55,14 @@ internal sealed class ObjectiveOptions(Command command)
 
     public bool HasL1(ParseResult parsed) => parsed.GetValue(l1) is not null;
 
-    public string?[] Files(ParseResult parsed) => [parsed.GetValue(l1Weights), parsed.GetValue(groups), parsed.GetValue(lower), parsed.GetValue(upper)];
+    public string?[] Files(ParseResult parsed) =>
+        [parsed.GetValue(l1Weights), parsed.GetValue(groups), parsed.GetValue(lower), parsed.GetValue(upper)];
 
     public LabelRequest ReadLoss(ParseResult parsed)
     {
         string name = parsed.GetValue(loss) ?? "logistic";
-        Loss named = Loss.Named(name, parsed.GetValue(huberDelta)) ?? throw new BadInputException($"--loss takes one of {LossNames}, not '{name}'.");
+        Loss named = Loss.Named(name, parsed.GetValue(huberDelta))
+            ?? throw new BadInputException($"--loss takes one of {LossNames}, not '{name}'.");
         string? fault = named.Delta is null && parsed.GetValue(huberDelta) is not null
             ? "--huber-delta needs --loss huber."
             : named != Loss.Multinomial && parsed.GetValue(acrossClasses) ? "--across-classes needs --loss multinomial."
@@ -76,7 +86,8 @@ internal sealed class ObjectiveOptions(Command command)
         penalty.CheckWeights();
         return parsed.GetValue(groupLasso) is null && parsed.GetValue(groups) is not null
             ? throw new BadInputException("--groups needs --group-lasso X.")
-            : parsed.GetValue(l1Weights) is not null && !HasL1(parsed) && !pathSetsL1 ? throw new BadInputException("--l1-weights needs --l1.")
+            : parsed.GetValue(l1Weights) is not null && !HasL1(parsed) && !pathSetsL1
+                ? throw new BadInputException("--l1-weights needs --l1.")
             : penalty.AcrossClasses && !HasL1(parsed) && !pathSetsL1
                 ? throw new BadInputException("--across-classes needs --l1.")
             : penalty;
@@ -94,7 +105,10 @@ internal sealed class ObjectiveOptions(Command command)
     {
         Penalty penalty = weights with
         {
-            L1Weights = parsed.GetValue(l1Weights) is string path ? FeatureValues.ReadNumbers(path, columns, 1, "a number from 0", value => value >= 0 && double.IsFinite(value)) : null,
+            L1Weights = parsed.GetValue(l1Weights) is string path
+                ? FeatureValues.ReadNumbers(
+                    path, columns, 1, "a number from 0", value => value >= 0 && double.IsFinite(value))
+                : null,
             Groups = parsed.GetValue(groups) is string groupPath ? FeatureValues.ReadGroups(groupPath, columns)
                 : parsed.GetValue(groupLasso) is null ? null
                 : columns.HasCategories ? columns.InputOfFeatures()
@@ -109,7 +123,8 @@ internal sealed class ObjectiveOptions(Command command)
         {
             if (penalty.At(j) is var term && term.Lower > term.Upper)
             {
-                throw new BadInputException($"Feature {columns.NameOf(j)} has no value between --lower {term.Lower} and --upper {term.Upper}.");
+                throw new BadInputException(
+                    $"Feature {columns.NameOf(j)} has no value between --lower {term.Lower} and --upper {term.Upper}.");
             }
         }
 
@@ -120,7 +135,8 @@ internal sealed class ObjectiveOptions(Command command)
     {
         bool IsAllowed(double value) => double.IsFinite(value) || value == none;
         return parsed.GetValue(option) is not string text ? null
-            : FeatureValues.TryNumber(text, out double bound) && IsAllowed(bound) ? [.. Enumerable.Repeat(bound, columns.Features)]
+            : FeatureValues.TryNumber(text, out double bound) && IsAllowed(bound)
+                ? [.. Enumerable.Repeat(bound, columns.Features)]
             : Path.Exists(text) ? FeatureValues.ReadNumbers(text, columns, none, "a number", IsAllowed)
             : throw new BadInputException($"{option.Name} takes a number or a file, and '{text}' is neither.");
     }

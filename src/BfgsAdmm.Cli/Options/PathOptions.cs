@@ -7,7 +7,8 @@ internal sealed class PathOptions(Command command)
 {
     private static readonly L1Grid Defaults = new();
 
-    private readonly Option<string?> validation = command.Text("--validation", "FILE", "Held-out rows to report metrics on.");
+    private readonly Option<string?> validation =
+        command.Text("--validation", "FILE", "Held-out rows to report metrics on.");
 
     private readonly Option<bool> path = command.Switch(
         "--l1-path",

@@ -14,6 +14,8 @@ internal static class Csv
             plain = "'" + plain;
         }
 
-        return plain.AsSpan().ContainsAny(",;\"") ? $"\"{plain.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : plain;
+        return plain.AsSpan().ContainsAny(",;\"")
+            ? $"\"{plain.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : plain;
     }
 }

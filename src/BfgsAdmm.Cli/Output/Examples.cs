@@ -25,13 +25,16 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
         int code = help.Invoke(parseResult);
         Command command = parseResult.CommandResult.Command;
         Console.WriteLine("Examples:");
-        foreach (string example in (command as IHasExamples)?.Examples ?? command.Subcommands.OfType<IHasExamples>().Select(each => each.Examples.First()))
+        foreach (string example in (command as IHasExamples)?.Examples
+            ?? command.Subcommands.OfType<IHasExamples>().Select(each => each.Examples.First()))
         {
             Console.WriteLine($"  {example}");
         }
 
         Console.WriteLine();
-        Console.WriteLine("Exit codes: 0 done; 2 bad input or usage; 3 stopped short, with the result still written; 1 anything else.");
+        Console.WriteLine(
+            "Exit codes: 0 done; 2 bad input or usage; 3 stopped short, with the result still written; "
+            + "1 anything else.");
         return code;
     }
 }

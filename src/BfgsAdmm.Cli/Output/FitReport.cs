@@ -6,7 +6,9 @@ using static BfgsAdmm.Data.PlainText;
 
 namespace BfgsAdmm.Cli.Output;
 
-/// <summary>The outcome of a fit, for a program or for a person. With a path, the counts are those of the chosen solve.</summary>
+/// <summary>
+/// The outcome of a fit, for a program or for a person. With a path, the counts are those of the chosen solve.
+/// </summary>
 internal sealed record FitReport(TrainingData Data, SolverSettings Settings, FitResult Fit, TimeSpan SolveTime)
 {
     private const int ShownCoefficients = 10;
@@ -71,8 +73,10 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
     public void PrintSummary()
     {
         PathReport.Print(Fit);
-        Line("status", $"{Names.Of(Status)} after {Count(Result.Rounds, "round")} (residual {Result.Residual:0.0e0}, tolerance {Settings.Tolerance:0.#e0})" +
-            (Result.ResumedAtRound is int round ? $"; resumed at round {round}" : ""));
+        Line("status",
+            $"{Names.Of(Status)} after {Count(Result.Rounds, "round")} (residual {Result.Residual:0.0e0}, "
+            + $"tolerance {Settings.Tolerance:0.#e0})"
+            + (Result.ResumedAtRound is int round ? $"; resumed at round {round}" : ""));
         Line("data", $"{Count(Data.Summary.Count, "row")}, {Count(Data.Summary.Features, "feature")}" +
             (Data.Summary.LabelName is string label ? $", label {Quote(label)}" : "") +
             (Model.Classes is { } classes
@@ -95,15 +99,19 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
             Line("validation", MetricsOutput.Text(Validation!.Count, metrics));
         }
 
-        Line("method", $"{Names.Of(Settings.Method)}, {Count(Agents, "agent")}{(Agents == 1 ? "" : Settings.Graph is null ? " by all-reduce" : " over a graph")}" +
-            (Ranks > 1 ? $", on {Ranks} ranks" : ""));
+        Line("method",
+            $"{Names.Of(Settings.Method)}, {Count(Agents, "agent")}"
+            + $"{(Agents == 1 ? "" : Settings.Graph is null ? " by all-reduce" : " over a graph")}"
+            + (Ranks > 1 ? $", on {Ranks} ranks" : ""));
         Line("work", $"{Count(Result.GradientEvaluations, "gradient")}, {Count(Result.HessianEvaluations, "Hessian")}" +
             (Agents > 1 && Result.Hops is long hops ? $", {hops} hops" : "") +
             (Agents > 1 ? $", {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent" : ""));
         Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
         string OfClass(string name, int k) => $"{Model.ClassIntercepts.Span[k]:g6} for {Quote(name)}";
         Line("intercept", Result.Classes == 0 ? $"{Model.Intercept:g6}" : Join([.. Model.ClassNames!.Select(OfClass)]));
-        Line("coefficients", $"{NonZeros(Model)} of {Model.Coefficients.Length} are not zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
+        Line("coefficients",
+            $"{NonZeros(Model)} of {Model.Coefficients.Length} are not "
+            + $"zero{(NonZeros(Model) > ShownCoefficients ? "; the largest:" : "")}");
         string[]? shown = Model.FeatureNames is null ? null : ShortenApart(Model.FeatureNames);
         foreach ((int position, double value) in Largest())
         {
@@ -126,16 +134,18 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
 
         if (Hint is string hint)
         {
-            string columns = Result.UnresolvedFeatures.IsEmpty ? "" : $" The columns are {List(NamesOf(Result.UnresolvedFeatures))}.";
+            string columns = Result.UnresolvedFeatures.IsEmpty
+                ? ""
+                : $" The columns are {List(NamesOf(Result.UnresolvedFeatures))}.";
             Messages.Warning($"{Names.Of(Status)}: {hint}{columns}");
         }
 
         if (NamesOf(Result.UnboundedFeatures) is [_, ..] unbounded)
         {
             Messages.Warning(
-                $"There is no finite value for {(Model.FeatureNames is null ? "feature " : "")}{List(unbounded)}: some rows can be fitted "
-                + "ever better by making it larger, so its size only reflects --tol. The rest of the fit is right. "
-                + "Add --l1 or --l2 to get a finite value.");
+                $"There is no finite value for {(Model.FeatureNames is null ? "feature " : "")}{List(unbounded)}: "
+                + "some rows can be fitted ever better by making it larger, so its size only reflects --tol. "
+                + "The rest of the fit is right. Add --l1 or --l2 to get a finite value.");
         }
 
         if (Fit is { Status: SolveStatus.Converged, Path: [_, .., { ValidationLoss: not null } last] }
@@ -150,7 +160,8 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
 
     private static void Line(string name, string text) => Console.WriteLine($"{name,-13} {text}");
 
-    private string[] NamesOf(ReadOnlyMemory<int> features) => Array.ConvertAll(features.ToArray(), Model.Columns.NameOf);
+    private string[] NamesOf(ReadOnlyMemory<int> features) =>
+        Array.ConvertAll(features.ToArray(), Model.Columns.NameOf);
 
     private (int Position, double Value)[] Largest()
     {
@@ -166,6 +177,7 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
             }
         }
 
-        return [.. largest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => (item.Element, Model.Coefficients.Span[item.Element]))];
+        return [.. largest.UnorderedItems.OrderByDescending(item => item.Priority)
+            .Select(item => (item.Element, Model.Coefficients.Span[item.Element]))];
     }
 }

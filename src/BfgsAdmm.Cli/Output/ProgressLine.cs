@@ -3,13 +3,16 @@ using BfgsAdmm.Mpi;
 
 namespace BfgsAdmm.Cli.Output;
 
-/// <summary>One line on standard error that rewrites itself, if that is a terminal. It is wiped when disposed.</summary>
+/// <summary>
+/// One line on standard error that rewrites itself, if that is a terminal. It is wiped when disposed.
+/// </summary>
 internal sealed class ProgressLine(bool isWanted = true) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
 
     // A launcher's pseudo-terminal usually ends in a log file.
-    private readonly bool isLive = isWanted && !Console.IsErrorRedirected && Launch.Current is null && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    private readonly bool isLive = isWanted && !Console.IsErrorRedirected && Launch.Current is null
+        && Environment.GetEnvironmentVariable("TERM") != "dumb";
     private readonly long start = Stopwatch.GetTimestamp();
     private TimeSpan next = Interval;
     private int shownLength;
@@ -33,7 +36,8 @@ internal sealed class ProgressLine(bool isWanted = true) : IDisposable
         if (isLive)
         {
             // A line that wrapped could not be taken back.
-            string fitting = Console.WindowWidth is int width and > 1 && text.Length >= width ? text[..(width - 1)] : text;
+            string fitting =
+                Console.WindowWidth is int width and > 1 && text.Length >= width ? text[..(width - 1)] : text;
             Console.Error.Write($"\r{fitting.PadRight(shownLength)}\r");
             shownLength = fitting.Length;
         }

@@ -21,10 +21,13 @@ internal sealed class InputFiles
         (this.paths, communicator) = (paths, job.Communicator);
         string? pattern = Array.Find(paths, HasRankField);
         arePerRank = job.UsesMpi && pattern is not null;
-        string? fault = pattern is not null && !job.UsesMpi && !Path.Exists(pattern) ? $"{pattern}: {RankField} in a file name needs --mpi."
-            : arePerRank && !Array.TrueForAll(paths, HasRankField) ? $"Either all file names hold {RankField} or none does; otherwise every rank would add the same rows."
+        string? fault = pattern is not null && !job.UsesMpi && !Path.Exists(pattern)
+            ? $"{pattern}: {RankField} in a file name needs --mpi."
+            : arePerRank && !Array.TrueForAll(paths, HasRankField)
+                ? $"Either all file names hold {RankField} or none does; otherwise every rank would add the same rows."
             : communicator.Size > 1 && paths.Contains("-") ? "Standard input reaches only one rank. Save it as a file."
-            : !arePerRank && paths.Length > 1 && paths.Length < communicator.Size ? $"{communicator.Size} ranks need at least as many shards, but there are {paths.Length} files."
+            : !arePerRank && paths.Length > 1 && paths.Length < communicator.Size
+                ? $"{communicator.Size} ranks need at least as many shards, but there are {paths.Length} files."
             : null;
         if (fault is not null)
         {
@@ -57,7 +60,8 @@ internal sealed class InputFiles
     private static bool HasRankField(string path) => path.Contains(RankField, StringComparison.Ordinal);
 
     private Range OwnShare(int items) =>
-        AgentSetup.FirstAgent(items, communicator.Rank, communicator.Size)..AgentSetup.FirstAgent(items, communicator.Rank + 1, communicator.Size);
+        AgentSetup.FirstAgent(items, communicator.Rank, communicator.Size)..AgentSetup.FirstAgent(
+            items, communicator.Rank + 1, communicator.Size);
 
     private (DataSet[] Files, OwnRows Own) ReadOwnRows(string path, ReadOptions options, SolverSettings settings)
     {
@@ -65,20 +69,24 @@ internal sealed class InputFiles
         {
             if (!stream.CanSeek)
             {
-                throw new BadInputException($"{path}: every rank reads a shared file, but a pipe can be read only once. Save it as a file.");
+                throw new BadInputException(
+                    $"{path}: every rank reads a shared file, but a pipe can be read only once. Save it as a file.");
             }
         }
 
         int agents = AgentSetup.TotalAgents(settings, communicator);
         (int first, int count) = OwnShare(agents).GetOffsetAndLength(agents);
-        var dealer = new RowDealer(settings.Partition, agents, settings.Seed, settings.Partition == Partition.Contiguous ? DataFile.CountRows(path, options) : 0);
+        var dealer = new RowDealer(settings.Partition, agents, settings.Seed,
+            settings.Partition == Partition.Contiguous ? DataFile.CountRows(path, options) : 0);
         bool IsOwn(long row) => (uint)(dealer.AgentOf(row) - first) < (uint)count;
         DataSet data = DataFile.ReadShard(path, options with { RowFilter = IsOwn });
 
         double[] totals = communicator.Gather(data.TotalRows);
         if (Array.FindIndex(totals, total => total != totals[0]) is int odd and >= 0)
         {
-            throw new BadInputException($"{path}: has {totals[odd]} rows on rank {odd}, but {totals[0]} on rank 0. For a file of its own on each rank, put {RankField} in the name.");
+            throw new BadInputException(
+                $"{path}: has {totals[odd]} rows on rank {odd}, but {totals[0]} on rank 0. "
+                + $"For a file of its own on each rank, put {RankField} in the name.");
         }
 
         var own = new OwnRows(new int[data.Count], new long[data.Count]);

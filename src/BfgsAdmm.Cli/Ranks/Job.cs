@@ -38,7 +38,9 @@ internal sealed class Job(Communicator communicator)
 
     public static int RunAlone(Func<Job, int> work) => work(new Job(Communicator.Alone));
 
-    /// <summary>Runs the work on every rank. If it throws on any, all return the same exit code, after one message.</summary>
+    /// <summary>
+    /// Runs the work on every rank. If it throws on any, all return the same exit code, after one message.
+    /// </summary>
     public static int RunOnAllRanks(Func<Job, int> work)
     {
         using var world = MpiCommunicator.World();
@@ -54,7 +56,9 @@ internal sealed class Job(Communicator communicator)
         }
 
         bool allCame = world.Close();
-        return world.Failure is { } failure ? End(world, failure, failure.Rank == world.Rank ? own : null, allCame) : code;
+        return world.Failure is { } failure
+            ? End(world, failure, failure.Rank == world.Rank ? own : null, allCame)
+            : code;
     }
 
     private static int End(MpiCommunicator world, RankFailure failure, Exception? cause, bool allCame)

@@ -28,7 +28,8 @@ internal sealed class CheckpointReader(Stream stream) : IDisposable
     public static bool StartsAsFormatOne(string path)
     {
         using var reader = new BinaryReader(InputFile.Open(path));
-        return reader.ReadBytes(CheckpointWriter.Magic.Length + sizeof(int)).AsSpan().SequenceEqual((byte[])[.. CheckpointWriter.Magic, 1, 0, 0, 0]);
+        return reader.ReadBytes(CheckpointWriter.Magic.Length + sizeof(int)).AsSpan()
+            .SequenceEqual((byte[])[.. CheckpointWriter.Magic, 1, 0, 0, 0]);
     }
 
     /// <summary>The chunks of the next section.</summary>
@@ -67,7 +68,9 @@ internal sealed class CheckpointReader(Stream stream) : IDisposable
 
         bool intact = checksum.GetCurrentHash().AsSpan().SequenceEqual(reader.ReadBytes(ChecksumLength));
         stream.Position = headLength;
-        return Version is < 1 or > CheckpointWriter.Version ? $"it has format version {Version}, and this release reads up to version {CheckpointWriter.Version}{(intact ? "" : "; it may be damaged")}."
+        return Version is < 1 or > CheckpointWriter.Version
+            ? $"it has format version {Version}, and this release reads up to version "
+                + $"{CheckpointWriter.Version}{(intact ? "" : "; it may be damaged")}."
             : intact ? null
             : "it is damaged: its checksum does not match.";
     }

@@ -5,9 +5,9 @@ using System.Text;
 namespace BfgsAdmm.Data.Checkpoints;
 
 /// <summary>
-/// Writes the container: the magic, the version, the identity as one chunk of "name=value" lines, the shared section and
-/// each rank's as chunks ended by an empty one, and the XXH64 of all that. A chunk is a 32-bit length and its bytes.
-/// Format 1 has no shared section.
+/// Writes the container: the magic, the version, the identity as one chunk of "name=value" lines, the shared section
+/// and each rank's as chunks ended by an empty one, and the XXH64 of all that. A chunk is a 32-bit length and its
+/// bytes. Format 1 has no shared section.
 /// </summary>
 internal sealed class CheckpointWriter
 {

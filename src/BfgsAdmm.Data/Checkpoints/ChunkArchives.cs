@@ -4,7 +4,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data.Checkpoints;
 
-/// <summary>Writes a section in chunks. An entry is its name, a zero byte, a 64-bit size and the little-endian values.</summary>
+/// <summary>
+/// Writes a section in chunks. An entry is its name, a zero byte, a 64-bit size and the little-endian values.
+/// </summary>
 internal sealed class ChunkWritingArchive(Action<ReadOnlySpan<byte>> emit) : StateArchive
 {
     public const int ChunkLength = 1 << 16;
@@ -106,7 +108,9 @@ internal sealed class ChunkReadingArchive(List<byte[]> chunks, Func<string, Exce
 
     private ReadOnlySpan<byte> Take(long most)
     {
-        unread = !unread.IsEmpty ? unread : nextChunk < chunks.Count ? chunks[nextChunk++] : throw refusal("its state ends early.");
+        unread = !unread.IsEmpty ? unread
+            : nextChunk < chunks.Count ? chunks[nextChunk++]
+            : throw refusal("its state ends early.");
         ReadOnlySpan<byte> piece = unread.Span[..(int)Math.Min(most, unread.Length)];
         unread = unread[piece.Length..];
         return piece;

@@ -23,7 +23,9 @@ internal static unsafe class RankChunks
         }
     }
 
-    /// <summary>Gives every rank the chunks of rank 0, by all-reduce, so that rank 0 does not send them once for each.</summary>
+    /// <summary>
+    /// Gives every rank the chunks of rank 0, by all-reduce, so that rank 0 does not send them once for each.
+    /// </summary>
     public static List<byte[]> Broadcast(Communicator communicator, IEnumerable<byte[]>? chunks)
     {
         List<byte[]> all = [.. chunks ?? []];

@@ -17,12 +17,17 @@ internal static class LiblinearFormat
     /// <summary>What the format makes differ from the training file.</summary>
     public static string[] Remarks(Model model) =>
     [
-        .. model.Classes is { } classes && !Keeps(classes) ? [$"LIBLINEAR's labels are whole numbers, so {PlainText.Quote(classes.Positive)} is 1 and {PlainText.Quote(classes.Negative)} is -1."] : Array.Empty<string>(),
+        .. model.Classes is { } classes && !Keeps(classes)
+            ? [$"LIBLINEAR's labels are whole numbers, so {PlainText.Quote(classes.Positive)} is 1 and "
+                + $"{PlainText.Quote(classes.Negative)} is -1."]
+            : Array.Empty<string>(),
         .. model.Columns.HasCategories
             ? ["LIBLINEAR knows no categories, so its input needs an index for each level, in the order of the JSON " +
                 "model's feature_names."]
             : Array.Empty<string>(),
-        .. model.Columns.IndexBase == 0 ? ["LIBLINEAR counts features from 1, so its input needs every index one higher."] : Array.Empty<string>(),
+        .. model.Columns.IndexBase == 0
+            ? ["LIBLINEAR counts features from 1, so its input needs every index one higher."]
+            : Array.Empty<string>(),
     ];
 
     public static string Text(Model model)
@@ -37,8 +42,11 @@ internal static class LiblinearFormat
                     : "label 1 -1\n");
         }
 
-        text.Append(CultureInfo.InvariantCulture, $"nr_feature {model.Coefficients.Length}\nbias {(model.Intercept == 0 ? -1 : 1)}\nw\n");
-        foreach (double weight in model.Intercept == 0 ? model.Coefficients.Span : [.. model.Coefficients.Span, model.Intercept])
+        text.Append(CultureInfo.InvariantCulture,
+            $"nr_feature {model.Coefficients.Length}\nbias {(model.Intercept == 0 ? -1 : 1)}\nw\n");
+        foreach (double weight in model.Intercept == 0
+            ? model.Coefficients.Span
+            : [.. model.Coefficients.Span, model.Intercept])
         {
             text.Append(CultureInfo.InvariantCulture, $"{weight:R}\n");
         }
@@ -51,5 +59,6 @@ internal static class LiblinearFormat
 
     private static bool Keeps(ClassLabels classes) => IsInteger(classes.Positive) && IsInteger(classes.Negative);
 
-    private static bool IsInteger(string label) => int.TryParse(label, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _);
+    private static bool IsInteger(string label) =>
+        int.TryParse(label, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out _);
 }

@@ -19,7 +19,8 @@ internal sealed class ModelReader(Source source, JsonElement root)
         }
         catch (JsonException exception)
         {
-            throw source.Error((exception.LineNumber ?? 0) + 1, "this is not valid JSON, so it is no model written by fit --out, or it is damaged.");
+            throw source.Error((exception.LineNumber ?? 0) + 1,
+                "this is not valid JSON, so it is no model written by fit --out, or it is damaged.");
         }
         catch (InvalidOperationException exception)
         {
@@ -35,7 +36,8 @@ internal sealed class ModelReader(Source source, JsonElement root)
     {
         if (root.ValueKind != JsonValueKind.Object || Text("format") != ModelWriter.Format)
         {
-            throw source.Error($"this is no model written by fit --out: it lacks \"format\": \"{ModelWriter.Format}\".");
+            throw source.Error(
+                $"this is no model written by fit --out: it lacks \"format\": \"{ModelWriter.Format}\".");
         }
 
         if (Number("version") is var version && version is not (1 or 2 or ModelWriter.LatestVersion))
@@ -46,7 +48,9 @@ internal sealed class ModelReader(Source source, JsonElement root)
         }
 
         double? delta = Number("huber_delta");
-        Loss loss = (delta <= 0 ? throw Fault("huber_delta", "a positive number") : Loss.Named(Text("loss") ?? "", delta)) ?? throw Fault("loss", "a known loss");
+        Loss loss =
+            (delta <= 0 ? throw Fault("huber_delta", "a positive number") : Loss.Named(Text("loss") ?? "", delta))
+            ?? throw Fault("loss", "a known loss");
         LabelCoding labels = ReadLabels(loss);
         LinearModel linear = loss.Labels == LabelKind.ManyClasses
             ? ReadClassCoefficients(loss, labels.Classes!.Count)
@@ -101,7 +105,10 @@ internal sealed class ModelReader(Source source, JsonElement root)
         return new ModelColumns(
             features, names, Text("label_name"), Integer("index_base", 1) ?? 1, Integer("label_position", features))
         {
-            LeftOut = Items("left_out_columns", item => AsInteger("left_out_columns", AsNumber("left_out_columns", item), int.MaxValue) - 1) ?? [],
+            LeftOut = Items(
+                "left_out_columns",
+                item => AsInteger("left_out_columns", AsNumber("left_out_columns", item), int.MaxValue) - 1)
+                ?? [],
             Inputs = inputs,
             Missing = Choice<MissingValues>("missing") ?? MissingValues.Error,
             Offsets = [.. ColumnRole.Offsets.Select(ReadOffset).OfType<OffsetColumn>()],
@@ -170,7 +177,8 @@ internal sealed class ModelReader(Source source, JsonElement root)
             ? value
         : throw Fault(key, "a known word");
 
-    private JsonElement? Find(string key) => root.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+    private JsonElement? Find(string key) =>
+        root.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
 
     private bool IsTrue(string key) => Find(key)?.ValueKind == JsonValueKind.True;
 
@@ -181,10 +189,14 @@ internal sealed class ModelReader(Source source, JsonElement root)
     private int? Integer(string key, int most) => Number(key) is double value ? AsInteger(key, value, most) : null;
 
     private int AsInteger(string key, double value, int most) =>
-        double.IsInteger(value) && value >= 0 && value <= most ? (int)value : throw Fault(key, $"a whole number from 0 to {most}");
+        double.IsInteger(value) && value >= 0 && value <= most
+            ? (int)value
+            : throw Fault(key, $"a whole number from 0 to {most}");
 
     private T[]? Items<T>(string key, Func<JsonElement, T> convert) =>
-        Find(key) is not JsonElement list ? null : list.ValueKind == JsonValueKind.Array ? [.. list.EnumerateArray().Select(convert)] : throw Fault(key, "a list");
+        Find(key) is not JsonElement list ? null
+        : list.ValueKind == JsonValueKind.Array ? [.. list.EnumerateArray().Select(convert)]
+        : throw Fault(key, "a list");
 
     private double[] Numbers(string key) => AsNumbers(key, Find(key) ?? throw Fault(key, "a list of numbers"));
 
@@ -192,10 +204,14 @@ internal sealed class ModelReader(Source source, JsonElement root)
         ? [.. list.EnumerateArray().Select(item => AsNumber(key, item))]
         : throw Fault(key, "a list of numbers");
 
-    private string AsText(string key, JsonElement value) => value.ValueKind == JsonValueKind.String ? value.GetString()! : throw Fault(key, "text");
+    private string AsText(string key, JsonElement value) =>
+        value.ValueKind == JsonValueKind.String ? value.GetString()! : throw Fault(key, "text");
 
     private double AsNumber(string key, JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number) ? number : throw Fault(key, "finite numbers");
+        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number)
+            ? number
+            : throw Fault(key, "finite numbers");
 
-    private BadInputException Fault(string key, string expected) => source.Error($"the model is damaged: \"{key}\" must hold {expected}.");
+    private BadInputException Fault(string key, string expected) =>
+        source.Error($"the model is damaged: \"{key}\" must hold {expected}.");
 }

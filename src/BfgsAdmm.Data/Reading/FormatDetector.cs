@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Tells LIBSVM text from a table. It goes by the majority, so that a bad line is reported by the right reader.</summary>
+/// <summary>
+/// Tells LIBSVM text from a table. It goes by the majority, so that a bad line is reported by the right reader.
+/// </summary>
 internal static class FormatDetector
 {
     private const int MostTokens = 2000;
@@ -73,6 +75,7 @@ internal static class FormatDetector
             return false;
         }
 
-        return token.StartsWith("qid:"u8) || !token[..colon].TrimStart("+-"u8).ContainsAnyExceptInRange((byte)'0', (byte)'9');
+        return token.StartsWith("qid:"u8)
+            || !token[..colon].TrimStart("+-"u8).ContainsAnyExceptInRange((byte)'0', (byte)'9');
     }
 }

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace BfgsAdmm.Data;
 
-/// <summary>Makes text from a user's file safe to print: no terminal escapes, line breaks or direction overrides.</summary>
+/// <summary>
+/// Makes text from a user's file safe to print: no terminal escapes, line breaks or direction overrides.
+/// </summary>
 internal static class PlainText
 {
     private const int ShortLength = 40;
@@ -19,7 +21,8 @@ internal static class PlainText
             plain.Append(Rune.GetUnicodeCategory(rune) switch
             {
                 UnicodeCategory.Format => "",
-                UnicodeCategory.Control or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator => Rune.IsWhiteSpace(rune) ? " " : "?",
+                UnicodeCategory.Control or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator =>
+                    Rune.IsWhiteSpace(rune) ? " " : "?",
                 _ => rune.ToString(),
             });
         }

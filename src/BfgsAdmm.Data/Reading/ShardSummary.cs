@@ -71,7 +71,9 @@ internal sealed record ShardSummary
         Notation = data.Notation,
     };
 
-    /// <summary>Gives the same result, or the same error, wherever it is called with the summaries in the same order.</summary>
+    /// <summary>
+    /// Gives the same result, or the same error, wherever it is called with the summaries in the same order.
+    /// </summary>
     public static ShardSummary Merge(IEnumerable<ShardSummary> shards)
     {
         var merged = new ShardSummary();
@@ -155,7 +157,8 @@ internal sealed record ShardSummary
     {
         if (DifferenceFrom(other) is (string ours, string theirs))
         {
-            throw new Source(other.Name).Error($"has {theirs}, but {PlainText.Clean(Name)} has {ours}. All shards need the same columns.");
+            throw new Source(other.Name)
+                .Error($"has {theirs}, but {PlainText.Clean(Name)} has {ours}. All shards need the same columns.");
         }
 
         int indexBase = Math.Min(IndexBase, other.IndexBase);
@@ -187,7 +190,8 @@ internal sealed record ShardSummary
             return null;
         }
 
-        if (Format != other.Format || Features != other.Features || (FeatureNames is null) != (other.FeatureNames is null))
+        if (Format != other.Format || Features != other.Features
+            || (FeatureNames is null) != (other.FeatureNames is null))
         {
             return (Shape(), other.Shape());
         }
@@ -196,7 +200,8 @@ internal sealed record ShardSummary
         {
             if (!SameName(FeatureNames[i], other.FeatureNames![i]))
             {
-                return (PlainText.Quote(FeatureNames[i]), $"{PlainText.Quote(other.FeatureNames[i])} as feature {i + 1}");
+                return (
+                    PlainText.Quote(FeatureNames[i]), $"{PlainText.Quote(other.FeatureNames[i])} as feature {i + 1}");
             }
         }
 

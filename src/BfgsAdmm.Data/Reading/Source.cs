@@ -10,7 +10,8 @@ internal sealed class Source(string name, string? trainingEncoding = null)
 
     public TextDecoder Text => field ??= new TextDecoder(this, trainingEncoding);
 
-    public BadInputException Error(string cause, Exception? inner = null) => new($"{PlainText.Clean(name)}: {cause}", inner);
+    public BadInputException Error(string cause, Exception? inner = null) =>
+        new($"{PlainText.Clean(name)}: {cause}", inner);
 
     public BadInputException Error(long line, string cause) => new($"{PlainText.Clean(name)}, line {line}: {cause}");
 

@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Curvature;
 
-/// <summary>Multiplies vectors that follow each other by a Hessian, from the rows, and so without its rounding error.</summary>
+/// <summary>
+/// Multiplies vectors that follow each other by a Hessian, from the rows, and so without its rounding error.
+/// </summary>
 internal interface IExactProducts
 {
     void Multiply(ReadOnlySpan<double> directions, Span<double> products);
@@ -13,9 +15,9 @@ internal interface IExactProducts
 }
 
 /// <summary>
-/// A triangular R with RᵀR = H that is as good as a QR factorisation of the rows. Forming H loses what columns differ by
-/// beyond 8 digits. So a pivoted Cholesky factorisation stops at small pivots; what is left of each remaining column is
-/// multiplied by the rows, which gives the rest of H to full accuracy; and the factorisation goes on.
+/// A triangular R with RᵀR = H that is as good as a QR factorisation of the rows. Forming H loses what columns differ
+/// by beyond 8 digits. So a pivoted Cholesky factorisation stops at small pivots; what is left of each remaining column
+/// is multiplied by the rows, which gives the rest of H to full accuracy; and the factorisation goes on.
 /// </summary>
 internal sealed unsafe class AccurateRoot(Arena arena)
 {
@@ -42,7 +44,9 @@ internal sealed unsafe class AccurateRoot(Arena arena)
     /// <summary>Those that have a row of the factor. The others are sums of them, as far as can be told.</summary>
     public ReadOnlySpan<int> Independent => Order[..rank];
 
-    /// <summary>The column in <see cref="Order"/> that is neither clearly a sum of others nor clearly not, or −1.</summary>
+    /// <summary>
+    /// The column in <see cref="Order"/> that is neither clearly a sum of others nor clearly not, or −1.
+    /// </summary>
     public int Unresolved { get; private set; } = -1;
 
     public SquareView Upper => new(factor.Pointer, (int)order.Length);
@@ -125,7 +129,9 @@ internal sealed unsafe class AccurateRoot(Arena arena)
         Vectors.Scatter(scratch.Span[n..], Order, product[..n]);
     }
 
-    /// <summary>Writes the combination of a column and the independent ones before it that comes nearest to nothing.</summary>
+    /// <summary>
+    /// Writes the combination of a column and the independent ones before it that comes nearest to nothing.
+    /// </summary>
     public void Remainder(int column, Span<double> x)
     {
         using var scratch = new Scratch(Order.Length);
@@ -135,7 +141,8 @@ internal sealed unsafe class AccurateRoot(Arena arena)
         for (int last = Math.Min(column, rank), row = last - 1; row >= 0; row--)
         {
             double* entries = Upper.Row(row);
-            ordered[row] = -(entries[column] + Vectors.Dot(entries + row + 1, ordered + row + 1, last - row - 1)) / entries[row];
+            ordered[row] =
+                -(entries[column] + Vectors.Dot(entries + row + 1, ordered + row + 1, last - row - 1)) / entries[row];
         }
 
         Vectors.Scatter(scratch.Span, Order, x);
@@ -166,9 +173,11 @@ internal sealed unsafe class AccurateRoot(Arena arena)
                 return;
             }
 
-            (order.Pointer[rank], order.Pointer[best], left[rank], left[best]) = (Order[best], Order[rank], left[best], left[rank]);
+            (order.Pointer[rank], order.Pointer[best], left[rank], left[best]) =
+                (Order[best], Order[rank], left[best], left[rank]);
             double* row = Upper.Row(rank);
-            Vectors.Gather(new Span<double>(rest.Row(Order[rank]), n), Order[rank..], new Span<double>(row + rank, n - rank));
+            Vectors.Gather(
+                new Span<double>(rest.Row(Order[rank]), n), Order[rank..], new Span<double>(row + rank, n - rank));
             for (int above = 0; above < rank; above++)
             {
                 double* other = Upper.Row(above);
@@ -189,7 +198,8 @@ internal sealed unsafe class AccurateRoot(Arena arena)
         }
     }
 
-    // Corrects the remaining columns of the factor, writes what is left of H, and returns the largest remainder's square.
+    // Corrects the remaining columns of the factor, writes what is left of H, and returns the largest remainder's
+    // square.
     private double MeasureRest<TProducts>(SquareView rest, ReadOnlySpan<double> units, TProducts exact)
         where TProducts : IExactProducts
     {
@@ -211,7 +221,8 @@ internal sealed unsafe class AccurateRoot(Arena arena)
         }
 
         using var scratch = new Scratch((3L * n * count) + count);
-        double* directions = scratch.Pointer, products = directions + ((long)n * count), corrections = products + ((long)n * count);
+        double* directions = scratch.Pointer, products = directions + ((long)n * count),
+            corrections = products + ((long)n * count);
         double* lengths = corrections + ((long)n * count), direction = directions, correction = corrections;
         for (int s = 0; s < count; s++, direction += n)
         {
@@ -240,10 +251,13 @@ internal sealed unsafe class AccurateRoot(Arena arena)
             {
                 double whole = Vectors.Dot(directions + ((long)t * n), product, n);
                 largest = t == s ? Math.Max(largest, whole) : largest;
-                rest[Order[rank + s], Order[rank + t]] = rest[Order[rank + t], Order[rank + s]] = whole - Vectors.Dot(corrections + ((long)t * n), correction, rank);
+                rest[Order[rank + s], Order[rank + t]] = rest[Order[rank + t], Order[rank + s]] =
+                    whole - Vectors.Dot(corrections + ((long)t * n), correction, rank);
             }
 
-            Unresolved = Math.Sqrt(rest[Order[rank + s], Order[rank + s]]) > RoundingRemainder * lengths[s] ? rank + s : Unresolved;
+            Unresolved = Math.Sqrt(rest[Order[rank + s], Order[rank + s]]) > RoundingRemainder * lengths[s]
+                ? rank + s
+                : Unresolved;
         }
 
         return largest;

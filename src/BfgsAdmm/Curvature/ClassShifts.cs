@@ -11,7 +11,8 @@ namespace BfgsAdmm.Curvature;
 /// </summary>
 internal sealed class ClassShifts(Arena arena, Subspace space, ColumnProfile columns)
 {
-    // With less stiffness than this share of a column's curvature, the rounding error of the loss's gradient would steer.
+    // With less stiffness than this share of a column's curvature, the rounding error of the loss's gradient would
+    // steer.
     private const double LeastStiffness = 10 * ColumnProfile.SumError;
 
     private readonly Pooled<Feature> features = arena.New<Feature>();
@@ -36,7 +37,9 @@ internal sealed class ClassShifts(Arena arena, Subspace space, ColumnProfile col
 
     public void Clear() => count = 0;
 
-    /// <summary>Finds the features that are free in all classes: all of them, or those that a gradient can steer.</summary>
+    /// <summary>
+    /// Finds the features that are free in all classes: all of them, or those that a gradient can steer.
+    /// </summary>
     [MethodImpl(Simd.Kernel)]
     public void Find(bool all)
     {
@@ -50,15 +53,16 @@ internal sealed class ClassShifts(Arena arena, Subspace space, ColumnProfile col
             {
                 double total = Sum(own, first);
                 features.Span[count] = new Feature { First = first, Inverse = double.IsNormal(total) ? 1 / total : 0 };
-                count += double.IsFinite(total) && (all || total > LeastStiffness * columns.Scales[space[first]]) ? 1 : 0;
+                count +=
+                    double.IsFinite(total) && (all || total > LeastStiffness * columns.Scales[space[first]]) ? 1 : 0;
                 first += classes - 1;
             }
         }
     }
 
     /// <summary>
-    /// Takes out of a gradient what the best shifts would, given a vector with the same sums over the classes. That is the
-    /// gradient itself, or the penalty's part of it. Returns what those shifts gain.
+    /// Takes out of a gradient what the best shifts would, given a vector with the same sums over the classes. That is
+    /// the gradient itself, or the penalty's part of it. Returns what those shifts gain.
     /// </summary>
     [MethodImpl(Simd.Kernel)]
     public double Remove(Span<double> gradient, ReadOnlySpan<double> sums)
@@ -74,7 +78,9 @@ internal sealed class ClassShifts(Arena arena, Subspace space, ColumnProfile col
         return gain;
     }
 
-    /// <summary>Puts the shifts back into a solution that is a factor times the inverse of a metric times that gradient.</summary>
+    /// <summary>
+    /// Puts the shifts back into a solution that is a factor times the inverse of a metric times that gradient.
+    /// </summary>
     [MethodImpl(Simd.Kernel)]
     public void Restore(Span<double> solved, double factor)
     {
@@ -125,7 +131,8 @@ internal sealed class ClassShifts(Arena arena, Subspace space, ColumnProfile col
         }
     }
 
-    private double Pull(ReadOnlySpan<double> x, int first) => Vectors.Dot(x.Slice(first, Classes), stiffness.Span[first..]);
+    private double Pull(ReadOnlySpan<double> x, int first) =>
+        Vectors.Dot(x.Slice(first, Classes), stiffness.Span[first..]);
 
     private void AddStiffness(Span<double> x, int first, double factor) =>
         Vectors.AddScaled(x.Slice(first, Classes), factor, stiffness.Span[first..]);

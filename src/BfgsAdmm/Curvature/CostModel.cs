@@ -16,8 +16,8 @@ internal readonly record struct CostTerms(
     CurvatureKind Kind, long Bytes, int Agents, int Shards, NetworkCost Network, bool Differenced);
 
 /// <summary>
-/// Gives the <see cref="Costs"/> of a working set from sizes alone. It never looks at the clock or the threads, so every
-/// run plans alike. Work is counted in visits to a sparse entry.
+/// Gives the <see cref="Costs"/> of a working set from sizes alone. It never looks at the clock or the threads, so
+/// every run plans alike. Work is counted in visits to a sparse entry.
 /// </summary>
 internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool hasRows)
 {
@@ -26,8 +26,8 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
     /// <summary>Up to this order, agents that are not on a graph keep their own rows, and so can run ADMM.</summary>
     public const int MostOwnOrder = 1024;
 
-    // The rounds that limited curvature is expected to waste: few on sparse rows; more on dense ones, whose columns tend
-    // to be correlated; and most where only kinks hold the solution in place, or no duality gap can end the solve.
+    // The rounds that limited curvature is expected to waste: few on sparse rows; more on dense ones, whose columns
+    // tend to be correlated; and most where only kinks hold the solution in place, or no duality gap can end the solve.
     private const double SparseWaste = 24, DenseWaste = 60, HardWaste = 300;
 
     // Interior rounds take some twenty steps. Each costs a few products where rows are so short that a sparse factor is
@@ -162,7 +162,8 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
         (int classes, double sum) = (columns.Outputs, 0);
         for (int i = 0; i < coordinates.Length; i++)
         {
-            sum += i > 0 && coordinates[i] / classes == coordinates[i - 1] / classes ? 0 : columns.Counts[coordinates[i]];
+            sum +=
+                i > 0 && coordinates[i] / classes == coordinates[i - 1] / classes ? 0 : columns.Counts[coordinates[i]];
         }
 
         return classes * sum;

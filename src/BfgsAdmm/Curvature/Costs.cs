@@ -24,7 +24,9 @@ internal readonly record struct Costs
     /// <summary>A whole Hessian, with its sum and its factor.</summary>
     public double Hessian { get; init; }
 
-    /// <summary>The Hessians that finish a solve, with an accurate root where columns are likely to be dependent.</summary>
+    /// <summary>
+    /// The Hessians that finish a solve, with an accurate root where columns are likely to be dependent.
+    /// </summary>
     public double Whole { get; init; }
 
     /// <summary>What a start of ADMM adds to that: the inverse and the factor of each agent in a process.</summary>

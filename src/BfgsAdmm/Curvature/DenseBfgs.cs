@@ -34,7 +34,8 @@ internal sealed unsafe class DenseBfgs(DenseMetric metric, SymmetricMatrix inver
         inverse.SetDiagonal(dense.Order, 0);
     }
 
-    public override void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
+    public override void Step(
+        ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
     {
         Span<double> y = inverse.Input(Change), solved = inverse.Output(Residual), u = inverse.Output(Change);
         double ys = Pair(lastStep, gradientChange, y);

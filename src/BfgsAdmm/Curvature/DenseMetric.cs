@@ -28,7 +28,9 @@ internal sealed unsafe class DenseMetric(Arena arena, DenseAlgebra algebra, Work
 
     public SquareView Matrix => new(matrix.Pointer, Order);
 
-    /// <summary>Where it has been found, it stands in for the matrix, whose rounding error hides nearly dependent columns.</summary>
+    /// <summary>
+    /// Where it has been found, it stands in for the matrix, whose rounding error hides nearly dependent columns.
+    /// </summary>
     public AccurateRoot Root { get; } = new(arena);
 
     /// <summary>The diagonal of the Hessian itself.</summary>
@@ -39,7 +41,10 @@ internal sealed unsafe class DenseMetric(Arena arena, DenseAlgebra algebra, Work
 
     public ReadOnlySpan<double> Diagonal => diagonals[2];
 
-    /// <summary>Makes room for a Hessian. Its lower triangle, <see cref="CompleteFromLower"/> and <see cref="Damp"/> must follow.</summary>
+    /// <summary>
+    /// Makes room for a Hessian. Its lower triangle, <see cref="CompleteFromLower"/> and <see cref="Damp"/> must
+    /// follow.
+    /// </summary>
     public void Reset(int order)
     {
         diagonals.Zero(order);
@@ -65,7 +70,9 @@ internal sealed unsafe class DenseMetric(Arena arena, DenseAlgebra algebra, Work
         Root.CopyFrom(other.Root);
     }
 
-    /// <summary>Adds a multiple of the typical curvatures, and a share of its own diagonal that outweighs its error.</summary>
+    /// <summary>
+    /// Adds a multiple of the typical curvatures, and a share of its own diagonal that outweighs its error.
+    /// </summary>
     public void Damp(double damping, ReadOnlySpan<double> scales, double error)
     {
         Version++;

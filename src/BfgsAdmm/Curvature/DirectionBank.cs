@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Curvature;
 
-/// <summary>Long vectors that are worked on a piece at a time. Single precision halves their memory and their time.</summary>
+/// <summary>
+/// Long vectors that are worked on a piece at a time. Single precision halves their memory and their time.
+/// </summary>
 internal sealed unsafe class DirectionBank(Arena arena)
 {
     private readonly Pooled<byte> storage = arena.New<byte>();
@@ -14,7 +16,8 @@ internal sealed unsafe class DirectionBank(Arena arena)
     public void Resize(int vectors, int length, bool inSingles)
     {
         singles = inSingles;
-        stride = Simd.RoundUp(length + Simd.Padding, 2 * Simd.Padding) * (long)(singles ? sizeof(float) : sizeof(double));
+        stride =
+            Simd.RoundUp(length + Simd.Padding, 2 * Simd.Padding) * (long)(singles ? sizeof(float) : sizeof(double));
         storage.Resize(vectors * stride);
     }
 
@@ -25,7 +28,9 @@ internal sealed unsafe class DirectionBank(Arena arena)
     {
         fixed (double* other = piece)
         {
-            return singles ? SingleVectors.Dot(Singles(vector) + first, other, piece.Length) : Vectors.Dot(Doubles(vector) + first, other, piece.Length);
+            return singles
+                ? SingleVectors.Dot(Singles(vector) + first, other, piece.Length)
+                : Vectors.Dot(Doubles(vector) + first, other, piece.Length);
         }
     }
 

@@ -10,7 +10,8 @@ internal interface ICurvature
     /// <param name="lastStep">The last change in x, or empty to learn nothing.</param>
     /// <param name="gradientChange">What that did to the gradient of the agent's loss.</param>
     /// <param name="step">The result. It may be the memory of <paramref name="lastStep"/>.</param>
-    void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step);
+    void Step(
+        ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step);
 
     void Persist(StateArchive archive);
 }
@@ -18,7 +19,8 @@ internal interface ICurvature
 /// <summary>H = c·I: the first-order variant.</summary>
 internal sealed class NoCurvature(double shift) : ICurvature
 {
-    public void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step) =>
+    public void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange,
+        Span<double> step) =>
         Vectors.Combine(step, -1 / shift, h, 0, h);
 
     public void Persist(StateArchive archive)

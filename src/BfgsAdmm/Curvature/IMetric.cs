@@ -16,5 +16,6 @@ internal sealed class DiagonalMetric(Pooled<double> entries) : IMetric
 {
     public ReadOnlySpan<double> Diagonal => entries.Span;
 
-    public void Multiply(ReadOnlySpan<double> x, Span<double> product) => TensorPrimitives.Multiply(x, Diagonal, product);
+    public void Multiply(ReadOnlySpan<double> x, Span<double> product) =>
+        TensorPrimitives.Multiply(x, Diagonal, product);
 }

@@ -25,7 +25,8 @@ internal sealed class LimitedBfgs(Arena arena, IMetric metric) : MetricBfgs(metr
         changes.Zero(Metric.Diagonal.Length);
     }
 
-    public override void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
+    public override void Step(
+        ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
     {
         int newest = learned % Slots;
         if (Pair(lastStep, gradientChange, changes[newest]) is double ys and > 0)
@@ -52,7 +53,8 @@ internal sealed class LimitedBfgs(Arena arena, IMetric metric) : MetricBfgs(metr
         for (int pair = oldest; pair < learned; pair++)
         {
             int slot = pair % Slots;
-            Vectors.AddScaled(step, shares[slot] - (Vectors.Dot(changes[slot], step) / curvatures.Span[slot]), steps[slot]);
+            Vectors.AddScaled(
+                step, shares[slot] - (Vectors.Dot(changes[slot], step) / curvatures.Span[slot]), steps[slot]);
         }
     }
 

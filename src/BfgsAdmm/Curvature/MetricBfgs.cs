@@ -12,7 +12,8 @@ internal abstract class MetricBfgs(IMetric metric) : ICurvature
 
     protected double Shift { get; set; }
 
-    public abstract void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step);
+    public abstract void Step(
+        ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step);
 
     public virtual void Persist(StateArchive archive) => Shift = archive.Value("shift", Shift);
 

@@ -5,8 +5,8 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Curvature;
 
 /// <summary>
-/// Limited-memory BFGS on a face: a changing subset of the coordinates. It keeps the products sᵢᵀyⱼ over the face, so that
-/// the two-loop recursion takes four sweeps that the threads share, and not two for each pair.
+/// Limited-memory BFGS on a face: a changing subset of the coordinates. It keeps the products sᵢᵀyⱼ over the face, so
+/// that the two-loop recursion takes four sweeps that the threads share, and not two for each pair.
 /// </summary>
 /// <remarks>A face is a vector that is non-zero at its members; an empty one has all.</remarks>
 internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
@@ -57,7 +57,8 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
     /// Adds the pair (s, y) if it curves upwards on the face, and returns sᵀy there or 0. Readies the
     /// recursion for v, which is zero off the face.
     /// </summary>
-    public double Learn(ReadOnlySpan<double> s, ReadOnlySpan<double> y, ReadOnlySpan<double> face, ReadOnlySpan<double> v)
+    public double Learn(
+        ReadOnlySpan<double> s, ReadOnlySpan<double> y, ReadOnlySpan<double> face, ReadOnlySpan<double> v)
     {
         if (capacity == 0)
         {
@@ -79,7 +80,9 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
         return sound ? curvature : 0;
     }
 
-    /// <summary>The first loop: q = v − Σ aᵢyᵢ, for the v of <see cref="Learn"/>. Only its part on the face has meaning.</summary>
+    /// <summary>
+    /// The first loop: q = v − Σ aᵢyᵢ, for the v of <see cref="Learn"/>. Only its part on the face has meaning.
+    /// </summary>
     public void Reduce(ReadOnlySpan<double> v, Span<double> q)
     {
         Span<double> factors = stackalloc double[Count];
@@ -98,7 +101,9 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
         team.Sweep(q.Length, new Combining(this, ofSteps: false, 1, v, factors, default, q));
     }
 
-    /// <summary>The second loop: given r, the first matrix's inverse times q, writes the quasi-Newton step −H⁻¹v on the face.</summary>
+    /// <summary>
+    /// The second loop: given r, the first matrix's inverse times q, writes the quasi-Newton step −H⁻¹v on the face.
+    /// </summary>
     public void Complete(ReadOnlySpan<double> r, ReadOnlySpan<double> face, Span<double> step)
     {
         Span<double> factors = stackalloc double[Count];
@@ -128,17 +133,22 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
 
     private int Slot(int age) => (oldest + age) % capacity;
 
-    private ref double Product(int stepSlot, int changeSlot) => ref numbers.Pointer[(stepSlot * MostPairs) + changeSlot];
+    private ref double Product(int stepSlot, int changeSlot) =>
+        ref numbers.Pointer[(stepSlot * MostPairs) + changeSlot];
 
     private double InverseCurvature(int age) =>
-        Product(Slot(age), Slot(age)) is double curvature && curvature > LeastCurvatureLeft * FirstCurvatures[Slot(age)] ? 1 / curvature : 0;
+        Product(Slot(age), Slot(age)) is double curvature && curvature > LeastCurvatureLeft * FirstCurvatures[Slot(age)]
+            ? 1 / curvature
+            : 0;
 
     private int Step(int age) => 2 * Slot(age);
 
     private int Change(int age) => Step(age) + 1;
 
     private readonly ref struct Learning(
-        PairHistory pairs, ReadOnlySpan<double> s, ReadOnlySpan<double> y, ReadOnlySpan<double> face, ReadOnlySpan<double> v) : ISweep
+        PairHistory pairs, ReadOnlySpan<double> s, ReadOnlySpan<double> y, ReadOnlySpan<double> face,
+        ReadOnlySpan<double> v)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> s = s, y = y, face = face, v = v;
 
@@ -176,7 +186,9 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
     }
 
     private readonly ref struct Combining(
-        PairHistory pairs, bool ofSteps, double sign, ReadOnlySpan<double> start, ReadOnlySpan<double> factors, ReadOnlySpan<double> face, Span<double> sum) : ISweep
+        PairHistory pairs, bool ofSteps, double sign, ReadOnlySpan<double> start, ReadOnlySpan<double> factors,
+        ReadOnlySpan<double> face, Span<double> sum)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> start = start, factors = factors, face = face;
         private readonly Span<double> sum = sum;

@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Curvature;
 
-/// <summary>The last few steps and one new direction, as whole vectors. Each of its two operations is one sweep over them.</summary>
+/// <summary>
+/// The last few steps and one new direction, as whole vectors. Each of its two operations is one sweep over them.
+/// </summary>
 internal sealed class RecentSteps(Arena arena, WorkerTeam team) : StepProducts(arena)
 {
     private readonly DirectionBank vectors = new(arena);
@@ -17,10 +19,11 @@ internal sealed class RecentSteps(Arena arena, WorkerTeam team) : StepProducts(a
     }
 
     /// <summary>
-    /// Adds the direction −P⁻¹(gradient + ridge·x) and writes it out as it was stored. P is diagonal, apart from a block, whose
-    /// part of the direction is given.
+    /// Adds the direction −P⁻¹(gradient + ridge·x) and writes it out as it was stored. P is diagonal, apart from a
+    /// block, whose part of the direction is given.
     /// </summary>
-    public void Add(RidgeGradient gradient, ReadOnlySpan<double> inverseDiagonal, ReadOnlySpan<int> block, ReadOnlySpan<double> onBlock, Span<double> direction)
+    public void Add(RidgeGradient gradient, ReadOnlySpan<double> inverseDiagonal, ReadOnlySpan<int> block,
+        ReadOnlySpan<double> onBlock, Span<double> direction)
     {
         Add();
         Span<double> dots = stackalloc double[2 * Count];
@@ -39,7 +42,9 @@ internal sealed class RecentSteps(Arena arena, WorkerTeam team) : StepProducts(a
     }
 
     private readonly ref struct Adding(
-        RecentSteps steps, RidgeGradient gradient, ReadOnlySpan<double> inverse, ReadOnlySpan<int> block, ReadOnlySpan<double> onBlock, Span<double> direction) : ISweep
+        RecentSteps steps, RidgeGradient gradient, ReadOnlySpan<double> inverse, ReadOnlySpan<int> block,
+        ReadOnlySpan<double> onBlock, Span<double> direction)
+        : ISweep
     {
         private readonly RidgeGradient gradient = gradient;
         private readonly ReadOnlySpan<double> inverse = inverse, onBlock = onBlock;

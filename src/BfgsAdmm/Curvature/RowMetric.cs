@@ -6,12 +6,13 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Curvature;
 
 /// <summary>
-/// The inverse of Θ + AᵀA for a diagonal Θ and rows A that are few, by Woodbury's identity: it factors I + AΘ⁻¹Aᵀ, whose
-/// order is that of the rows. Far more columns than rows leave most directions to a small penalty alone, which no metric
-/// of the columns can tell from the others. It takes products of different agents' rows, so they must share a process.
-/// Each class of a multinomial loss has its own.
+/// The inverse of Θ + AᵀA for a diagonal Θ and rows A that are few, by Woodbury's identity: it factors I + AΘ⁻¹Aᵀ,
+/// whose order is that of the rows. Far more columns than rows leave most directions to a small penalty alone, which no
+/// metric of the columns can tell from the others. It takes products of different agents' rows, so they must share a
+/// process. Each class of a multinomial loss has its own.
 /// </summary>
-internal sealed unsafe class RowMetric(Arena arena, DenseAlgebra algebra, WorkerTeam team, SparseLinks links, int outputs)
+internal sealed unsafe class RowMetric(
+    Arena arena, DenseAlgebra algebra, WorkerTeam team, SparseLinks links, int outputs)
 {
     // The identity cancels to this share of a column's curvature, so Θ is taken to be no less.
     private const double LeastStiffness = 1e-9;
@@ -58,11 +59,12 @@ internal sealed unsafe class RowMetric(Arena arena, DenseAlgebra algebra, Worker
     }
 
     /// <summary>
-    /// Chooses the rows that curve anything beside Θ, given the Hessian's diagonal. Returns what <see cref="Factor"/> would
-    /// cost, in visits to a sparse entry, and the bytes that it would take.
+    /// Chooses the rows that curve anything beside Θ, given the Hessian's diagonal. Returns what <see cref="Factor"/>
+    /// would cost, in visits to a sparse entry, and the bytes that it would take.
     /// </summary>
     [MethodImpl(Simd.Kernel)]
-    public (double Work, double Bytes) Choose(HessianSite site, ReadOnlySpan<double> diagonal, ReadOnlySpan<double> stiffness)
+    public (double Work, double Bytes) Choose(
+        HessianSite site, ReadOnlySpan<double> diagonal, ReadOnlySpan<double> stiffness)
     {
         inverses.Resize((long)outputs * Units.Columns);
         places.Resize((long)outputs * rowCount);
@@ -89,7 +91,8 @@ internal sealed unsafe class RowMetric(Arena arena, DenseAlgebra algebra, Worker
             for (int row = 0; row < rowCount; row++)
             {
                 double curvature = part.Roots[row] / links.Network.Total;
-                (part.Places[row], part.Roots[row]) = (curvature * weights.Pointer[row] > 1 ? order++ : -1, Math.Sqrt(curvature));
+                (part.Places[row], part.Roots[row]) =
+                    (curvature * weights.Pointer[row] > 1 ? order++ : -1, Math.Sqrt(curvature));
             }
 
             for (int place = 0; place < positions.Length; place++)
@@ -98,7 +101,8 @@ internal sealed unsafe class RowMetric(Arena arena, DenseAlgebra algebra, Worker
             }
 
             orders.Pointer[output] = order;
-            (work, bytes) = (work + CostModel.FactorWork(order), bytes + (sizeof(double) * (double)SquareView.SizeOf(order)));
+            (work, bytes) =
+                (work + CostModel.FactorWork(order), bytes + (sizeof(double) * (double)SquareView.SizeOf(order)));
         }
 
         return (work, bytes);
@@ -183,7 +187,8 @@ internal sealed unsafe class RowMetric(Arena arena, DenseAlgebra algebra, Worker
         for (int place = 0; place < Units.Columns && !team.IsAbandoning; place++)
         {
             int count = 0;
-            for (int at = columnStarts.Pointer[place]; part.Inverses[place] > 0 && at < columnStarts.Pointer[place + 1]; at++)
+            for (int at = columnStarts.Pointer[place]; part.Inverses[place] > 0 && at < columnStarts.Pointer[place + 1];
+                at++)
             {
                 int row = rows.Pointer[at];
                 (held[count], weighed[count]) = (part.Places[row], part.Roots[row] * values.Pointer[at]);

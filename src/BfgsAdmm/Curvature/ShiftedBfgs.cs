@@ -34,7 +34,8 @@ internal sealed class ShiftedBfgs : ICurvature
     }
 
     /// <summary>The last step must be the one that this wrote, whole: its image under B is kept from then.</summary>
-    public void Step(ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
+    public void Step(
+        ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step)
     {
         h.CopyTo(inverse.Input(Residual));
         gradientChange.CopyTo(inverse.Input(Change));
@@ -69,13 +70,15 @@ internal sealed class ShiftedBfgs : ICurvature
     // B gains qqᵀ/qᵀs and loses rrᵀ/rᵀs, with r = Bs: two Sherman–Morrison steps on the inverse.
     private bool Learn(ReadOnlySpan<double> s)
     {
-        Span<double> q = inverse.Input(Change), r = inverse.Input(Image), u = inverse.Output(Change), v = inverse.Output(Image);
+        Span<double> q = inverse.Input(Change), r = inverse.Input(Image), u = inverse.Output(Change),
+            v = inverse.Output(Image);
         double qs = Vectors.Dot(q, s), rs = Vectors.Dot(r, s), ss = Vectors.Dot(s, s);
         double gained = qs + Vectors.Dot(q, u);
         Vectors.AddScaled(v, -Vectors.Dot(u, r) / gained, u);
         double lost = rs - Vectors.Dot(r, v);
         double floor = SafelyPositive * shift * ss;
-        if (!(qs > Math.Max(floor, SafelyPositive * Math.Sqrt(ss * Vectors.Dot(q, q))) && rs > floor && lost > SafelyPositive * rs))
+        if (!(qs > Math.Max(floor, SafelyPositive * Math.Sqrt(ss * Vectors.Dot(q, q))) && rs > floor
+            && lost > SafelyPositive * rs))
         {
             return false;
         }

@@ -38,7 +38,9 @@ internal sealed unsafe class SparseMetric(Arena arena, SparseLinks links, Column
 
     private ICollectives Network => links.Network;
 
-    /// <summary>Takes the Hessian at a site, given its diagonal and what is added to that. ∞ leaves a coordinate out.</summary>
+    /// <summary>
+    /// Takes the Hessian at a site, given its diagonal and what is added to that. ∞ leaves a coordinate out.
+    /// </summary>
     public void Build(HessianSite site, ReadOnlySpan<double> diagonal, ReadOnlySpan<double> stiffness)
     {
         links.Prepare();
@@ -71,7 +73,9 @@ internal sealed unsafe class SparseMetric(Arena arena, SparseLinks links, Column
         }
     }
 
-    /// <summary>Writes P⁻¹q, and leaves alone the result's coordinates that were left out. The result may be q.</summary>
+    /// <summary>
+    /// Writes P⁻¹q, and leaves alone the result's coordinates that were left out. The result may be q.
+    /// </summary>
     [MethodImpl(Simd.Kernel)]
     public void Solve(ReadOnlySpan<double> q, Span<double> result)
     {

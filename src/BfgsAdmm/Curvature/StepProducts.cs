@@ -3,8 +3,8 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Curvature;
 
 /// <summary>
-/// What is known of the last few steps and one new direction, V, however they are stored: the objective's slope along each,
-/// and the products VᵀV over the features, which are the ridge penalty's Hessian among them.
+/// What is known of the last few steps and one new direction, V, however they are stored: the objective's slope along
+/// each, and the products VᵀV over the features, which are the ridge penalty's Hessian among them.
 /// </summary>
 internal unsafe class StepProducts(Arena arena)
 {
@@ -23,7 +23,9 @@ internal unsafe class StepProducts(Arena arena)
 
     public ref double Product(int a, int b) => ref numbers.Pointer[(Math.Max(a, b) * MostSteps) + Math.Min(a, b)];
 
-    /// <summary>Makes room for so many vectors. The first few may be there already, move no feature, and are never replaced.</summary>
+    /// <summary>
+    /// Makes room for so many vectors. The first few may be there already, move no feature, and are never replaced.
+    /// </summary>
     public void Reset(int vectors, int lastingVectors = 0)
     {
         (capacity, lasting, added) = (vectors, lastingVectors, lastingVectors);

@@ -35,7 +35,8 @@ internal static class ClassCentring
         (double slope, double curvature) = (0, 0);
         for (int i = 0; i < x.Length; i++)
         {
-            (slope, curvature) = (slope + double.CopySign(term.L1, x[i]) + (stiffness[i] * x[i]), curvature + stiffness[i]);
+            (slope, curvature) =
+                (slope + double.CopySign(term.L1, x[i]) + (stiffness[i] * x[i]), curvature + stiffness[i]);
         }
 
         if (!double.IsFinite(curvature) || !(Math.Abs(slope) > ColumnProfile.SumError * term.L1 * x.Length))

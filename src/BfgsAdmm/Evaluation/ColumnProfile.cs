@@ -8,7 +8,9 @@ namespace BfgsAdmm.Evaluation;
 /// <summary>The size and the density of every column, over all agents. It is measured once, at the start.</summary>
 internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObjective objective)
 {
-    /// <summary>The rounding error of a sum over rows, relative to the size of its terms: a few units in the last place.</summary>
+    /// <summary>
+    /// The rounding error of a sum over rows, relative to the size of its terms: a few units in the last place.
+    /// </summary>
     public const double SumError = 1e-15;
 
     // Below this a square has lost digits to underflow.
@@ -42,10 +44,14 @@ internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObje
     public bool LieWithin(double factor) => leastScale * factor >= 1 && largestScale <= factor;
 
     /// <summary>A bound on the rounding error of a gradient's entry, where the mean loss has the given size.</summary>
-    public double GradientNoise(int coordinate, double loss) => SumError * Math.Sqrt(2 * Scales[coordinate] * Math.Abs(loss));
+    public double GradientNoise(int coordinate, double loss) =>
+        SumError * Math.Sqrt(2 * Scales[coordinate] * Math.Abs(loss));
 
-    /// <summary>The gap that the rounding errors of a gradient's sums can make, where the objective has a given size.</summary>
-    public static double NoiseOfSums(int coordinates, double value) => SumError * SumError * coordinates * Math.Abs(value);
+    /// <summary>
+    /// The gap that the rounding errors of a gradient's sums can make, where the objective has a given size.
+    /// </summary>
+    public static double NoiseOfSums(int coordinates, double value) =>
+        SumError * SumError * coordinates * Math.Abs(value);
 
     /// <summary>Writes an agent's scales and then its counts.</summary>
     public static void WriteShare(AgentLoss loss, Pooled<double> start, Span<double> share)
@@ -76,10 +82,12 @@ internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObje
         double least = double.PositiveInfinity, entries = 0;
         for (int j = 0; j < size; j++)
         {
-            if (!double.IsFinite(scales[j]) || (scales[j] < LeastSquare && gradient[j] != 0 && objective.Labels is not null))
+            if (!double.IsFinite(scales[j])
+                || (scales[j] < LeastSquare && gradient[j] != 0 && objective.Labels is not null))
             {
                 throw new BadInputException(
-                    $"The values of feature {featureNumber(j) + 1} (counting from 1) are too {(scales[j] < 1 ? "small" : "large")} to square. Rescale them.");
+                    $"The values of feature {featureNumber(j) + 1} (counting from 1) are too "
+                    + $"{(scales[j] < 1 ? "small" : "large")} to square. Rescale them.");
             }
 
             (least, entries) = (scales[j] > 0 && scales[j] < least ? scales[j] : least, entries + counts[j]);

@@ -52,7 +52,8 @@ internal sealed unsafe class ColumnUnits(Arena arena, ICollectives network, Colu
     public long RowsAt(int place) => keys.Span[place] >> 32;
 
     /// <summary>The place after a column's unit, or after the column if it is in none.</summary>
-    public int EndOf(int place) => UnitAt[place] is int unit and >= 0 ? Units[unit].First + Units[unit].Size : place + 1;
+    public int EndOf(int place) =>
+        UnitAt[place] is int unit and >= 0 ? Units[unit].First + Units[unit].Size : place + 1;
 
     /// <summary>How many places it takes to hold the columns of so many rows or fewer, and their units.</summary>
     public int CountUpTo(int rows) =>

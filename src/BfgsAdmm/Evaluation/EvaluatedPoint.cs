@@ -30,6 +30,8 @@ internal sealed class EvaluatedPoint(Arena arena, int agents)
     /// <summary>What each local agent's loss needs to take curvature here.</summary>
     public Pooled<double>[] Records { get; } = [.. Enumerable.Range(0, agents).Select(_ => arena.New<double>())];
 
-    /// <summary>If they were asked for: each local agent's own gradient on the working set, and then its value.</summary>
+    /// <summary>
+    /// If they were asked for: each local agent's own gradient on the working set, and then its value.
+    /// </summary>
     public VectorBank Shares { get; } = new(arena, agents);
 }

@@ -29,7 +29,8 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
     public bool IsPossible => space.Losses[0] is IPredictingLoss && space.Penalty.IsBuiltIn;
 
     /// <summary>Puts the line's origin at a point.</summary>
-    public void Start(ReadOnlySpan<double> x) => network.Team.For(network.Count, new Predicting(this, x, intoChanges: false));
+    public void Start(ReadOnlySpan<double> x) =>
+        network.Team.For(network.Count, new Predicting(this, x, intoChanges: false));
 
     /// <summary>Puts the line's origin where every row has the same prediction.</summary>
     public void StartLevel(double prediction)
@@ -42,9 +43,12 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
     }
 
     /// <summary>Points the line in a direction.</summary>
-    public void Aim(ReadOnlySpan<double> direction) => network.Team.For(network.Count, new Predicting(this, direction, intoChanges: true));
+    public void Aim(ReadOnlySpan<double> direction) =>
+        network.Team.For(network.Count, new Predicting(this, direction, intoChanges: true));
 
-    /// <summary>Finds the step, up to the longest, at which the slope is within a share of the one at the origin.</summary>
+    /// <summary>
+    /// Finds the step, up to the longest, at which the slope is within a share of the one at the origin.
+    /// </summary>
     public double Minimise(PenaltyOnLine penalty, double firstSlope, double longest, double share) =>
         Minimise(new Penalised(this, penalty), firstSlope, longest, share);
 
@@ -60,7 +64,8 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
     public static double Minimise<TLine>(TLine line, double firstSlope, double longest, double share)
         where TLine : struct, ILine, allows ref struct
     {
-        (double below, double above, double t, double lastMove) = (0, double.PositiveInfinity, 1, double.PositiveInfinity);
+        (double below, double above, double t, double lastMove) =
+            (0, double.PositiveInfinity, 1, double.PositiveInfinity);
         for (int trial = 0; trial < MostTrials && firstSlope < 0; trial++)
         {
             (double slope, double curvature) = line.At(t);
@@ -77,7 +82,8 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
             }
 
             // Newton's method only creeps down an exponential, so it has to keep halving its moves.
-            double next = double.IsInfinity(above) ? Math.Min(newton > t && newton - t <= lastMove / 2 ? newton : double.PositiveInfinity, Stride * t)
+            double next = double.IsInfinity(above)
+                ? Math.Min(newton > t && newton - t <= lastMove / 2 ? newton : double.PositiveInfinity, Stride * t)
                 : newton > below && newton < above && Math.Abs(newton - t) <= lastMove / 2 ? newton
                 : below == 0 ? above / Stride
                 : Math.Sqrt(below * above);
@@ -87,7 +93,10 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
         return below > 0 ? below : t;
     }
 
-    /// <summary>Moves an agent's origin along the line, and returns its value and writes its gradient there. Rows must have one output.</summary>
+    /// <summary>
+    /// Moves an agent's origin along the line, and returns its value and writes its gradient there. Rows must have one
+    /// output.
+    /// </summary>
     public double Advance(int agent, double t, Span<double> gradient)
     {
         int rows = checked((int)LossOf(agent).PredictionLength);
@@ -140,6 +149,7 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
 
     private readonly struct Probing(LineSearch line, double t) : IAgentShare
     {
-        public void Write(int agent, Span<double> share) => line.LossOf(agent).Probe(line.predictions[agent].Pointer, line.Changes(agent), t, share);
+        public void Write(int agent, Span<double> share) =>
+            line.LossOf(agent).Probe(line.predictions[agent].Pointer, line.Changes(agent), t, share);
     }
 }

@@ -36,7 +36,9 @@ internal sealed unsafe class LinkedRows(Arena arena, ICollectives network, Colum
 
     public SparseLower Matrix(double* products) => new(Linked, pairStarts.Pointer, partners.Pointer, products);
 
-    /// <summary>Over all agents: the entries, the pairs of them within rows, and those among the first so many places.</summary>
+    /// <summary>
+    /// Over all agents: the entries, the pairs of them within rows, and those among the first so many places.
+    /// </summary>
     public (double Entries, double Pairs, double FirstPairs) CountPairs(Subspace space, int first)
     {
         Span<double> sums = [0, 0, 0];
@@ -127,7 +129,8 @@ internal sealed unsafe class LinkedRows(Arena arena, ICollectives network, Colum
             RowMatrix matrix = ColumnUnits.MatrixOf(space, agent);
             for (int block = 0; block < matrix.Blocks; block++)
             {
-                (rows, capacity) = (rows + matrix.BlockRows, capacity + matrix.EntriesIn(block) + (dense * matrix.BlockRows));
+                (rows, capacity) =
+                    (rows + matrix.BlockRows, capacity + matrix.EntriesIn(block) + (dense * matrix.BlockRows));
             }
         }
 

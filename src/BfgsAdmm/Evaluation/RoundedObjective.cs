@@ -46,7 +46,9 @@ internal sealed unsafe class RoundedObjective(
         }
     }
 
-    /// <summary>Shares out what rounding may cost the objective, which is some share of a yardstick, among the corners.</summary>
+    /// <summary>
+    /// Shares out what rounding may cost the objective, which is some share of a yardstick, among the corners.
+    /// </summary>
     public void Round(double level, double yardstick)
     {
         double each = level / Math.Max(corners, 1);
@@ -54,7 +56,9 @@ internal sealed unsafe class RoundedObjective(
         penalty.Round(each, level / yardstick);
     }
 
-    /// <summary>Writes the gradient at a surveyed point, and puts the rounded rows' curvatures in its records.</summary>
+    /// <summary>
+    /// Writes the gradient at a surveyed point, and puts the rounded rows' curvatures in its records.
+    /// </summary>
     public void Linearise(EvaluatedPoint point, ReadOnlySpan<double> x, Span<double> gradient, double caution)
     {
         line.Start(x);
@@ -83,7 +87,9 @@ internal sealed unsafe class RoundedObjective(
         penalty.AddOffDiagonal(x, direction, product);
     }
 
-    /// <summary>Moves the point that was linearised along a Newton step, given the slope there. Returns the share taken.</summary>
+    /// <summary>
+    /// Moves the point that was linearised along a Newton step, given the slope there. Returns the share taken.
+    /// </summary>
     public double Advance(Span<double> x, ReadOnlySpan<double> step, double slope)
     {
         line.Aim(step);

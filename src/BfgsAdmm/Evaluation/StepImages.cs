@@ -5,10 +5,11 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Evaluation;
 
 /// <summary>
-/// What each of a few vectors does to every row's prediction. The loss along any combination of them then needs no pass over
-/// the rows.
+/// What each of a few vectors does to every row's prediction. The loss along any combination of them then needs no pass
+/// over the rows.
 /// </summary>
-internal sealed unsafe class StepImages(Arena arena, ICollectives network, DenseAlgebra algebra, LineSearch line, Subspace space, int most)
+internal sealed unsafe class StepImages(
+    Arena arena, ICollectives network, DenseAlgebra algebra, LineSearch line, Subspace space, int most)
 {
     private readonly TiledMatrix[] images = [.. space.Losses.Select(_ => TiledMatrix.CreateEmpty(arena, most))];
 
@@ -30,11 +31,15 @@ internal sealed unsafe class StepImages(Arena arena, ICollectives network, Dense
         }
     }
 
-    /// <summary>Writes the mean loss's slopes along the first vectors at the line's origin, then its Hessian's lower triangle, by rows.</summary>
+    /// <summary>
+    /// Writes the mean loss's slopes along the first vectors at the line's origin, then its Hessian's lower triangle,
+    /// by rows.
+    /// </summary>
     public void Derivatives(int count, Span<double> result) => network.Mean(new Deriving(this, count), result);
 
     /// <summary>Writes the sums of an agent's images of the first vectors, each row times a factor.</summary>
-    public void Weigh(int agent, double* factors, Span<double> sums) => RowPass.Transpose(network.Team, images[agent].Leading(sums.Length), factors, sums);
+    public void Weigh(int agent, double* factors, Span<double> sums) =>
+        RowPass.Transpose(network.Team, images[agent].Leading(sums.Length), factors, sums);
 
     /// <summary>Points the line along a combination of the first vectors.</summary>
     public void Aim(ReadOnlySpan<double> shares)

@@ -14,8 +14,10 @@ internal sealed class Subspace
     private readonly Pooled<int> coordinates;
 
     /// <summary>All coordinates, for good.</summary>
-    public Subspace(Arena arena, WorkerTeam team, CoefficientLayout layout, AgentLoss[] losses, Regularization penalty) =>
-        (this.team, Layout, Losses, Penalty, wholePenalty, coordinates) = (team, layout, losses, penalty, penalty, arena.New<int>());
+    public Subspace(
+        Arena arena, WorkerTeam team, CoefficientLayout layout, AgentLoss[] losses, Regularization penalty) =>
+        (this.team, Layout, Losses, Penalty, wholePenalty, coordinates) =
+            (team, layout, losses, penalty, penalty, arena.New<int>());
 
     /// <summary>A choice of coordinates that starts with all.</summary>
     public Subspace(Arena arena, Subspace all)

@@ -4,7 +4,9 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Evaluation;
 
-/// <summary>Which Hessian: on what coordinates, at what point, and with what <see cref="CurvatureSite.Floor"/>.</summary>
+/// <summary>
+/// Which Hessian: on what coordinates, at what point, and with what <see cref="CurvatureSite.Floor"/>.
+/// </summary>
 internal readonly record struct HessianSite(Subspace Space, EvaluatedPoint At, double Floor = 0)
 {
     public CurvatureSite Of(int agent) => new(At.Records[agent], Floor);
@@ -62,7 +64,8 @@ internal sealed unsafe class WholeHessian(ICollectives network)
 
     private readonly struct OwnDiagonal(HessianSite site) : IAgentShare
     {
-        public void Write(int agent, Span<double> share) => site.Space.Losses[agent].HessianDiagonal(site.Of(agent), share);
+        public void Write(int agent, Span<double> share) =>
+            site.Space.Losses[agent].HessianDiagonal(site.Of(agent), share);
     }
 
     private readonly ref struct OwnProducts(HessianSite site, ReadOnlySpan<double> directions) : IAgentShare
@@ -73,7 +76,8 @@ internal sealed unsafe class WholeHessian(ICollectives network)
         {
             for (int first = 0, size = site.Space.Size; first < share.Length; first += size)
             {
-                site.Space.Losses[agent].HessianProduct(site.Of(agent), directions.Slice(first, size), share.Slice(first, size));
+                site.Space.Losses[agent]
+                    .HessianProduct(site.Of(agent), directions.Slice(first, size), share.Slice(first, size));
             }
         }
     }

@@ -5,7 +5,9 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Evaluation;
 
-/// <summary>The mean of all agents' losses plus one agent's share of the regulariser, evaluated by global reductions.</summary>
+/// <summary>
+/// The mean of all agents' losses plus one agent's share of the regulariser, evaluated by global reductions.
+/// </summary>
 internal sealed class WholeObjective
 {
     private readonly ICollectives network;
@@ -14,7 +16,8 @@ internal sealed class WholeObjective
     private readonly double reportedScale;
     private long surveys;
 
-    public WholeObjective(Arena arena, ICollectives network, CoefficientLayout layout, AgentLoss[] losses, LabelSummary? labels)
+    public WholeObjective(
+        Arena arena, ICollectives network, CoefficientLayout layout, AgentLoss[] losses, LabelSummary? labels)
     {
         (this.network, Labels, reportedScale) = (network, labels, labels is null ? network.Total : 1);
         All = new Subspace(arena, network.Team, layout, losses, new Regularization(arena, layout, 1 / reportedScale));

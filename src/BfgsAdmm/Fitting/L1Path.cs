@@ -21,7 +21,8 @@ public static class L1Path
     /// <param name="onRound">Called after each round of each solve.</param>
     /// <param name="cancellation">Ends the solve that is under way.</param>
     public static IEnumerable<(double L1, SolveResult Result)> Solve(
-        Solver solver, Penalty penalty, int steps = 30, double lastShare = 1e-3, Action<RoundProgress>? onRound = null, CancellationToken cancellation = default)
+        Solver solver, Penalty penalty, int steps = 30, double lastShare = 1e-3, Action<RoundProgress>? onRound = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(solver);
         ArgumentNullException.ThrowIfNull(penalty);

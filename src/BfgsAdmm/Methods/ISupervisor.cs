@@ -9,8 +9,8 @@ internal interface ISupervisor
     RoundMethod Method { get; }
 
     /// <summary>
-    /// Names what <see cref="PersistShared"/> and <see cref="PersistOwn"/> store, and the steps that follow from it. Change it
-    /// with either; checkpoints of another revision then resume warm.
+    /// Names what <see cref="PersistShared"/> and <see cref="PersistOwn"/> store, and the steps that follow from it.
+    /// Change it with either; checkpoints of another revision then resume warm.
     /// </summary>
     string Revision { get; }
 
@@ -26,7 +26,9 @@ internal interface ISupervisor
     /// <summary>Judges the anchor and, unless that ends the solve, plans the rounds from it.</summary>
     SolveStatus? Begin(int round);
 
-    /// <summary>Puts the agents at an anchor that did not come from their own rounds. <see cref="Begin"/> follows.</summary>
+    /// <summary>
+    /// Puts the agents at an anchor that did not come from their own rounds. <see cref="Begin"/> follows.
+    /// </summary>
     void Adopt();
 
     /// <summary>Makes sure that there is an anchor, for a checkpoint. It changes nothing that follows.</summary>
@@ -36,12 +38,14 @@ internal interface ISupervisor
 
     bool IsDue(int round);
 
-    /// <summary>Checks the method's proposal, anchors it if it is sound, and says whether the solve has ended.</summary>
+    /// <summary>
+    /// Checks the method's proposal, anchors it if it is sound, and says whether the solve has ended.
+    /// </summary>
     SolveStatus? Review(int round, bool isLast);
 
     /// <summary>
-    /// Judges the anchor of a solve that stops short, within so many seconds of the cost model's. It may turn out to have
-    /// converged.
+    /// Judges the anchor of a solve that stops short, within so many seconds of the cost model's. It may turn out to
+    /// have converged.
     /// </summary>
     SolveStatus? Close(double seconds);
 
@@ -51,8 +55,8 @@ internal interface ISupervisor
     }
 
     /// <summary>
-    /// Saves or restores what is alike in all processes. Returns the round that it stands for: the given one, or an earlier
-    /// one from which the same rounds follow again.
+    /// Saves or restores what is alike in all processes. Returns the round that it stands for: the given one, or an
+    /// earlier one from which the same rounds follow again.
     /// </summary>
     int PersistShared(StateArchive archive, int round);
 

@@ -36,7 +36,9 @@ internal sealed class Incumbent(Arena arena, WholeObjective objective, Subspace 
         }
     } = 1;
 
-    /// <summary>Evaluates a point of the working set. The result lasts until the next call, unless it is kept.</summary>
+    /// <summary>
+    /// Evaluates a point of the working set. The result lasts until the next call, unless it is kept.
+    /// </summary>
     public EvaluatedPoint Survey(ReadOnlySpan<double> x, bool keepsShares = false)
     {
         objective.Survey(space, x, spare, keepsShares);
@@ -45,7 +47,9 @@ internal sealed class Incumbent(Arena arena, WholeObjective objective, Subspace 
 
     public void Keep(EvaluatedPoint surveyed) => (Anchor, spare) = (surveyed, Anchor);
 
-    /// <summary>Anchors a point with all coordinates, on a working set that holds its non-zeros; none stands for all.</summary>
+    /// <summary>
+    /// Anchors a point with all coordinates, on a working set that holds its non-zeros; none stands for all.
+    /// </summary>
     public void MoveTo(ReadOnlySpan<double> whole, ReadOnlySpan<int> workingSet)
     {
         space.Restrict(workingSet);

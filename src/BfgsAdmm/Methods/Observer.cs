@@ -7,7 +7,9 @@ using BfgsAdmm.Stopping;
 namespace BfgsAdmm.Methods;
 
 /// <summary>For methods with fixed parameters: it watches and never steers.</summary>
-internal sealed class Observer(Arena arena, ICollectives network, FixedMethod method, Incumbent incumbent, Certificate certificate) : ISupervisor
+internal sealed class Observer(
+    Arena arena, ICollectives network, FixedMethod method, Incumbent incumbent, Certificate certificate)
+    : ISupervisor
 {
     // Reviews cost a gradient, and come at this share of the rounds so far, within limits.
     private const double IntervalShare = 0.05;
@@ -95,10 +97,12 @@ internal sealed class Observer(Arena arena, ICollectives network, FixedMethod me
         method.Persist(archive);
     }
 
-    private SolveStatus? Assess(Scrutiny scrutiny) => (incumbent.Verdict = certificate.Assess(incumbent.Anchor, scrutiny)).Ending;
+    private SolveStatus? Assess(Scrutiny scrutiny) =>
+        (incumbent.Verdict = certificate.Assess(incumbent.Anchor, scrutiny)).Ending;
 
-    // An iterate can hover beside a kink without ever landing on it. Coordinates that a prox step would put on one are put
-    // there, if all of that together is a smaller change than the tolerance allows. The method's own state is left alone.
+    // An iterate can hover beside a kink without ever landing on it. Coordinates that a prox step would put on one are
+    // put there, if all of that together is a smaller change than the tolerance allows. The method's own state is left
+    // alone.
     private bool SnapToKinks(Span<double> x)
     {
         Regularization penalty = incumbent.Space.Penalty;

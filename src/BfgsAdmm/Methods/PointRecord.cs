@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>A point in the solver's own coordinates, from which its evaluation can be repeated to the last bit.</summary>
+/// <summary>
+/// A point in the solver's own coordinates, from which its evaluation can be repeated to the last bit.
+/// </summary>
 internal sealed class PointRecord(Arena arena)
 {
     private readonly Pooled<int> coordinates = arena.New<int>();

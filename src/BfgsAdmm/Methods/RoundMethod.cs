@@ -52,14 +52,19 @@ internal abstract class RoundMethod(IAgents agents, int leader = 0)
             ReadOnlySpan<double> own = AgentPoint(agent);
             Vectors.Combine(difference.Span, 1, own, -1, point);
             double size = Math.Max(Vectors.Dot(own, own), Vectors.Dot(point, point));
-            largest = Math.Max(largest, size == 0 ? 0 : double.IsFinite(size) ? Math.Sqrt(Vectors.Dot(difference.Span, difference.Span) / size) : 1);
+            largest = Math.Max(largest,
+                size == 0 ? 0
+                : double.IsFinite(size) ? Math.Sqrt(Vectors.Dot(difference.Span, difference.Span) / size)
+                : 1);
         }
 
         return largest;
     }
 }
 
-/// <summary>A method with fixed parameters. It is given the neighbours alone, so its rounds cannot reduce globally.</summary>
+/// <summary>
+/// A method with fixed parameters. It is given the neighbours alone, so its rounds cannot reduce globally.
+/// </summary>
 internal abstract class FixedMethod(INeighbours network, int leader) : RoundMethod(network, leader)
 {
     protected INeighbours Network { get; } = network;
@@ -67,6 +72,8 @@ internal abstract class FixedMethod(INeighbours network, int leader) : RoundMeth
     /// <summary>Puts an agent at x, with the duals that would keep it there if x were the solution.</summary>
     public abstract void StartAt(int agent, ReadOnlySpan<double> x, ReadOnlySpan<double> meanGradient);
 
-    /// <summary>Saves or restores all that the next round depends on. Both checkpoint formats hold these entries.</summary>
+    /// <summary>
+    /// Saves or restores all that the next round depends on. Both checkpoint formats hold these entries.
+    /// </summary>
     public abstract void Persist(StateArchive archive);
 }

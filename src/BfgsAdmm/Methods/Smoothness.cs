@@ -18,7 +18,8 @@ internal readonly record struct Smoothness(double Middle, double Largest)
     {
         var spectra = new (double Least, double Largest)[network.Count];
         network.Team.For(network.Count, agent =>
-            spectra[agent] = Lanczos.Extremes(all.Size, LanczosSteps, (x, product) => all.Losses[agent].SteepestHessianProduct(at.Records[agent], x, product)));
+            spectra[agent] = Lanczos.Extremes(all.Size, LanczosSteps,
+                (x, product) => all.Losses[agent].SteepestHessianProduct(at.Records[agent], x, product)));
 
         // Gathered and then added in the agents' order, so that the defaults do not depend on the number of processes.
         double[] middles = new double[network.Total];

@@ -6,7 +6,9 @@ public sealed record SolverSettings
     /// <summary>The algorithm.</summary>
     public Method Method { get; init; }
 
-    /// <summary>The number of agents in all processes together. By default the graph's, or one for each process.</summary>
+    /// <summary>
+    /// The number of agents in all processes together. By default the graph's, or one for each process.
+    /// </summary>
     public int? Agents { get; init; }
 
     /// <summary>Which agents exchange vectors. With none, a round is one all-reduce.</summary>
@@ -24,16 +26,24 @@ public sealed record SolverSettings
     /// <summary>The seed of <see cref="Partition.Shuffle"/>.</summary>
     public int Seed { get; init; }
 
-    /// <summary>Threads in this process; by default one for each processor, shared among the ranks of a machine. Results do not depend on it.</summary>
+    /// <summary>
+    /// Threads in this process; by default one for each processor, shared among the ranks of a machine. Results do not
+    /// depend on it.
+    /// </summary>
     public int? Threads { get; init; }
 
     /// <summary>The processes that share the solve; by default this one alone.</summary>
     public Communicator? Communicator { get; init; }
 
-    /// <summary>Where to save the solver's state periodically and when a solve ends, and perhaps resume from; by default nowhere.</summary>
+    /// <summary>
+    /// Where to save the solver's state periodically and when a solve ends, and perhaps resume from; by default
+    /// nowhere.
+    /// </summary>
     public CheckpointStore? Checkpoint { get; init; }
 
-    /// <summary>The largest <see cref="SolveResult.Residual"/> that counts as converged. 0 runs all <see cref="MaxRounds"/>.</summary>
+    /// <summary>
+    /// The largest <see cref="SolveResult.Residual"/> that counts as converged. 0 runs all <see cref="MaxRounds"/>.
+    /// </summary>
     public double Tolerance { get; init; } = 1e-5;
 
     /// <summary>The most rounds in one solve.</summary>
@@ -42,13 +52,18 @@ public sealed record SolverSettings
     /// <summary>How curvature is stored.</summary>
     public CurvatureKind Curvature { get; init; }
 
-    /// <summary>The most bytes that one process may spend on dense curvature before <see cref="CurvatureKind.Auto"/> gives it up.</summary>
+    /// <summary>
+    /// The most bytes that one process may spend on dense curvature before <see cref="CurvatureKind.Auto"/> gives it
+    /// up.
+    /// </summary>
     public long MemoryBudget { get; init; } = 1L << 30;
 
     /// <summary>Whether dense algebra goes through MKL or OpenBLAS.</summary>
     public BlasMode Blas { get; init; }
 
-    /// <summary>The paper's μ₁: disagreement along an edge is penalised by 1/μ₁. By default set from the data.</summary>
+    /// <summary>
+    /// The paper's μ₁: disagreement along an edge is penalised by 1/μ₁. By default set from the data.
+    /// </summary>
     public double? Mu1 { get; init; }
 
     /// <summary>The paper's μ₂: the step of the leader's prox. By default set from the data.</summary>
@@ -69,7 +84,9 @@ public sealed record SolverSettings
     /// <summary>The step size τ of PG-EXTRA and P2D2. By default set from the data.</summary>
     public double? StepSize { get; init; }
 
-    /// <summary>False makes <see cref="Method.Auto"/> keep each B as it was at its restart, to show what the updates are worth.</summary>
+    /// <summary>
+    /// False makes <see cref="Method.Auto"/> keep each B as it was at its restart, to show what the updates are worth.
+    /// </summary>
     internal bool BfgsUpdates { get; init; } = true;
 
     /// <summary>Is told each plan of <see cref="Method.Auto"/>, on the thread that solves.</summary>
@@ -77,9 +94,12 @@ public sealed record SolverSettings
 
     internal void Check()
     {
-        if (!Enum.IsDefined(Method) || !Enum.IsDefined(Partition) || !Enum.IsDefined(Curvature) || !Enum.IsDefined(Blas))
+        if (!Enum.IsDefined(Method) || !Enum.IsDefined(Partition) || !Enum.IsDefined(Curvature)
+            || !Enum.IsDefined(Blas))
         {
-            throw new BadInputException($"The method ({Method}), partition ({Partition}), curvature ({Curvature}) or BLAS mode ({Blas}) is not a known one.");
+            throw new BadInputException(
+                $"The method ({Method}), partition ({Partition}), curvature ({Curvature}) or BLAS mode ({Blas}) is "
+                + "not a known one.");
         }
 
         BadInputException.ThrowIfNegative(Tolerance, "The tolerance");
@@ -113,7 +133,8 @@ public sealed record SolverSettings
         if (value is not null && !methods.ToArray().Contains(Method))
         {
             throw new BadInputException(
-                $"{name} is a setting of the {string.Join(" and ", methods.ToArray().Select(Names.Of))} method{(methods.Length > 1 ? "s" : "")}; {Names.Of(Method)} would not use it.");
+                $"{name} is a setting of the {string.Join(" and ", methods.ToArray().Select(Names.Of))} "
+                + $"method{(methods.Length > 1 ? "s" : "")}; {Names.Of(Method)} would not use it.");
         }
     }
 }

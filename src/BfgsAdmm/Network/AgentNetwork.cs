@@ -13,7 +13,8 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
     private readonly long vectorsPerExchange;
     private long allReducesCounted;
 
-    public AgentNetwork(Arena arena, WorkerTeam team, Communicator communicator, Graph? graph, int localAgents, bool pools = false)
+    public AgentNetwork(
+        Arena arena, WorkerTeam team, Communicator communicator, Graph? graph, int localAgents, bool pools = false)
     {
         (Team, Communicator, Graph, total) = (team, communicator, graph, arena.New<double>());
         (Hosted, Count, Pools) = (localAgents, pools ? 1 : localAgents, pools);
@@ -48,8 +49,8 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
     public int Hosted { get; }
 
     /// <summary>
-    /// Whether those keep their rows in one shard and count as one. They then only ever add to sums over all agents, which
-    /// one pass does for all of them.
+    /// Whether those keep their rows in one shard and count as one. They then only ever add to sums over all agents,
+    /// which one pass does for all of them.
     /// </summary>
     public bool Pools { get; }
 
@@ -117,7 +118,8 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
         }
     }
 
-    public ReadOnlySpan<double> Exchanged(VectorBank vectors, int agent) => Hosts(agent) ? vectors[agent - First] : halo![agent];
+    public ReadOnlySpan<double> Exchanged(VectorBank vectors, int agent) =>
+        Hosts(agent) ? vectors[agent - First] : halo![agent];
 
     public void SumInRound(Span<double> values)
     {

@@ -1,6 +1,8 @@
 namespace BfgsAdmm;
 
-/// <summary>The processes that share a solve. Every one of them makes the same solver calls in the same order.</summary>
+/// <summary>
+/// The processes that share a solve. Every one of them makes the same solver calls in the same order.
+/// </summary>
 public abstract class Communicator
 {
     private long allReduces;
@@ -47,7 +49,9 @@ public abstract class Communicator
     /// <summary>Runs all the transfers at once and waits for them.</summary>
     internal abstract void Exchange(ReadOnlySpan<Transfer> transfers);
 
-    /// <summary>Tells the other processes that this one has failed, so that they throw instead of waiting for it.</summary>
+    /// <summary>
+    /// Tells the other processes that this one has failed, so that they throw instead of waiting for it.
+    /// </summary>
     internal abstract void Fail(Exception cause);
 
     /// <summary>Each process's value, by rank.</summary>

@@ -19,29 +19,37 @@ public sealed class Graph
     internal int LargestDegree => neighbours.Max(list => list.Length);
 
     /// <summary>Agent i is linked to i − 1 and i + 1, and the last to the first.</summary>
-    public static Graph Ring(int agents) => FromEdges(agents, Range(agents, agents > 1 ? 0 : 1).Select(i => (i, (i + 1) % agents)));
+    public static Graph Ring(int agents) =>
+        FromEdges(agents, Range(agents, agents > 1 ? 0 : 1).Select(i => (i, (i + 1) % agents)));
 
     /// <summary>Agent 0 is linked to all others.</summary>
     public static Graph Star(int agents) => FromEdges(agents, Range(agents, 1).Select(i => (0, i)));
 
-    /// <summary>Rows of ⌈√agents⌉ agents, each linked to its left and upper neighbour. The last row may be short.</summary>
+    /// <summary>
+    /// Rows of ⌈√agents⌉ agents, each linked to its left and upper neighbour. The last row may be short.
+    /// </summary>
     public static Graph Grid(int agents)
     {
         int width = (int)Math.Ceiling(Math.Sqrt(agents));
         return FromEdges(
             agents,
-            Range(agents, 1).Where(i => i % width != 0).Select(i => (i - 1, i)).Concat(Range(agents, width).Select(i => (i - width, i))));
+            Range(agents, 1).Where(i => i % width != 0).Select(i => (i - 1, i))
+                .Concat(Range(agents, width).Select(i => (i - width, i))));
     }
 
     /// <summary>Every agent is linked to every other.</summary>
     public static Graph Complete(int agents) => FromEdges(agents, Pairs(agents));
 
-    /// <summary>Each pair is linked with the given probability. The graph is drawn again until it is connected.</summary>
+    /// <summary>
+    /// Each pair is linked with the given probability. The graph is drawn again until it is connected.
+    /// </summary>
     public static Graph Bernoulli(int agents, double probability, int seed)
     {
         if (!(probability > 0 && probability <= 1))
         {
-            throw new BadInputException(FormattableString.Invariant($"The edge probability must be above 0 and at most 1, but is {probability}."));
+            throw new BadInputException(
+                "The edge probability must be above 0 and at most 1, "
+                + FormattableString.Invariant($"but is {probability}."));
         }
 
         var random = new SplitMix((ulong)seed);
@@ -54,8 +62,10 @@ public sealed class Graph
             }
         }
 
-        throw new BadInputException(FormattableString.Invariant(
-            $"{MostBernoulliDraws} graphs on {agents} agents with edge probability {probability} were all disconnected; try {Math.Min(1, 2 * Math.Log(agents) / agents):G2} or more."));
+        throw new BadInputException(
+            FormattableString.Invariant($"{MostBernoulliDraws} graphs on {agents} agents with edge probability ")
+            + FormattableString.Invariant($"{probability} were all disconnected; ")
+            + FormattableString.Invariant($"try {Math.Min(1, 2 * Math.Log(agents) / agents):G2} or more."));
     }
 
     /// <summary>A graph with the given edges between agents numbered from 0. An edge given twice counts once.</summary>
@@ -72,7 +82,8 @@ public sealed class Graph
 
     private static IEnumerable<int> Range(int end, int first) => Enumerable.Range(first, Math.Max(end - first, 0));
 
-    private static IEnumerable<(int, int)> Pairs(int agents) => Range(agents, 0).SelectMany(i => Range(agents, i + 1).Select(j => (i, j)));
+    private static IEnumerable<(int, int)> Pairs(int agents) =>
+        Range(agents, 0).SelectMany(i => Range(agents, i + 1).Select(j => (i, j)));
 
     private static int[][] NeighbourLists(int agents, IEnumerable<(int First, int Second)> edges)
     {

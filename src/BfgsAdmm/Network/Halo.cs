@@ -2,7 +2,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Network;
 
-/// <summary>Copies of the vectors of neighbours that other processes host. Each pair of processes swaps one message.</summary>
+/// <summary>
+/// Copies of the vectors of neighbours that other processes host. Each pair of processes swaps one message.
+/// </summary>
 internal sealed unsafe class Halo
 {
     private readonly Communicator communicator;
@@ -14,7 +16,9 @@ internal sealed unsafe class Halo
     private readonly int sentVectors;
     private int length;
 
-    /// <summary>Links the agents from firstAgents[rank] up to firstAgents[rank + 1] with their neighbours elsewhere.</summary>
+    /// <summary>
+    /// Links the agents from firstAgents[rank] up to firstAgents[rank + 1] with their neighbours elsewhere.
+    /// </summary>
     public Halo(Arena arena, Communicator communicator, Graph graph, int[] firstAgents)
     {
         (this.communicator, outgoing, incoming) = (communicator, arena.New<double>(), arena.New<double>());
@@ -22,20 +26,24 @@ internal sealed unsafe class Halo
         (int Local, int Remote)[] crossings =
         [
             .. Enumerable.Range(first, end - first)
-                .SelectMany(agent => graph.Neighbours(agent).ToArray().Where(other => other < first || other >= end).Select(other => (agent - first, other))),
+                .SelectMany(agent => graph.Neighbours(agent).ToArray().Where(other => other < first || other >= end)
+                    .Select(other => (agent - first, other))),
         ];
         remoteAgents = [.. crossings.Select(edge => edge.Remote).Distinct().Order()];
         links =
         [
-            .. crossings.GroupBy(edge => Array.FindLastIndex(firstAgents, start => start <= edge.Remote)).OrderBy(edges => edges.Key)
-                .Select(edges => (edges.Key, edges.Select(edge => edge.Local).Distinct().ToArray(), edges.DistinctBy(edge => edge.Remote).Count())),
+            .. crossings.GroupBy(edge => Array.FindLastIndex(firstAgents, start => start <= edge.Remote))
+                .OrderBy(edges => edges.Key)
+                .Select(edges => (edges.Key, edges.Select(edge => edge.Local).Distinct().ToArray(),
+                    edges.DistinctBy(edge => edge.Remote).Count())),
         ];
         transfers = new Transfer[2 * links.Length];
         sentVectors = links.Sum(link => link.Sent.Length);
     }
 
     /// <summary>A remote neighbour's vector from the last exchange.</summary>
-    public ReadOnlySpan<double> this[int agent] => new(incoming.Pointer + ((long)remoteAgents.AsSpan().BinarySearch(agent) * length), length);
+    public ReadOnlySpan<double> this[int agent] =>
+        new(incoming.Pointer + ((long)remoteAgents.AsSpan().BinarySearch(agent) * length), length);
 
     /// <summary>The riders, at most one for each linked process, go in the same exchange.</summary>
     public void Exchange(VectorBank vectors, ReadOnlySpan<Transfer> riders)

@@ -6,7 +6,9 @@ namespace BfgsAdmm.Network;
 /// <summary>Reductions over all agents. Each takes values that are already joined over the local ones.</summary>
 internal interface ICollectives : IAgents
 {
-    /// <summary>The all-reduce of a round. Where rounds are meant to follow a graph, it counts as a global reduction too.</summary>
+    /// <summary>
+    /// The all-reduce of a round. Where rounds are meant to follow a graph, it counts as a global reduction too.
+    /// </summary>
     void SumInRound(Span<double> values);
 
     /// <summary>A global reduction outside the rounds.</summary>
@@ -96,6 +98,7 @@ internal static unsafe class AgentSums
         private readonly TShare shares = shares;
         private readonly Span<double> first = first;
 
-        public void Run(int item) => shares.Write(item, item == 0 ? first : new Span<double>(others + ((item - 1) * stride), first.Length));
+        public void Run(int item) =>
+            shares.Write(item, item == 0 ? first : new Span<double>(others + ((item - 1) * stride), first.Length));
     }
 }

@@ -2,7 +2,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Network;
 
-/// <summary>The agents, of which this process hosts a range. "Local" numbers count from the start of that range.</summary>
+/// <summary>
+/// The agents, of which this process hosts a range. "Local" numbers count from the start of that range.
+/// </summary>
 internal interface IAgents
 {
     WorkerTeam Team { get; }
@@ -33,7 +35,9 @@ internal interface INeighbours : IAgents
     /// <summary>A round's exchange: makes each agent's vector known to its neighbours.</summary>
     void Exchange(VectorBank vectors);
 
-    /// <summary>Sums the exchanged vectors of an agent's neighbours, in an order that does not depend on where they run.</summary>
+    /// <summary>
+    /// Sums the exchanged vectors of an agent's neighbours, in an order that does not depend on where they run.
+    /// </summary>
     void SumNeighbours(VectorBank vectors, int local, Span<double> sum);
 
     /// <summary>The exchanged vector of a local agent or of one of its neighbours in the graph.</summary>

@@ -26,14 +26,18 @@ internal static class RankAgreement
 
         double[] hashes = communicator.Gather(whole);
         int odd = Array.FindIndex(hashes, hash => hash != hashes[0]);
-        Dictionary<string, string> first = TraitsOf(communicator, 0, traits), other = TraitsOf(communicator, odd, traits);
-        string name = first.Keys.Union(other.Keys).First(key => first.GetValueOrDefault(key) != other.GetValueOrDefault(key));
+        Dictionary<string, string> first = TraitsOf(communicator, 0, traits),
+            other = TraitsOf(communicator, odd, traits);
+        string name =
+            first.Keys.Union(other.Keys).First(key => first.GetValueOrDefault(key) != other.GetValueOrDefault(key));
         throw new BadInputException(
-            $"All ranks must agree on {name}, but rank {odd} has {other.GetValueOrDefault(name, "none")} and rank 0 has {first.GetValueOrDefault(name, "none")}.");
+            $"All ranks must agree on {name}, but rank {odd} has {other.GetValueOrDefault(name, "none")} and rank 0 "
+            + $"has {first.GetValueOrDefault(name, "none")}.");
     }
 
     /// <summary>52 bits, which pass through a sum of doubles unharmed.</summary>
-    public static double Hash(string text) => text.Aggregate(0UL, (hash, character) => new SplitMix(hash ^ character).Next()) >> 12;
+    public static double Hash(string text) =>
+        text.Aggregate(0UL, (hash, character) => new SplitMix(hash ^ character).Next()) >> 12;
 
     private static Dictionary<string, string> TraitsOf(Communicator communicator, int rank, IReadOnlyList<Trait> traits)
     {
@@ -45,6 +49,7 @@ internal static class RankAgreement
         }
 
         communicator.Sum(characters);
-        return new string(Array.ConvertAll(characters, character => (char)character)).Split('\0').Select(line => line.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
+        return new string(Array.ConvertAll(characters, character => (char)character)).Split('\0')
+            .Select(line => line.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
     }
 }

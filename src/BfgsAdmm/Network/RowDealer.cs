@@ -5,14 +5,18 @@ namespace BfgsAdmm;
 /// <summary>How one set of rows is split over the agents.</summary>
 public enum Partition
 {
-    /// <summary>Each run of as many rows as agents is dealt out in a seeded random order, so sorted data gives alike shards.</summary>
+    /// <summary>
+    /// Each run of as many rows as agents is dealt out in a seeded random order, so sorted data gives alike shards.
+    /// </summary>
     Shuffle,
 
     /// <summary>Each agent gets one unbroken run of rows.</summary>
     Contiguous,
 }
 
-/// <summary>Says which agent holds a row from the row's number alone, so a process can pick its rows while it reads.</summary>
+/// <summary>
+/// Says which agent holds a row from the row's number alone, so a process can pick its rows while it reads.
+/// </summary>
 internal sealed class RowDealer(Partition partition, int agents, int seed, long rows)
 {
     private readonly int[] order = new int[agents];

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace BfgsAdmm.Numerics;
 
 /// <summary>
-/// Kernels for rows that have several outputs. Each row, and each column, has a run of numbers whose width is a multiple of
-/// <see cref="Simd.Padding"/>, so one read of an entry serves all outputs by vector instructions.
+/// Kernels for rows that have several outputs. Each row, and each column, has a run of numbers whose width is a
+/// multiple of <see cref="Simd.Padding"/>, so one read of an entry serves all outputs by vector instructions.
 /// </summary>
 internal static unsafe class ManyOutputs
 {
@@ -47,5 +47,6 @@ internal static unsafe class ManyOutputs
     /// <summary>Adds a vector times each of four adjacent numbers to four sums.</summary>
     [MethodImpl(Simd.Inline)]
     public static void AddFour<TV>(ref Quad<TV> sums, TV run, double* numbers)
-        where TV : struct, ISimd<TV> => sums.AddScaled(run, TV.Of(numbers[0]), TV.Of(numbers[1]), TV.Of(numbers[2]), TV.Of(numbers[3]));
+        where TV : struct, ISimd<TV> =>
+        sums.AddScaled(run, TV.Of(numbers[0]), TV.Of(numbers[1]), TV.Of(numbers[2]), TV.Of(numbers[3]));
 }

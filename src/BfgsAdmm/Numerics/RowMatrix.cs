@@ -14,7 +14,9 @@ internal abstract unsafe class RowMatrix(int rows, int blockRows)
 
     public int Columns { get; protected set; }
 
-    /// <summary>The rough cost of one pass, in sparse entries. It decides how work is split, never a result's value.</summary>
+    /// <summary>
+    /// The rough cost of one pass, in sparse entries. It decides how work is split, never a result's value.
+    /// </summary>
     public abstract double PassCost { get; }
 
     /// <summary>The rough cost of the Gram matrix, in the unit of <see cref="PassCost"/>.</summary>
@@ -42,13 +44,17 @@ internal abstract unsafe class RowMatrix(int rows, int blockRows)
         }
     }
 
-    /// <summary>Writes one panel's entries of Σ factorᵢ·rowᵢ over all rows, with each entry squared first if asked.</summary>
+    /// <summary>
+    /// Writes one panel's entries of Σ factorᵢ·rowᵢ over all rows, with each entry squared first if asked.
+    /// </summary>
     public abstract void TransposePanel(int panel, double* factors, double* result, bool squared);
 
     /// <summary>Adds Σ factorᵢ·rowᵢ over the block, with each entry squared first if asked.</summary>
     public abstract void AddTransposed(int block, double* factors, double* accumulator, bool squared);
 
-    /// <summary><see cref="AddTransposed"/> on a block, then the products of the next, which replace the factors.</summary>
+    /// <summary>
+    /// <see cref="AddTransposed"/> on a block, then the products of the next, which replace the factors.
+    /// </summary>
     public virtual void Advance(int block, double* factors, double* accumulator, double* x)
     {
         AddTransposed(block, factors, accumulator, squared: false);
@@ -64,7 +70,9 @@ internal abstract unsafe class RowMatrix(int rows, int blockRows)
     /// <summary>Turns an accumulator into its first <see cref="Columns"/> entries.</summary>
     public abstract void Finish(double* accumulator);
 
-    /// <summary>Adds Σ weightᵢ·rowᵢrowᵢᵀ over a range of blocks to the lower triangle. Weights start at row 0.</summary>
+    /// <summary>
+    /// Adds Σ weightᵢ·rowᵢrowᵢᵀ over a range of blocks to the lower triangle. Weights start at row 0.
+    /// </summary>
     public abstract void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra);
 
     /// <summary>Adds an estimate of how many rows hold each column.</summary>

@@ -23,15 +23,20 @@ internal static unsafe class RowPass
     private const double LeastPartCost = 20_000;
     private const double RowCost = 3;
 
-    /// <summary>Writes Bᵀf(Ax), and returns the sum of what f returned. A and B have the same rows; no x stands for zeros.</summary>
+    /// <summary>
+    /// Writes Bᵀf(Ax), and returns the sum of what f returned. A and B have the same rows; no x stands for zeros.
+    /// </summary>
     public static double Run<TFunction>(
-        WorkerTeam team, RowMatrix a, ReadOnlySpan<double> x, TFunction f, RowMatrix b, Span<double> result, bool squared = false)
+        WorkerTeam team, RowMatrix a, ReadOnlySpan<double> x, TFunction f, RowMatrix b, Span<double> result,
+        bool squared = false)
         where TFunction : struct, IRowFunction
     {
         Span<double> sums = stackalloc double[MostParts];
         fixed (double* point = x.ContainsAnyExcept(0) ? x : default, target = result[..b.Columns], sum = sums)
         {
-            int parts = b.Panels > 0 ? InTwoSweeps(team, a, point, f, b, target, squared, sum) : InOneSweep(team, a, point, f, b, target, squared, sum);
+            int parts = b.Panels > 0
+                ? InTwoSweeps(team, a, point, f, b, target, squared, sum)
+                : InOneSweep(team, a, point, f, b, target, squared, sum);
             for (int part = 1; part < parts; part++)
             {
                 sums[0] += sums[part];
@@ -53,7 +58,8 @@ internal static unsafe class RowPass
     }
 
     /// <summary>Writes Aᵀ·factors.</summary>
-    public static void Transpose(WorkerTeam team, RowMatrix a, double* factors, Span<double> result) => Run(team, a, default, new Given(factors), a, result);
+    public static void Transpose(WorkerTeam team, RowMatrix a, double* factors, Span<double> result) =>
+        Run(team, a, default, new Given(factors), a, result);
 
     /// <summary>Writes AAᵀ·factors over the first columns of A.</summary>
     public static void MultiplyOuter(WorkerTeam team, RowMatrix a, int columns, double* factors, double* products)
@@ -133,7 +139,9 @@ internal static unsafe class RowPass
 
     // Each block is transposed while it is still in cache.
     private readonly struct FusedPart<TFunction>(
-        RowMatrix a, double* x, TFunction f, RowMatrix b, bool squared, double* accumulators, long stride, int parts, double* sums) : IJob
+        RowMatrix a, double* x, TFunction f, RowMatrix b, bool squared, double* accumulators, long stride, int parts,
+        double* sums)
+        : IJob
         where TFunction : struct, IRowFunction
     {
         [MethodImpl(Simd.Kernel)]
@@ -185,7 +193,9 @@ internal static unsafe class RowPass
         }
     }
 
-    private readonly struct ProductPart<TFunction>(RowMatrix a, double* x, TFunction f, double* products, int parts, double* sums) : IJob
+    private readonly struct ProductPart<TFunction>(
+        RowMatrix a, double* x, TFunction f, double* products, int parts, double* sums)
+        : IJob
         where TFunction : struct, IRowFunction
     {
         public void Run(int item)
@@ -193,7 +203,8 @@ internal static unsafe class RowPass
             (int first, int end, double sum) = (FirstBlock(a, item, parts), FirstBlock(a, item + 1, parts), 0);
             if (x == null)
             {
-                NativeMemory.Clear(products + ((nint)first * a.BlockRows), (nuint)(end - first) * (nuint)a.BlockRows * sizeof(double));
+                NativeMemory.Clear(
+                    products + ((nint)first * a.BlockRows), (nuint)(end - first) * (nuint)a.BlockRows * sizeof(double));
             }
             else
             {
@@ -215,7 +226,8 @@ internal static unsafe class RowPass
     }
 
     private readonly struct GramPart(
-        WorkerTeam team, RowMatrix a, double* weights, SquareView gram, double* others, int parts, DenseAlgebra algebra) : IJob
+        WorkerTeam team, RowMatrix a, double* weights, SquareView gram, double* others, int parts, DenseAlgebra algebra)
+        : IJob
     {
         public void Run(int item)
         {

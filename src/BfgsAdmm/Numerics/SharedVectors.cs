@@ -6,7 +6,8 @@ namespace BfgsAdmm.Numerics;
 internal static class SharedVectors
 {
     /// <summary>target = p·a + q·b. The target may be a or b.</summary>
-    public static void Combine(this WorkerTeam team, Span<double> target, double p, ReadOnlySpan<double> a, double q, ReadOnlySpan<double> b) =>
+    public static void Combine(this WorkerTeam team, Span<double> target, double p, ReadOnlySpan<double> a, double q,
+        ReadOnlySpan<double> b) =>
         team.Sweep(target.Length, new Combination(target, p, a, q, b));
 
     /// <summary>xⱼ ← factor·weightⱼ·xⱼ.</summary>
@@ -14,19 +15,23 @@ internal static class SharedVectors
         team.Sweep(x.Length, new Weighing(x, factor, weights));
 
     /// <summary>Σ aⱼbⱼ, with each term weighted if there are weights.</summary>
-    public static double Dot(this WorkerTeam team, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> weights = default)
+    public static double Dot(
+        this WorkerTeam team, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> weights = default)
     {
         Span<double> sum = stackalloc double[1];
         team.Sweep(a.Length, new Product(a, b, weights), sum);
         return sum[0];
     }
 
-    private readonly ref struct Combination(Span<double> target, double p, ReadOnlySpan<double> a, double q, ReadOnlySpan<double> b) : ISweep
+    private readonly ref struct Combination(
+        Span<double> target, double p, ReadOnlySpan<double> a, double q, ReadOnlySpan<double> b)
+        : ISweep
     {
         private readonly Span<double> target = target;
         private readonly ReadOnlySpan<double> a = a, b = b;
 
-        public void Run(int first, int count, Span<double> totals) => Vectors.Combine(target.Slice(first, count), p, a[first..], q, b[first..]);
+        public void Run(int first, int count, Span<double> totals) =>
+            Vectors.Combine(target.Slice(first, count), p, a[first..], q, b[first..]);
     }
 
     private readonly ref struct Weighing(Span<double> x, double factor, ReadOnlySpan<double> weights) : ISweep
@@ -42,7 +47,8 @@ internal static class SharedVectors
         }
     }
 
-    private readonly ref struct Product(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> weights) : ISweep
+    private readonly ref struct Product(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> weights)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> a = a, b = b, weights = weights;
 

@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Numerics;
 
-/// <summary>The SplitMix64 generator. Unlike <see cref="Random"/>, its sequence is fixed for good, so a seed stays valid.</summary>
+/// <summary>
+/// The SplitMix64 generator. Unlike <see cref="Random"/>, its sequence is fixed for good, so a seed stays valid.
+/// </summary>
 internal struct SplitMix(ulong seed)
 {
     private ulong state = seed;

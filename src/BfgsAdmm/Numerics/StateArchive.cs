@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace BfgsAdmm.Numerics;
 
 /// <summary>
-/// Writes or reads named pieces of state, so that one list of calls both saves and restores an object. Reading passes over
-/// entries until it comes to the name asked for.
+/// Writes or reads named pieces of state, so that one list of calls both saves and restores an object. Reading passes
+/// over entries until it comes to the name asked for.
 /// </summary>
 internal abstract unsafe class StateArchive
 {
@@ -59,7 +59,9 @@ internal abstract unsafe class StateArchive
         Buffer(name, bank.Storage);
     }
 
-    /// <summary>Starts an entry, and returns its size in bytes: the given one when writing, the stored one when reading.</summary>
+    /// <summary>
+    /// Starts an entry, and returns its size in bytes: the given one when writing, the stored one when reading.
+    /// </summary>
     protected abstract long Entry(string name, long bytes);
 
     protected abstract void Bytes(Span<byte> bytes);

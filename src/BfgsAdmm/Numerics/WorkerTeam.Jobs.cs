@@ -11,7 +11,9 @@ internal interface IJob
 /// <summary>A loop over the coordinates of some vectors, in pieces that fit the first-level cache.</summary>
 internal interface ISweep
 {
-    /// <summary>How many of the leading totals are maxima, of values that are not negative. The rest are sums.</summary>
+    /// <summary>
+    /// How many of the leading totals are maxima, of values that are not negative. The rest are sums.
+    /// </summary>
     static virtual int Maxima => 0;
 
     void Run(int first, int count, Span<double> totals);
@@ -26,7 +28,9 @@ internal sealed unsafe partial class WorkerTeam
     private delegate*<void*, int, void> runItem;
     private void* borrowedJob;
 
-    /// <summary>Once this is cancelled, Gram matrices and factors may be left unfinished: nobody will use them.</summary>
+    /// <summary>
+    /// Once this is cancelled, Gram matrices and factors may be left unfinished: nobody will use them.
+    /// </summary>
     public CancellationToken Abandonment { get; set; }
 
     public bool IsAbandoning => Abandonment.IsCancellationRequested;
@@ -90,7 +94,8 @@ internal sealed unsafe partial class WorkerTeam
     private static void RunItem<TJob>(void* items, int item)
         where TJob : struct, IJob, allows ref struct => Unsafe.AsRef<TJob>(items).Run(item);
 
-    private readonly ref struct SweepPart<TSweep>(TSweep sweep, int length, int parts, Span<double> shares, int width) : IJob
+    private readonly ref struct SweepPart<TSweep>(TSweep sweep, int length, int parts, Span<double> shares, int width)
+        : IJob
         where TSweep : struct, ISweep, allows ref struct
     {
         private readonly TSweep sweep = sweep;
@@ -101,7 +106,8 @@ internal sealed unsafe partial class WorkerTeam
             TSweep own = sweep;
             for (long first = Start(item), end = Start(item + 1); first < end; first += SweepPiece)
             {
-                own.Run((int)first, (int)Math.Min(SweepPiece, end - first), shares.Slice(item * Simd.RoundUp(width), width));
+                own.Run((int)first, (int)Math.Min(SweepPiece, end - first),
+                    shares.Slice(item * Simd.RoundUp(width), width));
             }
         }
 

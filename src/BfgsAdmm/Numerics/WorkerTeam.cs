@@ -186,7 +186,8 @@ internal sealed partial class WorkerTeam(int threads) : IDisposable
                 return;
             }
 
-            if (Interlocked.CompareExchange(ref counters.Unclaimed, fromFront ? range + 1 : range - (1L << 32), range) == range)
+            if (Interlocked.CompareExchange(ref counters.Unclaimed, fromFront ? range + 1 : range - (1L << 32), range)
+                == range)
             {
                 Run(fromFront ? first : end - 1);
             }

@@ -15,7 +15,10 @@ internal static class AgentSetup
     public static int TotalAgents(SolverSettings settings, Communicator communicator)
     {
         int agents = settings.Agents ?? settings.Graph?.Agents ?? communicator.Size;
-        return agents >= communicator.Size ? agents : throw new BadInputException($"{communicator.Size} processes need at least as many agents, but there are {agents}.");
+        return agents >= communicator.Size
+            ? agents
+            : throw new BadInputException(
+                $"{communicator.Size} processes need at least as many agents, but there are {agents}.");
     }
 
     /// <summary>The settings with a communicator that knows their graph, if they have one.</summary>
@@ -32,37 +35,45 @@ internal static class AgentSetup
         return settings with { Communicator = overGraph };
     }
 
-    public static AgentNetwork Network(Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, Communicator communicator)
+    public static AgentNetwork Network(
+        Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, Communicator communicator)
     {
         // With many features, a vector for each agent costs more than its rows do.
         int local = LocalAgents(problem, settings, communicator);
-        bool pools = settings is { Method: Method.Auto, Graph: null } && problem is { IsSplit: true, Features: > CostModel.MostOwnOrder };
+        bool pools = settings is { Method: Method.Auto, Graph: null }
+            && problem is { IsSplit: true, Features: > CostModel.MostOwnOrder };
         var network = new AgentNetwork(arena, team, communicator, settings.Graph, local, pools);
         if (settings.Agents is int agents && agents != network.Total)
         {
-            throw new BadInputException($"{agents} agents were asked for, but there are {network.Total} shards or losses, one for each agent.");
+            throw new BadInputException(
+                $"{agents} agents were asked for, but there are {network.Total} shards or losses, one for each agent.");
         }
 
         return settings.Leader < 0 || settings.Leader >= network.Total
-            ? throw new BadInputException($"The leader must be an agent from 0 to {network.Total - 1}, but is {settings.Leader}.")
+            ? throw new BadInputException(
+                $"The leader must be an agent from 0 to {network.Total - 1}, but is {settings.Leader}.")
             : network;
     }
 
     public static AgentLoss[] Losses(
-        Arena arena, DenseAlgebra algebra, IAgents agents, Problem problem, SolverSettings settings, LabelSummary? labels, Centring centring)
+        Arena arena, DenseAlgebra algebra, IAgents agents, Problem problem, SolverSettings settings,
+        LabelSummary? labels, Centring centring)
     {
         if (labels is null)
         {
             return [.. problem.Losses.Select(local => new CustomLoss(arena, local, problem.Dimension))];
         }
 
-        var coding = new RowCoding(problem.HasIntercept, agents.Total / labels.TotalWeight, labels.PositiveLabel, centring, labels.Loss.Labels);
+        var coding = new RowCoding(
+            problem.HasIntercept, agents.Total / labels.TotalWeight, labels.PositiveLabel, centring,
+            labels.Loss.Labels);
         using var staging = new Arena();
         Pooled<int>[]? picked = problem.IsSplit && agents.Count > 1 ? Split(staging, problem, settings, agents) : null;
         var losses = new AgentLoss[agents.Count];
         agents.Team.For(losses.Length, agent =>
         {
-            var shard = new Shard(arena, agents.Team, problem.Shards[problem.IsSplit ? 0 : agent], picked?[agent], coding);
+            var shard =
+                new Shard(arena, agents.Team, problem.Shards[problem.IsSplit ? 0 : agent], picked?[agent], coding);
             losses[agent] = labels.Outputs > 1
                 ? new MultinomialLoss(agents.Team, labels.Outputs, shard, algebra)
                 : new RowsLoss(agents.Team, labels.Loss, shard, algebra);
@@ -78,7 +89,8 @@ internal static class AgentSetup
         }
 
         int agents = TotalAgents(settings, communicator);
-        return FirstAgent(agents, communicator.Rank + 1, communicator.Size) - FirstAgent(agents, communicator.Rank, communicator.Size);
+        return FirstAgent(agents, communicator.Rank + 1, communicator.Size)
+            - FirstAgent(agents, communicator.Rank, communicator.Size);
     }
 
     /// <summary>Each agent's rows, in increasing order.</summary>

@@ -2,14 +2,16 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Solving;
 
-/// <summary>Finds the columns and labels that need <see cref="Centring"/>: those whose range is below a share of their size.</summary>
+/// <summary>
+/// Finds the columns and labels that need <see cref="Centring"/>: those whose range is below a share of their size.
+/// </summary>
 /// <param name="Share">That share.</param>
 /// <param name="HeedsWeightless">Whether rows of weight 0 count towards a range.</param>
 internal readonly record struct CentringSearch(double Share, bool HeedsWeightless = false)
 {
     /// <summary>
-    /// Numbers within a factor of 2 subtract without rounding, so <see cref="Method.Auto"/> centres all such columns. Centring
-    /// changes the iterates of the other methods, so they get it only where they could not converge without.
+    /// Numbers within a factor of 2 subtract without rounding, so <see cref="Method.Auto"/> centres all such columns.
+    /// Centring changes the iterates of the other methods, so they get it only where they could not converge without.
     /// </summary>
     public static CentringSearch For(Method method) => new(method == Method.Auto ? 1 : 1e-4);
 
@@ -21,7 +23,8 @@ internal readonly record struct CentringSearch(double Share, bool HeedsWeightles
         }
 
         int features = problem.Features;
-        Dictionary<int, (double Least, double Most)>? ranges = NarrowRanges(problem.Shards, problem.Loss!.Labels == LabelKind.Numbers);
+        Dictionary<int, (double Least, double Most)>? ranges =
+            NarrowRanges(problem.Shards, problem.Loss!.Labels == LabelKind.Numbers);
         Span<double> ruledOut = [ranges is { Count: 0 } ? 1 : 0];
         communicator.Max(ruledOut);
         if (ruledOut[0] > 0)
@@ -40,8 +43,13 @@ internal readonly record struct CentringSearch(double Share, bool HeedsWeightles
         communicator.Max(extremes);
         CentringSearch search = this;
         double AmountOf(int column) =>
-            (-extremes[2 * column], extremes[(2 * column) + 1]) is var (least, most) && least < most && search.IsNarrow(least, most) ? least : 0;
-        return new Centring([.. Enumerable.Range(0, features).Where(j => AmountOf(j) != 0).Select(j => (j, AmountOf(j)))], AmountOf(features));
+            (-extremes[2 * column], extremes[(2 * column) + 1]) is var (least, most) && least < most
+            && search.IsNarrow(least, most)
+                ? least
+                : 0;
+        return new Centring(
+            [.. Enumerable.Range(0, features).Where(j => AmountOf(j) != 0).Select(j => (j, AmountOf(j)))],
+            AmountOf(features));
     }
 
     private bool IsNarrow(double least, double most) =>
@@ -68,8 +76,11 @@ internal readonly record struct CentringSearch(double Share, bool HeedsWeightles
 
     private static List<(int, double, double)> Candidates(Rows rows, int row, bool centresLabels)
     {
-        IEnumerable<int> columns = rows.IsSparse ? rows.Columns[rows.RowStarts.Span[row]..rows.RowStarts.Span[row + 1]].ToArray() : Enumerable.Range(0, rows.Features);
-        return [.. (centresLabels ? columns.Append(rows.Features) : columns).Select(column => (column, double.PositiveInfinity, double.NegativeInfinity))];
+        IEnumerable<int> columns = rows.IsSparse
+            ? rows.Columns[rows.RowStarts.Span[row]..rows.RowStarts.Span[row + 1]].ToArray()
+            : Enumerable.Range(0, rows.Features);
+        return [.. (centresLabels ? columns.Append(rows.Features) : columns)
+            .Select(column => (column, double.PositiveInfinity, double.NegativeInfinity))];
     }
 
     private void Narrow(List<(int Column, double Least, double Most)> narrow, Rows rows, int row)

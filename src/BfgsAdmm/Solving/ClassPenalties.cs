@@ -27,7 +27,12 @@ internal sealed class ClassPenalties(CoefficientLayout layout)
         }
 
         return across
-            ? grouped with { L2 = penalty.L2, GroupLasso = penalty.L1 / Math.Sqrt(layout.Outputs), GroupFactors = Repeat(penalty.L1Weights.Span) }
+            ? grouped with
+            {
+                L2 = penalty.L2,
+                GroupLasso = penalty.L1 / Math.Sqrt(layout.Outputs),
+                GroupFactors = Repeat(penalty.L1Weights.Span),
+            }
             : grouped with
             {
                 L1 = penalty.L1,

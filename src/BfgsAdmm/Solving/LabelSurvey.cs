@@ -48,7 +48,8 @@ internal static class LabelSurvey
         return loss.Labels switch
         {
             LabelKind.Counts => WithCounts(summary, shards, extremes[2], communicator),
-            LabelKind.TwoClasses when problem.LabelsAreShares && loss == Loss.Logistic => WithShares(summary, shards, communicator),
+            LabelKind.TwoClasses when problem.LabelsAreShares && loss == Loss.Logistic =>
+                WithShares(summary, shards, communicator),
             LabelKind.TwoClasses => WithClasses(summary, shards, -extremes[1], extremes[2], sums[2..], communicator),
             LabelKind.ManyClasses => WithManyClasses(summary, shards, extremes[2], communicator),
             _ => summary,
@@ -74,20 +75,23 @@ internal static class LabelSurvey
             ReadOnlySpan<double> labels = shard.Labels.Span, weights = shard.Weights.Span;
             if (!weighedOnly || !weights.Contains(0))
             {
-                (low, high) = (Math.Min(low, TensorPrimitives.Min(labels)), Math.Max(high, TensorPrimitives.Max(labels)));
+                (low, high) =
+                    (Math.Min(low, TensorPrimitives.Min(labels)), Math.Max(high, TensorPrimitives.Max(labels)));
                 continue;
             }
 
             for (int row = 0; row < labels.Length; row++)
             {
-                (low, high) = weights[row] > 0 ? (Math.Min(low, labels[row]), Math.Max(high, labels[row])) : (low, high);
+                (low, high) =
+                    weights[row] > 0 ? (Math.Min(low, labels[row]), Math.Max(high, labels[row])) : (low, high);
             }
         }
 
         return (low, high);
     }
 
-    private static LabelSummary WithCounts(LabelSummary summary, IReadOnlyList<Rows> shards, double high, Communicator communicator)
+    private static LabelSummary WithCounts(
+        LabelSummary summary, IReadOnlyList<Rows> shards, double high, Communicator communicator)
     {
         RequireLabels(shards, label => label >= 0, $"the {summary.Loss} loss needs labels of 0 or more");
         if (!(high > 0))
@@ -97,40 +101,56 @@ internal static class LabelSurvey
 
         double[] means = Means(summary, shards, 4, communicator, (sums, share, y, offset) =>
         {
-            (sums[0], sums[1], sums[2]) = (sums[0] + (share * y), sums[1] + (share * y * y), sums[2] + (share * Loss.LeastOfCount(y)));
+            (sums[0], sums[1], sums[2]) =
+                (sums[0] + (share * y), sums[1] + (share * y * y), sums[2] + (share * Loss.LeastOfCount(y)));
             sums[3] += share * Math.Exp(offset);
         });
         double intercept = Math.Log(means[0] / means[3]);
-        return summary with { MeanCount = means[0], RmsCount = Math.Sqrt(means[1]), LeastLoss = means[2], LoneIntercept = double.IsFinite(intercept) ? intercept : 0 };
+        return summary with
+        {
+            MeanCount = means[0],
+            RmsCount = Math.Sqrt(means[1]),
+            LeastLoss = means[2],
+            LoneIntercept = double.IsFinite(intercept) ? intercept : 0,
+        };
     }
 
     private static LabelSummary WithShares(LabelSummary summary, IReadOnlyList<Rows> shards, Communicator communicator)
     {
         RequireLabels(shards, label => label is >= 0 and <= 1, "a share must lie from 0 to 1");
-        double[] means = Means(summary, shards, 2, communicator, (sums, share, y, _) => (sums[0], sums[1]) = (sums[0] + (share * y), sums[1] + (share * (1 - y))));
+        double[] means = Means(summary, shards, 2, communicator,
+            (sums, share, y, _) => (sums[0], sums[1]) = (sums[0] + (share * y), sums[1] + (share * (1 - y))));
         return means.Min() > 0
             ? summary with { Loss = Loss.LogisticOfShares, LeastClassShare = means.Min() }
-            : throw new BadInputException($"The logistic loss needs both successes and failures, but every share is {(means[0] > 0 ? 1 : 0)}.");
+            : throw new BadInputException(
+                $"The logistic loss needs both successes and failures, but every share is {(means[0] > 0 ? 1 : 0)}.");
     }
 
-    private static LabelSummary WithManyClasses(LabelSummary summary, IReadOnlyList<Rows> shards, double high, Communicator communicator)
+    private static LabelSummary WithManyClasses(
+        LabelSummary summary, IReadOnlyList<Rows> shards, double high, Communicator communicator)
     {
-        RequireLabels(shards, label => label >= 0 && label < summary.Rows && double.IsInteger(label), "the multinomial loss needs class numbers from 0, with none left out");
+        RequireLabels(shards, label => label >= 0 && label < summary.Rows && double.IsInteger(label),
+            "the multinomial loss needs class numbers from 0, with none left out");
         if (high == 0 || summary.LargestOffset > 0)
         {
             throw new BadInputException(high == 0
                 ? "The multinomial loss needs two classes or more, but every row that has weight is of class 0."
-                : "The multinomial loss takes no offsets: one number added to every class's prediction would change nothing.");
+                : "The multinomial loss takes no offsets: one number added to every class's prediction would "
+                    + "change nothing.");
         }
 
-        double[] shares = Means(summary, shards, (int)Math.Min(high + 1, summary.Rows), communicator, (sums, share, y, _) => sums[(int)y] += share);
+        double[] shares = Means(summary, shards, (int)Math.Min(high + 1, summary.Rows), communicator,
+            (sums, share, y, _) => sums[(int)y] += share);
         return Array.IndexOf(shares, 0) is int empty and >= 0
-            ? throw new BadInputException($"Class {empty} of the multinomial loss has no weight: it has no rows, or all of them have weight 0.")
+            ? throw new BadInputException(
+                $"Class {empty} of the multinomial loss has no weight: it has no rows, or all of them have weight 0.")
             : summary with { Outputs = shares.Length, LeastClassShare = shares.Min() };
     }
 
     // Sums over all processes' rows, given each row's share of the weight, its label and its offset.
-    private static double[] Means(LabelSummary summary, IReadOnlyList<Rows> shards, int count, Communicator communicator, Action<double[], double, double, double> add)
+    private static double[] Means(
+        LabelSummary summary, IReadOnlyList<Rows> shards, int count, Communicator communicator,
+        Action<double[], double, double, double> add)
     {
         double[] sums = new double[count];
         foreach (Rows shard in shards)
@@ -139,7 +159,9 @@ internal static class LabelSurvey
             {
                 if (shard.WeightOf(row) > 0)
                 {
-                    add(sums, shard.WeightOf(row) / summary.TotalWeight, shard.Labels.Span[row], shard.Offsets.IsEmpty ? 0 : shard.Offsets.Span[row]);
+                    add(
+                        sums, shard.WeightOf(row) / summary.TotalWeight, shard.Labels.Span[row],
+                        shard.Offsets.IsEmpty ? 0 : shard.Offsets.Span[row]);
                 }
             }
         }
@@ -159,7 +181,8 @@ internal static class LabelSurvey
             communicator.Max(all);
             throw new BadInputException(-all[0] == all[1]
                 ? Invariant($"The {summary.Loss} loss needs two classes, but every label is {high}.")
-                : $"The {summary.Loss} loss needs two classes, but one class has no weight: all of its rows have weight 0.");
+                : $"The {summary.Loss} loss needs two classes, but one class has no weight: "
+                    + "all of its rows have weight 0.");
         }
 
         // The weights of the two classes, and a number above 0 if there is a third.
@@ -181,10 +204,15 @@ internal static class LabelSurvey
             RequireLabels(
                 shards,
                 label => label == low || label == high,
-                Invariant($"the {summary.Loss} loss needs two classes, and {low} and {high} occur too. For more classes, use the multinomial loss"));
+                Invariant($"the {summary.Loss} loss needs two classes, and {low} and {high} occur too. ")
+                + "For more classes, use the multinomial loss");
         }
 
-        return summary with { PositiveLabel = high, LeastClassShare = Math.Min(sums[0], sums[1]) / summary.TotalWeight };
+        return summary with
+        {
+            PositiveLabel = high,
+            LeastClassShare = Math.Min(sums[0], sums[1]) / summary.TotalWeight,
+        };
     }
 
     private static double[] ReportClasses(IReadOnlyList<Rows> shards, double low, double high) =>
@@ -198,14 +226,19 @@ internal static class LabelSurvey
 
     // The vectorised search settles the usual case; the slow one tells −0, and rows of weight 0, from a third class.
     private static bool HasOther(Rows shard, double low, double high) =>
-        MemoryMarshal.Cast<double, long>(shard.Labels.Span).ContainsAnyExcept(BitConverter.DoubleToInt64Bits(low), BitConverter.DoubleToInt64Bits(high))
-        && Enumerable.Range(0, shard.Count).Any(row => shard.Labels.Span[row] is double label && label != low && label != high && shard.WeightOf(row) > 0);
+        MemoryMarshal.Cast<double, long>(shard.Labels.Span)
+            .ContainsAnyExcept(BitConverter.DoubleToInt64Bits(low), BitConverter.DoubleToInt64Bits(high))
+        && Enumerable.Range(0, shard.Count).Any(
+            row => shard.Labels.Span[row] is double label && label != low && label != high && shard.WeightOf(row) > 0);
 
     private static double WeightOfClass(Rows shard, double label)
     {
         ReadOnlySpan<double> labels = shard.Labels.Span, weights = shard.Weights.Span;
-        double sum = weights.IsEmpty ? MemoryMarshal.Cast<double, long>(labels).Count(BitConverter.DoubleToInt64Bits(label)) : 0;
-        sum += weights.IsEmpty && label == 0 ? MemoryMarshal.Cast<double, long>(labels).Count(BitConverter.DoubleToInt64Bits(-label)) : 0;
+        double sum =
+            weights.IsEmpty ? MemoryMarshal.Cast<double, long>(labels).Count(BitConverter.DoubleToInt64Bits(label)) : 0;
+        sum += weights.IsEmpty && label == 0
+            ? MemoryMarshal.Cast<double, long>(labels).Count(BitConverter.DoubleToInt64Bits(-label))
+            : 0;
         for (int row = 0; row < weights.Length; row++)
         {
             sum += labels[row] == label ? weights[row] : 0;
@@ -223,7 +256,9 @@ internal static class LabelSurvey
             {
                 if (!isAllowed(labels[row]) && shards[shard].WeightOf(row) > 0)
                 {
-                    throw new BadInputException(Invariant($"Row {row}{(shards.Count > 1 ? $" of shard {shard}" : "")} has label {labels[row]}, but {rule}."));
+                    throw new BadInputException(
+                        Invariant($"Row {row}{(shards.Count > 1 ? $" of shard {shard}" : "")} has label ")
+                        + Invariant($"{labels[row]}, but {rule}."));
                 }
             }
         }

@@ -10,7 +10,8 @@ namespace BfgsAdmm.Solving;
 
 /// <summary>Assembles the method that the settings name.</summary>
 internal sealed class MethodFactory(
-    ModelParts parts, AgentNetwork network, Incumbent incumbent, Certificate certificate, LineSearch line, SolverSettings settings)
+    ModelParts parts, AgentNetwork network, Incumbent incumbent, Certificate certificate, LineSearch line,
+    SolverSettings settings)
 {
     private Arena Arena => parts.Arena;
 
@@ -48,9 +49,11 @@ internal sealed class MethodFactory(
 
     private Pilot CreateAuto()
     {
-        var rounds = new AutoRounds(network, new QuadraticModel(parts), incumbent, certificate, line, settings.BfgsUpdates);
+        var rounds =
+            new AutoRounds(network, new QuadraticModel(parts), incumbent, certificate, line, settings.BfgsUpdates);
         Waypoint? waypoint = settings.Checkpoint is null ? null : new Waypoint(Arena);
-        return new Pilot(network, incumbent, certificate, new Navigator(rounds, incumbent, certificate, waypoint, settings.OnPlan));
+        return new Pilot(
+            network, incumbent, certificate, new Navigator(rounds, incumbent, certificate, waypoint, settings.OnPlan));
     }
 
     private FixedMethod CreateFixed()
@@ -75,7 +78,8 @@ internal sealed class MethodFactory(
         if (settings.Curvature != CurvatureKind.Limited)
         {
             parts.Costs.RequirePaperFits(All.Size, capped: settings.CurvatureCap is not null);
-            return shift => new ShiftedBfgs(() => parts.Algebra.NewSymmetric(Arena), All.Size, shift, parameters.B0Inverse, settings.CurvatureCap);
+            return shift => new ShiftedBfgs(
+                () => parts.Algebra.NewSymmetric(Arena), All.Size, shift, parameters.B0Inverse, settings.CurvatureCap);
         }
 
         Pooled<double> ones = Arena.New<double>(All.Size);

@@ -19,7 +19,9 @@ public sealed class Problem
 
     internal IRegularizer? Regularizer { get; private set; }
 
-    /// <summary>Whether the penalty is meant for the coefficients of standardised columns. Results are in the rows' own units.</summary>
+    /// <summary>
+    /// Whether the penalty is meant for the coefficients of standardised columns. Results are in the rows' own units.
+    /// </summary>
     internal bool Standardizes { get; set; }
 
     /// <summary>Whether logistic labels are shares even if they take only two values.</summary>
@@ -39,7 +41,9 @@ public sealed class Problem
 
     internal IReadOnlyList<ILocalLoss> Losses { get; private init; } = [];
 
-    /// <summary>The weighted mean loss over the rows, plus the regulariser. The solver splits the rows over its agents.</summary>
+    /// <summary>
+    /// The weighted mean loss over the rows, plus the regulariser. The solver splits the rows over its agents.
+    /// </summary>
     /// <param name="rows">The data.</param>
     /// <param name="loss">The loss of one row.</param>
     /// <param name="regularizer">A <see cref="Penalty"/>, your own, or null for none.</param>
@@ -47,8 +51,11 @@ public sealed class Problem
     public static Problem FromRows(Rows rows, Loss loss, IRegularizer? regularizer = null, bool intercept = true) =>
         FromData([rows], loss, regularizer, intercept, split: true);
 
-    /// <summary>As <see cref="FromRows"/>, with one agent for each shard. Shards may differ in size or be empty.</summary>
-    public static Problem FromShards(IReadOnlyList<Rows> shards, Loss loss, IRegularizer? regularizer = null, bool intercept = true) =>
+    /// <summary>
+    /// As <see cref="FromRows"/>, with one agent for each shard. Shards may differ in size or be empty.
+    /// </summary>
+    public static Problem FromShards(
+        IReadOnlyList<Rows> shards, Loss loss, IRegularizer? regularizer = null, bool intercept = true) =>
         FromData(shards, loss, regularizer, intercept, split: false);
 
     /// <summary>Σ fᵢ(x) + g(x), with one agent for each loss.</summary>
@@ -77,19 +84,28 @@ public sealed class Problem
         return changed;
     }
 
-    private static Problem FromData(IReadOnlyList<Rows> shards, Loss loss, IRegularizer? regularizer, bool intercept, bool split)
+    private static Problem FromData(
+        IReadOnlyList<Rows> shards, Loss loss, IRegularizer? regularizer, bool intercept, bool split)
     {
         ArgumentNullException.ThrowIfNull(loss);
         Rows[] copied = Copied(shards, "shard");
         int features = copied[0].Features;
         if (Array.FindIndex(copied, shard => shard.Features != features) is int odd and >= 0)
         {
-            throw new BadInputException($"Shard {odd} has {copied[odd].Features} features, but shard 0 has {features}.");
+            throw new BadInputException(
+                $"Shard {odd} has {copied[odd].Features} features, but shard 0 has {features}.");
         }
 
         return features > 0 || intercept
-            ? new Problem(features, regularizer) { Shards = copied, Loss = loss, HasIntercept = intercept, IsSplit = split }
-            : throw new BadInputException("There is nothing to fit: the rows have no features, and there is no intercept.");
+            ? new Problem(features, regularizer)
+            {
+                Shards = copied,
+                Loss = loss,
+                HasIntercept = intercept,
+                IsSplit = split,
+            }
+            : throw new BadInputException(
+                "There is nothing to fit: the rows have no features, and there is no intercept.");
     }
 
     private static T[] Copied<T>(IReadOnlyList<T> items, string noun)
@@ -97,7 +113,8 @@ public sealed class Problem
         ArgumentNullException.ThrowIfNull(items);
         T[] copy = [.. items];
         return copy.Length == 0 ? throw new BadInputException($"At least one {noun} is needed.")
-            : Array.FindIndex(copy, item => item is null) is int missing and >= 0 ? throw new BadInputException($"The {noun} at position {missing} is null.")
+            : Array.FindIndex(copy, item => item is null) is int missing and >= 0
+                ? throw new BadInputException($"The {noun} at position {missing} is null.")
             : copy;
     }
 }

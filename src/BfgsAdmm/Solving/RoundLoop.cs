@@ -28,7 +28,9 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
     /// <summary>The checkpoint that this solve started from, if it did.</summary>
     public Resumption? Resumed { get; private set; }
 
-    /// <summary>The user's coefficients and intercept for the first solve to start from, in place of zero or a checkpoint.</summary>
+    /// <summary>
+    /// The user's coefficients and intercept for the first solve to start from, in place of zero or a checkpoint.
+    /// </summary>
     public double[]? WarmStart { get; init; }
 
     public bool HasSolved => supervisor is not null;
@@ -39,7 +41,8 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
 
     /// <summary>The work of this solve so far. The gradients are the most of any agent in this process.</summary>
     public WorkCounts Counts => new(
-        Round, supervisor!.SafeSteps, setup.Objective.All.Losses.Max(loss => loss.GradientEvaluations), setup.HessianEvaluations, Network.Traffic);
+        Round, supervisor!.SafeSteps, setup.Objective.All.Losses.Max(loss => loss.GradientEvaluations),
+        setup.HessianEvaluations, Network.Traffic);
 
     private AgentNetwork Network => setup.Network;
 
@@ -210,7 +213,8 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
 
     private void SetCounts(WorkCounts counts, long[]? agentGradients = null)
     {
-        (Round, supervisor!.SafeSteps, setup.HessianEvaluations, Network.Traffic) = (counts.Rounds, counts.SafeSteps, counts.Hessians, counts.Traffic);
+        (Round, supervisor!.SafeSteps, setup.HessianEvaluations, Network.Traffic) =
+            (counts.Rounds, counts.SafeSteps, counts.Hessians, counts.Traffic);
         AgentLoss[] losses = setup.Objective.All.Losses;
         for (int agent = 0; agent < losses.Length; agent++)
         {

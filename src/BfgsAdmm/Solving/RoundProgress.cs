@@ -36,10 +36,12 @@ public readonly struct RoundProgress
     /// <summary>Copies the x of one of this process's agents, with the intercept last if there is one.</summary>
     public void CopyAgentPoint(int localAgent, Span<double> point)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)localAgent, (uint)loop.Setup.Network.Hosted, nameof(localAgent));
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
+            (uint)localAgent, (uint)loop.Setup.Network.Hosted, nameof(localAgent));
         ArgumentOutOfRangeException.ThrowIfNotEqual(point.Length, loop.Setup.Units.Users.Dimension, nameof(point));
         using var whole = new Scratch(loop.Setup.Objective.All.Size);
-        loop.Setup.Incumbent.Space.Expand(loop.Method.AgentPoint(loop.Setup.Network.Pools ? 0 : localAgent), whole.Span);
+        loop.Setup.Incumbent.Space.Expand(
+            loop.Method.AgentPoint(loop.Setup.Network.Pools ? 0 : localAgent), whole.Span);
         point.Clear();
         loop.Setup.Units.ToUsers(whole.Span, regularizer: null, point);
     }

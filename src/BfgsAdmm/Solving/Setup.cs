@@ -9,7 +9,9 @@ using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Solving;
 
-/// <summary>A problem set up on its agents: all the parts of a solver, and the state that one solve leaves for the next.</summary>
+/// <summary>
+/// A problem set up on its agents: all the parts of a solver, and the state that one solve leaves for the next.
+/// </summary>
 internal sealed class Setup
 {
     // Margins over the errors of a Hessian from rows or a user's formula, and of one from differences of gradients.
@@ -41,7 +43,8 @@ internal sealed class Setup
 
         Network.EndSetUp();
         Subspace space = settings.Method == Method.Auto ? new Subspace(arena, Objective.All) : Objective.All;
-        (columns, hessian, Incumbent) = (new ColumnProfile(arena, Network, Objective), new WholeHessian(Network), new Incumbent(arena, Objective, space));
+        (columns, hessian, Incumbent) = (new ColumnProfile(arena, Network, Objective), new WholeHessian(Network),
+            new Incumbent(arena, Objective, space));
         var terms = new CostTerms(
             settings.Curvature, settings.MemoryBudget, Network.MostInOneProcess,
             Network.Pools ? 1 : Network.MostInOneProcess,
@@ -199,7 +202,8 @@ internal sealed class Setup
         if (double.IsNaN(Incumbent.Anchor.Value))
         {
             throw new BadInputException(
-                "The objective or its gradient is NaN or infinite at the starting point. Check the loss, the regulariser and any bounds, and that no value is too large to square.");
+                "The objective or its gradient is NaN or infinite at the starting point. "
+                + "Check the loss, the regulariser and any bounds, and that no value is too large to square.");
         }
     }
 }

@@ -25,7 +25,10 @@ internal static class SolveIdentity
     [
         new("ranks", Text(network.Communicator.Size)),
         new("agents", Text(network.Total)),
-        new("partition", problem.IsSplit && network.Total > 1 ? (settings.Partition == Partition.Shuffle ? $"shuffle with seed {Text(settings.Seed)}" : "contiguous") : "none"),
+        new("partition",
+            problem.IsSplit && network.Total > 1
+                ? (settings.Partition == Partition.Shuffle ? $"shuffle with seed {Text(settings.Seed)}" : "contiguous")
+                : "none"),
         new("graph", GraphHash(settings.Graph)),
     ];
 
@@ -37,7 +40,9 @@ internal static class SolveIdentity
     public static Trait[] SharedByRanks(Problem problem, SolverSettings settings, DenseAlgebra algebra) =>
     [
         new("the version", typeof(Solver).Assembly.GetName().Version!.ToString(3)),
-        new("the vector width", $"{64 * Simd.Width} bits on {RuntimeInformation.ProcessArchitecture}{(Fma.IsSupported ? " with FMA" : "")}"),
+        new("the vector width",
+            $"{64 * Simd.Width} bits on "
+            + $"{RuntimeInformation.ProcessArchitecture}{(Fma.IsSupported ? " with FMA" : "")}"),
         .. OfModel(problem),
         new("graph", GraphHash(settings.Graph)),
         new("agents", Text(settings.Agents)),
@@ -46,7 +51,10 @@ internal static class SolveIdentity
         new("the round limit", Text(settings.MaxRounds)),
         new("checkpoints", settings.Checkpoint is null ? "none" : "a store"),
         new("the BLAS mode", settings.Blas.ToString()),
-        new("BLAS", Enum.GetValues<DenseOperation>().Select(operation => algebra.LibraryFor(operation, problem.Dimension)).FirstOrDefault(library => library is not null)?.ToString() ?? "none"),
+        new("BLAS",
+            Enum.GetValues<DenseOperation>().Select(operation => algebra.LibraryFor(operation, problem.Dimension))
+                .FirstOrDefault(library => library is not null)?.ToString()
+            ?? "none"),
         .. OfMethod(settings),
     ];
 
@@ -56,7 +64,9 @@ internal static class SolveIdentity
             new("l2", Text(penalty.L2)),
             new("across-classes", penalty.AcrossClasses ? "yes" : "default"),
             new("group-lasso", Text(penalty.GroupLasso)),
-            new("the hash of the l1 weights, groups and bounds", Hashes.Text(Hashes.Mix(Hashes.Mix(Hashes.Mix(Hashes.Mix(0, penalty.L1Weights.Span), penalty.Groups.Span), penalty.Lower.Span), penalty.Upper.Span))),
+            new("the hash of the l1 weights, groups and bounds", Hashes.Text(Hashes.Mix(
+                Hashes.Mix(Hashes.Mix(Hashes.Mix(0, penalty.L1Weights.Span), penalty.Groups.Span), penalty.Lower.Span),
+                penalty.Upper.Span))),
         ]
         : [new("regulariser", "custom")];
 
@@ -80,11 +90,19 @@ internal static class SolveIdentity
         new("leader", Text(settings.Leader ?? 0)),
         new("curvature-cap", Text(settings.CurvatureCap)),
         new("step-size", Text(settings.StepSize)),
-        new("curvature", settings.Curvature switch { CurvatureKind.Dense => "dense", CurvatureKind.Limited => "limited", _ => $"auto within {Text(settings.MemoryBudget)} bytes" }),
+        new("curvature", settings.Curvature switch
+        {
+            CurvatureKind.Dense => "dense",
+            CurvatureKind.Limited => "limited",
+            _ => $"auto within {Text(settings.MemoryBudget)} bytes",
+        }),
     ];
 
     private static string Text(double? value) => value?.ToString("R", CultureInfo.InvariantCulture) ?? "default";
 
     private static string GraphHash(Graph? graph) =>
-        graph is null ? "none" : Hashes.Text(Enumerable.Range(0, graph.Agents).Aggregate(0UL, (hash, agent) => Hashes.Mix(hash, graph.Neighbours(agent))));
+        graph is null
+            ? "none"
+            : Hashes.Text(Enumerable.Range(0, graph.Agents)
+                .Aggregate(0UL, (hash, agent) => Hashes.Mix(hash, graph.Neighbours(agent))));
 }

@@ -1,6 +1,8 @@
 namespace BfgsAdmm;
 
-/// <summary>The point that a solve reached, how good it is, and what it cost. Counts are for this solve alone.</summary>
+/// <summary>
+/// The point that a solve reached, how good it is, and what it cost. Counts are for this solve alone.
+/// </summary>
 public sealed class SolveResult
 {
     internal SolveResult()
@@ -22,21 +24,28 @@ public sealed class SolveResult
     /// <summary>With <see cref="Loss.Multinomial"/>, the number of classes; otherwise 0.</summary>
     public int Classes => ClassIntercepts.Length;
 
-    /// <summary>With <see cref="Loss.Multinomial"/>, each class's coefficients in turn, which <see cref="Coefficients"/> holds too.</summary>
+    /// <summary>
+    /// With <see cref="Loss.Multinomial"/>, each class's coefficients in turn, which <see cref="Coefficients"/> holds
+    /// too.
+    /// </summary>
     public ReadOnlyMemory<double> ClassCoefficients => Classes > 0 ? Coefficients : default;
 
-    /// <summary>With <see cref="Loss.Multinomial"/>, each class's intercept. They add up to 0, and <see cref="Intercept"/> is 0.</summary>
+    /// <summary>
+    /// With <see cref="Loss.Multinomial"/>, each class's intercept. They add up to 0, and <see cref="Intercept"/> is 0.
+    /// </summary>
     public ReadOnlyMemory<double> ClassIntercepts { get; internal init; }
 
     /// <summary>The whole objective at the returned point.</summary>
     public double Objective { get; internal init; }
 
-    /// <summary>The scale-free optimality residual of the returned point. Its square estimates the objective's relative error.</summary>
+    /// <summary>
+    /// The scale-free optimality residual of the returned point. Its square estimates the objective's relative error.
+    /// </summary>
     public double Residual { get; internal init; }
 
     /// <summary>
-    /// A true upper bound on how far <see cref="Objective"/> is above the minimum, from duality. It is often far above the
-    /// real gap. Null unless a built-in penalty confines every feature; with a loss of your own, by l2 or bounds.
+    /// A true upper bound on how far <see cref="Objective"/> is above the minimum, from duality. It is often far above
+    /// the real gap. Null unless a built-in penalty confines every feature; with a loss of your own, by l2 or bounds.
     /// </summary>
     public double? GapBound { get; internal init; }
 
@@ -46,25 +55,33 @@ public sealed class SolveResult
     /// </summary>
     public ReadOnlyMemory<int> UnboundedFeatures { get; internal init; }
 
-    /// <summary>If the solve stopped short: the features, from 0, that are too nearly dependent for double precision.</summary>
+    /// <summary>
+    /// If the solve stopped short: the features, from 0, that are too nearly dependent for double precision.
+    /// </summary>
     public ReadOnlyMemory<int> UnresolvedFeatures { get; internal init; }
 
-    /// <summary>The largest distance of an agent's own x from the last point checked, over the larger of their lengths.</summary>
+    /// <summary>
+    /// The largest distance of an agent's own x from the last point checked, over the larger of their lengths.
+    /// </summary>
     public double ConsensusResidual { get; internal init; }
 
     /// <summary>Exchanges with the neighbours, or all-reduces where there is no graph.</summary>
     public int Rounds { get; internal init; }
 
-    /// <summary>The round of the checkpoint that the solve resumed from, if any. Counts then include the rounds before it.</summary>
+    /// <summary>
+    /// The round of the checkpoint that the solve resumed from, if any. Counts then include the rounds before it.
+    /// </summary>
     public int? ResumedAtRound { get; internal init; }
 
     /// <summary>
-    /// Whether only the checkpoint's point and counts could be kept, because it came from another revision of the method or
-    /// another number of processes.
+    /// Whether only the checkpoint's point and counts could be kept, because it came from another revision of the
+    /// method or another number of processes.
     /// </summary>
     public bool ResumedWarm { get; internal init; }
 
-    /// <summary>How many of the rounds were safe steps of <see cref="Method.Auto"/>, which are global even over a graph.</summary>
+    /// <summary>
+    /// How many of the rounds were safe steps of <see cref="Method.Auto"/>, which are global even over a graph.
+    /// </summary>
     public int SafeSteps { get; internal init; }
 
     /// <summary>The most gradients that any agent evaluated. A Hessian-vector product counts as one.</summary>
@@ -82,7 +99,10 @@ public sealed class SolveResult
     /// </summary>
     public long? Hops { get; internal init; }
 
-    /// <summary>What all agents sent, as if each ran alone: a vector to each neighbour in an exchange, and one into each reduction.</summary>
+    /// <summary>
+    /// What all agents sent, as if each ran alone: a vector to each neighbour in an exchange, and one into each
+    /// reduction.
+    /// </summary>
     public long BytesSent { get; internal init; }
 
     /// <summary>The time that the solver's constructor took, paid once for all its solves.</summary>
@@ -94,12 +114,18 @@ public sealed class SolveResult
     internal static string? HintFor(SolveStatus status, bool unresolved = false) => status switch
     {
         SolveStatus.Stalled or SolveStatus.MaxRounds when unresolved =>
-            "Some columns are too nearly dependent for double precision. Drop one of them, centre a variable before taking its powers, or add an l2 penalty.",
-        SolveStatus.MaxRounds => "The round limit came before the tolerance. Allow more rounds, or use the auto method if you did not; nearly collinear columns need the most.",
+            "Some columns are too nearly dependent for double precision. Drop one of them, centre a variable before "
+            + "taking its powers, or add an l2 penalty.",
+        SolveStatus.MaxRounds =>
+            "The round limit came before the tolerance. Allow more rounds, or use the auto method if you did not; "
+            + "nearly collinear columns need the most.",
         SolveStatus.Cancelled => "The solve was stopped on request. The result is the point reached so far.",
-        SolveStatus.Stalled => "Progress stopped short of the tolerance. Loosen it; with a loss of your own, check its gradient.",
-        SolveStatus.Diverged => "The steps were too long. Use the auto method, or raise epsilon or lower the step size.",
-        SolveStatus.NoFiniteOptimum => "The classes are separable, so the coefficients could grow for ever. Add an l1 or l2 penalty.",
+        SolveStatus.Stalled =>
+            "Progress stopped short of the tolerance. Loosen it; with a loss of your own, check its gradient.",
+        SolveStatus.Diverged =>
+            "The steps were too long. Use the auto method, or raise epsilon or lower the step size.",
+        SolveStatus.NoFiniteOptimum =>
+            "The classes are separable, so the coefficients could grow for ever. Add an l1 or l2 penalty.",
         _ => null,
     };
 }

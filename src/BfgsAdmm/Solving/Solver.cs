@@ -37,7 +37,8 @@ public sealed class Solver : IDisposable
             settings.Check();
             if (communicator.Size > 1)
             {
-                RankAgreement.Require(communicator, SolveIdentity.SharedByRanks(problem, settings, new DenseAlgebra(settings.Blas)));
+                RankAgreement.Require(
+                    communicator, SolveIdentity.SharedByRanks(problem, settings, new DenseAlgebra(settings.Blas)));
             }
 
             settings = AgentSetup.OverGraph(problem, settings, communicator);
@@ -73,9 +74,14 @@ public sealed class Solver : IDisposable
 
     internal int Features { get; }
 
-    /// <summary>Solves, warm if it has solved before. An exception from a loss or regulariser comes out here and spoils the solver.</summary>
+    /// <summary>
+    /// Solves, warm if it has solved before. An exception from a loss or regulariser comes out here and spoils the
+    /// solver.
+    /// </summary>
     /// <param name="onRound">Called on this thread after each round.</param>
-    /// <param name="cancellation">Ends the solve with <see cref="SolveStatus.Cancelled"/> and the point reached.</param>
+    /// <param name="cancellation">
+    /// Ends the solve with <see cref="SolveStatus.Cancelled"/> and the point reached.
+    /// </param>
     public SolveResult Solve(Action<RoundProgress>? onRound = null, CancellationToken cancellation = default)
     {
         RequireReady();
@@ -130,7 +136,8 @@ public sealed class Solver : IDisposable
     {
         if (state == State.Solving)
         {
-            throw new InvalidOperationException("The solver is solving; cancel the solve and let it return before disposing.");
+            throw new InvalidOperationException(
+                "The solver is solving; cancel the solve and let it return before disposing.");
         }
 
         state = State.Disposed;
@@ -139,7 +146,9 @@ public sealed class Solver : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    /// <summary>The objective at the feasible point nearest to some coefficients and intercept, once the solver has solved.</summary>
+    /// <summary>
+    /// The objective at the feasible point nearest to some coefficients and intercept, once the solver has solved.
+    /// </summary>
     internal double ObjectiveAt(ReadOnlySpan<double> point)
     {
         double[] own = Setup.Units.FromUsers(point);
@@ -147,7 +156,9 @@ public sealed class Solver : IDisposable
         return Setup.Observe(Setup.Objective.All, own);
     }
 
-    /// <summary>The least l1 at which the last result would be a solution, given that it holds all that the lasso sees at 0.</summary>
+    /// <summary>
+    /// The least l1 at which the last result would be a solution, given that it holds all that the lasso sees at 0.
+    /// </summary>
     internal double ZeroingL1(Penalty penalty)
     {
         CoefficientLayout layout = Setup.Units.Solvers;
@@ -174,10 +185,15 @@ public sealed class Solver : IDisposable
     private RoundLoop SetUp(Problem problem, SolverSettings settings, int[]? keptFeatures, double[]? warmStart)
     {
         var setup = new Setup(arena, team, problem, settings, keptFeatures);
-        return new RoundLoop(setup, settings.Checkpoint is CheckpointStore store ? new Checkpointer(arena, store, setup, problem) : null) { WarmStart = warmStart };
+        return new RoundLoop(
+            setup, settings.Checkpoint is CheckpointStore store ? new Checkpointer(arena, store, setup, problem) : null)
+        {
+            WarmStart = warmStart,
+        };
     }
 
-    private int[] UsersFeatures(int[] coordinates) => coordinates.Length == 0 ? [] : [.. coordinates.Select(Setup.Units.FeatureOf).Distinct()];
+    private int[] UsersFeatures(int[] coordinates) =>
+        coordinates.Length == 0 ? [] : [.. coordinates.Select(Setup.Units.FeatureOf).Distinct()];
 
     private void RequireReady()
     {
@@ -185,7 +201,9 @@ public sealed class Solver : IDisposable
         if (state != State.Ready)
         {
             throw new InvalidOperationException(
-                state == State.Solving ? "The solver is already solving." : "An exception interrupted the last solve; create a new solver.");
+                state == State.Solving
+                    ? "The solver is already solving."
+                    : "An exception interrupted the last solve; create a new solver.");
         }
     }
 
@@ -202,13 +220,16 @@ public sealed class Solver : IDisposable
         {
             Status = status,
             Coefficients = point.AsMemory(0, layout.Penalised),
-            ClassIntercepts = layout.Outputs == 1 ? default : layout.HasIntercept ? point.AsMemory(layout.Penalised) : new double[layout.Outputs],
+            ClassIntercepts = layout.Outputs == 1 ? default
+                : layout.HasIntercept ? point.AsMemory(layout.Penalised)
+                : new double[layout.Outputs],
             Intercept = layout.InterceptOf(point) is [double intercept] ? intercept : 0,
             Objective = Setup.Objective.Reported(anchor.Value),
             Residual = verdict.Residual,
             GapBound = verdict.GapBound is double bound ? Setup.Objective.ReportedGap(bound) : null,
             UnboundedFeatures = UsersFeatures(Setup.Diagnosis.UnboundedFeatures(verdict)),
-            UnresolvedFeatures = UsersFeatures(status == SolveStatus.Converged ? [] : Setup.Diagnosis.UnresolvedFeatures(verdict)),
+            UnresolvedFeatures =
+                UsersFeatures(status == SolveStatus.Converged ? [] : Setup.Diagnosis.UnresolvedFeatures(verdict)),
             ConsensusResidual = most[1],
             Rounds = counts.Rounds,
             ResumedAtRound = Loop.Resumed?.Counts.Rounds,

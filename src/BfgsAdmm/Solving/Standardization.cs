@@ -3,7 +3,9 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Solving;
 
-/// <summary>Divides each feature by its weighted standard deviation, and brings coefficients back to the rows' own units.</summary>
+/// <summary>
+/// Divides each feature by its weighted standard deviation, and brings coefficients back to the rows' own units.
+/// </summary>
 internal sealed class Standardization
 {
     // A deviation this small beside the mean is the rounding error of a constant column, which is left as it is.
@@ -12,12 +14,19 @@ internal sealed class Standardization
     private readonly double[] deviations;
     private readonly double[] centres;
 
-    /// <summary>Measures the rows of all processes. Dense rows are centred too where an intercept can make up for it.</summary>
+    /// <summary>
+    /// Measures the rows of all processes. Dense rows are centred too where an intercept can make up for it.
+    /// </summary>
     public Standardization(IReadOnlyList<Rows> shards, Communicator communicator, bool intercept)
     {
         int features = shards[0].Features;
-        double[] weights = SumOverEntries(shards, communicator, (_, _) => 1), sums = SumOverEntries(shards, communicator, (_, value) => value);
-        Span<double> totals = [shards.Sum(rows => Enumerable.Range(0, rows.Count).Sum(rows.WeightOf)), shards.Count(rows => rows.IsSparse && rows.Count > 0)];
+        double[] weights = SumOverEntries(shards, communicator, (_, _) => 1),
+            sums = SumOverEntries(shards, communicator, (_, value) => value);
+        Span<double> totals =
+        [
+            shards.Sum(rows => Enumerable.Range(0, rows.Count).Sum(rows.WeightOf)),
+            shards.Count(rows => rows.IsSparse && rows.Count > 0),
+        ];
         communicator.Sum(totals);
         (double total, bool centred) = (Math.Max(totals[0], double.Epsilon), intercept && totals[1] == 0);
         double[] means = Array.ConvertAll(sums, sum => sum / total);
@@ -28,7 +37,8 @@ internal sealed class Standardization
             // The zeros that sparse rows leave out deviate too.
             double absent = total - weights[j] > 1e-12 * total ? total - weights[j] : 0;
             double deviation = Math.Sqrt((squares[j] + (absent * means[j] * means[j])) / total);
-            deviations[j] = double.IsFinite(deviation) && deviation > LeastDeviation * Math.Abs(means[j]) ? deviation : 1;
+            deviations[j] =
+                double.IsFinite(deviation) && deviation > LeastDeviation * Math.Abs(means[j]) ? deviation : 1;
         }
 
         centres = centred ? means : new double[features];
@@ -46,8 +56,11 @@ internal sealed class Standardization
         return rows.WithValues(new PooledMemory<double>(values).Memory);
     }
 
-    /// <summary>Bounds are given in the rows' own units; the other terms are meant for the scaled coefficients.</summary>
-    public Penalty Apply(Penalty penalty) => penalty with { Lower = Scaled(penalty.Lower), Upper = Scaled(penalty.Upper) };
+    /// <summary>
+    /// Bounds are given in the rows' own units; the other terms are meant for the scaled coefficients.
+    /// </summary>
+    public Penalty Apply(Penalty penalty) =>
+        penalty with { Lower = Scaled(penalty.Lower), Upper = Scaled(penalty.Upper) };
 
     public void Undo(Span<double> coefficients, Span<double> intercept, Penalty? original)
     {
@@ -76,17 +89,20 @@ internal sealed class Standardization
         }
     }
 
-    private static double[] SumOverEntries(IReadOnlyList<Rows> shards, Communicator communicator, Func<int, double, double> term)
+    private static double[] SumOverEntries(
+        IReadOnlyList<Rows> shards, Communicator communicator, Func<int, double, double> term)
     {
         double[] sums = new double[shards[0].Features];
         foreach (Rows rows in shards)
         {
-            rows.ForEachEntry((row, j, at) => sums[j] += rows.WeightOf(row) is double weight and > 0 ? weight * term(j, rows.Values.Span[at]) : 0);
+            rows.ForEachEntry((row, j, at) =>
+                sums[j] += rows.WeightOf(row) is double weight and > 0 ? weight * term(j, rows.Values.Span[at]) : 0);
         }
 
         communicator.Sum(sums);
         return sums;
     }
 
-    private double[] Scaled(ReadOnlyMemory<double> bounds) => [.. bounds.ToArray().Select((bound, j) => bound * deviations[j])];
+    private double[] Scaled(ReadOnlyMemory<double> bounds) =>
+        [.. bounds.ToArray().Select((bound, j) => bound * deviations[j])];
 }

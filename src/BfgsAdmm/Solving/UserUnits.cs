@@ -4,8 +4,9 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Solving;
 
 /// <summary>
-/// Translates between the user's coefficients and the solver's, whose rows may have lost unused features, then have been
-/// standardised, and then have been centred. With several classes the user's lie class after class, and then the intercepts.
+/// Translates between the user's coefficients and the solver's, whose rows may have lost unused features, then have
+/// been standardised, and then have been centred. With several classes the user's lie class after class, and then the
+/// intercepts.
 /// </summary>
 internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardization? Scaling, Centring Centring)
 {
@@ -13,7 +14,9 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
 
     public CoefficientLayout Solvers => Users with { Features = Kept?.Length ?? Users.Features };
 
-    /// <summary>Poses a problem in the solver's terms. Centring is left to the agents, as they copy their rows.</summary>
+    /// <summary>
+    /// Poses a problem in the solver's terms. Centring is left to the agents, as they copy their rows.
+    /// </summary>
     /// <remarks>The posed problem lasts as long as the arena.</remarks>
     public static (UserUnits Units, Problem Posed) Pose(
         Arena arena, Problem problem, int[]? kept, Func<Problem, Centring> centre, Communicator communicator,
@@ -21,11 +24,13 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
     {
         if ((problem.Features + 1L) * Simd.RoundUp(outputs) > int.MaxValue && outputs > 1)
         {
-            throw new BadInputException($"{problem.Features} features and {outputs} classes make more coefficients than one array can hold.");
+            throw new BadInputException(
+                $"{problem.Features} features and {outputs} classes make more coefficients than one array can hold.");
         }
 
         Problem posed = kept is null ? problem : problem.WithShards(rows => FeatureMap.Apply(rows, kept));
-        Standardization? scaling = problem.Standardizes ? new Standardization(posed.Shards, communicator, problem.HasIntercept) : null;
+        Standardization? scaling =
+            problem.Standardizes ? new Standardization(posed.Shards, communicator, problem.HasIntercept) : null;
         posed = scaling is null ? posed : posed.WithShards(rows => scaling.Apply(arena, rows));
         return (new UserUnits(problem.Layout with { Outputs = outputs }, kept, scaling, centre(posed)), posed);
     }
@@ -34,7 +39,9 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
     public int FeatureOf(int coordinate) => UsersFeature(coordinate / Users.Outputs);
 
     public IRegularizer? ToSolvers(IRegularizer? regularizer) =>
-        regularizer is Penalty penalty ? (classPenalties ??= new ClassPenalties(Solvers)).Expand(Scaling?.Apply(penalty) ?? penalty) : regularizer;
+        regularizer is Penalty penalty
+            ? (classPenalties ??= new ClassPenalties(Solvers)).Expand(Scaling?.Apply(penalty) ?? penalty)
+            : regularizer;
 
     /// <summary>Writes into zeros. The user's regulariser has the bounds that rounding must not cross.</summary>
     public void ToUsers(ReadOnlySpan<double> solvers, IRegularizer? regularizer, Span<double> users)
@@ -95,8 +102,8 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
     }
 
     /// <summary>
-    /// Adding one number to every class's coefficient changes no probability. Where it changes no penalty either, this picks the
-    /// coefficients that add up to 0.
+    /// Adding one number to every class's coefficient changes no probability. Where it changes no penalty either, this
+    /// picks the coefficients that add up to 0.
     /// </summary>
     public void CentreClasses(Span<double> users, IRegularizer? regularizer)
     {

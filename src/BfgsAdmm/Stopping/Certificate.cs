@@ -13,7 +13,9 @@ namespace BfgsAdmm.Stopping;
 /// </summary>
 internal sealed class Certificate(ModelParts parts, ICollectives network, WholeObjective objective, double tolerance)
 {
-    /// <summary>The share of each row's steepest curvature that limited curvature adds, as rows can go quite flat.</summary>
+    /// <summary>
+    /// The share of each row's steepest curvature that limited curvature adds, as rows can go quite flat.
+    /// </summary>
     public const double CurvatureFloor = 1e-2;
 
     // A Hessian serves for another point while the objective has moved by less than this share of the yardstick.
@@ -63,7 +65,8 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     /// <summary>The verdict of the gradient alone, which never ends a solve.</summary>
     public Verdict Glance(EvaluatedPoint point)
     {
-        var gap = FirstOrderGap.Of(parts.Team, objective.All.Penalty, parts.Columns.Scales, parts.Space.Coordinates, point.X, point.Gradient);
+        var gap = FirstOrderGap.Of(
+            parts.Team, objective.All.Penalty, parts.Columns.Scales, parts.Space.Coordinates, point.X, point.Gradient);
         return new Verdict
         {
             FirstOrder = gap,
@@ -75,7 +78,8 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     }
 
     /// <summary>
-    /// Judges a point. The method may offer a model, to save taking its Hessian again, which is only read; and a witness.
+    /// Judges a point. The method may offer a model, to save taking its Hessian again, which is only read; and a
+    /// witness.
     /// </summary>
     public Verdict Assess(
         EvaluatedPoint point, Scrutiny scrutiny, QuadraticModel? offered = null, IWitness? witness = null) =>
@@ -89,7 +93,9 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     public Verdict WithBound(Verdict verdict, EvaluatedPoint point)
     {
         double bound = Duality.Bound(objective.All, point.X, point.Gradient, point.Loss);
-        bound = objective.Labels is not null && objective.All.Penalty.ConfinesEveryFeature ? Math.Min(bound, point.Value) : bound;
+        bound = objective.Labels is not null && objective.All.Penalty.ConfinesEveryFeature
+            ? Math.Min(bound, point.Value)
+            : bound;
         return verdict with { GapBound = double.IsFinite(bound) ? bound + verdict.Noise : null };
     }
 
@@ -118,7 +124,8 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     {
         // Built-in losses and penalties are never negative, so the objective bounds its own gap.
         bool isPositive = objective.Labels is not null && objective.All.Penalty.IsBuiltIn;
-        double bound = Math.Min(verdict.GapBound ?? double.PositiveInfinity, isPositive ? point.Value : double.PositiveInfinity);
+        double bound =
+            Math.Min(verdict.GapBound ?? double.PositiveInfinity, isPositive ? point.Value : double.PositiveInfinity);
         return new Evidence(verdict, bound)
         {
             Shape = parts.Shape,
@@ -156,7 +163,8 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
         }
 
         if (!evidence.IsVouched && inquiry.Witness is IWitness witness
-            && Proofs.ByBarrier(evidence, point.Value - witness.Point.Value, witness.ProveGap(terms)) is Finding barrier)
+            && Proofs.ByBarrier(evidence, point.Value - witness.Point.Value, witness.ProveGap(terms))
+                is Finding barrier)
         {
             return (barrier, null);
         }
@@ -182,9 +190,11 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
 
     private ProofTerms TermsFor(Verdict verdict, EvaluatedPoint point, Inquiry inquiry)
     {
-        double target = inquiry.Scrutiny == Scrutiny.Closing ? Math.Max(verdict.FinalGap, verdict.Gap) : verdict.FinalGap;
+        double target =
+            inquiry.Scrutiny == Scrutiny.Closing ? Math.Max(verdict.FinalGap, verdict.Gap) : verdict.FinalGap;
         double noise = ObjectiveScale.NoiseGap(point.Value, verdict.FirstOrder.Energy, parts.Space.Size);
-        return new ProofTerms(target, noise, Math.Max(Proofs.BoundSlack * target, ObjectiveScale.Rounding * Math.Abs(point.Value)))
+        return new ProofTerms(
+            target, noise, Math.Max(Proofs.BoundSlack * target, ObjectiveScale.Rounding * Math.Abs(point.Value)))
         {
             EnoughGain = inquiry.Scrutiny == Scrutiny.Watching ? target : double.PositiveInfinity,
             Seconds = inquiry.Seconds,
@@ -250,7 +260,8 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     {
         Subspace space = parts.Space;
         using var scratch = new Scratch(3L * space.Size);
-        Span<double> x = scratch.Span[..space.Size], gradient = scratch.Span.Slice(space.Size, space.Size), violations = scratch.Span[(2 * space.Size)..];
+        Span<double> x = scratch.Span[..space.Size], gradient = scratch.Span.Slice(space.Size, space.Size),
+            violations = scratch.Span[(2 * space.Size)..];
         space.Compress(point.X, x);
         space.Compress(point.Gradient, gradient);
         space.Penalty.Violations(x, gradient, violations);
@@ -259,5 +270,6 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
         return model.FirstMatrix.Gap(x, violations, gradient);
     }
 
-    private readonly record struct Inquiry(Scrutiny Scrutiny, QuadraticModel? Offered, double Seconds, IWitness? Witness = null);
+    private readonly record struct Inquiry(
+        Scrutiny Scrutiny, QuadraticModel? Offered, double Seconds, IWitness? Witness = null);
 }

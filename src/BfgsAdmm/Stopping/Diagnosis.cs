@@ -6,13 +6,19 @@ using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Stopping;
 
-/// <summary>Names the features whose coefficients mean less than they seem to, from the model of the last verdict.</summary>
+/// <summary>
+/// Names the features whose coefficients mean less than they seem to, from the model of the last verdict.
+/// </summary>
 internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelSummary? labels)
 {
-    /// <summary>Along an exponential tail, Newton's step moves predictions by 1 for ever; at a minimum, none by this.</summary>
+    /// <summary>
+    /// Along an exponential tail, Newton's step moves predictions by 1 for ever; at a minimum, none by this.
+    /// </summary>
     public const double EscapingMove = 0.1;
 
-    /// <summary>The other rows' moves, the error of the coefficients that do converge, stay below this share of that.</summary>
+    /// <summary>
+    /// The other rows' moves, the error of the coefficients that do converge, stay below this share of that.
+    /// </summary>
     public const double StrayShare = 0.02;
 
     // A feature is named if its part in a direction is this share of the largest part.
@@ -37,13 +43,17 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
             : [];
     }
 
-    /// <summary>The features that come so near to being a sum of others that double precision cannot fit their difference.</summary>
+    /// <summary>
+    /// The features that come so near to being a sum of others that double precision cannot fit their difference.
+    /// </summary>
     public int[] UnresolvedFeatures(Verdict verdict)
     {
-        if (verdict.Minimum is not null && Model.FirstMatrix.Sparse is { LeastRemainder: < TroublesomeRemainder } sparse)
+        if (verdict.Minimum is not null
+            && Model.FirstMatrix.Sparse is { LeastRemainder: < TroublesomeRemainder } sparse)
         {
             Subspace space = Model.Space;
-            return [.. sparse.WeakestUnit.ToArray().Where(i => i >= 0 && i < space.Penalty.Features).Select(i => space[i]).Order()];
+            return [.. sparse.WeakestUnit.ToArray().Where(i => i >= 0 && i < space.Penalty.Features)
+                .Select(i => space[i]).Order()];
         }
 
         if (verdict.Minimum is null || !Model.Metric.IsRefined)
@@ -54,14 +64,17 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
         DenseMetric block = Model.FirstMatrix.Block;
         AccurateRoot root = block.Root;
         int column = root.Unresolved >= 0 ? root.Unresolved : root.Independent.Length - 1;
-        if (root.Unresolved < 0 && !(column >= 0 && root.Upper[column, column] < TroublesomeRemainder * Math.Sqrt(block.Undamped[root.Order[column]])))
+        if (root.Unresolved < 0
+            && !(column >= 0
+                && root.Upper[column, column] < TroublesomeRemainder * Math.Sqrt(block.Undamped[root.Order[column]])))
         {
             return [];
         }
 
         using var direction = new Scratch(block.Order);
         root.Remainder(column, direction.Span);
-        return [.. Named(Model.FirstMatrix.BlockSpace, direction.Span, share: NamedShare * NamedShare).Select(j => j.Feature)];
+        return [.. Named(Model.FirstMatrix.BlockSpace, direction.Span, share: NamedShare * NamedShare)
+            .Select(j => j.Feature)];
     }
 
     private int[] Escaping(Subspace space, LineSearch search, ModelMinimum minimum)
@@ -69,11 +82,13 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
         search.Aim(minimum.Step);
         (double escaping, double other) = search.LargestMoves();
         return escaping >= EscapingMove && other <= StrayShare * escaping
-            ? [.. Named(space, minimum.Step).Where(j => !space.Penalty.Confines(j.Position, j.Feature)).Select(j => j.Feature)]
+            ? [.. Named(space, minimum.Step).Where(j => !space.Penalty.Confines(j.Position, j.Feature))
+                .Select(j => j.Feature)]
             : [];
     }
 
-    private IEnumerable<(int Position, int Feature)> Named(Subspace space, ReadOnlySpan<double> direction, double share = NamedShare)
+    private IEnumerable<(int Position, int Feature)> Named(
+        Subspace space, ReadOnlySpan<double> direction, double share = NamedShare)
     {
         double[] parts = new double[space.Penalty.Features];
         for (int i = 0; i < parts.Length; i++)

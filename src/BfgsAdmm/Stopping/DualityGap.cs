@@ -7,20 +7,23 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Stopping;
 
 /// <summary>
-/// A true upper bound on F(x) − F*, for a penalty that confines every feature. The loss f lies above its tangent at x, and
-/// a built-in one above 0, so above s times the tangent for any s from 0 to 1. With that in place of f, the minimum has a
-/// closed form. A lasso makes it finite only for an s that brings the gradient within its reach.
+/// A true upper bound on F(x) − F*, for a penalty that confines every feature. The loss f lies above its tangent at x,
+/// and a built-in one above 0, so above s times the tangent for any s from 0 to 1. With that in place of f, the minimum
+/// has a closed form. A lasso makes it finite only for an s that brings the gradient within its reach.
 /// </summary>
 /// <remarks>
-/// The intercept has no penalty, but it cannot move far unless the coefficients do. Its gradient is therefore charged to
-/// theirs, and so is rounding error.
+/// The intercept has no penalty, but it cannot move far unless the coefficients do. Its gradient is therefore charged
+/// to theirs, and so is rounding error.
 /// </remarks>
 internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSummary? labels)
 {
-    // The scale of a group's gradient is a root of a convex function, which a few steps of Newton's method come close to.
+    // The scale of a group's gradient is a root of a convex function, which a few steps of Newton's method come close
+    // to.
     private const int GroupScaleSteps = 4;
 
-    /// <summary>The bound within a subspace, given a point of it, the loss and its gradient; ∞ if there is none.</summary>
+    /// <summary>
+    /// The bound within a subspace, given a point of it, the loss and its gradient; ∞ if there is none.
+    /// </summary>
     public double Bound(Subspace space, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double loss)
     {
         Regularization penalty = space.Penalty;
@@ -35,7 +38,8 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
             interceptSlope += Math.Abs(gradient[i]) + columns.GradientNoise(space[i], loss);
         }
 
-        InterceptReach reach = interceptSlope > 0 ? labels!.Loss.ReachOfIntercept(loss + penalty.Value(x), labels) : default;
+        InterceptReach reach =
+            interceptSlope > 0 ? labels!.Loss.ReachOfIntercept(loss + penalty.Value(x), labels) : default;
         double doubt = interceptSlope * reach.Leverage / Math.Sqrt(labels?.Loss.TypicalCurvature ?? 1);
         return Bound(space, x, gradient, loss, doubt, interceptSlope * reach.Spread);
     }
@@ -55,7 +59,8 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
         if (labels is not null && excess > 1)
         {
             // A little short of the limit, or rounding could carry the gradient just beyond the lasso's reach.
-            double s = (1 - ColumnProfile.SumError) / excess, lost = labels.Loss.Shape == LossShape.Quadratic ? (1 - s) * (1 - s) : 1 - s;
+            double s = (1 - ColumnProfile.SumError) / excess,
+                lost = labels.Loss.Shape == LossShape.Quadratic ? (1 - s) * (1 - s) : 1 - s;
             bound = Math.Min(bound, Total(tangent, s).Sum + (lost * loss) + (s * free));
         }
 
@@ -79,7 +84,8 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
 
     // The gradient, of which entry j may be off by doubt·√scaleⱼ.
     private readonly ref struct Tangent(
-        Regularization penalty, ReadOnlySpan<int> coordinates, ReadOnlySpan<double> scales, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double doubt)
+        Regularization penalty, ReadOnlySpan<int> coordinates, ReadOnlySpan<double> scales, ReadOnlySpan<double> x,
+        ReadOnlySpan<double> gradient, double doubt)
     {
         private readonly ReadOnlySpan<int> coordinates = coordinates;
         private readonly ReadOnlySpan<double> scales = scales, x = x, gradient = gradient;
@@ -116,8 +122,14 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
             double up = double.IsFinite(term.Upper) ? 0 : error - g, down = double.IsFinite(term.Lower) ? 0 : error + g;
             excess = term.L1 > 0 ? Math.Max(excess, Math.Max(up, down) / term.L1) : excess;
             (g, error) = (s * g, s * error);
-            double rising = term.Upper < 0 ? 0 : GainAt(term, x[i], g, error, Furthest(error - g - term.L1, term.L2, Math.Max(term.Lower, 0), term.Upper));
-            double falling = term.Lower > 0 ? 0 : GainAt(term, x[i], g, error, -Furthest(error + g - term.L1, term.L2, Math.Max(-term.Upper, 0), -term.Lower));
+            double rising = term.Upper < 0
+                ? 0
+                : GainAt(
+                    term, x[i], g, error, Furthest(error - g - term.L1, term.L2, Math.Max(term.Lower, 0), term.Upper));
+            double falling = term.Lower > 0
+                ? 0
+                : GainAt(term, x[i], g, error,
+                    -Furthest(error + g - term.L1, term.L2, Math.Max(-term.Upper, 0), -term.Lower));
             sum += Math.Max(rising, falling);
         }
 
@@ -147,12 +159,15 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
         }
 
         [MethodImpl(Simd.Inline)]
-        private static double Furthest(double pull, double ridge, double least, double most) => pull > 0 ? Math.Clamp(pull / ridge, least, most) : least;
+        private static double Furthest(double pull, double ridge, double least, double most) =>
+            pull > 0 ? Math.Clamp(pull / ridge, least, most) : least;
 
         [MethodImpl(Simd.Inline)]
-        private static double GainAt(in CoordinatePenalty term, double from, double slope, double error, double to) => double.IsFinite(to)
-            ? ((from - to) * (slope + (term.L2 * (from + to) / 2))) + (term.L1 * (Math.Abs(from) - Math.Abs(to))) + (error * (Math.Abs(from) + Math.Abs(to)))
-            : double.PositiveInfinity;
+        private static double GainAt(in CoordinatePenalty term, double from, double slope, double error, double to) =>
+            double.IsFinite(to)
+                ? ((from - to) * (slope + (term.L2 * (from + to) / 2))) + (term.L1 * (Math.Abs(from) - Math.Abs(to)))
+                    + (error * (Math.Abs(from) + Math.Abs(to)))
+                : double.PositiveInfinity;
 
         [MethodImpl(Simd.Inline)]
         private int Coordinate(int i) => coordinates.IsEmpty ? i : coordinates[i];

@@ -6,15 +6,20 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Stopping;
 
-/// <summary>How far a point would be above the minimum if each column's curvature were its typical one, and alone.</summary>
+/// <summary>
+/// How far a point would be above the minimum if each column's curvature were its typical one, and alone.
+/// </summary>
 /// <param name="Whole">½·Σ vⱼ²/scaleⱼ, where v is the subgradient nearest to zero.</param>
 /// <param name="Outside">The part of that which lies outside the working set.</param>
 /// <param name="Energy">½·Σ scaleⱼ·xⱼ²: the gap that a relative error of 1 in x would make.</param>
 internal readonly record struct FirstOrderGap(double Whole, double Outside, double Energy)
 {
-    /// <summary>Measures it from a point and its gradient in all coordinates, for a working set where none stand for all.</summary>
+    /// <summary>
+    /// Measures it from a point and its gradient in all coordinates, for a working set where none stand for all.
+    /// </summary>
     public static FirstOrderGap Of(
-        WorkerTeam team, Regularization penalty, ReadOnlySpan<double> scales, ReadOnlySpan<int> workingSet, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient)
+        WorkerTeam team, Regularization penalty, ReadOnlySpan<double> scales, ReadOnlySpan<int> workingSet,
+        ReadOnlySpan<double> x, ReadOnlySpan<double> gradient)
     {
         if (!penalty.IsBuiltIn)
         {
@@ -42,7 +47,8 @@ internal readonly record struct FirstOrderGap(double Whole, double Outside, doub
 
     // A prox step yields a subgradient u of g at a point p near x. The gap is that of ∇f + u, plus how far u is from
     // being a subgradient at x itself.
-    private static double ByProx(Regularization g, ReadOnlySpan<double> scales, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient)
+    private static double ByProx(
+        Regularization g, ReadOnlySpan<double> scales, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient)
     {
         using var scratch = new Scratch(2L * x.Length);
         Span<double> curvatures = scratch.Span[..x.Length], p = scratch.Span[x.Length..];
@@ -52,7 +58,8 @@ internal readonly record struct FirstOrderGap(double Whole, double Outside, doub
         double here = g.Value(x), sum = 0, slack = here - g.Value(p);
         for (int j = 0; j < x.Length; j++)
         {
-            // Taken from the rounded input of the prox, so that a step lost to rounding cannot pass for a zero residual.
+            // Taken from the rounded input of the prox, so that a step lost to rounding cannot pass for a zero
+            // residual.
             double u = curvatures[j] * (x[j] - (gradient[j] / curvatures[j]) - p[j]);
             sum += (gradient[j] + u) * (gradient[j] + u) / scales[j];
             slack -= u * (x[j] - p[j]);
@@ -61,7 +68,9 @@ internal readonly record struct FirstOrderGap(double Whole, double Outside, doub
         return (sum / 2) + Math.Max(slack - (ObjectiveScale.Rounding * Math.Abs(here)), 0);
     }
 
-    private readonly ref struct SmoothSumming(double ridge, int features, ReadOnlySpan<double> scales, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient) : ISweep
+    private readonly ref struct SmoothSumming(
+        double ridge, int features, ReadOnlySpan<double> scales, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> scales = scales, x = x, gradient = gradient;
 
@@ -80,7 +89,9 @@ internal readonly record struct FirstOrderGap(double Whole, double Outside, doub
     }
 
     private readonly ref struct Summing(
-        PenaltyTerms terms, ReadOnlySpan<double> scales, ReadOnlySpan<int> workingSet, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, ReadOnlySpan<double> known) : ISweep
+        PenaltyTerms terms, ReadOnlySpan<double> scales, ReadOnlySpan<int> workingSet, ReadOnlySpan<double> x,
+        ReadOnlySpan<double> gradient, ReadOnlySpan<double> known)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> scales = scales, x = x, gradient = gradient, known = known;
         private readonly ReadOnlySpan<int> workingSet = workingSet;

@@ -37,7 +37,8 @@ internal sealed class FreeFeatures
         Minimum.Prove(model, point, terms);
         Line.Aim(Minimum.Step);
 
-        // A row that a free feature separates moves by 1 for ever, and has no more to gain than twice what the model says.
+        // A row that a free feature separates moves by 1 for ever, and has no more to gain than twice what the model
+        // says.
         (double escaping, double other) = Line.LargestMoves();
         double move = loss.Shape == LossShape.Exponential ? other : Math.Max(escaping, other) / (loss.Delta ?? 1);
         if (Minimum is not { Finished: true, Resolved: true }
@@ -51,7 +52,8 @@ internal sealed class FreeFeatures
         Space.Expand(Minimum.Step, step);
         model.Parts.Hessian.Multiply(new HessianSite(all, point), step, gradient);
         Vectors.AddScaled(gradient, 1, point.Gradient);
-        return duality.BoundOfConfined(all, point.X, gradient, point.Loss) + Math.Max(2 * Minimum.Decrease, Minimum.Curvature);
+        return duality.BoundOfConfined(all, point.X, gradient, point.Loss)
+            + Math.Max(2 * Minimum.Decrease, Minimum.Curvature);
     }
 
     private void Choose()

@@ -4,8 +4,8 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Stopping;
 
 /// <summary>
-/// A point near the minimum of a <see cref="RoundedObjective"/>. It says more of the optimum than the point made from it
-/// does, since putting coordinates on their kinks upsets the gradient.
+/// A point near the minimum of a <see cref="RoundedObjective"/>. It says more of the optimum than the point made from
+/// it does, since putting coordinates on their kinks upsets the gradient.
 /// </summary>
 internal interface IWitness
 {

@@ -36,10 +36,14 @@ internal readonly record struct ObjectiveScale(double StartValue, double Magnitu
         Rounding * (Math.Abs(value) + Math.Abs(loss) + (Math.Sqrt(Math.Abs(loss)) * Math.Sqrt(energy)));
 
     /// <summary>The gap that is left at the minimum once x and the gradient have been rounded.</summary>
-    public static double NoiseGap(double value, double energy, int coordinates) => RoundingOfX * coordinates * (energy + Math.Abs(value));
+    public static double NoiseGap(double value, double energy, int coordinates) =>
+        RoundingOfX * coordinates * (energy + Math.Abs(value));
 
-    /// <summary>A first-order gap this small is rounding error, and is small beside the problem too, however large x is.</summary>
-    public double RoundingGap(double value, double energy) => RoundingOfX * Math.Min(energy + Math.Abs(value), Magnitude);
+    /// <summary>
+    /// A first-order gap this small is rounding error, and is small beside the problem too, however large x is.
+    /// </summary>
+    public double RoundingGap(double value, double energy) =>
+        RoundingOfX * Math.Min(energy + Math.Abs(value), Magnitude);
 
     /// <summary>The whole drop from the start or what is left of the objective, whichever is less.</summary>
     public double Yardstick(double value, FirstOrderGap gap)

@@ -33,7 +33,9 @@ internal readonly record struct Finding(Proof Proof, double Gap);
 /// <param name="Bound">A true bound on its gap, or ∞.</param>
 internal readonly record struct Evidence(Verdict Verdict, double Bound)
 {
-    /// <summary>The bound, or a lower one that takes the few free features to be where a Newton step puts them.</summary>
+    /// <summary>
+    /// The bound, or a lower one that takes the few free features to be where a Newton step puts them.
+    /// </summary>
     public double Vouching { get; init; } = Bound;
 
     /// <summary>Whether its first-order gap is no more than rounding error.</summary>
@@ -68,7 +70,9 @@ internal static class Proofs
     public static Finding? ByDuality(in Evidence point) =>
         point.Bound <= point.Verdict.FinalGap ? new Finding(Proof.Duality, point.Bound) : null;
 
-    /// <summary>The gradient is zero; or for a user's loss, which offers nothing better, it is rounding error.</summary>
+    /// <summary>
+    /// The gradient is zero; or for a user's loss, which offers nothing better, it is rounding error.
+    /// </summary>
     public static Finding? ByZeroGradient(in Evidence point) =>
         point.Verdict.Gap == 0 || (point.Shape is null && point.IsRoundingError)
             ? new Finding(Proof.ZeroGradient, point.Verdict.Gap)
@@ -78,13 +82,17 @@ internal static class Proofs
     public static Finding? ByVouchedEstimate(in Evidence point, double metricGap) =>
         point.IsVouched ? new Finding(Proof.VouchedEstimate, Estimate(metricGap, point.Vouching)) : null;
 
-    /// <summary>The point is so little above a witness, and that so little above the optimum, that both are within the target.</summary>
+    /// <summary>
+    /// The point is so little above a witness, and that so little above the optimum, that both are within the target.
+    /// </summary>
     public static Finding? ByBarrier(in Evidence point, double aboveWitness, double witnessGap) =>
         Math.Max(aboveWitness + witnessGap, point.Verdict.Gap) is double gap && gap <= point.Verdict.FinalGap
             ? new Finding(Proof.Barrier, gap)
             : null;
 
-    /// <summary>A model was minimised to the end, and a bound vouches for it, or it is smooth and hides nothing.</summary>
+    /// <summary>
+    /// A model was minimised to the end, and a bound vouches for it, or it is smooth and hides nothing.
+    /// </summary>
     public static Finding? ByTrustedModel(in Evidence point, ModelEvidence model)
     {
         bool isTrusted = point.IsVouched || (model.Resolved && point.Shape != LossShape.Pieces);
@@ -94,13 +102,17 @@ internal static class Proofs
             : null;
     }
 
-    /// <summary>A model that is not to be trusted, as at corners, was minimised and its gap has all but vanished.</summary>
+    /// <summary>
+    /// A model that is not to be trusted, as at corners, was minimised and its gap has all but vanished.
+    /// </summary>
     public static Finding? ByVanishedGap(in Evidence point, ModelEvidence model) =>
         model.Finished && model.Gap <= model.Vanishing
             ? new Finding(Proof.VanishedGap, Math.Min(model.Gap, point.Bound))
             : null;
 
-    /// <summary>Where no rule holds: the bound, or the yardstick if there is none, unless more than that is known to be left.</summary>
+    /// <summary>
+    /// Where no rule holds: the bound, or the yardstick if there is none, unless more than that is known to be left.
+    /// </summary>
     public static Finding Unproved(in Evidence point, double known = 0) =>
         new(Proof.None, Math.Max(Math.Min(point.Bound, Math.Max(point.Verdict.Yardstick, known)), point.Verdict.Gap));
 

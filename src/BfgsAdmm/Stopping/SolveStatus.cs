@@ -15,7 +15,9 @@ public enum SolveStatus
     /// <summary>No more progress could be made, usually because of rounding error.</summary>
     Stalled,
 
-    /// <summary>The iterates blew up; the last sound one is returned. <see cref="Method.Auto"/> never ends so.</summary>
+    /// <summary>
+    /// The iterates blew up; the last sound one is returned. <see cref="Method.Auto"/> never ends so.
+    /// </summary>
     Diverged,
 
     /// <summary>The returned point separates the classes and nothing penalises its growth.</summary>

@@ -5,7 +5,9 @@ namespace BfgsAdmm.Stopping;
 /// <summary>How hard the certificate tries where a proof is costly.</summary>
 internal enum Scrutiny
 {
-    /// <summary>The method has more to do, and will do it more cheaply: no Hessian is taken that it did not take.</summary>
+    /// <summary>
+    /// The method has more to do, and will do it more cheaply: no Hessian is taken that it did not take.
+    /// </summary>
     Routine,
 
     /// <summary>The method has done what it can, and will go on from a better point if one is found.</summary>
@@ -43,7 +45,9 @@ internal readonly record struct Verdict
     /// <inheritdoc cref="ObjectiveScale.Noise"/>
     public double Noise { get; init; }
 
-    /// <summary>The minimum of the model around the point, if the certificate had to find it. It lasts until the next verdict.</summary>
+    /// <summary>
+    /// The minimum of the model around the point, if the certificate had to find it. It lasts until the next verdict.
+    /// </summary>
     public ModelMinimum? Minimum { get; init; }
 
     public double Residual => Math.Sqrt(Gap / Yardstick);

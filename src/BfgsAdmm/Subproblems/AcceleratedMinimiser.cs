@@ -15,12 +15,15 @@ internal sealed class AcceleratedMinimiser(IMetric a) : IMinimiser
     private const double Easing = 0.93;
 
     [MethodImpl(Simd.Kernel)]
-    public bool Minimise(Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
+    public bool Minimise(
+        Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
     {
         int n = theta.Length;
         using var scratch = new Scratch(6L * n);
-        Span<double> shape = scratch.Span[..n], ahead = scratch.Span.Slice(n, n), aheadGradient = scratch.Span.Slice(2 * n, n);
-        Span<double> next = scratch.Span.Slice(3 * n, n), step = scratch.Span.Slice(4 * n, n), product = scratch.Span[(5 * n)..];
+        Span<double> shape = scratch.Span[..n], ahead = scratch.Span.Slice(n, n),
+            aheadGradient = scratch.Span.Slice(2 * n, n);
+        Span<double> next = scratch.Span.Slice(3 * n, n), step = scratch.Span.Slice(4 * n, n),
+            product = scratch.Span[(5 * n)..];
         ReadOnlySpan<double> diagonal = a.Diagonal;
         diagonal.CopyTo(shape);
         penalty.Conform(shape);
@@ -58,7 +61,9 @@ internal sealed class AcceleratedMinimiser(IMetric a) : IMinimiser
             next.CopyTo(theta);
             product.CopyTo(gradient);
 
-            target = target < 0 ? Math.Max(accuracy.Relative * bound * bound * firstGap, 2 * accuracy.Absolute / rho) : target;
+            target = target < 0
+                ? Math.Max(accuracy.Relative * bound * bound * firstGap, 2 * accuracy.Absolute / rho)
+                : target;
             if (gap <= target)
             {
                 return true;

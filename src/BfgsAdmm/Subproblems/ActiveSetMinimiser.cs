@@ -17,7 +17,8 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
     // Coordinates that tie at a kink can trade places for ever, with gains of the size of rounding error.
     private const double NegligibleGain = 1e-18;
 
-    public bool Minimise(Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
+    public bool Minimise(
+        Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
     {
         using var scratch = new Scratch(4L * theta.Length);
         Span<double> before = scratch.Span[..theta.Length], product = scratch.Span.Slice(theta.Length, theta.Length);
@@ -38,7 +39,9 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
 
             theta.CopyTo(before);
             face.Match(penalty, theta, rho);
-            totalGain += gain + DescendOnFace(penalty.Terms, theta, gradient, scratch.Pointer + (2 * theta.Length), scratch.Pointer + (3 * theta.Length));
+            totalGain += gain
+                + DescendOnFace(penalty.Terms, theta, gradient, scratch.Pointer + (2 * theta.Length),
+                    scratch.Pointer + (3 * theta.Length));
             Vectors.Combine(before, 1, theta, -1, before);
             metric.Multiply(before, product);
             Vectors.AddScaled(gradient, rho, product);
@@ -61,7 +64,8 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
                 if (change != 0)
                 {
                     gain += curvature * change * change;
-                    faceChanged |= terms[j].HasKinkAt(old) || terms[j].HasKinkAt(theta[j]) || (terms[j].L1 > 0 && old * theta[j] < 0);
+                    faceChanged |= terms[j].HasKinkAt(old) || terms[j].HasKinkAt(theta[j])
+                        || (terms[j].L1 > 0 && old * theta[j] < 0);
                     Vectors.AddScaled(slopes, rho * change, m.Row(j), theta.Length);
                 }
             }
@@ -72,7 +76,8 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
 
     // Goes towards the face's minimum; a coordinate that meets a kink on the way stays there, and the rest go on.
     [MethodImpl(Simd.Kernel)]
-    private double DescendOnFace(PenaltyTerms terms, Span<double> theta, ReadOnlySpan<double> gradient, double* downhill, double* direction)
+    private double DescendOnFace(
+        PenaltyTerms terms, Span<double> theta, ReadOnlySpan<double> gradient, double* downhill, double* direction)
     {
         foreach (int j in face.Members)
         {
@@ -91,7 +96,8 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
             (double length, int blocker, double stop) = (1, -1, 0);
             for (int i = 0; i < members.Length; i++)
             {
-                double x = theta[members[i]], kink = terms[members[i]].HasKinkAt(x) ? x : terms[members[i]].NextKink(x, direction[i]);
+                double x = theta[members[i]],
+                    kink = terms[members[i]].HasKinkAt(x) ? x : terms[members[i]].NextKink(x, direction[i]);
                 if (Math.Abs(kink - x) < length * Math.Abs(direction[i]))
                 {
                     (length, blocker, stop) = ((kink - x) / direction[i], i, kink);

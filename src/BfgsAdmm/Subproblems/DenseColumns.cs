@@ -14,7 +14,9 @@ internal sealed class DenseColumns(Arena arena, Subspace all, ColumnProfile colu
     private readonly Subspace block = new(arena, all);
 
     /// <summary>Those of a working set, with the rest of their groups; null if there are not two.</summary>
-    /// <remarks>A column whose curvature counts by a share that leaves it below the ridge penalty needs no such care.</remarks>
+    /// <remarks>
+    /// A column whose curvature counts by a share that leaves it below the ridge penalty needs no such care.
+    /// </remarks>
     public Subspace? Within(Subspace space, double share)
     {
         if (!space.Penalty.IsBuiltIn || (!hasRows && space.Size > Most))
@@ -30,7 +32,8 @@ internal sealed class DenseColumns(Arena arena, Subspace all, ColumnProfile colu
         for (int position = space.Size - 1; position >= 0 && count < Most; position--)
         {
             int j = space[position];
-            if (counts[j] >= least && share * columns.Scales[j] > space.Penalty.Terms[position].L2 && !chosen[..count].Contains(j))
+            if (counts[j] >= least && share * columns.Scales[j] > space.Penalty.Terms[position].L2
+                && !chosen[..count].Contains(j))
             {
                 ReadOnlySpan<int> group = space.Penalty.GroupAround(j), members = group.IsEmpty ? [j] : group;
                 count += members.TryCopyTo(chosen[count..]) ? members.Length : 0;

@@ -6,8 +6,8 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Subproblems;
 
 /// <summary>
-/// The Cholesky factor of ρM plus a built-in penalty's Hessian, on the face: the coordinates that are not at a kink. When
-/// few of those change it is updated, in O(d²) each, and not computed again.
+/// The Cholesky factor of ρM plus a built-in penalty's Hessian, on the face: the coordinates that are not at a kink.
+/// When few of those change it is updated, in O(d²) each, and not computed again.
 /// </summary>
 internal sealed unsafe class FaceFactor(Arena arena, DenseMetric metric)
 {
@@ -108,7 +108,8 @@ internal sealed unsafe class FaceFactor(Arena arena, DenseMetric metric)
         for (int row = 0; row <= count; row++)
         {
             int from = Math.Max(position + 1, row);
-            new Span<double>(u.Row(row) + from, count + 1 - from).CopyTo(new Span<double>(u.Row(row) + from - 1, count + 1 - from));
+            new Span<double>(u.Row(row) + from, count + 1 - from)
+                .CopyTo(new Span<double>(u.Row(row) + from - 1, count + 1 - from));
         }
 
         for (int row = position; row < count; row++)

@@ -6,8 +6,8 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Subproblems;
 
 /// <summary>
-/// Conjugate gradients on the face that a search ended on. It solves for the step, and so can follow a gradient far smaller
-/// than the one that rounding the point would cause.
+/// Conjugate gradients on the face that a search ended on. It solves for the step, and so can follow a gradient far
+/// smaller than the one that rounding the point would cause.
 /// </summary>
 internal readonly struct FaceSearch(IMetric hessian, ProjectedBfgs search, double rho)
 {
@@ -59,7 +59,8 @@ internal readonly struct FaceSearch(IMetric hessian, ProjectedBfgs search, doubl
         double share = 1;
         for (int j = 0; j < x.Length; j++)
         {
-            share = step[j] == 0 ? share : Math.Min(share, Math.Abs((terms[j].NextKink(x[j], step[j]) - x[j]) / step[j]));
+            share =
+                step[j] == 0 ? share : Math.Min(share, Math.Abs((terms[j].NextKink(x[j], step[j]) - x[j]) / step[j]));
         }
 
         return share;

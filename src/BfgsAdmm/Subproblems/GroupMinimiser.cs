@@ -6,8 +6,8 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Subproblems;
 
 /// <summary>
-/// For a group penalty and a dense metric. Sweeps of block coordinate descent find which groups are zero. The penalty is
-/// smooth on the others, so Newton's method solves for them, however correlated their columns are.
+/// For a group penalty and a dense metric. Sweeps of block coordinate descent find which groups are zero. The penalty
+/// is smooth on the others, so Newton's method solves for them, however correlated their columns are.
 /// </summary>
 internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face) : IMinimiser
 {
@@ -18,11 +18,13 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
     // Armijo's share of the decrease that the slope foretells.
     private const double SufficientDecrease = 1e-4;
 
-    public bool Minimise(Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
+    public bool Minimise(
+        Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
     {
         int n = theta.Length;
         using var scratch = new Scratch(5L * n);
-        Span<double> curvatures = scratch.Span[..n], direction = scratch.Span.Slice(n, n), work = scratch.Span[(2 * n)..];
+        Span<double> curvatures = scratch.Span[..n], direction = scratch.Span.Slice(n, n),
+            work = scratch.Span[(2 * n)..];
         Majorise(penalty, curvatures);
         double totalGain = 0;
         bool wasBlocked = false;
@@ -54,7 +56,8 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
         return false;
     }
 
-    // A diagonal that is no less than each group's block of the metric, by Gershgorin's bound. It is negative outside groups.
+    // A diagonal that is no less than each group's block of the metric, by Gershgorin's bound. It is negative outside
+    // groups.
     private void Majorise(Regularization penalty, Span<double> curvatures)
     {
         ReadOnlySpan<double> diagonal = metric.Diagonal;
@@ -75,7 +78,8 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
 
     [MethodImpl(Simd.Kernel)]
     private bool Sweep(
-        Regularization penalty, double rho, ReadOnlySpan<double> curvatures, Span<double> theta, Span<double> gradient, Span<double> next, ref double gain)
+        Regularization penalty, double rho, ReadOnlySpan<double> curvatures, Span<double> theta, Span<double> gradient,
+        Span<double> next, ref double gain)
     {
         PenaltyTerms terms = penalty.Terms;
         bool faceChanged = false;
@@ -99,14 +103,17 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
         {
             if (curvatures[j] < 0)
             {
-                faceChanged |= Move(j, terms[j].Minimise(theta[j], gradient[j], rho * metric.Diagonal[j]), rho, theta, gradient, ref gain);
+                faceChanged |= Move(
+                    j, terms[j].Minimise(theta[j], gradient[j], rho * metric.Diagonal[j]), rho, theta, gradient,
+                    ref gain);
             }
         }
 
         return faceChanged;
     }
 
-    private bool IsBestAtZero(PenaltyTerms terms, GroupTerm term, double rho, ReadOnlySpan<double> theta, ReadOnlySpan<double> gradient)
+    private bool IsBestAtZero(
+        PenaltyTerms terms, GroupTerm term, double rho, ReadOnlySpan<double> theta, ReadOnlySpan<double> gradient)
     {
         double pull = 0;
         foreach (int i in term.Members)
@@ -130,7 +137,9 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
         return from == 0 != (to == 0);
     }
 
-    private double NewtonStep(Regularization penalty, double rho, ReadOnlySpan<double> theta, ReadOnlySpan<double> gradient, Span<double> direction, Span<double> work)
+    private double NewtonStep(
+        Regularization penalty, double rho, ReadOnlySpan<double> theta, ReadOnlySpan<double> gradient,
+        Span<double> direction, Span<double> work)
     {
         Span<double> violations = work[..theta.Length], ordered = work[theta.Length..];
         face.Match(penalty, theta, rho);
@@ -148,7 +157,8 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
 
     // Halves the step, with what crosses zero left there, until the objective falls. The first crossing is tried too.
     private double Descend(
-        Regularization penalty, double rho, Span<double> theta, Span<double> gradient, ReadOnlySpan<double> direction, double decrement, Span<double> work, out bool isBlocked)
+        Regularization penalty, double rho, Span<double> theta, Span<double> gradient, ReadOnlySpan<double> direction,
+        double decrement, Span<double> work, out bool isBlocked)
     {
         int n = theta.Length;
         Span<double> trial = work[..n], step = work.Slice(n, n), product = work[(2 * n)..];
@@ -158,7 +168,8 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
             double firstCrossing = Project(penalty, theta, direction, t, trial);
             Vectors.Combine(step, 1, trial, -1, theta);
             metric.Multiply(step, product);
-            double change = Vectors.Dot(step, gradient) + (rho / 2 * Vectors.Dot(step, product)) + penalty.Change(theta, trial);
+            double change =
+                Vectors.Dot(step, gradient) + (rho / 2 * Vectors.Dot(step, product)) + penalty.Change(theta, trial);
             if (change < -SufficientDecrease * t * decrement)
             {
                 trial.CopyTo(theta);
@@ -174,20 +185,23 @@ internal sealed unsafe class GroupMinimiser(DenseMetric metric, FaceFactor face)
         return 0;
     }
 
-    private static double Project(Regularization penalty, ReadOnlySpan<double> theta, ReadOnlySpan<double> direction, double t, Span<double> trial)
+    private static double Project(Regularization penalty, ReadOnlySpan<double> theta, ReadOnlySpan<double> direction,
+        double t, Span<double> trial)
     {
         PenaltyTerms terms = penalty.Terms;
         double first = double.PositiveInfinity;
         for (int j = 0; j < theta.Length; j++)
         {
-            double crossing = terms[j].L1 > 0 && theta[j] * direction[j] < 0 ? -theta[j] / direction[j] : double.PositiveInfinity;
+            double crossing =
+                terms[j].L1 > 0 && theta[j] * direction[j] < 0 ? -theta[j] / direction[j] : double.PositiveInfinity;
             (trial[j], first) = (crossing <= t ? 0 : theta[j] + (t * direction[j]), Math.Min(first, crossing));
         }
 
         for (int group = 0; group < penalty.Groups; group++)
         {
             GroupTerm term = penalty.Group(group);
-            double inward = -term.Dot(theta, direction), crossing = inward > 0 ? term.Dot(theta, theta) / inward : double.PositiveInfinity;
+            double inward = -term.Dot(theta, direction),
+                crossing = inward > 0 ? term.Dot(theta, theta) / inward : double.PositiveInfinity;
             first = Math.Min(first, crossing);
             if (crossing <= t)
             {

@@ -7,7 +7,8 @@ namespace BfgsAdmm.Subproblems;
 /// <param name="Absolute">The gap.</param>
 /// <param name="MostProducts">After this many it gives up.</param>
 /// <param name="EnoughGain">It may also give up once it has gained this much.</param>
-internal readonly record struct Accuracy(double Relative, double Absolute, int MostProducts, double EnoughGain = double.PositiveInfinity)
+internal readonly record struct Accuracy(
+    double Relative, double Absolute, int MostProducts, double EnoughGain = double.PositiveInfinity)
 {
     /// <summary>If above 0, a minimiser by products goes on down to this gap on its last face.</summary>
     public double OnFace { get; init; }
@@ -20,8 +21,8 @@ internal readonly record struct Accuracy(double Relative, double Absolute, int M
 internal interface IMinimiser
 {
     /// <summary>
-    /// Goes from θ, given the quadratic's gradient there, and keeps that gradient up to date. Returns whether it finished;
-    /// if not, θ is merely no worse than it was.
+    /// Goes from θ, given the quadratic's gradient there, and keeps that gradient up to date. Returns whether it
+    /// finished; if not, θ is merely no worse than it was.
     /// </summary>
     bool Minimise(Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy);
 }

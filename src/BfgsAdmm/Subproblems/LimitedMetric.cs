@@ -4,13 +4,16 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Subproblems;
 
-/// <summary>A Hessian that is known by its products with the rows, and by a part of it that preconditions them.</summary>
+/// <summary>
+/// A Hessian that is known by its products with the rows, and by a part of it that preconditions them.
+/// </summary>
 internal sealed class LimitedMetric : ModelMetric
 {
     /// <summary>No search takes more products than this.</summary>
     public const int MostProducts = 3000;
 
-    // Dense columns no more dependent than this do better under a diagonal, as a block upsets their balance with the others.
+    // Dense columns no more dependent than this do better under a diagonal, as a block upsets their balance with the
+    // others.
     private const double HarmlessEigenvalue = 1e-2;
 
     private readonly IMinimiser byBfgs, byProx;
@@ -73,7 +76,9 @@ internal sealed class LimitedMetric : ModelMetric
     /// <summary>Allocates what <see cref="BuildSparse"/> needs.</summary>
     public SparseMetric ReserveSparse() => sparse ??= new SparseMetric(Parts.Arena, Parts.Links.Value, Parts.Columns);
 
-    /// <summary>The product with the Hessian itself, whose rows must still be those of the point it was built at.</summary>
+    /// <summary>
+    /// The product with the Hessian itself, whose rows must still be those of the point it was built at.
+    /// </summary>
     public override void Multiply(ReadOnlySpan<double> x, Span<double> product)
     {
         Parts.Meter.Spend(productSeconds);
@@ -100,8 +105,9 @@ internal sealed class LimitedMetric : ModelMetric
         return finished;
     }
 
-    // Columns that the metric holds apart can be nearly dependent, as indicators and a power of the year are. That hides
-    // a direction behind a gradient as small as the rounding error of its sums, so the search goes on down to there.
+    // Columns that the metric holds apart can be nearly dependent, as indicators and a power of the year are. That
+    // hides a direction behind a gradient as small as the rounding error of its sums, so the search goes on down to
+    // there.
     public override Accuracy ProofAccuracy(EvaluatedPoint around, ProofTerms terms) =>
         new(0, terms.GapFor(0), (int)Math.Min(MostProducts, terms.Seconds / productSeconds / 2), terms.EnoughGain)
         {

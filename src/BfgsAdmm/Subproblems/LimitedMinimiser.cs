@@ -5,8 +5,8 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Subproblems;
 
 /// <summary>
-/// For a built-in penalty and a Hessian that is known by its products: one product a step of limited-memory BFGS. With a
-/// smooth penalty each step is exact, which makes it conjugate gradients.
+/// For a built-in penalty and a Hessian that is known by its products: one product a step of limited-memory BFGS. With
+/// a smooth penalty each step is exact, which makes it conjugate gradients.
 /// </summary>
 internal sealed class LimitedMinimiser(IMetric hessian, ProjectedBfgs search) : IMinimiser
 {
@@ -14,7 +14,8 @@ internal sealed class LimitedMinimiser(IMetric hessian, ProjectedBfgs search) : 
     private const int LongVector = 100_000;
     private const int PairsOfLongVectors = 4;
 
-    public bool Minimise(Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
+    public bool Minimise(
+        Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
     {
         search.Resize(theta.Length);
         theta.CopyTo(search.Point);
@@ -37,14 +38,17 @@ internal sealed class LimitedMinimiser(IMetric hessian, ProjectedBfgs search) : 
     }
 
     private void Start(double rho) => search.Start(
-        search.Point.Length > LongVector ? PairsOfLongVectors : PairHistory.MostPairs, inSingles: false, scale: 1 / rho);
+        search.Point.Length > LongVector ? PairsOfLongVectors : PairHistory.MostPairs, inSingles: false,
+        scale: 1 / rho);
 
     private bool Descend(Regularization penalty, double rho, Accuracy accuracy)
     {
         using var scratch = new Scratch(search.Point.Length);
         Start(rho);
         double target = Math.Max(accuracy.Relative * search.Gap, rho * accuracy.Absolute), gain = 0;
-        for (int products = 0; products < accuracy.MostProducts && search.Gap > target && gain < accuracy.EnoughGain && !search.IsStuck; products++)
+        for (int products = 0;
+            products < accuracy.MostProducts && search.Gap > target && gain < accuracy.EnoughGain && !search.IsStuck;
+            products++)
         {
             gain += penalty.IsSmooth ? StepExactly(penalty, rho) : StepOrShorten(rho, scratch.Span);
         }
@@ -59,7 +63,8 @@ internal sealed class LimitedMinimiser(IMetric hessian, ProjectedBfgs search) : 
         double slope = search.Aim();
         ReadOnlySpan<double> direction = search.Direction, features = direction[..penalty.Features];
         hessian.Multiply(direction, product);
-        double t = -slope / ((rho * Vectors.Dot(direction, product)) + (penalty.Terms[0].L2 * Vectors.Dot(features, features)));
+        double t = -slope
+            / ((rho * Vectors.Dot(direction, product)) + (penalty.Terms[0].L2 * Vectors.Dot(features, features)));
         if (!(t > 0 && double.IsFinite(t)))
         {
             return double.NaN;

@@ -26,7 +26,8 @@ internal sealed class MetricProx
         penalty.IsSeparable ? activeSet : penalty.IsBuiltIn ? groupNewton : accelerated;
 
     /// <summary>Minimises g(θ) − dualᵀθ + (ρ/2)‖θ − centre‖²_M, starting from θ.</summary>
-    public void Solve(Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta)
+    public void Solve(
+        Regularization penalty, ReadOnlySpan<double> centre, ReadOnlySpan<double> dual, double rho, Span<double> theta)
     {
         using var scratch = new Scratch(2L * theta.Length);
         Span<double> gradient = scratch.Span[..theta.Length], distance = scratch.Span[theta.Length..];

@@ -19,7 +19,9 @@ internal enum MetricKind
     Whole,
 }
 
-/// <summary>What a <see cref="QuadraticModel"/> knows of its Hessian, and so how the model is minimised and trusted.</summary>
+/// <summary>
+/// What a <see cref="QuadraticModel"/> knows of its Hessian, and so how the model is minimised and trusted.
+/// </summary>
 internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetric
 {
     /// <summary>A proof's own search may leave this share of the gap.</summary>
@@ -33,7 +35,9 @@ internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetr
 
     public abstract MetricKind Kind { get; }
 
-    /// <summary>The objective where the curvature was taken; NaN when there is none for the present working set.</summary>
+    /// <summary>
+    /// The objective where the curvature was taken; NaN when there is none for the present working set.
+    /// </summary>
     public double BuiltAt { get => spaceVersion == Space.Version ? field : double.NaN; protected set; } = double.NaN;
 
     /// <summary>Whether its dense part needed an <see cref="AccurateRoot"/>.</summary>
@@ -64,7 +68,9 @@ internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetr
 
     public void Forget() => BuiltAt = double.NaN;
 
-    /// <summary>Adds a multiple of the typical curvatures, and always enough to outweigh the Hessian's own error.</summary>
+    /// <summary>
+    /// Adds a multiple of the typical curvatures, and always enough to outweigh the Hessian's own error.
+    /// </summary>
     public virtual void Damp(double damping)
     {
         Damping = damping;
@@ -91,7 +97,9 @@ internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetr
     /// <summary>Whether the allowance for the Hessian's error has shaped a step.</summary>
     public virtual bool Blurs(ModelMinimum step) => false;
 
-    /// <summary>Makes the Hessian at a point as accurate as the rows allow. False if there is nothing to gain.</summary>
+    /// <summary>
+    /// Makes the Hessian at a point as accurate as the rows allow. False if there is nothing to gain.
+    /// </summary>
     public virtual bool TryRefine(EvaluatedPoint at) => false;
 
     protected void Begin(HessianSite site, Subspace? block)

@@ -6,7 +6,9 @@ namespace BfgsAdmm.Subproblems;
 /// <summary>What a proof asks of a model's minimum.</summary>
 /// <param name="Gap">The gap that is to be shown.</param>
 /// <param name="Noise">The gap that rounding the point can cause, below which nothing can be shown.</param>
-/// <param name="Harmless">What the directions that the Hessian's error hides may be worth, if that can be bounded.</param>
+/// <param name="Harmless">
+/// What the directions that the Hessian's error hides may be worth, if that can be bounded.
+/// </param>
 internal readonly record struct ProofTerms(double Gap, double Noise, double Harmless)
 {
     // Where a Hessian's least eigenvalue cannot be measured, it is taken to be no less than this.
@@ -18,11 +20,15 @@ internal readonly record struct ProofTerms(double Gap, double Noise, double Harm
     /// <summary>What a search by products may cost.</summary>
     public double Seconds { get; init; } = double.PositiveInfinity;
 
-    /// <summary>The gradient's gap that shows it, given the least eigenvalue in units where the diagonal is 1.</summary>
+    /// <summary>
+    /// The gradient's gap that shows it, given the least eigenvalue in units where the diagonal is 1.
+    /// </summary>
     public double GapFor(double eigenvalue) => Math.Max(Math.Max(eigenvalue, LeastAssumedEigenvalue) * Gap, Noise);
 }
 
-/// <summary>What <see cref="ModelMetric.Minimise"/> works on. The point starts as the origin, and the product as its gradient.</summary>
+/// <summary>
+/// What <see cref="ModelMetric.Minimise"/> works on. The point starts as the origin, and the product as its gradient.
+/// </summary>
 internal readonly struct ModelPoints(VectorBank vectors)
 {
     public Span<double> Point => vectors[0];
@@ -57,7 +63,9 @@ internal sealed class ModelMinimum(Arena arena)
     /// <summary>Whether the minimiser reached the accuracy asked of it.</summary>
     public bool Finished { get; private set; }
 
-    /// <summary>Whether no direction can hide in the Hessian's error. It is known only after <see cref="Prove"/>.</summary>
+    /// <summary>
+    /// Whether no direction can hide in the Hessian's error. It is known only after <see cref="Prove"/>.
+    /// </summary>
     public bool Resolved { get; private set; }
 
     /// <summary>How much lower the model is there.</summary>
@@ -73,7 +81,8 @@ internal sealed class ModelMinimum(Arena arena)
     public double StepEnergy { get; private set; }
 
     /// <summary>The damping that would double the curvature along the step.</summary>
-    public double DoublingDamping => Curvature > 0 && double.IsFinite(Curvature / StepEnergy) ? Curvature / (2 * StepEnergy) : 0;
+    public double DoublingDamping =>
+        Curvature > 0 && double.IsFinite(Curvature / StepEnergy) ? Curvature / (2 * StepEnergy) : 0;
 
     private ModelPoints Points => new(vectors);
 
@@ -106,7 +115,8 @@ internal sealed class ModelMinimum(Arena arena)
     {
         vectors.Resize(other.vectors.Length);
         vectors.Storage.CopyFrom(other.vectors.Storage);
-        (Finished, Decrease, Slope, Curvature, StepEnergy) = (other.Finished, other.Decrease, other.Slope, other.Curvature, other.StepEnergy);
+        (Finished, Decrease, Slope, Curvature, StepEnergy) =
+            (other.Finished, other.Decrease, other.Slope, other.Curvature, other.StepEnergy);
     }
 
     private void Minimise(QuadraticModel model, EvaluatedPoint around, Accuracy accuracy)
@@ -126,7 +136,8 @@ internal sealed class ModelMinimum(Arena arena)
             length += scales[space[i]] * Step[i] * Step[i];
         }
 
-        (Curvature, Slope) = (Vectors.Dot(Step, Subgradient), Vectors.Dot(Step, gradient) + space.Penalty.Change(Origin, Point));
+        (Curvature, Slope) =
+            (Vectors.Dot(Step, Subgradient), Vectors.Dot(Step, gradient) + space.Penalty.Change(Origin, Point));
         Decrease = -Slope - (Curvature / 2);
         StepEnergy = length / 2;
         Finished &= double.IsFinite(Decrease);

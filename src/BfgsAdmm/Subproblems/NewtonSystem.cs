@@ -25,18 +25,23 @@ internal sealed class NewtonSystem
 
     public NewtonSystem(ModelParts parts, RoundedObjective rounded)
     {
-        (this.parts, this.rounded, SparseLinks links, int outputs) = (parts, rounded, parts.Links.Value, parts.Columns.Outputs);
-        (sparse, shifts) = (new SparseMetric(parts.Arena, links, parts.Columns), new ClassShifts(parts.Arena, parts.Space, parts.Columns));
-        byRows = parts.Costs.RowsAreTogether ? new RowMetric(parts.Arena, parts.Algebra, parts.Team, links, outputs) : null;
+        (this.parts, this.rounded, SparseLinks links, int outputs) =
+            (parts, rounded, parts.Links.Value, parts.Columns.Outputs);
+        (sparse, shifts) = (new SparseMetric(parts.Arena, links, parts.Columns),
+            new ClassShifts(parts.Arena, parts.Space, parts.Columns));
+        byRows =
+            parts.Costs.RowsAreTogether ? new RowMetric(parts.Arena, parts.Algebra, parts.Team, links, outputs) : null;
     }
 
     private Subspace Space => parts.Space;
 
-    // Where the penalty's Hessian is its diagonal, the shifts of classes follow from it alone, free of the loss's rounding
-    // error. Otherwise they are only part of the metric.
+    // Where the penalty's Hessian is its diagonal, the shifts of classes follow from it alone, free of the loss's
+    // rounding error. Otherwise they are only part of the metric.
     private bool EliminatesShifts => Space.Penalty.Groups == 0;
 
-    /// <summary>Takes the working set as it now is; and for a new run, forgets what the sparse metric has cost.</summary>
+    /// <summary>
+    /// Takes the working set as it now is; and for a new run, forgets what the sparse metric has cost.
+    /// </summary>
     public void Start(bool isNewRun)
     {
         (productSeconds, isIndexed) = (parts.Costs.Of(Space).Product, false);
@@ -44,10 +49,11 @@ internal sealed class NewtonSystem
     }
 
     /// <summary>
-    /// Writes the step from a linearised point, and returns what it gains in the model. Errors that are small beside the
-    /// given gain do not matter.
+    /// Writes the step from a linearised point, and returns what it gains in the model. Errors that are small beside
+    /// the given gain do not matter.
     /// </summary>
-    public double Solve(EvaluatedPoint at, ReadOnlySpan<double> x, Span<double> gradient, Span<double> step, double least)
+    public double Solve(
+        EvaluatedPoint at, ReadOnlySpan<double> x, Span<double> gradient, Span<double> step, double least)
     {
         double gain = Minimise(new Equations(this, at, x, least, proof: null), gradient, step, patience).Gain;
         sparseSeconds = usesRows ? sparseSeconds : (products + SparseMetric.BuildingProducts) * productSeconds;
@@ -57,14 +63,18 @@ internal sealed class NewtonSystem
         return gain;
     }
 
-    /// <summary>The same gain, found with the care of a proof; ∞ if it is more than the proof's gap, or cannot be told.</summary>
+    /// <summary>
+    /// The same gain, found with the care of a proof; ∞ if it is more than the proof's gap, or cannot be told.
+    /// </summary>
     public double Prove(EvaluatedPoint at, ReadOnlySpan<double> x, Span<double> gradient, ProofTerms terms)
     {
         using var step = new Scratch(x.Length);
         double noise = ColumnProfile.NoiseOfSums(x.Length, at.Value);
         var equations = new Equations(this, at, x, terms.Gap, noise);
         (double gap, double gain) = Minimise(equations, gradient, step.Span, LimitedMetric.MostProducts);
-        return gap <= noise && (usesRows || sparse.LeastRemainder >= AccurateRoot.Resolvable) ? gain : double.PositiveInfinity;
+        return gap <= noise && (usesRows || sparse.LeastRemainder >= AccurateRoot.Resolvable)
+            ? gain
+            : double.PositiveInfinity;
     }
 
     private (double Gap, double Gain) Minimise(Equations equations, Span<double> gradient, Span<double> step, int most)
@@ -182,6 +192,7 @@ internal sealed class NewtonSystem
         // While the products have cost less than the metric, a step goes on as far as double precision allows.
         public bool IsDone(double gap, double gain) => proof is double noise
             ? gap <= noise || gain > matters
-            : gap <= Math.Pow(Accuracy, owner.products < SparseMetric.BuildingProducts / 2 ? 4 : 1) * Math.Max(gain, matters);
+            : gap <= Math.Pow(Accuracy, owner.products < SparseMetric.BuildingProducts / 2 ? 4 : 1)
+                * Math.Max(gain, matters);
     }
 }

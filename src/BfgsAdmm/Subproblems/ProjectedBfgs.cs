@@ -6,9 +6,9 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Subproblems;
 
 /// <summary>
-/// Limited-memory BFGS for a smooth function plus a built-in penalty. Coordinates on the face take the quasi-Newton step,
-/// those at a kink take a prox step, and the prox in the first matrix P stops whatever would cross a kink. The caller
-/// evaluates: <see cref="Propose"/>, write <see cref="TrialGradient"/>, <see cref="Conclude"/>.
+/// Limited-memory BFGS for a smooth function plus a built-in penalty. Coordinates on the face take the quasi-Newton
+/// step, those at a kink take a prox step, and the prox in the first matrix P stops whatever would cross a kink. The
+/// caller evaluates: <see cref="Propose"/>, write <see cref="TrialGradient"/>, <see cref="Conclude"/>.
 /// </summary>
 internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric metric)
 {
@@ -57,7 +57,10 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
 
     private Regularization Penalty => metric.Penalty;
 
-    /// <summary>Makes room for <see cref="Point"/> and <see cref="Gradient"/>, which the caller writes before <see cref="Start"/>.</summary>
+    /// <summary>
+    /// Makes room for <see cref="Point"/> and <see cref="Gradient"/>, which the caller writes before
+    /// <see cref="Start"/>.
+    /// </summary>
     public void Resize(int size)
     {
         foreach (Pooled<double> vector in (ReadOnlySpan<Pooled<double>>)[point, trial, violations, direction])
@@ -135,7 +138,8 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
 
         // To the least of the parabola through what is known, but neither by too little nor by too much.
         double share = -Foretold / (2 * (Change - Foretold));
-        (length, failures) = (length * (share > 0.01 ? Math.Min(share, 0.5) : double.IsFinite(Change) ? 0.01 : 0.001), failures + 1);
+        (length, failures) =
+            (length * (share > 0.01 ? Math.Min(share, 0.5) : double.IsFinite(Change) ? 0.01 : 0.001), failures + 1);
         return false;
     }
 
@@ -179,7 +183,9 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         AddPenaltyCurvature(s, y);
         if (history.Learn(s, y, metric.Face, violations.Span) is double curvature and > 0)
         {
-            Scale = curvature / metric.InverseSquare(Point, y, Trial) is double scale && double.IsNormal(scale) ? scale : Scale;
+            Scale = curvature / metric.InverseSquare(Point, y, Trial) is double scale && double.IsNormal(scale)
+                ? scale
+                : Scale;
         }
     }
 
@@ -270,7 +276,8 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         }
 
         using var scratch = new Scratch(3L * order);
-        Span<double> centre = scratch.Span[..order], dual = scratch.Span.Slice(order, order), theta = scratch.Span[(2 * order)..];
+        Span<double> centre = scratch.Span[..order], dual = scratch.Span.Slice(order, order),
+            theta = scratch.Span[(2 * order)..];
         Vectors.Gather(Direction, positions, theta);
         metric.Block.Multiply(theta, dual);
         for (int i = 0; i < order; i++)
@@ -282,7 +289,8 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         }
 
         // Another multiple of the metric needs another factor. Only the plain step depends much on it.
-        metric.Prox.Solve(metric.BlockSpace.Penalty, centre, dual, history.Count > 0 && order == Point.Length && length == 1 ? 1 : 1 / (Scale * length), theta);
+        metric.Prox.Solve(metric.BlockSpace.Penalty, centre, dual,
+            history.Count > 0 && order == Point.Length && length == 1 ? 1 : 1 / (Scale * length), theta);
         for (int i = 0; i < order; i++)
         {
             Trial[positions[i]] = theta[i];

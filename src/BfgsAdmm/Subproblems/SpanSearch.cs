@@ -5,7 +5,9 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Subproblems;
 
-/// <summary>Newton's step and a line search within the span of a few vectors, for rows under a smooth penalty. It reads no rows.</summary>
+/// <summary>
+/// Newton's step and a line search within the span of a few vectors, for rows under a smooth penalty. It reads no rows.
+/// </summary>
 internal readonly unsafe struct SpanSearch(ModelParts parts, StepProducts steps, StepImages images, LineSearch line)
 {
     // A line search ends with one Newton step from a point where the slope is down to a share: a small one at corners.
@@ -16,7 +18,10 @@ internal readonly unsafe struct SpanSearch(ModelParts parts, StepProducts steps,
 
     private double L2 => parts.Space.Penalty.Terms[0].L2;
 
-    /// <summary>Writes the step as shares of the vectors, aims the line, and returns the step's length on it; 0 if there is no way down.</summary>
+    /// <summary>
+    /// Writes the step as shares of the vectors, aims the line, and returns the step's length on it; 0 if there is no
+    /// way down.
+    /// </summary>
     public double Find(Span<double> shares)
     {
         int count = steps.Count;
@@ -31,8 +36,10 @@ internal readonly unsafe struct SpanSearch(ModelParts parts, StepProducts steps,
 
         images.Aim(shares);
         steps.MultiplyProducts(shares, products);
-        var ridge = new PenaltyOnLine(parts.Space.Penalty, slope - Vectors.Dot(shares, derivatives), L2 * Vectors.Dot(shares, products));
-        double length = line.Minimise(ridge, slope, double.PositiveInfinity, parts.Shape == LossShape.Pieces ? SlopeShareAtCorners : SlopeShare);
+        var ridge = new PenaltyOnLine(
+            parts.Space.Penalty, slope - Vectors.Dot(shares, derivatives), L2 * Vectors.Dot(shares, products));
+        double length = line.Minimise(
+            ridge, slope, double.PositiveInfinity, parts.Shape == LossShape.Pieces ? SlopeShareAtCorners : SlopeShare);
         Vectors.Combine(shares, length, shares, 0, shares);
         return length;
     }
@@ -50,7 +57,8 @@ internal readonly unsafe struct SpanSearch(ModelParts parts, StepProducts steps,
                 hessian[column, row] = lossHessian[next++] + (L2 * steps.Product(row, column));
             }
 
-            (hessian[row, row], shares[row]) = (hessian[row, row] > 0 ? (1 + Ridge) * hessian[row, row] : 1, hessian[row, row] > 0 ? -steps.Slopes[row] : 0);
+            (hessian[row, row], shares[row]) = (hessian[row, row] > 0 ? (1 + Ridge) * hessian[row, row] : 1,
+                hessian[row, row] > 0 ? -steps.Slopes[row] : 0);
         }
 
         if (Cholesky.Factor(hessian))

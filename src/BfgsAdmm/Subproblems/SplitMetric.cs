@@ -22,7 +22,8 @@ internal sealed unsafe class SplitMetric
     public SplitMetric(Arena arena, DenseAlgebra algebra, WorkerTeam team, Subspace space)
     {
         (this.team, this.space, BlockSpace, Block) = (team, space, space, new DenseMetric(arena, algebra, team));
-        (diagonal, inverse, positions, Prox) = (arena.New<double>(), arena.New<double>(), arena.New<int>(), new MetricProx(arena, Block));
+        (diagonal, inverse, positions, Prox) =
+            (arena.New<double>(), arena.New<double>(), arena.New<int>(), new MetricProx(arena, Block));
     }
 
     public DenseMetric Block { get; }
@@ -60,7 +61,8 @@ internal sealed unsafe class SplitMetric
         positions.Resize(block?.Size ?? 0);
         for (int i = 0; i < positions.Length; i++)
         {
-            positions.Pointer[i] = block == space ? i : space.IsAll ? block![i] : space.Coordinates.BinarySearch(block![i]);
+            positions.Pointer[i] =
+                block == space ? i : space.IsAll ? block![i] : space.Coordinates.BinarySearch(block![i]);
         }
     }
 
@@ -204,7 +206,8 @@ internal sealed unsafe class SplitMetric
         }
     }
 
-    // A group's term is stiff across its direction only, so the stiffness along it is taken out again (Sherman–Morrison).
+    // A group's term is stiff across its direction only, so the stiffness along it is taken out again
+    // (Sherman–Morrison).
     private void SoftenAlong(GroupTerm term, ReadOnlySpan<double> x, Span<double> solved)
     {
         double norm = term.Norm(x), soft = 0;

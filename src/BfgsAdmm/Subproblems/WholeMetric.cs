@@ -106,7 +106,8 @@ internal sealed class WholeMetric(ModelParts parts, SplitMetric first) : ModelMe
         }
 
         return CanRefine
-            && allowance / (step.Curvature + (Penalty.Terms[0].L2 * Vectors.Dot(step.Step, step.Step))) > NoticeableError;
+            && allowance / (step.Curvature + (Penalty.Terms[0].L2 * Vectors.Dot(step.Step, step.Step)))
+                > NoticeableError;
     }
 
     public override bool TryRefine(EvaluatedPoint at)
@@ -123,8 +124,8 @@ internal sealed class WholeMetric(ModelParts parts, SplitMetric first) : ModelMe
         return true;
     }
 
-    // After this step the undamped model's gradient is off by the damping's pull and by rounding error. A penalty limits
-    // how far each coordinate can go on, and so what that can be worth.
+    // After this step the undamped model's gradient is off by the damping's pull and by rounding error. A penalty
+    // limits how far each coordinate can go on, and so what that can be worth.
     private double HiddenGain(ReadOnlySpan<double> step, EvaluatedPoint around)
     {
         double sum = 0, mostPerPenalty = 0;

@@ -27,7 +27,8 @@ public sealed class FailureTests : IDisposable
     public void ABadLineInASharedFileEndsAllRanks(string mpi, int ranks)
     {
         string file = folder.Write("all.svm", string.Concat(Enumerable.Repeat(GoodRows, 10)) + "1 1:oops\n");
-        AssertOneMessage(new Mpirun(mpi, ranks).Fit(file, "--partition", "contiguous"), $"rank {ranks - 1}: ", "21", "oops");
+        AssertOneMessage(
+            new Mpirun(mpi, ranks).Fit(file, "--partition", "contiguous"), $"rank {ranks - 1}: ", "21", "oops");
     }
 
     [SkippableTheory]
@@ -36,7 +37,8 @@ public sealed class FailureTests : IDisposable
     public void AFailureEndsTheJobWhileRankZeroIsStuckReading(string mpi)
     {
         Tool.Execute(["mkfifo", folder.PathOf("0.svm")]);
-        AssertOneMessage(new Mpirun(mpi, 2).Execute([.. Tool.Launch, "fit", Pattern, "--mpi"]), "rank 1: ", "1.svm: no such file");
+        AssertOneMessage(
+            new Mpirun(mpi, 2).Execute([.. Tool.Launch, "fit", Pattern, "--mpi"]), "rank 1: ", "1.svm: no such file");
     }
 
     [SkippableFact]

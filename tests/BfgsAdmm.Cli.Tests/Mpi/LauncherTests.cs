@@ -9,7 +9,8 @@ public sealed class LauncherTests
     [SkippableTheory]
     [InlineData(OpenMpi)]
     [InlineData(Mpich)]
-    public void ALaunchWithoutTheFlagIsRefused(string mpi) => new Mpirun(mpi, 2).Execute(Fit).AssertRefused("--mpi", "--independent");
+    public void ALaunchWithoutTheFlagIsRefused(string mpi) =>
+        new Mpirun(mpi, 2).Execute(Fit).AssertRefused("--mpi", "--independent");
 
     [Theory]
     [InlineData("SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0", "", 2)]
@@ -19,22 +20,29 @@ public sealed class LauncherTests
     [InlineData("SLURM_JOB_ID=7 SLURM_NTASKS=4 SLURM_PROCID=0", "", 0)]
     public void OnlyAStepOfSeveralTasksCountsAsALaunch(string variables, string flag, int exitCode)
     {
-        (string, string)[] environment = [.. variables.Split(' ').Select(variable => variable.Split('=')).Select(pair => (pair[0], pair[1]))];
-        Outcome outcome = Tool.Execute([.. Fit, .. flag.Split(' ', StringSplitOptions.RemoveEmptyEntries)], limitSeconds: LimitSeconds, environment: environment);
-        Assert.Equal((exitCode, exitCode == 2), (outcome.ExitCode, outcome.Error.Contains("launcher", StringComparison.Ordinal)));
+        (string, string)[] environment =
+            [.. variables.Split(' ').Select(variable => variable.Split('=')).Select(pair => (pair[0], pair[1]))];
+        Outcome outcome = Tool.Execute(
+            [.. Fit, .. flag.Split(' ', StringSplitOptions.RemoveEmptyEntries)], limitSeconds: LimitSeconds,
+            environment: environment);
+        Assert.Equal((exitCode, exitCode == 2),
+            (outcome.ExitCode, outcome.Error.Contains("launcher", StringComparison.Ordinal)));
     }
 
     [SkippableFact]
     public void ALibraryThatDoesNotMatchTheLauncherIsRefused()
     {
-        string library = new Mpirun(Mpich, 1).Execute([.. Tool.Launch, "info", "--json"]).Json.GetProperty("mpi").Text("file")!;
-        new Mpirun(OpenMpi, 2).FitWith($"export BFGS_ADMM_MPI={library}", Tool.Sample).AssertRefused("MPICH", "does not match the launcher");
+        string library =
+            new Mpirun(Mpich, 1).Execute([.. Tool.Launch, "info", "--json"]).Json.GetProperty("mpi").Text("file")!;
+        new Mpirun(OpenMpi, 2).FitWith($"export BFGS_ADMM_MPI={library}", Tool.Sample)
+            .AssertRefused("MPICH", "does not match the launcher");
     }
 
     [SkippableFact]
     public void ANamedLibraryThatIsMissingIsRefused()
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "needs Linux");
-        Tool.Execute([.. Fit, "--mpi"], limitSeconds: LimitSeconds, environment: ("BFGS_ADMM_MPI", "libabsent.so")).AssertRefused("BFGS_ADMM_MPI", "libabsent.so");
+        Tool.Execute([.. Fit, "--mpi"], limitSeconds: LimitSeconds, environment: ("BFGS_ADMM_MPI", "libabsent.so"))
+            .AssertRefused("BFGS_ADMM_MPI", "libabsent.so");
     }
 }

@@ -16,9 +16,12 @@ public sealed class LibraryTests : IDisposable
     {
         ILookup<string, string> seen = RunHost(new Mpirun(mpi, ranks), ranks);
 
-        AssertRankOneFailed(seen["loss throws"], "FormatException: the loss broke", "InvalidOperationException: rank 1: FormatException: the loss broke");
-        AssertRankOneFailed(seen["loss reads null"], "NullReferenceException", "InvalidOperationException: rank 1: NullReferenceException");
-        AssertRankOneFailed(seen["bad input"], "BadInputException: a bad value", "BadInputException: rank 1: a bad value");
+        AssertRankOneFailed(seen["loss throws"], "FormatException: the loss broke",
+            "InvalidOperationException: rank 1: FormatException: the loss broke");
+        AssertRankOneFailed(seen["loss reads null"], "NullReferenceException",
+            "InvalidOperationException: rank 1: NullReferenceException");
+        AssertRankOneFailed(
+            seen["bad input"], "BadInputException: a bad value", "BadInputException: rank 1: a bad value");
         AssertRankOneFailed(seen["rank leaves"], "left", "Rank 1 disposed of its communicator");
         AssertAll(seen["all throw"], "FormatException: the loss broke");
         AssertAll(seen["settings differ"], "the tolerance, but rank 1 has 0.001");
@@ -56,7 +59,11 @@ public sealed class LibraryTests : IDisposable
     /// <summary>Each scenario's outcomes, by rank.</summary>
     private ILookup<string, string> RunHost(Mpirun launcher, int ranks, params string[] arguments)
     {
-        Outcome outcome = launcher.Execute([Tool.Launch[0], Path.Combine(AppContext.BaseDirectory, "BfgsAdmm.MpiHost.dll"), folder.Root, .. arguments]);
+        Outcome outcome = launcher.Execute(
+            [
+                Tool.Launch[0], Path.Combine(AppContext.BaseDirectory, "BfgsAdmm.MpiHost.dll"), folder.Root,
+                .. arguments,
+            ]);
         Assert.True(outcome is { ExitCode: 0, Error: "" }, $"exit code {outcome.ExitCode}: {outcome.Error}");
         return Enumerable.Range(0, ranks).SelectMany(rank => File.ReadLines(folder.PathOf($"rank-{rank}.txt")))
             .Select(line => line.Split(": ", 2)).ToLookup(pair => pair[0], pair => pair[1]);

@@ -3,7 +3,9 @@ using System.Globalization;
 
 namespace BfgsAdmm.Cli.Tests.Mpi;
 
-/// <summary>Starts ranks on this machine, over shared memory and loopback only. Skips the test if the MPI is absent.</summary>
+/// <summary>
+/// Starts ranks on this machine, over shared memory and loopback only. Skips the test if the MPI is absent.
+/// </summary>
 internal sealed class Mpirun(string mpi, int ranks)
 {
     public const string OpenMpi = "openmpi", Mpich = "mpich";
@@ -20,12 +22,16 @@ internal sealed class Mpirun(string mpi, int ranks)
     public Process Start(params object[] command)
     {
         string launcher = $"mpirun.{mpi}";
-        Skip.IfNot(Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, launcher))), $"needs {launcher}");
+        Skip.IfNot(
+            Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)
+                .Any(folder => File.Exists(Path.Combine(folder, launcher))),
+            $"needs {launcher}");
         string[] flags = mpi == Mpich
             ? ["-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo"]
             :
             [
-                "--host", $"localhost:{ranks}", "--bind-to", "none", "--mca", "pml", Layers, "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
+                "--host", $"localhost:{ranks}", "--bind-to", "none", "--mca", "pml", Layers, "--mca", "btl",
+                "self,vader", "--mca", "oob_tcp_if_include", "lo",
                 .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
                 .. ranks > Environment.ProcessorCount ? ["--mca", "mpi_yield_when_idle", "1"] : Array.Empty<string>(),
             ];
@@ -45,14 +51,20 @@ internal sealed class Mpirun(string mpi, int ranks)
 
     public Outcome Fit(params object[] arguments) => FitWith("", arguments);
 
-    /// <summary>Runs <c>fit --mpi --json</c> after a shell command that may use $rank. All ranks must exit with the same code.</summary>
+    /// <summary>
+    /// Runs <c>fit --mpi --json</c> after a shell command that may use $rank. All ranks must exit with the same code.
+    /// </summary>
     public Outcome FitWith(string preparation, params object[] arguments)
     {
         using var codes = new ScratchFolder();
         Outcome outcome = Execute(
-            ["sh", "-c", $"rank=$OMPI_COMM_WORLD_RANK$PMI_RANK\n{preparation}\n\"$@\"; echo $? > \"$0/$rank\"", codes.Root, .. Tool.Launch, "fit", "--mpi", "--json", .. arguments]);
+            [
+                "sh", "-c", $"rank=$OMPI_COMM_WORLD_RANK$PMI_RANK\n{preparation}\n\"$@\"; echo $? > \"$0/$rank\"",
+                codes.Root, .. Tool.Launch, "fit", "--mpi", "--json", .. arguments,
+            ]);
         string[] each = Array.ConvertAll(Directory.GetFiles(codes.Root), File.ReadAllText);
-        Assert.True(each.Length == ranks && each.Distinct().Count() == 1, $"exit codes {string.Concat(each)}{outcome.Error}");
+        Assert.True(
+            each.Length == ranks && each.Distinct().Count() == 1, $"exit codes {string.Concat(each)}{outcome.Error}");
         return outcome with { ExitCode = int.Parse(each[0], CultureInfo.InvariantCulture) };
     }
 }

@@ -17,7 +17,8 @@ public sealed class SameResultTests : IDisposable
     [InlineData(Mpich, 4, "--agents 6")]
     public void PaperHasTheIteratesOfTheThreadedRun(string mpi, int ranks, string network)
     {
-        object[] fit = [Tool.Sample, "--l1", 0.01, "--method", "paper", "--tol", 0, "--max-rounds", 40, .. network.Split(' ')];
+        object[] fit =
+            [Tool.Sample, "--l1", 0.01, "--method", "paper", "--tol", 0, "--max-rounds", 40, .. network.Split(' ')];
 
         JsonElement shared = new Mpirun(mpi, ranks).Fit([.. fit, "--trace", folder.PathOf("ranks.csv")]).Json;
 
@@ -39,8 +40,13 @@ public sealed class SameResultTests : IDisposable
         // Enough features in use for a working set that grows, and for Hessians that are reduced by halves.
         var random = new Random(1);
         string Row(int row) => $"{row % 2}" + string.Concat(Enumerable.Range(1, 150).Where(_ => random.Next(4) == 0)
-            .Select(feature => FormattableString.Invariant($" {feature}:{random.NextDouble() - 0.5 + (0.1 * (row % 2)):0.000}")));
-        object[] fit = [folder.Write("wide.svm", string.Join('\n', Enumerable.Range(0, 1500).Select(Row))), "--l1", 1e-3, .. network.Split(' ')];
+            .Select(feature =>
+                FormattableString.Invariant($" {feature}:{random.NextDouble() - 0.5 + (0.1 * (row % 2)):0.000}")));
+        object[] fit =
+        [
+            folder.Write("wide.svm", string.Join('\n', Enumerable.Range(0, 1500).Select(Row))), "--l1", 1e-3,
+            .. network.Split(' '),
+        ];
 
         Outcome outcome = new Mpirun(mpi, ranks).Fit(fit);
 
@@ -58,8 +64,10 @@ public sealed class SameResultTests : IDisposable
     {
         // A line in the year for each unit, crossed with a category, and errors far beyond δ.
         var random = new Random(1);
-        string Row(int row) => FormattableString.Invariant(
-            $"{random.Next(10_000)} {1 + (2 * (row % 600))}:1 {2 + (2 * (row % 600))}:{2000 + random.Next(20)} {1201 + random.Next(30)}:1");
+        string Row(int row) =>
+            FormattableString.Invariant($"{random.Next(10_000)} {1 + (2 * (row % 600))}:1 ")
+            + FormattableString.Invariant($"{2 + (2 * (row % 600))}:{2000 + random.Next(20)} ")
+            + FormattableString.Invariant($"{1201 + random.Next(30)}:1");
         string file = folder.Write("units.svm", string.Join('\n', Enumerable.Range(0, 3000).Select(Row)));
         object[] fit = [file, "--loss", "huber", "--l2", 1e-7, "--verbose", .. network.Split(' ')];
 
@@ -76,9 +84,16 @@ public sealed class SameResultTests : IDisposable
     public void RanksAgreeOnScalesOffsetsAndTheChosenL1(string mpi, string flags)
     {
         var random = new Random(1);
-        string Row(int row) => FormattableString.Invariant($"{1_700_000_000 + row},{row % 7},{(0.1 * row) + (row % 7) + random.NextDouble():0.000}");
-        string table = folder.Write("times.csv", "time,day,y\n" + string.Join('\n', Enumerable.Range(0, 90).Select(Row)));
-        object[] fit = [table, "--loss", "squared", "--agents", 3, "--partition", "contiguous", "--validation", table, .. flags.Split(' ')];
+        string Row(int row) =>
+            FormattableString.Invariant($"{1_700_000_000 + row},{row % 7},")
+            + FormattableString.Invariant($"{(0.1 * row) + (row % 7) + random.NextDouble():0.000}");
+        string table =
+            folder.Write("times.csv", "time,day,y\n" + string.Join('\n', Enumerable.Range(0, 90).Select(Row)));
+        object[] fit =
+        [
+            table, "--loss", "squared", "--agents", 3, "--partition", "contiguous", "--validation", table,
+            .. flags.Split(' '),
+        ];
 
         JsonElement shared = new Mpirun(mpi, 3).Fit(fit).Json, threaded = Tool.Fit(fit);
 
@@ -93,14 +108,20 @@ public sealed class SameResultTests : IDisposable
     [InlineData(Mpich, 3, false)]
     public void RanksAgreeOnShardsThatEachShowOnlyPartOfTheData(string mpi, int ranks, bool byPattern)
     {
-        string[] shards = ["", "yes 1:1 2:0.5\nyes 1:0.3 3:-1\n", "no 0:1 1:-0.4\nyes 0:-0.5 2:1\n", "no 2:-1 4:2\nno 1:0.2 4:-0.1\n"];
+        string[] shards =
+        [
+            "", "yes 1:1 2:0.5\nyes 1:0.3 3:-1\n", "no 0:1 1:-0.4\nyes 0:-0.5 2:1\n", "no 2:-1 4:2\nno 1:0.2 4:-0.1\n",
+        ];
         string[] files = [.. shards.Select((text, rank) => folder.Write($"shard-{rank}.svm", text))];
         object[] settings = ["--l2", 0.1, "--graph", "ring"];
 
-        JsonElement shared = new Mpirun(mpi, ranks).Fit([.. byPattern ? [folder.PathOf("shard-{rank}.svm")] : files, .. settings]).Json;
+        JsonElement shared =
+            new Mpirun(mpi, ranks).Fit([.. byPattern ? [folder.PathOf("shard-{rank}.svm")] : files, .. settings]).Json;
 
-        Assert.Equal((4, 6, 5, "yes"), (shared.Number("agents"), shared.Number("rows"), shared.Number("features"), shared.Text("positive_label")));
-        AssertClose(Point(Tool.Fit(folder.Write("whole.svm", string.Concat(shards)), "--l2", 0.1)), Point(shared), 1e-4);
+        Assert.Equal((4, 6, 5, "yes"),
+            (shared.Number("agents"), shared.Number("rows"), shared.Number("features"), shared.Text("positive_label")));
+        AssertClose(
+            Point(Tool.Fit(folder.Write("whole.svm", string.Concat(shards)), "--l2", 0.1)), Point(shared), 1e-4);
     }
 
     [SkippableFact]
@@ -122,5 +143,6 @@ public sealed class SameResultTests : IDisposable
         Assert.All(expected.Zip(actual), pair => Assert.Equal(pair.First, pair.Second, tolerance));
     }
 
-    private double[] Objectives(string trace) => [.. File.ReadLines(folder.PathOf(trace)).Skip(1).Select(line => double.Parse(line.Split(',')[1], CultureInfo.InvariantCulture))];
+    private double[] Objectives(string trace) => [.. File.ReadLines(folder.PathOf(trace)).Skip(1)
+        .Select(line => double.Parse(line.Split(',')[1], CultureInfo.InvariantCulture))];
 }

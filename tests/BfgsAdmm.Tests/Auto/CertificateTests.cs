@@ -10,9 +10,12 @@ public sealed class CertificateTests
         var random = new Random(1);
         double[] common = random.Values(200), labels = random.Values(200);
         double[][] rows = [.. common.Zip(labels, (shared, y) => new[] { shared, shared + (4e-6 * y) })];
-        var plain = new TableProblem(rows, [.. labels.Zip(common, (y, shared) => y + (3 * shared))], Loss.Squared, new Penalty(), Intercept: false);
+        var plain = new TableProblem(
+            rows, [.. labels.Zip(common, (y, shared) => y + (3 * shared))], Loss.Squared, new Penalty(),
+            Intercept: false);
 
-        SolveResult result = Fits.Solve(plain.ToProblem(), new SolverSettings { Method = method, Agents = 2, MaxRounds = 300, Tolerance = 1e-4 });
+        SolveResult result = Fits.Solve(
+            plain.ToProblem(), new SolverSettings { Method = method, Agents = 2, MaxRounds = 300, Tolerance = 1e-4 });
 
         Assert.Equal(method == Method.Auto, result.Status == SolveStatus.Converged);
         Assert.Equal(method == Method.Auto, result.Objective < 1e-8);
@@ -23,7 +26,11 @@ public sealed class CertificateTests
     [InlineData(1e8)]
     public void TheUnitsOfTheDataDoNotChangeTheSolve(double unit)
     {
-        TableProblem plain = HardProblem.Draw(3, Hardship.None, Loss.Squared).Plain with { Penalty = new Penalty { L1 = 0.05 }, Intercept = true };
+        TableProblem plain = HardProblem.Draw(3, Hardship.None, Loss.Squared).Plain with
+        {
+            Penalty = new Penalty { L1 = 0.05 },
+            Intercept = true,
+        };
         TableProblem rescaled = plain with
         {
             Rows = [.. plain.Rows.Select(row => row.Select(value => value * unit).ToArray())],
@@ -31,7 +38,8 @@ public sealed class CertificateTests
         };
         var settings = new SolverSettings { Graph = Graph.Ring(4) };
 
-        SolveResult expected = Fits.Solve(plain.ToProblem(), settings), actual = Fits.Solve(rescaled.ToProblem(), settings);
+        SolveResult expected = Fits.Solve(plain.ToProblem(), settings),
+            actual = Fits.Solve(rescaled.ToProblem(), settings);
 
         Assert.Equal((SolveStatus.Converged, expected.Rounds), (actual.Status, actual.Rounds));
         Assert.Equal(expected.Objective, actual.Objective * unit * unit, 1e-9);
@@ -40,10 +48,15 @@ public sealed class CertificateTests
     [Fact]
     public void ALargeOffsetInTheLabelsDoesNotHideTheCoefficients()
     {
-        TableProblem plain = HardProblem.Draw(4, Hardship.None, Loss.Squared).Plain with { Penalty = new Penalty { L1 = 0.01 }, Intercept = true };
+        TableProblem plain = HardProblem.Draw(4, Hardship.None, Loss.Squared).Plain with
+        {
+            Penalty = new Penalty { L1 = 0.01 },
+            Intercept = true,
+        };
         var settings = new SolverSettings { Method = Method.Paper, Graph = Graph.Ring(4) };
 
-        SolveResult shifted = Fits.Solve((plain with { Labels = [.. plain.Labels.Select(y => y + 1e4)] }).ToProblem(), settings);
+        SolveResult shifted =
+            Fits.Solve((plain with { Labels = [.. plain.Labels.Select(y => y + 1e4)] }).ToProblem(), settings);
 
         Assert.Equal(SolveStatus.Converged, shifted.Status);
         Assert.Equal(plain.Minimiser()[..^1], shifted.Coefficients.ToArray(), (a, b) => Math.Abs(a - b) < 1e-4);
@@ -56,16 +69,21 @@ public sealed class CertificateTests
     public void SeparableDataHasNoFiniteOptimumUntilItIsPenalised(int agents, bool overGraph)
     {
         double[][] rows = new Random(2).Table(300, 5);
-        var plain = new TableProblem(rows, [.. rows.Select(row => row[0] - row[1] > 0.1 ? 1.0 : 0)], Loss.Logistic, new Penalty(), Intercept: true);
+        var plain = new TableProblem(
+            rows, [.. rows.Select(row => row[0] - row[1] > 0.1 ? 1.0 : 0)], Loss.Logistic, new Penalty(),
+            Intercept: true);
         var settings = new SolverSettings { Agents = agents, Graph = overGraph ? Graph.Ring(agents) : null };
 
         SolveResult free = Fits.Solve(plain.ToProblem(), settings);
 
         Assert.Equal(SolveStatus.NoFiniteOptimum, free.Status);
         Assert.Contains("penalty", free.Hint, StringComparison.Ordinal);
-        Assert.All(Enumerable.Range(0, rows.Length), row => Assert.Equal(plain.Labels[row] == 1, plain.Prediction(row, plain.PointOf(free)) > 0));
+        Assert.All(Enumerable.Range(0, rows.Length),
+            row => Assert.Equal(plain.Labels[row] == 1, plain.Prediction(row, plain.PointOf(free)) > 0));
         TableProblem penalised = plain with { Penalty = new Penalty { L1 = 1e-9 } };
-        HardProblemTests.AssertSolved(new HardProblem(penalised, penalised.ToProblem(), settings, "barely penalised"), penalised.ToProblem(), settings);
+        HardProblemTests.AssertSolved(
+            new HardProblem(penalised, penalised.ToProblem(), settings, "barely penalised"), penalised.ToProblem(),
+            settings);
     }
 
     [Theory]
@@ -73,9 +91,11 @@ public sealed class CertificateTests
     [InlineData(true)]
     public void ZerosAreExact(bool overGraph)
     {
-        TableProblem plain = HardProblem.Draw(11, Hardship.None, Loss.Logistic).Plain with { Penalty = new Penalty { L1 = 0.03 } };
+        TableProblem plain =
+            HardProblem.Draw(11, Hardship.None, Loss.Logistic).Plain with { Penalty = new Penalty { L1 = 0.03 } };
 
-        SolveResult result = Fits.Solve(plain.ToProblem(), new SolverSettings { Agents = 6, Graph = overGraph ? Graph.Grid(6) : null });
+        SolveResult result =
+            Fits.Solve(plain.ToProblem(), new SolverSettings { Agents = 6, Graph = overGraph ? Graph.Grid(6) : null });
 
         bool[] zeros = [.. plain.Minimiser().Take(plain.Features).Select(value => Math.Abs(value) < 1e-8)];
         Assert.Equal(2, zeros.Distinct().Count());
@@ -109,14 +129,16 @@ public sealed class CertificateTests
     [Fact]
     public void AWrongGradientIsNeverCalledConverged()
     {
-        SolveResult result = Fits.Solve(Problem.FromLosses(1, [new Function(x => (x * x / 2, x - 1))]), new SolverSettings());
+        SolveResult result =
+            Fits.Solve(Problem.FromLosses(1, [new Function(x => (x * x / 2, x - 1))]), new SolverSettings());
         Assert.Equal(SolveStatus.Stalled, result.Status);
     }
 
     [Fact]
     public void AnUnboundedLossIsNeverCalledConverged()
     {
-        SolveResult result = Fits.Solve(Problem.FromLosses(1, [new Function(x => (-x, -1))]), new SolverSettings { MaxRounds = 300 });
+        SolveResult result =
+            Fits.Solve(Problem.FromLosses(1, [new Function(x => (-x, -1))]), new SolverSettings { MaxRounds = 300 });
         Assert.Equal(SolveStatus.MaxRounds, result.Status);
     }
 
@@ -126,10 +148,12 @@ public sealed class CertificateTests
     public void ItRecoversWhereNewtonsMethodDiverges(bool overGraph)
     {
         // √(1 + (x − c)²) is nearly flat at the start, and the first model's minimum is thousands away.
-        static Function Hyperbola(double centre) => new(x => (double.Hypot(1, x - centre), (x - centre) / double.Hypot(1, x - centre)));
+        static Function Hyperbola(double centre) =>
+            new(x => (double.Hypot(1, x - centre), (x - centre) / double.Hypot(1, x - centre)));
 
         SolveResult result = Fits.Solve(
-            Problem.FromLosses(1, [Hyperbola(20), Hyperbola(30), Hyperbola(40)]), new SolverSettings { Graph = overGraph ? Graph.Star(3) : null });
+            Problem.FromLosses(1, [Hyperbola(20), Hyperbola(30), Hyperbola(40)]),
+            new SolverSettings { Graph = overGraph ? Graph.Star(3) : null });
 
         Assert.Equal(SolveStatus.Converged, result.Status);
         Assert.Equal(30, result.Coefficients.Span[0], 1e-3);
@@ -140,7 +164,8 @@ public sealed class CertificateTests
     {
         var hard = HardProblem.Draw(1, Hardship.None, Loss.Squared);
 
-        SolveResult result = Fits.Solve(hard.Problem, new SolverSettings { Method = Method.FirstOrder, Mu1 = 1e4, Mu2 = 1e4, Epsilon = 1e-4 });
+        SolveResult result = Fits.Solve(
+            hard.Problem, new SolverSettings { Method = Method.FirstOrder, Mu1 = 1e4, Mu2 = 1e4, Epsilon = 1e-4 });
 
         Assert.Equal(SolveStatus.Diverged, result.Status);
         Assert.Equal(hard.Plain.Objective(hard.Plain.PointOf(result)), result.Objective, 1e-9 * result.Objective);

@@ -22,7 +22,8 @@ internal sealed record HardProblem(TableProblem Plain, Problem Problem, SolverSe
     public static HardProblem Draw(int seed)
     {
         var random = new Random(~seed);
-        return Draw(seed, (Hardship)Enum.GetValues<Hardship>().Sum(each => random.NextDouble() < (each is Hardship.LongRing or Hardship.HugeL1 ? 0.08 : 0.3) ? (int)each : 0));
+        return Draw(seed, (Hardship)Enum.GetValues<Hardship>().Sum(
+            each => random.NextDouble() < (each is Hardship.LongRing or Hardship.HugeL1 ? 0.08 : 0.3) ? (int)each : 0));
     }
 
     public static HardProblem Draw(int seed, Hardship hardships, Loss? loss = null)
@@ -30,7 +31,10 @@ internal sealed record HardProblem(TableProblem Plain, Problem Problem, SolverSe
         var random = new Random(seed);
         int features = random.Next(4) == 0 ? random.Next(30, 70) : random.Next(2, 25);
         int agents = hardships.HasFlag(Hardship.LongRing) ? 64 : random.GetItems([1, 2, 3, 5, 8, 20], 1)[0];
-        int count = Math.Max(6, hardships.HasFlag(Hardship.FewRows) ? Math.Min(agents * random.Next(1, features), 400) : random.Next(100, 500));
+        int count = Math.Max(6,
+            hardships.HasFlag(Hardship.FewRows)
+                ? Math.Min(agents * random.Next(1, features), 400)
+                : random.Next(100, 500));
         loss ??= random.Next(3) == 0 ? Loss.Squared : Loss.Logistic;
 
         double[][] rows = DrawRows(random, count, features, hardships);
@@ -51,11 +55,18 @@ internal sealed record HardProblem(TableProblem Plain, Problem Problem, SolverSe
         };
         var plain = new TableProblem(rows, labels, loss, penalty, huge || random.Next(3) > 0);
 
-        int[] order = [.. Enumerable.Range(0, count).OrderBy(row => hardships.HasFlag(Hardship.OneClassShards) ? labels[row] : 0)];
-        int[] cuts = [0, .. Enumerable.Range(1, agents - 1).Select(i => Cut(random, i, agents, count, hardships)).Order(), count];
+        int[] order = [.. Enumerable.Range(0, count)
+            .OrderBy(row => hardships.HasFlag(Hardship.OneClassShards) ? labels[row] : 0)];
+        int[] cuts =
+        [
+            0, .. Enumerable.Range(1, agents - 1).Select(i => Cut(random, i, agents, count, hardships)).Order(), count,
+        ];
         bool sparse = random.Next(2) == 0;
-        Rows[] shards = [.. Enumerable.Range(0, agents).Select(agent => plain.View(order[cuts[agent]..cuts[agent + 1]], sparse))];
-        string shape = hardships.HasFlag(Hardship.LongRing) ? "ring" : random.GetItems(["none", "none", "none", "ring", "star", "grid", "random"], 1)[0];
+        Rows[] shards =
+            [.. Enumerable.Range(0, agents).Select(agent => plain.View(order[cuts[agent]..cuts[agent + 1]], sparse))];
+        string shape = hardships.HasFlag(Hardship.LongRing)
+            ? "ring"
+            : random.GetItems(["none", "none", "none", "ring", "star", "grid", "random"], 1)[0];
         Graph? graph = shape switch
         {
             "ring" => Graph.Ring(agents),
@@ -68,14 +79,18 @@ internal sealed record HardProblem(TableProblem Plain, Problem Problem, SolverSe
             plain,
             Problem.FromShards(shards, loss, penalty, plain.Intercept),
             new SolverSettings { Graph = graph, Threads = 1 },
-            $"seed {seed}: {hardships}; {loss}, {count}×{features}, l1 {penalty.L1:0.0e0}, l2 {penalty.L2:0.0e0}, {agents} agents, graph {shape}");
+            $"seed {seed}: {hardships}; {loss}, {count}×{features}, l1 {penalty.L1:0.0e0}, l2 {penalty.L2:0.0e0}, "
+            + $"{agents} agents, graph {shape}");
     }
 
-    public static double Normal(Random random) => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+    public static double Normal(Random random) =>
+        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
 
     // A high power crowds the cuts at the start, which leaves shards that are tiny or empty.
     private static int Cut(Random random, int index, int agents, int count, Hardship hardships) =>
-        hardships.HasFlag(Hardship.UnequalShards) ? (index == 1 ? 0 : (int)(count * Math.Pow(random.NextDouble(), 5))) : count * index / agents;
+        hardships.HasFlag(Hardship.UnequalShards)
+            ? (index == 1 ? 0 : (int)(count * Math.Pow(random.NextDouble(), 5)))
+            : count * index / agents;
 
     private static double[][] DrawRows(Random random, int count, int features, Hardship hardships)
     {
@@ -84,7 +99,8 @@ internal sealed record HardProblem(TableProblem Plain, Problem Problem, SolverSe
         for (int i = 0; i < count; i++)
         {
             double[] common = [Normal(random), Normal(random)];
-            rows[i] = [.. Enumerable.Range(0, features).Select(j => own > 0 ? common[j % 2] + (own * Normal(random)) : Normal(random))];
+            rows[i] = [.. Enumerable.Range(0, features)
+                .Select(j => own > 0 ? common[j % 2] + (own * Normal(random)) : Normal(random))];
             for (int j = 1; hardships.HasFlag(Hardship.RareFeatures) && j < features; j++)
             {
                 rows[i][j] = random.NextDouble() < 0.5 / j ? 1 : 0;
@@ -107,8 +123,10 @@ internal sealed record HardProblem(TableProblem Plain, Problem Problem, SolverSe
         double[] signals = [.. rows.Select(row => offset + row.Zip(truth, (a, x) => a * x).Sum())];
         return loss.Labels switch
         {
-            LabelKind.TwoClasses => [0, 1, .. signals[2..].Select(z => random.NextDouble() * (1 + Math.Exp(-z)) < 1 ? 1.0 : 0)],
-            LabelKind.Counts => [.. signals.Select(z => Math.Round(Math.Exp(Math.Clamp(z, -3, 8)) * 2 * random.NextDouble()))],
+            LabelKind.TwoClasses =>
+                [0, 1, .. signals[2..].Select(z => random.NextDouble() * (1 + Math.Exp(-z)) < 1 ? 1.0 : 0)],
+            LabelKind.Counts =>
+                [.. signals.Select(z => Math.Round(Math.Exp(Math.Clamp(z, -3, 8)) * 2 * random.NextDouble()))],
             _ => [.. signals.Select(z => z + Normal(random))],
         };
     }

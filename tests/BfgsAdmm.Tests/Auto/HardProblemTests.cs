@@ -23,7 +23,8 @@ public sealed class HardProblemTests
     {
         var hard = HardProblem.Draw(5, hardship);
         AssertSolved(hard, hard.Problem, hard.Settings with { Curvature = CurvatureKind.Limited, Graph = null });
-        AssertSolved(hard, hard.Problem, hard.Settings with { Curvature = CurvatureKind.Limited, Graph = Graph.Ring(hard.Problem.Shards.Count) });
+        AssertSolved(hard, hard.Problem,
+            hard.Settings with { Curvature = CurvatureKind.Limited, Graph = Graph.Ring(hard.Problem.Shards.Count) });
     }
 
     [Theory]
@@ -40,7 +41,8 @@ public sealed class HardProblemTests
     internal static SolveResult AssertSolved(HardProblem hard, Problem problem, SolverSettings settings)
     {
         SolveResult result = Fits.Solve(problem, settings);
-        Assert.True(result.Status == SolveStatus.Converged && result.Residual <= settings.Tolerance, $"{result.Status}, {hard.Description}");
+        Assert.True(result.Status == SolveStatus.Converged && result.Residual <= settings.Tolerance,
+            $"{result.Status}, {hard.Description}");
 
         // The lower limit checks the independent solver in turn.
         double error = hard.Plain.RelativeError(result);

@@ -13,7 +13,8 @@ public sealed class LargeProblemTests
     public void AMillionSparseFeaturesNeedMemoryInProportion(double l1, double l2)
     {
         var random = new Random(1);
-        int[][] table = [.. Enumerable.Range(0, Count).Select(_ => Enumerable.Range(0, RowLength).Select(_ => (int)Math.Pow(Features, random.NextDouble()) - 1).Distinct().Order().ToArray())];
+        int[][] table = [.. Enumerable.Range(0, Count).Select(_ => Enumerable.Range(0, RowLength)
+            .Select(_ => (int)Math.Pow(Features, random.NextDouble()) - 1).Distinct().Order().ToArray())];
         double[] labels = [.. table.Select(row => row.Sum(j => (j % 3) - 1) + random.Between(-2, 2) > 0 ? 1.0 : 0)];
         int[] columns = [.. table.SelectMany(row => row)], starts = new int[Count + 1];
         for (int row = 0; row < Count; row++)
@@ -24,7 +25,9 @@ public sealed class LargeProblemTests
         Rows rows = Rows.Sparse(starts, columns, Array.ConvertAll(columns, _ => 1.0), Features, labels);
         long before = NativePool.PeakBytes = NativePool.RentedBytes;
 
-        SolveResult result = Fits.Solve(Problem.FromRows(rows, Loss.Logistic, new Penalty { L1 = l1, L2 = l2 }, intercept: false), new SolverSettings { Agents = 2 });
+        SolveResult result = Fits.Solve(
+            Problem.FromRows(rows, Loss.Logistic, new Penalty { L1 = l1, L2 = l2 }, intercept: false),
+            new SolverSettings { Agents = 2 });
 
         Assert.Equal(SolveStatus.Converged, result.Status);
         Assert.InRange(NativePool.PeakBytes - before, 0, 40L * sizeof(double) * Features);
@@ -35,13 +38,17 @@ public sealed class LargeProblemTests
             Array.ForEach(table[row], j => gradient[j] += slope / Count);
         }
 
-        Assert.InRange(x.Zip(gradient, (value, slope) => value == 0 ? Math.Abs(slope) - l1 : Math.Abs(slope + (l1 * Math.Sign(value)))).Max(), 0, 3e-6);
+        Assert.InRange(x.Zip(
+            gradient, (value, slope) => value == 0 ? Math.Abs(slope) - l1 : Math.Abs(slope + (l1 * Math.Sign(value))))
+            .Max(),
+            0, 3e-6);
     }
 
     [Fact]
     public void ASmallBudgetSwitchesToLimitedCurvatureUnlessOverridden()
     {
-        Problem problem = Problem.FromRows(Sample.Draw(new Random(1), Loss.Logistic, 300, 400).ToRows(), Loss.Logistic, new Penalty { L2 = 0.1 });
+        Problem problem = Problem.FromRows(
+            Sample.Draw(new Random(1), Loss.Logistic, 300, 400).ToRows(), Loss.Logistic, new Penalty { L2 = 0.1 });
         const long OneMatrix = 400 * 400 * sizeof(double);
         (long Bytes, double Objective) Run(CurvatureKind kind)
         {
@@ -62,18 +69,23 @@ public sealed class LargeProblemTests
     public void ThePaperMethodIsRefusedBeyondTheBudgetUntilLimitedIsChosen()
     {
         var settings = new SolverSettings { Method = Method.Paper, MemoryBudget = 1, Agents = Fits.Agents };
-        Assert.Contains("memory budget", Assert.Throws<BadInputException>(() => Fits.Solve(Fits.Logistic(), settings)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "memory budget", Assert.Throws<BadInputException>(() => Fits.Solve(Fits.Logistic(), settings)).Message,
+            StringComparison.Ordinal);
         Assert.Equal(
-            Fits.Solve(Fits.Logistic(), new SolverSettings()).Objective, Fits.Solve(Fits.Logistic(), settings with { Curvature = CurvatureKind.Limited }).Objective, 1e-9);
+            Fits.Solve(Fits.Logistic(), new SolverSettings()).Objective,
+            Fits.Solve(Fits.Logistic(), settings with { Curvature = CurvatureKind.Limited }).Objective, 1e-9);
     }
 
     [Fact]
     public void AUsersLossWithManyCoordinatesNeedsNoMatrix()
     {
         Sample sample = Sample.Draw(new Random(2), Loss.Logistic, 60, 700, density: 0.05);
-        var plain = new TableProblem(sample.Table, sample.Labels, Loss.Logistic, new Penalty { L1 = 1e-3, L2 = 1e-3 }, Intercept: false);
+        var plain = new TableProblem(
+            sample.Table, sample.Labels, Loss.Logistic, new Penalty { L1 = 1e-3, L2 = 1e-3 }, Intercept: false);
 
-        SolveResult result = Fits.Solve(GradientOnlyLoss.Split(plain, 2, new ProxOnly(plain.Penalty)), new SolverSettings());
+        SolveResult result =
+            Fits.Solve(GradientOnlyLoss.Split(plain, 2, new ProxOnly(plain.Penalty)), new SolverSettings());
 
         Assert.Equal(SolveStatus.Converged, result.Status);
         Assert.InRange(result.GradientEvaluations, 1, 700);
@@ -83,7 +95,8 @@ public sealed class LargeProblemTests
     [Fact]
     public void AUsersHessianIsNotAskedForWhenItsSquareWouldNotFit()
     {
-        SolveResult result = Fits.Solve(Problem.FromLosses(200_000, [new FirstCoordinate()], new Penalty { L1 = 1 }), new SolverSettings());
+        SolveResult result = Fits.Solve(
+            Problem.FromLosses(200_000, [new FirstCoordinate()], new Penalty { L1 = 1 }), new SolverSettings());
         Assert.Equal(SolveStatus.Converged, result.Status);
         Assert.Equal(2, result.Coefficients.ToArray().Sum(Math.Abs), 1e-5);
     }
@@ -94,7 +107,9 @@ public sealed class LargeProblemTests
         // Over a ball, the nearest point in the data's metric has its gradient pointing at the centre.
         var plain = new TableProblem([[100, 0], [0, 1]], [300, 3], Loss.Squared, new Penalty(), Intercept: false);
 
-        SolveResult result = Fits.Solve(Problem.FromRows(plain.View([0, 1], sparse: false), Loss.Squared, new UnitBall(), intercept: false), new SolverSettings { Tolerance = 1e-8 });
+        SolveResult result = Fits.Solve(
+            Problem.FromRows(plain.View([0, 1], sparse: false), Loss.Squared, new UnitBall(), intercept: false),
+            new SolverSettings { Tolerance = 1e-8 });
 
         (double x, double y) = (result.Coefficients.Span[0], result.Coefficients.Span[1]);
         Assert.Equal(SolveStatus.Converged, result.Status);

@@ -113,7 +113,8 @@ public sealed partial class PlannerTests
         Assert.Equal(Move.WholeBfgs, Next(stepped, Dear));
         Assert.Equal(Move.Admm, Next(stepped with { Step = new(false, false, PreparesAdmm: true) }, Dear));
         Assert.Equal(Move.Restart, Next(stepped with { Shape = LossShape.Quadratic }, Dear));
-        Assert.Equal(Move.SearchLine, Next(stepped with { Kept = false, Step = new(CanSearch: true, false, false) }, Dear));
+        Assert.Equal(
+            Move.SearchLine, Next(stepped with { Kept = false, Step = new(CanSearch: true, false, false) }, Dear));
     }
 
     [Fact]

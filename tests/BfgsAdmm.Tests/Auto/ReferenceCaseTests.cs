@@ -44,7 +44,8 @@ public sealed class ReferenceCaseTests
     {
         var reference = ReferenceCase.Named(name);
 
-        SolveResult result = Fits.Solve(Pose(reference), new SolverSettings { Graph = GraphFile.Read(Checkout.Shared($"data/paper/{graph}.edges")) });
+        SolveResult result = Fits.Solve(Pose(reference),
+            new SolverSettings { Graph = GraphFile.Read(Checkout.Shared($"data/paper/{graph}.edges")) });
 
         Assert.Equal(SolveStatus.Converged, result.Status);
         Assert.InRange(reference.RelativeError(result.Objective), -1e-12, 1e-8);
@@ -57,6 +58,7 @@ public sealed class ReferenceCaseTests
     {
         DataSet data = DataFile.Read(reference.Path);
         Loss loss = reference.Loss == "logistic" ? Loss.Logistic : Loss.Squared;
-        return Problem.FromRows(data.ToRows(), loss, new Penalty { L1 = reference.L1, L2 = reference.L2 }, reference.Intercept);
+        return Problem.FromRows(
+            data.ToRows(), loss, new Penalty { L1 = reference.L1, L2 = reference.L2 }, reference.Intercept);
     }
 }

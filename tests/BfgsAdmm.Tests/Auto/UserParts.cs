@@ -6,7 +6,8 @@ internal sealed class GradientOnlyLoss(TableProblem problem, int firstRow, int e
     /// <summary>The problem with the user's losses on contiguous shards. The intercept must be off.</summary>
     public static Problem Split(TableProblem problem, int agents, IRegularizer regularizer) => Problem.FromLosses(
         problem.Features,
-        [.. Enumerable.Range(0, agents).Select(i => new GradientOnlyLoss(problem, problem.Rows.Length * i / agents, problem.Rows.Length * (i + 1) / agents))],
+        [.. Enumerable.Range(0, agents).Select(i =>
+            new GradientOnlyLoss(problem, problem.Rows.Length * i / agents, problem.Rows.Length * (i + 1) / agents))],
         regularizer);
 
     public double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)

@@ -19,11 +19,13 @@ public sealed class RowsMetricTests
         }
 
         Setup setup = SetUp(rig, sample, agents: random.Next(1, 5));
-        double[] stiffness = [.. random.Values(sample.Features, 1e-6, 1e-2).Select(value => random.Next(6) == 0 ? double.PositiveInfinity : value)];
+        double[] stiffness = [.. random.Values(sample.Features, 1e-6, 1e-2)
+            .Select(value => random.Next(6) == 0 ? double.PositiveInfinity : value)];
         int[] face = [.. Enumerable.Range(0, sample.Features).Where(j => double.IsFinite(stiffness[j]))];
         double[] q = random.Values(sample.Features), solved = new double[q.Length], expected = new double[q.Length];
         Mat hessian = Hessian(sample);
-        Vec onFace = (hessian.Among(face) + Mat.Build.DenseOfDiagonalArray(Loops.Pick(stiffness, face))).Solve(Loops.Pick(q, face).AsVector());
+        Vec onFace = (hessian.Among(face) + Mat.Build.DenseOfDiagonalArray(Loops.Pick(stiffness, face)))
+            .Solve(Loops.Pick(q, face).AsVector());
         Array.ForEach(face, j => expected[j] = onFace[Array.IndexOf(face, j)]);
         var metric = new SparseMetric(rig.Arena, setup.Parts.Links.Value, setup.Parts.Columns);
 
@@ -55,13 +57,15 @@ public sealed class RowsMetricTests
     }
 
     private static Setup SetUp(Rig rig, Sample sample, int agents) => rig.SetUp(
-        Problem.FromRows(sample.ToRows(Layout.Csr), Loss.Squared, null, intercept: false), new SolverSettings { Agents = agents });
+        Problem.FromRows(sample.ToRows(Layout.Csr), Loss.Squared, null, intercept: false),
+        new SolverSettings { Agents = agents });
 
     private static HessianSite SiteOf(Setup setup) => new(setup.Parts.Space, setup.Incumbent.Anchor);
 
     private static Mat Hessian(Sample sample)
     {
         Mat rows = Mat.Build.DenseOfRowArrays(sample.Table);
-        return rows.TransposeThisAndMultiply(Mat.Build.DenseOfDiagonalArray(sample.Weights) * rows) / sample.Weights.Sum();
+        return rows.TransposeThisAndMultiply(Mat.Build.DenseOfDiagonalArray(sample.Weights) * rows)
+            / sample.Weights.Sum();
     }
 }

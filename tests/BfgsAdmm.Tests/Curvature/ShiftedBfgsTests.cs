@@ -66,7 +66,8 @@ public sealed class ShiftedBfgsTests
 
         // B̂s = q and B⁻¹ = B̂⁻¹ + I/ν give B(s + q/ν) = q.
         Vec preimage = s + (q / cap);
-        Close.Equal(preimage / s.L2Norm(), inverse * (q + (drawn.Shift * preimage)) / s.L2Norm(), 1e-8, "The secant condition");
+        Close.Equal(
+            preimage / s.L2Norm(), inverse * (q + (drawn.Shift * preimage)) / s.L2Norm(), 1e-8, "The secant condition");
         Close.Equal(inverse.Transpose(), inverse, 1e-11, "Symmetry");
         double[] eigenvalues = inverse.Inverse().Eigenvalues();
         Assert.InRange(eigenvalues[0] - drawn.Shift, 1e-6, cap);
@@ -84,7 +85,9 @@ public sealed class ShiftedBfgsTests
         public Walk(CurvatureCase drawn)
         {
             random = new Random(drawn.Seed);
-            bfgs = new ShiftedBfgs(() => TestBlas.Algebra.NewSymmetric(arena), drawn.Dimension, drawn.Shift, drawn.InitialInverse, drawn.Cap);
+            bfgs = new ShiftedBfgs(
+                () => TestBlas.Algebra.NewSymmetric(arena), drawn.Dimension, drawn.Shift, drawn.InitialInverse,
+                drawn.Cap);
             hessians = [.. Enumerable.Range(0, 5).Select(_ => random.PositiveDefinite(drawn.Dimension))];
             Residual = random.Vector(drawn.Dimension);
             Step = StepWithoutLearning(Residual);
@@ -97,7 +100,8 @@ public sealed class ShiftedBfgsTests
         public (Vec S, Vec Q) Advance(Vec? gradientChange = null)
         {
             double[] step = Step.ToArray();
-            (Vec s, Vec q) = (Step, gradientChange ?? Vec.Build.Dense(Loops.Multiply(hessians[random.Next(hessians.Length)], step)));
+            (Vec s, Vec q) =
+                (Step, gradientChange ?? Vec.Build.Dense(Loops.Multiply(hessians[random.Next(hessians.Length)], step)));
             Residual = random.Vector(step.Length);
             bfgs.Step(Residual.ToArray(), step, q.ToArray(), step);
             Step = Vec.Build.Dense(step);
@@ -106,7 +110,8 @@ public sealed class ShiftedBfgsTests
 
         public Mat Inverse()
         {
-            Mat inverse = -Mat.Build.DenseOfColumnVectors(Algebra.Identity(Step.Count).EnumerateColumns().Select(StepWithoutLearning));
+            Mat inverse = -Mat.Build.DenseOfColumnVectors(
+                Algebra.Identity(Step.Count).EnumerateColumns().Select(StepWithoutLearning));
 
             // The next update must learn from the step that was written last.
             Step = StepWithoutLearning(Residual);

@@ -27,7 +27,8 @@ public sealed class AllocationTests
         new SolverSettings { Method = method, Threads = 2 });
 
     [Fact]
-    public void RoundsWithACurvatureCapAllocateNothing() => AssertNoAllocation(Fits.Logistic(), Fits.Settings(Method.Paper) with { CurvatureCap = 1 });
+    public void RoundsWithACurvatureCapAllocateNothing() =>
+        AssertNoAllocation(Fits.Logistic(), Fits.Settings(Method.Paper) with { CurvatureCap = 1 });
 
     // The count takes in the test runner's threads. They can spoil an attempt; a round that allocates spoils every one.
     private static void AssertNoAllocation(Problem problem, SolverSettings settings)
@@ -37,7 +38,8 @@ public sealed class AllocationTests
         {
             long[] totals = new long[Rounds + 1];
             SolveResult result = Fits.Solve(
-                problem, settings with { Tolerance = 0, MaxRounds = Rounds }, progress => totals[progress.Round] = GC.GetTotalAllocatedBytes(precise: true));
+                problem, settings with { Tolerance = 0, MaxRounds = Rounds },
+                progress => totals[progress.Round] = GC.GetTotalAllocatedBytes(precise: true));
             Assert.Equal(Rounds, result.Rounds);
             least = Math.Min(least, totals[Rounds] - totals[1]);
         }

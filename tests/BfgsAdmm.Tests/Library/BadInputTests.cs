@@ -23,7 +23,8 @@ public sealed class BadInputTests
         ["2 labels but 1 weights"] = () => Dense([1, 2], 1, [0, 1], [1]),
         ["feature count"] = () => Dense([], -1, []),
         ["row 1, column 0 is NaN"] = () => Dense([1, 2, NaN, 4], 2, [0, 1]),
-        ["row 0, column 1 is Infinity"] = () => Rows.Dense(new[] { 1, 2, Infinity, 4 }, 2, new[] { 0.0, 1 }, columnMajor: true),
+        ["row 0, column 1 is Infinity"] =
+            () => Rows.Dense(new[] { 1, 2, Infinity, 4 }, 2, new[] { 0.0, 1 }, columnMajor: true),
         ["label of row 1 is NaN"] = () => Dense([1, 2], 1, [0, NaN]),
         ["weight of row 1 must be zero or positive"] = () => Dense([1, 2], 1, [0, 1], [1, -1]),
         ["need 3 row starts, but there are 2"] = () => Sparse([0, 1], [0], [1]),
@@ -34,12 +35,17 @@ public sealed class BadInputTests
         ["Row 0 has column index 1 after 1"] = () => Sparse([0, 2, 2], [1, 1], [1, 1]),
         ["row 1, column 2 is NaN"] = () => Sparse([0, 0, 2], [0, 2], [1, NaN]),
 
-        ["l1 penalty must be zero or positive and finite, but is -1"] = () => Problem.FromRows(Two, Loss.Squared, new Penalty { L1 = -1 }),
-        ["l2 penalty must be zero or positive and finite, but is NaN"] = () => Problem.FromRows(Two, Loss.Squared, new Penalty { L2 = NaN }),
-        ["l1 penalty must be zero or positive and finite, but is Infinity"] = () => Replace(new Penalty { L1 = Infinity }),
-        ["Shard 1 has 2 features, but shard 0 has 1"] = () => Problem.FromShards([Two, Dense([1, 2], 2, [0])], Loss.Squared),
+        ["l1 penalty must be zero or positive and finite, but is -1"] =
+            () => Problem.FromRows(Two, Loss.Squared, new Penalty { L1 = -1 }),
+        ["l2 penalty must be zero or positive and finite, but is NaN"] =
+            () => Problem.FromRows(Two, Loss.Squared, new Penalty { L2 = NaN }),
+        ["l1 penalty must be zero or positive and finite, but is Infinity"] =
+            () => Replace(new Penalty { L1 = Infinity }),
+        ["Shard 1 has 2 features, but shard 0 has 1"] =
+            () => Problem.FromShards([Two, Dense([1, 2], 2, [0])], Loss.Squared),
         ["At least one shard"] = () => Problem.FromShards([], Loss.Squared),
-        ["no features, and there is no intercept"] = () => Problem.FromRows(Dense([], 0, [0, 1]), Loss.Squared, intercept: false),
+        ["no features, and there is no intercept"] =
+            () => Problem.FromRows(Dense([], 0, [0, 1]), Loss.Squared, intercept: false),
         ["dimension must be positive"] = () => Problem.FromLosses(0, Fits.Bowls(1)),
         ["At least one loss"] = () => Problem.FromLosses(1, []),
         ["loss at position 1 is null"] = () => Problem.FromLosses(1, [Fits.Bowls(1)[0], null!]),
@@ -49,10 +55,13 @@ public sealed class BadInputTests
         ["weights add up to 0"] = () => Fit(Dense([1, 2], 1, [0, 1], [0, 0]), Loss.Squared),
         ["nothing to fit"] = () => Fit(Dense([], 1, []), Loss.Squared),
         ["too large to square"] = () => Fit(Dense([1e200, 2], 1, [1, 0]), Loss.Squared),
-        ["NaN or infinite at the starting point"] = () => Fits.Solve(Problem.FromLosses(1, [new Bowl([NaN], [1])]), Paper),
+        ["NaN or infinite at the starting point"] =
+            () => Fits.Solve(Problem.FromLosses(1, [new Bowl([NaN], [1])]), Paper),
 
-        ["graph has 3 agents, but the problem has 5"] = () => Fits.Solve(Problem.FromLosses(1, Fits.Bowls(1)), Paper with { Graph = Graph.Ring(3) }),
-        ["2 agents were asked for, but there are 5"] = () => Fits.Solve(Problem.FromLosses(1, Fits.Bowls(1)), Paper with { Agents = 2 }),
+        ["graph has 3 agents, but the problem has 5"] =
+            () => Fits.Solve(Problem.FromLosses(1, Fits.Bowls(1)), Paper with { Graph = Graph.Ring(3) }),
+        ["2 agents were asked for, but there are 5"] =
+            () => Fits.Solve(Problem.FromLosses(1, Fits.Bowls(1)), Paper with { Agents = 2 }),
         ["agents must be from 1 to 1000000, but is -1"] = () => Fit(Paper with { Agents = -1 }),
         ["leader must be an agent from 0 to 1, but is 2"] = () => Fit(Paper with { Agents = 2, Leader = 2 }),
         ["mu1 must be positive and finite, but is 0"] = () => Fit(Paper with { Mu1 = 0 }),
@@ -61,7 +70,8 @@ public sealed class BadInputTests
         ["b0-inverse must be positive and finite, but is Infinity"] = () => Fit(Paper with { B0Inverse = Infinity }),
         ["curvature-cap must be positive"] = () => Fit(Paper with { CurvatureCap = 0 }),
         ["first-order would not use it"] = () => Fit(Paper with { Method = Method.FirstOrder, CurvatureCap = 1 }),
-        ["curvature-cap needs dense curvature"] = () => Fit(Paper with { Curvature = CurvatureKind.Limited, CurvatureCap = 1 }),
+        ["curvature-cap needs dense curvature"] =
+            () => Fit(Paper with { Curvature = CurvatureKind.Limited, CurvatureCap = 1 }),
         ["tolerance must be zero or positive"] = () => Fit(Paper with { Tolerance = -1 }),
         ["round limit must be zero or positive"] = () => Fit(Paper with { MaxRounds = -1 }),
         ["threads must be positive"] = () => Fit(Paper with { Threads = 0 }),
@@ -75,15 +85,19 @@ public sealed class BadInputTests
 
     [Theory]
     [MemberData(nameof(Causes))]
-    public void TheMessageNamesTheCause(string cause) => Assert.Contains(cause, Assert.Throws<BadInputException>(Cases[cause]).Message);
+    public void TheMessageNamesTheCause(string cause) =>
+        Assert.Contains(cause, Assert.Throws<BadInputException>(Cases[cause]).Message);
 
-    private static Rows Dense(double[] values, int features, double[] labels, double[]? weights = null) => Rows.Dense(values, features, labels, weights);
+    private static Rows Dense(double[] values, int features, double[] labels, double[]? weights = null) =>
+        Rows.Dense(values, features, labels, weights);
 
-    private static Rows Sparse(int[] starts, int[] columns, double[] values) => Rows.Sparse(starts, columns, values, 3, new[] { 0.0, 1 });
+    private static Rows Sparse(int[] starts, int[] columns, double[] values) =>
+        Rows.Sparse(starts, columns, values, 3, new[] { 0.0, 1 });
 
     private static SolveResult Fit(Rows rows, Loss loss) => Fits.Solve(Problem.FromRows(rows, loss), Paper);
 
-    private static SolveResult Fit(SolverSettings settings) => Fits.Solve(Problem.FromRows(Two, Loss.Squared), settings);
+    private static SolveResult Fit(SolverSettings settings) =>
+        Fits.Solve(Problem.FromRows(Two, Loss.Squared), settings);
 
     private static SolveResult Replace(Penalty penalty)
     {

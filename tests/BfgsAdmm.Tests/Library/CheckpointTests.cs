@@ -23,20 +23,29 @@ public sealed class CheckpointTests : IDisposable
     {
         // Wide and sparse, so that the working set changes on the way.
         Sample sample = Sample.Draw(new Random(1), Loss.Logistic, 400, 150, density: 0.08, allOnes: true);
-        var plain = new TableProblem(sample.Table, sample.Labels, Loss.Logistic, new Penalty { L1 = 3e-3 }, Intercept: false);
+        var plain =
+            new TableProblem(sample.Table, sample.Labels, Loss.Logistic, new Penalty { L1 = 3e-3 }, Intercept: false);
         Problem[] problems =
         [
             Problem.FromRows(sample.ToRows(Layout.Csr), Loss.Logistic, plain.Penalty),
-            GradientOnlyLoss.Split(plain with { Rows = [.. plain.Rows.Select(row => row[..6])] }, 3, new ProxOnly(plain.Penalty)),
+            GradientOnlyLoss.Split(
+                plain with { Rows = [.. plain.Rows.Select(row => row[..6])] }, 3, new ProxOnly(plain.Penalty)),
         ];
-        foreach ((Problem problem, Graph? graph) in problems.SelectMany(problem => new[] { (problem, null), (problem, (Graph?)Graph.Ring(3)) }))
+        foreach ((Problem problem, Graph? graph) in problems.SelectMany(
+            problem => new[] { (problem, null), (problem, (Graph?)Graph.Ring(3)) }))
         {
             File.Delete(StatePath);
-            var settings = Fits.Settings(method) with { Curvature = curvature, Agents = 3, Graph = graph, MaxRounds = 24 };
+            var settings =
+                Fits.Settings(method) with { Curvature = curvature, Agents = 3, Graph = graph, MaxRounds = 24 };
             SolveResult resumed = null!;
             for (int rounds = 0; rounds <= settings.MaxRounds; rounds++)
             {
-                resumed = Fits.Solve(problem, settings with { MaxRounds = rounds, Threads = 1 + (rounds % 2), Checkpoint = new CheckpointFile(StatePath, resume: true) });
+                resumed = Fits.Solve(problem, settings with
+                {
+                    MaxRounds = rounds,
+                    Threads = 1 + (rounds % 2),
+                    Checkpoint = new CheckpointFile(StatePath, resume: true),
+                });
                 Assert.Equal(rounds == 0 ? null : Math.Min(rounds - 1, resumed.Rounds), resumed.ResumedAtRound);
             }
 
@@ -47,7 +56,12 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void AFinishedSolveResumesToItsResultOrOnToATighterTolerance()
     {
-        var settings = new SolverSettings { Graph = Graph.Ring(4), Tolerance = 1e-2, Checkpoint = new CheckpointFile(StatePath, resume: true) };
+        var settings = new SolverSettings
+        {
+            Graph = Graph.Ring(4),
+            Tolerance = 1e-2,
+            Checkpoint = new CheckpointFile(StatePath, resume: true),
+        };
         SolveResult first = Fits.Solve(Fits.Logistic(), settings), again = Fits.Solve(Fits.Logistic(), settings);
         SolveResult tighter = Fits.Solve(Fits.Logistic(), settings with { Tolerance = 1e-8 });
 
@@ -63,7 +77,8 @@ public sealed class CheckpointTests : IDisposable
         Fits.Solve(Fits.Logistic(), settings);
         byte[] whole = File.ReadAllBytes(StatePath);
         var random = new Random(1);
-        foreach (int at in Enumerable.Range(0, 24).Concat(Enumerable.Range(0, 24).Select(_ => random.Next(whole.Length))).Append(whole.Length - 1))
+        foreach (int at in Enumerable.Range(0, 24)
+            .Concat(Enumerable.Range(0, 24).Select(_ => random.Next(whole.Length))).Append(whole.Length - 1))
         {
             byte[] flipped = [.. whole];
             flipped[at] ^= 4;
@@ -79,8 +94,14 @@ public sealed class CheckpointTests : IDisposable
     public void AnotherSolvesFileIsRefusedByWhatDiffers()
     {
         Sample sample = Sample.Draw(new Random(1), Loss.Logistic, 60, 4);
-        Problem Pose(double l1 = 0.01, bool intercept = true) => Problem.FromRows(sample.ToRows(), Loss.Logistic, new Penalty { L1 = l1 }, intercept);
-        var settings = new SolverSettings { Graph = Graph.Ring(4), MaxRounds = 3, Checkpoint = new CheckpointFile(StatePath, resume: true) };
+        Problem Pose(double l1 = 0.01, bool intercept = true) =>
+            Problem.FromRows(sample.ToRows(), Loss.Logistic, new Penalty { L1 = l1 }, intercept);
+        var settings = new SolverSettings
+        {
+            Graph = Graph.Ring(4),
+            MaxRounds = 3,
+            Checkpoint = new CheckpointFile(StatePath, resume: true),
+        };
         Fits.Solve(Pose(), settings);
 
         AssertRefused(Pose(l1: 0.02), settings, "l1 was 0.01, and is now 0.02");
@@ -105,7 +126,8 @@ public sealed class CheckpointTests : IDisposable
     private static string Essence(SolveResult result) => string.Join(
         ' ',
         [
-            result.Status, result.Rounds, result.SafeSteps, result.GradientEvaluations, result.HessianEvaluations, result.GlobalReductions, result.BytesSent,
+            result.Status, result.Rounds, result.SafeSteps, result.GradientEvaluations, result.HessianEvaluations,
+            result.GlobalReductions, result.BytesSent,
             result.Objective, result.Residual, result.Intercept, .. result.Coefficients.ToArray().Cast<object>(),
         ]);
 

@@ -22,9 +22,11 @@ public sealed class ControlTests
     {
         double last = double.NaN;
         SolveResult plain = Fits.Solve(Fits.Logistic(), Fits.Settings(method));
-        SolveResult watched = Fits.Solve(Fits.Logistic(), Fits.Settings(method), progress => last = progress.EvaluateObjective());
+        SolveResult watched =
+            Fits.Solve(Fits.Logistic(), Fits.Settings(method), progress => last = progress.EvaluateObjective());
         Assert.Equal(plain.Point(), watched.Point());
-        Assert.Equal((plain.Rounds, plain.GradientEvaluations, plain.BytesSent), (watched.Rounds, watched.GradientEvaluations, watched.BytesSent));
+        Assert.Equal((plain.Rounds, plain.GradientEvaluations, plain.BytesSent),
+            (watched.Rounds, watched.GradientEvaluations, watched.BytesSent));
         Close.Equal(plain.Objective, last, 1e-10, "The last objective seen");
     }
 
@@ -44,7 +46,8 @@ public sealed class ControlTests
             },
             source.Token);
         Assert.Equal((SolveStatus.Cancelled, 3), (stopped.Status, stopped.Rounds));
-        Close.Equal(PlainProblem.Of(Fits.Sample(), Fits.ElasticNet).Value(stopped.Point()), stopped.Objective, 1e-13, "The objective");
+        Close.Equal(PlainProblem.Of(Fits.Sample(), Fits.ElasticNet).Value(stopped.Point()), stopped.Objective, 1e-13,
+            "The objective");
         Assert.Contains(stopped.Point(), value => value != 0);
 
         SolveResult refused = solver.Solve(cancellation: source.Token);
@@ -63,7 +66,8 @@ public sealed class ControlTests
             return bowl.Evaluate(x, gradient);
         });
 
-        SolveResult result = Fits.Solve(Problem.FromLosses(4, [.. Fits.Bowls(4).Select(Counted)]), Fits.Settings(method));
+        SolveResult result =
+            Fits.Solve(Problem.FromLosses(4, [.. Fits.Bowls(4).Select(Counted)]), Fits.Settings(method));
         Assert.Equal(calls.Max(), result.GradientEvaluations);
     }
 
@@ -71,7 +75,8 @@ public sealed class ControlTests
     public void ARoundSendsOneVectorEachWayAlongEachEdge()
     {
         List<long> sent = [];
-        Fits.Solve(Problem.FromLosses(4, Fits.Bowls(4)), Fits.Settings(Method.Paper) with { MaxRounds = 2 }, progress => sent.Add(progress.BytesSent));
+        Fits.Solve(Problem.FromLosses(4, Fits.Bowls(4)), Fits.Settings(Method.Paper) with { MaxRounds = 2 },
+            progress => sent.Add(progress.BytesSent));
         Assert.Equal(2 * Fits.Agents * 4 * sizeof(double), sent[1] - sent[0]);
     }
 

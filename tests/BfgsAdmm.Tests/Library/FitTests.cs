@@ -11,7 +11,8 @@ public sealed class FitTests
         {
             foreach (Penalty penalty in new[] { new(), new() { L1 = 0.03 }, new() { L2 = 0.1 }, Fits.ElasticNet })
             {
-                AssertOptimal(sample, penalty, Fits.Solve(Problem.FromRows(sample.ToRows(), sample.Loss, penalty), Fits.Settings(method)));
+                AssertOptimal(sample, penalty,
+                    Fits.Solve(Problem.FromRows(sample.ToRows(), sample.Loss, penalty), Fits.Settings(method)));
             }
         }
     }
@@ -31,17 +32,25 @@ public sealed class FitTests
         Sample sample = Fits.Sample();
         Assert.All(networks, network => AssertOptimal(sample, Fits.ElasticNet, Fits.Solve(Fits.Logistic(), network)));
 
-        Rows Shard(int first, int count, Layout layout) => sample.Take([.. Enumerable.Range(first, count)]).ToRows(layout);
-        Rows[] uneven = [Shard(0, 1, Layout.RowMajor), Shard(1, 0, Layout.Csr), Shard(1, 199, Layout.ColumnMajor), Shard(200, 100, Layout.Csr)];
-        AssertOptimal(sample, Fits.ElasticNet, Fits.Solve(Problem.FromShards(uneven, Loss.Logistic, Fits.ElasticNet), settings with { Graph = Graph.Star(4) }));
+        Rows Shard(int first, int count, Layout layout) =>
+            sample.Take([.. Enumerable.Range(first, count)]).ToRows(layout);
+        Rows[] uneven =
+        [
+            Shard(0, 1, Layout.RowMajor), Shard(1, 0, Layout.Csr), Shard(1, 199, Layout.ColumnMajor),
+            Shard(200, 100, Layout.Csr),
+        ];
+        AssertOptimal(sample, Fits.ElasticNet, Fits.Solve(
+            Problem.FromShards(uneven, Loss.Logistic, Fits.ElasticNet), settings with { Graph = Graph.Star(4) }));
     }
 
     [Theory]
     [ClassData(typeof(EveryMethod))]
     public void TheLargerLabelIsThePositiveClass(Method method)
     {
-        Sample sample = Fits.Sample(), renamed = sample with { Labels = [.. sample.Labels.Select(label => (3 * label) - 7)] };
-        AssertOptimal(sample, Fits.ElasticNet, Fits.Solve(Problem.FromRows(renamed.ToRows(), Loss.Logistic, Fits.ElasticNet), Fits.Settings(method)));
+        Sample sample = Fits.Sample(),
+            renamed = sample with { Labels = [.. sample.Labels.Select(label => (3 * label) - 7)] };
+        AssertOptimal(sample, Fits.ElasticNet,
+            Fits.Solve(Problem.FromRows(renamed.ToRows(), Loss.Logistic, Fits.ElasticNet), Fits.Settings(method)));
     }
 
     [Theory]
@@ -53,13 +62,15 @@ public sealed class FitTests
         double[][] centres = random.Table(Fits.Agents, Dimension);
         double[] curvatures = random.Values(Dimension, 1, 3);
         Bowl[] bowls = [.. centres.Select(centre => new Bowl(centre, curvatures))];
-        double[] expected = [.. Enumerable.Range(0, Dimension).Select(j => Math.Max(centres.Average(centre => centre[j]), 0))];
+        double[] expected =
+            [.. Enumerable.Range(0, Dimension).Select(j => Math.Max(centres.Average(centre => centre[j]), 0))];
         Assert.Contains(0, expected);
 
         SolveResult result = Fits.Solve(Problem.FromLosses(Dimension, bowls, new NonNegative()), Fits.Settings(method));
         Assert.Equal(SolveStatus.Converged, result.Status);
         Close.Equal(expected, result.Coefficients.Span, 1e-5, "The minimiser");
-        Close.Equal(bowls.Sum(bowl => bowl.Evaluate(expected, new double[Dimension])), result.Objective, 1e-10, "The objective");
+        Close.Equal(bowls.Sum(bowl => bowl.Evaluate(expected, new double[Dimension])), result.Objective, 1e-10,
+            "The objective");
     }
 
     [Theory]
@@ -92,7 +103,8 @@ public sealed class FitTests
     public void StepsThatAreTooLongEndAsDivergedWithAFinitePoint()
     {
         SolveResult result = Fits.Solve(
-            Problem.FromLosses(4, Fits.Bowls(4)), Fits.Settings(Method.FirstOrder) with { Mu1 = 100, Mu2 = 100, Epsilon = 0.01 });
+            Problem.FromLosses(4, Fits.Bowls(4)),
+            Fits.Settings(Method.FirstOrder) with { Mu1 = 100, Mu2 = 100, Epsilon = 0.01 });
         Assert.Equal(SolveStatus.Diverged, result.Status);
         Assert.All(result.Point().Append(result.Objective), value => Assert.True(double.IsFinite(value)));
     }

@@ -8,7 +8,15 @@ internal static class Fits
     public static Penalty ElasticNet { get; } = new() { L1 = 0.02, L2 = 0.01 };
 
     public static SolverSettings Settings(Method method) =>
-        new() { Method = method, Graph = Graph.Ring(Agents), Tolerance = 1e-7, MaxRounds = 20_000, Threads = 1, Blas = TestBlas.Mode };
+        new()
+        {
+            Method = method,
+            Graph = Graph.Ring(Agents),
+            Tolerance = 1e-7,
+            MaxRounds = 20_000,
+            Threads = 1,
+            Blas = TestBlas.Mode,
+        };
 
     public static Sample Sample(Loss? loss = null) => Tests.Sample.Draw(new Random(1), loss ?? Loss.Logistic, 300, 9);
 
@@ -17,14 +25,17 @@ internal static class Fits
     public static Bowl[] Bowls(int dimension)
     {
         var random = new Random(2);
-        return [.. Enumerable.Range(0, Agents).Select(_ => new Bowl(random.Values(dimension), random.Values(dimension, 1, 3)))];
+        return [.. Enumerable.Range(0, Agents)
+            .Select(_ => new Bowl(random.Values(dimension), random.Values(dimension, 1, 3)))];
     }
 
     /// <summary>Dense rows, sparse rows, and a user's own losses and regulariser.</summary>
     public static IEnumerable<Problem> EveryKind() =>
     [
         Logistic(),
-        Problem.FromRows(Tests.Sample.Draw(new Random(3), Loss.Squared, 600, 40, density: 0.1).ToRows(Layout.Csr), Loss.Squared, new Penalty { L1 = 0.01 }),
+        Problem.FromRows(
+            Tests.Sample.Draw(new Random(3), Loss.Squared, 600, 40, density: 0.1).ToRows(Layout.Csr), Loss.Squared,
+            new Penalty { L1 = 0.01 }),
         Problem.FromLosses(11, Bowls(11), new NonNegative()),
     ];
 

@@ -48,7 +48,8 @@ internal sealed record Route(Problem Problem, SolverSettings Settings, Func<Solv
         ["wide rows under a ridge"] = () => new(
             Wide(new Penalty { L2 = 1e-3 }), Whole with { MaxRounds = 6, Agents = 2 }, IsWide),
         ["the span of wide rows"] = () => new(
-            Wide(new Penalty { L2 = 1e-3 }), Whole with { MaxRounds = 6 }, solver => IsWide(solver) && solver.Loop.Method is RowSpanRounds),
+            Wide(new Penalty { L2 = 1e-3 }), Whole with { MaxRounds = 6 },
+            solver => IsWide(solver) && solver.Loop.Method is RowSpanRounds),
         ["wide rows under a lasso"] = () => new(
             Wide(new Penalty { L1 = 2e-3 }), Limited with { MaxRounds = 8 }, IsWide),
         ["unused features"] = () => new(

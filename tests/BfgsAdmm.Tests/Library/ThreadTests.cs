@@ -19,8 +19,10 @@ public sealed class ThreadTests
     public void ThreadsThatShareOneAgentsRowsGiveIdenticalBits(Method method)
     {
         var random = new Random(1);
-        Rows dense = Sample.Draw(random, Loss.Logistic, 30_000, 15).ToRows(), sparse = Sample.Draw(random, Loss.Logistic, 30_000, 30, density: 0.1).ToRows(Layout.Csr);
-        Assert.All([dense, sparse], rows => AssertIdentical(Problem.FromRows(rows, Loss.Logistic, new Penalty { L1 = 0.003 }), new SolverSettings { Method = method }));
+        Rows dense = Sample.Draw(random, Loss.Logistic, 30_000, 15).ToRows(),
+            sparse = Sample.Draw(random, Loss.Logistic, 30_000, 30, density: 0.1).ToRows(Layout.Csr);
+        Assert.All([dense, sparse], rows => AssertIdentical(
+            Problem.FromRows(rows, Loss.Logistic, new Penalty { L1 = 0.003 }), new SolverSettings { Method = method }));
     }
 
     [Theory]
@@ -44,7 +46,8 @@ public sealed class ThreadTests
             return bowl.Evaluate(x, gradient);
         });
 
-        using var solver = new Solver(Problem.FromLosses(4, [.. Fits.Bowls(4).Select(Failing)]), Fits.Settings(method) with { Threads = 2, Tolerance = 0 });
+        using var solver = new Solver(Problem.FromLosses(4, [.. Fits.Bowls(4).Select(Failing)]),
+            Fits.Settings(method) with { Threads = 2, Tolerance = 0 });
         Assert.Same(failure, Assert.Throws<DivideByZeroException>(() => solver.Solve(_ => armed = true)));
         Assert.Throws<InvalidOperationException>(() => solver.Solve());
     }
@@ -54,9 +57,14 @@ public sealed class ThreadTests
         long[] Bits(int threads)
         {
             double[] x = new double[problem.Dimension];
-            SolveResult result = Fits.Solve(problem, settings with { Threads = threads, Tolerance = 0, MaxRounds = 25 }, progress => progress.CopyAgentPoint(0, x));
+            SolveResult result = Fits.Solve(problem, settings with { Threads = threads, Tolerance = 0, MaxRounds = 25 },
+                progress => progress.CopyAgentPoint(0, x));
             Assert.Contains(x, value => value != 0);
-            double[] numbers = [.. x, .. result.Point(), result.Objective, result.Residual, result.ConsensusResidual, result.GradientEvaluations, result.BytesSent];
+            double[] numbers =
+            [
+                .. x, .. result.Point(), result.Objective, result.Residual, result.ConsensusResidual,
+                result.GradientEvaluations, result.BytesSent,
+            ];
             return Array.ConvertAll(numbers, BitConverter.DoubleToInt64Bits);
         }
 

@@ -15,7 +15,8 @@ public sealed class GraphTests
         Close.Equal(topology.SignedLaplacian, degrees - adjacency, 0, "E_sᵀE_s = L_s");
         Close.Equal(topology.UnsignedLaplacian, degrees + adjacency, 0, "E_uᵀE_u = L_u");
         Close.Equal((topology.SignedLaplacian + topology.UnsignedLaplacian) / 2, degrees, 0, "Δ = (L_s + L_u)/2");
-        Close.Equal((sources.Transpose() * sources) + (destinations.Transpose() * destinations), degrees, 0, "Δ = A_sᵀA_s + A_dᵀA_d");
+        Close.Equal((sources.Transpose() * sources) + (destinations.Transpose() * destinations), degrees, 0,
+            "Δ = A_sᵀA_s + A_dᵀA_d");
     }
 
     [SeededProperty]
@@ -37,7 +38,9 @@ public sealed class GraphTests
         {
             double[] sum = random.Values(vectors.Length);
             network.SumNeighbours(vectors, agent, sum);
-            Close.Equal(expected.Row(agent), (network.Degree(agent) * Vec.Build.Dense(x[agent])) - Vec.Build.Dense(sum), 1e-13, $"Row {agent} of L_s·x");
+            Close.Equal(
+                expected.Row(agent), (network.Degree(agent) * Vec.Build.Dense(x[agent])) - Vec.Build.Dense(sum), 1e-13,
+                $"Row {agent} of L_s·x");
         }
 
         Assert.Equal(2L * topology.Edges.Length * vectors.Length * sizeof(double), network.Traffic.Bytes);
@@ -51,7 +54,8 @@ public sealed class GraphTests
     {
         foreach (int agents in new[] { 2, 3, 4, 5, 9, 16, 31, 64 })
         {
-            Assert.All([Graph.Ring(agents), Graph.Star(agents), Graph.Grid(agents), Graph.Complete(agents)], graph => AssertSpectrum(Topology.Of(graph)));
+            Assert.All([Graph.Ring(agents), Graph.Star(agents), Graph.Grid(agents), Graph.Complete(agents)],
+                graph => AssertSpectrum(Topology.Of(graph)));
         }
     }
 
@@ -63,14 +67,16 @@ public sealed class GraphTests
             int width = Enumerable.Range(1, agents).First(side => side * side >= agents);
             AssertLinks(Graph.Ring(agents), agents, (i, j) => Math.Abs(i - j) == 1 || Math.Abs(i - j) == agents - 1);
             AssertLinks(Graph.Star(agents), agents, (i, j) => i == 0 || j == 0);
-            AssertLinks(Graph.Grid(agents), agents, (i, j) => Math.Abs((i / width) - (j / width)) + Math.Abs((i % width) - (j % width)) == 1);
+            AssertLinks(Graph.Grid(agents), agents,
+                (i, j) => Math.Abs((i / width) - (j / width)) + Math.Abs((i % width) - (j % width)) == 1);
             AssertLinks(Graph.Complete(agents), agents, (_, _) => true);
             AssertLinks(Graph.Bernoulli(agents, 1, seed: 0), agents, (_, _) => true);
         }
     }
 
     [Fact]
-    public void AnEdgeGivenTwiceCountsOnce() => AssertLinks(Graph.FromEdges(3, [(2, 1), (0, 1), (1, 0), (0, 1)]), 3, (i, j) => Math.Abs(i - j) == 1);
+    public void AnEdgeGivenTwiceCountsOnce() =>
+        AssertLinks(Graph.FromEdges(3, [(2, 1), (0, 1), (1, 0), (0, 1)]), 3, (i, j) => Math.Abs(i - j) == 1);
 
     [SeededProperty(MaxTest = 30)]
     public void ABernoulliGraphIsConnectedAndFollowsItsSeed(Random random)
@@ -88,8 +94,10 @@ public sealed class GraphTests
 
     private static void AssertSpectrum(Topology topology)
     {
-        Close.Equal(topology.SignedLaplacian.Eigenvalues()[1], GraphSpectrum.Connectivity(topology.ToGraph()), 1e-8, $"λ₂ of {topology}");
-        Close.Equal(topology.UnsignedLaplacian.Eigenvalues()[^1], GraphSpectrum.UnsignedRadius(topology.ToGraph()), 1e-8, $"λ_max of {topology}");
+        Close.Equal(topology.SignedLaplacian.Eigenvalues()[1], GraphSpectrum.Connectivity(topology.ToGraph()), 1e-8,
+            $"λ₂ of {topology}");
+        Close.Equal(topology.UnsignedLaplacian.Eigenvalues()[^1], GraphSpectrum.UnsignedRadius(topology.ToGraph()),
+            1e-8, $"λ_max of {topology}");
     }
 
     private static void AssertLinks(Graph graph, int agents, Func<int, int, bool> linked)

@@ -6,7 +6,8 @@ public sealed class RowDealerTests
     public void ContiguousShardsAreEvenRuns(Random random)
     {
         (int agents, int rows) = (random.Next(1, 30), random.Next(1, 200));
-        IEnumerable<int> expected = Enumerable.Range(0, agents).SelectMany(agent => Enumerable.Repeat(agent, (rows * (agent + 1) / agents) - (rows * agent / agents)));
+        IEnumerable<int> expected = Enumerable.Range(0, agents)
+            .SelectMany(agent => Enumerable.Repeat(agent, (rows * (agent + 1) / agents) - (rows * agent / agents)));
         Assert.Equal(expected, Deal(new RowDealer(Partition.Contiguous, agents, 0, rows), rows));
     }
 
@@ -25,7 +26,8 @@ public sealed class RowDealerTests
         (int agents, int seed) = (random.Next(2, 30), random.Next());
         int[] owners = Deal(new RowDealer(Partition.Shuffle, agents, seed, Count), Count);
         var outOfOrder = new RowDealer(Partition.Shuffle, agents, seed, rows: 0);
-        Assert.All(random.GetItems<int>([.. Enumerable.Range(0, Count)], 50), row => Assert.Equal(owners[row], outOfOrder.AgentOf(row)));
+        Assert.All(random.GetItems<int>([.. Enumerable.Range(0, Count)], 50),
+            row => Assert.Equal(owners[row], outOfOrder.AgentOf(row)));
         Assert.NotEqual(owners, Deal(new RowDealer(Partition.Shuffle, agents, seed + 1, Count), Count));
     }
 
@@ -33,8 +35,10 @@ public sealed class RowDealerTests
     public void AShuffleBreaksUpPeriodicData()
     {
         int[][] runs = [.. Deal(new RowDealer(Partition.Shuffle, 4, 0, 16_000), 16_000).Chunk(4)];
-        Assert.All(runs.SelectMany(run => run.Index()).CountBy(placeAndAgent => placeAndAgent), count => Assert.InRange(count.Value, 900, 1100));
+        Assert.All(runs.SelectMany(run => run.Index()).CountBy(placeAndAgent => placeAndAgent),
+            count => Assert.InRange(count.Value, 900, 1100));
     }
 
-    private static int[] Deal(RowDealer dealer, int rows) => [.. Enumerable.Range(0, rows).Select(row => dealer.AgentOf(row))];
+    private static int[] Deal(RowDealer dealer, int rows) =>
+        [.. Enumerable.Range(0, rows).Select(row => dealer.AgentOf(row))];
 }

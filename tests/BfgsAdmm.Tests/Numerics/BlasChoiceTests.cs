@@ -16,14 +16,17 @@ public sealed class BlasChoiceTests
     public void OnNamesEverythingThatItLookedFor()
     {
         var search = new BlasSearch(null, [Missing, "libnor-this.so"]);
-        Assert.Contains($"{Missing}, libnor-this.so", Assert.Throws<BadInputException>(() => new DenseAlgebra(BlasMode.On, search, Simd.Width)).Message, StringComparison.Ordinal);
+        Assert.Contains($"{Missing}, libnor-this.so",
+            Assert.Throws<BadInputException>(() => new DenseAlgebra(BlasMode.On, search, Simd.Width)).Message,
+            StringComparison.Ordinal);
     }
 
     [Fact]
     public void OffLoadsNothing()
     {
         var search = new BlasSearch(null, BlasSearch.UsualNames);
-        Assert.All(Operations, operation => Assert.Null(new DenseAlgebra(BlasMode.Off, search, ScalarWidth).LibraryFor(operation, Huge)));
+        Assert.All(Operations,
+            operation => Assert.Null(new DenseAlgebra(BlasMode.Off, search, ScalarWidth).LibraryFor(operation, Huge)));
         Assert.False(search.HasRun);
     }
 
@@ -75,15 +78,18 @@ public sealed class BlasChoiceTests
     {
         var algebra = new DenseAlgebra(BlasMode.Auto, new BlasSearch(Missing, [TestBlas.Library().File]), ScalarWidth);
         string message = Assert.Throws<BadInputException>(() => algebra.LibraryFor(DenseOperation.Gram, Huge)).Message;
-        Assert.StartsWith($"BFGS_ADMM_BLAS names '{Missing}', which cannot be loaded", message, StringComparison.Ordinal);
+        Assert.StartsWith(
+            $"BFGS_ADMM_BLAS names '{Missing}', which cannot be loaded", message, StringComparison.Ordinal);
     }
 
     [Fact]
     public void ALibraryThatIsNoBlasIsRefusedByWhatItLacks()
     {
-        string other = OperatingSystem.IsWindows() ? "kernel32.dll" : OperatingSystem.IsMacOS() ? "libz.dylib" : "libm.so.6";
+        string other =
+            OperatingSystem.IsWindows() ? "kernel32.dll" : OperatingSystem.IsMacOS() ? "libz.dylib" : "libm.so.6";
         Assert.Contains("lacks dgemm_, dpotrf_, dpotri_", new BlasSearch(other, []).Failure, StringComparison.Ordinal);
-        Assert.Contains($"{other} (which lacks dgemm_", new BlasSearch(null, [other]).Failure, StringComparison.Ordinal);
+        Assert.Contains(
+            $"{other} (which lacks dgemm_", new BlasSearch(null, [other]).Failure, StringComparison.Ordinal);
     }
 
     // The two round differently, so equal bits would mean that the setting had not reached the kernels.
@@ -93,7 +99,11 @@ public sealed class BlasChoiceTests
     public void ASolveOnBlasDiffersFromAManagedOneByRoundingAlone(Method method)
     {
         TestBlas.Library();
-        double[] Point(BlasMode mode) => Fits.Solve(Fits.Logistic(), Fits.Settings(method) with { Blas = mode, Tolerance = 0, MaxRounds = method == Method.Auto ? 3 : 30 }).Point();
+        double[] Point(BlasMode mode) =>
+            Fits.Solve(
+                Fits.Logistic(),
+                Fits.Settings(method) with { Blas = mode, Tolerance = 0, MaxRounds = method == Method.Auto ? 3 : 30 })
+                .Point();
         (double[] managed, double[] native) = (Point(BlasMode.Off), Point(BlasMode.On));
 
         Close.Equal(managed, native, 1e-10, "The point");

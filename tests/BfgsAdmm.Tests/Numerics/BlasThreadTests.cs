@@ -40,7 +40,8 @@ public sealed unsafe class BlasThreadTests
         host.Threads = Host.Wanted;
 
         double[][] results = new double[24][];
-        Parallel.For(0, results.Length, new ParallelOptions { MaxDegreeOfParallelism = 8 }, i => results[i] = EveryOperation(new DenseAlgebra(library), matrix));
+        Parallel.For(0, results.Length, new ParallelOptions { MaxDegreeOfParallelism = 8 },
+            i => results[i] = EveryOperation(new DenseAlgebra(library), matrix));
 
         Assert.All(results, result => Close.Equal(alone, result, 0, "The result"));
         Assert.Equal(Host.Wanted, host.Threads);
@@ -74,7 +75,8 @@ public sealed unsafe class BlasThreadTests
         {
             nint handle = NativeLibrary.Load(library.File);
             nint Find(string name) => NativeLibrary.TryGetExport(handle, name, out nint address) ? address : 0;
-            (get, set) = library.Kind is BlasKind.Mkl or BlasKind.CutDownMkl ? (Find("MKL_Get_Max_Threads"), Find("MKL_Set_Num_Threads_Local"))
+            (get, set) = library.Kind is BlasKind.Mkl or BlasKind.CutDownMkl
+                ? (Find("MKL_Get_Max_Threads"), Find("MKL_Set_Num_Threads_Local"))
                 : Find("omp_get_max_threads") != 0 ? (Find("omp_get_max_threads"), Find("omp_set_num_threads"))
                 : (Find("openblas_get_num_threads"), Find("openblas_set_num_threads"));
             Skip.If(get == 0 || set == 0, $"{library.File} has no known thread count");

@@ -59,11 +59,13 @@ public abstract unsafe class DenseAlgebraTests
             {
                 double* solved = arena.Copy([.. a.Take(leading).Select(row => Loops.Dot(row.AsSpan(0, leading), x))]);
                 Cholesky.Solve(u, leading, solved);
-                Close.Equal(x.AsSpan(0, leading), new Span<double>(solved, leading), 1e-13, $"Solve within order {order}");
+                Close.Equal(
+                    x.AsSpan(0, leading), new Span<double>(solved, leading), 1e-13, $"Solve within order {order}");
             }
 
             Algebra.InvertNegated(u);
-            double[] undone = [.. Enumerable.Range(0, order).Select(i => -b.Select((value, j) => value * u[Math.Max(i, j), Math.Min(i, j)]).Sum())];
+            double[] undone = [.. Enumerable.Range(0, order)
+                .Select(i => -b.Select((value, j) => value * u[Math.Max(i, j), Math.Min(i, j)]).Sum())];
             Close.Equal(x, undone, 1e-13, "InvertNegated");
         }
     }
@@ -177,9 +179,11 @@ public abstract unsafe class DenseAlgebraTests
         int stride = Simd.RoundUp(length);
         double[][] vectors = random.Table(order, length), start = random.Table(order, order);
         SquareView gram = arena.Square(start);
-        double* panel = arena.Copy([.. vectors.SelectMany(vector => vector.Concat(new double[stride - length]))], Simd.RoundUp(order, 4) * stride);
+        double* panel = arena.Copy([.. vectors.SelectMany(vector => vector.Concat(new double[stride - length]))],
+            Simd.RoundUp(order, 4) * stride);
         Algebra.AddGram(gram, panel, stride, stride);
-        double[][] expected = [.. start.Select((row, i) => row.Select((value, j) => value + Loops.Dot(vectors[i], vectors[j])).ToArray())];
+        double[][] expected = [.. start.Select(
+            (row, i) => row.Select((value, j) => value + Loops.Dot(vectors[i], vectors[j])).ToArray())];
         Loops.AssertLower(expected, gram, 1e-13, $"{order} vectors of length {length}");
     }
 }

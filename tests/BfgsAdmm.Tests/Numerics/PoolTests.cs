@@ -85,7 +85,8 @@ public sealed unsafe class PoolTests
     public void AFailedSetUpOrSolveLeaksNothing(Method method)
     {
         Problem problem = Fits.EveryKind().First();
-        Assert.Throws<BadInputException>(() => new Solver(problem, Fits.Settings(method) with { Agents = Fits.Agents + 1 }));
+        Assert.Throws<BadInputException>(
+            () => new Solver(problem, Fits.Settings(method) with { Agents = Fits.Agents + 1 }));
         using (var solver = new Solver(problem, Fits.Settings(method)))
         {
             Assert.Throws<DivideByZeroException>(() => solver.Solve(_ => throw new DivideByZeroException()));

@@ -22,7 +22,10 @@ public sealed unsafe class SimdMathTests
         AssertRelative<TV>(
             SimdMath.Exp,
             x => Math.Exp(Math.Clamp(x, -SimdMath.ExpLimit, SimdMath.ExpLimit)),
-            [0, 1e-300, -1e-17, 600, -600, 800, -800, double.NegativeInfinity, .. random.Values(2000, -2, 2), .. random.Values(2000, -600, 600)]);
+            [
+                0, 1e-300, -1e-17, 600, -600, 800, -800, double.NegativeInfinity, .. random.Values(2000, -2, 2),
+                .. random.Values(2000, -600, 600),
+            ]);
         AssertRelative<TV>(
             SimdMath.TwiceArtanh,
             s => 2 * Math.Atanh(s),
@@ -43,7 +46,8 @@ public sealed unsafe class SimdMathTests
 
         foreach ((double argument, double result) in arguments.Zip(results))
         {
-            Close.AtMost(Math.Abs(result - reference(argument)), FewUnitsInTheLastPlace * reference(argument), $"The error at {argument}");
+            Close.AtMost(Math.Abs(result - reference(argument)), FewUnitsInTheLastPlace * reference(argument),
+                $"The error at {argument}");
         }
     }
 }

@@ -19,7 +19,8 @@ public sealed unsafe class SparseCholeskyTests
 
         Mat root = ((inverse + inverse.Transpose()) / 2).Cholesky().Factor;
 
-        Close.AtMost(root.TransposeThisAndMultiply(matrix * root).ConditionNumber(), matrix.ConditionNumber() / 2, "The condition");
+        Close.AtMost(root.TransposeThisAndMultiply(matrix * root).ConditionNumber(), matrix.ConditionNumber() / 2,
+            "The condition");
     }
 
     [SeededProperty]
@@ -62,7 +63,8 @@ public sealed unsafe class SparseCholeskyTests
         {
             fixed (double* value = values, x = inverse)
             {
-                Assert.Equal(mostWork >= 1e9, factor.Factor(new SparseLower(order, start, row, value), exact, mostWork));
+                Assert.Equal(
+                    mostWork >= 1e9, factor.Factor(new SparseLower(order, start, row, value), exact, mostWork));
                 for (int column = 0; column < order; column++)
                 {
                     factor.Solve(x + (column * order));

@@ -45,7 +45,8 @@ public sealed unsafe class SquareKernelTests
     {
         using var arena = new Arena();
         int stride = Simd.RoundUp(Math.Max(rows, columns), SquareView.Padding);
-        double[] a = random.Values(depth * stride), b = random.Values(depth * stride), c = random.Values(Simd.RoundUp(rows, 4) * stride);
+        double[] a = random.Values(depth * stride), b = random.Values(depth * stride),
+            c = random.Values(Simd.RoundUp(rows, 4) * stride);
         double* result = arena.Copy(c);
         Products.SubtractTransposed(result, arena.Copy(a), arena.Copy(b), rows, columns, depth, stride);
         for (int i = 0; i < rows; i++)
@@ -59,7 +60,8 @@ public sealed unsafe class SquareKernelTests
                 }
             }
 
-            Close.Equal(expected, new Span<double>(result + (i * stride), columns), 1e-13, $"{rows} × {columns} × {depth}");
+            Close.Equal(
+                expected, new Span<double>(result + (i * stride), columns), 1e-13, $"{rows} × {columns} × {depth}");
         }
     }
 }

@@ -32,8 +32,10 @@ public sealed class VectorsTests
     public void CombineEqualsAScalarLoopAndMayOverwriteAnInput()
     {
         AssertInPlace((target, other) => Vectors.Combine(target, 0.3, other, 2, other), (_, other) => 2.3 * other);
-        AssertInPlace((target, other) => Vectors.Combine(target, 0.3, target, -2, other), (own, other) => (0.3 * own) - (2 * other));
-        AssertInPlace((target, other) => Vectors.Combine(target, 0.3, other, -2, target), (own, other) => (0.3 * other) - (2 * own));
+        AssertInPlace((target, other) => Vectors.Combine(target, 0.3, target, -2, other),
+            (own, other) => (0.3 * own) - (2 * other));
+        AssertInPlace((target, other) => Vectors.Combine(target, 0.3, other, -2, target),
+            (own, other) => (0.3 * other) - (2 * own));
     }
 
     [Theory]
@@ -60,12 +62,14 @@ public sealed class VectorsTests
     }
 
     // The margins on both sides of the target must come through untouched.
-    private void AssertInPlace(Action<Span<double>, double[]> kernel, Func<double, double, double> entry, double tolerance = 1e-15)
+    private void AssertInPlace(
+        Action<Span<double>, double[]> kernel, Func<double, double, double> entry, double tolerance = 1e-15)
     {
         foreach (int length in Draws.Lengths)
         {
             double[] buffer = random.Values(length + (2 * Margin)), other = random.Values(length);
-            double[] expected = [.. buffer.Select((own, i) => i >= Margin && i < Margin + length ? entry(own, other[i - Margin]) : own)];
+            double[] expected = [.. buffer.Select(
+                (own, i) => i >= Margin && i < Margin + length ? entry(own, other[i - Margin]) : own)];
             kernel(buffer.AsSpan(Margin, length), other);
             Close.Equal(expected, buffer, tolerance, $"Length {length}");
         }

@@ -55,7 +55,8 @@ public sealed class WorkerTeamTests
             workers = Meet(team, 3);
             Assert.True(workers.Remove(Thread.CurrentThread));
             Assert.Equal(2, workers.Count);
-            Assert.True(SpinWait.SpinUntil(() => workers.All(worker => worker.ThreadState.HasFlag(ThreadState.WaitSleepJoin)), Patience));
+            Assert.True(SpinWait.SpinUntil(
+                () => workers.All(worker => worker.ThreadState.HasFlag(ThreadState.WaitSleepJoin)), Patience));
             Assert.ProperSuperset(workers, Meet(team, 3));
         }
 

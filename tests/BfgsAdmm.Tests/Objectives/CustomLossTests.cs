@@ -11,12 +11,16 @@ public sealed class CustomLossTests
         int dimension = random.Next(1, 20);
         double unit = Math.Pow(10, random.Next(-4, 5)), tolerance = offersHessian ? 1e-6 : 1e-4;
         Sample drawn = Sample.Draw(random, logistic ? Loss.Logistic : Loss.Squared, 30, dimension);
-        Sample sample = drawn with { Table = [.. drawn.Table.Select(row => Array.ConvertAll(row, value => value * unit))] };
+        Sample sample =
+            drawn with { Table = [.. drawn.Table.Select(row => Array.ConvertAll(row, value => value * unit))] };
         var plain = new PlainLoss(sample, intercept: false, 0.1);
-        double[] x = random.Values(dimension, -1 / unit, 1 / unit), direction = random.Values(dimension), result = random.Values(dimension);
+        double[] x = random.Values(dimension, -1 / unit, 1 / unit), direction = random.Values(dimension),
+            result = random.Values(dimension);
         double[][] hessian = plain.Hessian(x);
         void AssertCurvature(double[] expected, ReadOnlySpan<double> actual, string what) =>
-            Close.Equal(Vec.Build.Dense(expected) / (unit * unit), Vec.Build.Dense(actual.ToArray()) / (unit * unit), tolerance, what);
+            Close.Equal(
+                Vec.Build.Dense(expected) / (unit * unit), Vec.Build.Dense(actual.ToArray()) / (unit * unit), tolerance,
+                what);
 
         using var arena = new Arena();
         var at = new CurvatureSite(arena.New<double>());
@@ -49,7 +53,9 @@ public sealed class CustomLossTests
             var loss = new CustomLoss(arena, new Bowl(random.Values(dimension), curvatures), dimension);
             loss.Survey(random.Values(dimension), result, at.Record);
             loss.HessianDiagonal(at, result);
-            double[] expected = dimension > CustomLoss.MostDifferencedCoordinates ? [.. Enumerable.Repeat(curvatures.Average(), dimension)] : curvatures;
+            double[] expected = dimension > CustomLoss.MostDifferencedCoordinates
+                ? [.. Enumerable.Repeat(curvatures.Average(), dimension)]
+                : curvatures;
             Close.Equal(expected, result, 1e-6, "The diagonal");
         }
     }

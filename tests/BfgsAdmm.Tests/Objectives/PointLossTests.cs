@@ -16,7 +16,8 @@ public sealed unsafe class PointLossTests
             double[] labels = [.. random.Values(length).Select(value => logistic ? Math.Sign(value) : value)];
             (double Value, double Slope, double Curvature)[] expected =
                 [.. z.Zip(labels, (at, y) => logistic ? Logistic(at, y) : ((at - y) * (at - y) / 2, at - y, 1))];
-            (double sum, double[] slopes, double[] curvatures) = Apply(logistic ? Loss.Logistic : Loss.Squared, z, labels, weights);
+            (double sum, double[] slopes, double[] curvatures) =
+                Apply(logistic ? Loss.Logistic : Loss.Squared, z, labels, weights);
             Close.Equal(expected.Select((row, i) => weights[i] * row.Value).Sum(), sum, 1e-14, $"The sum of {length}");
             Close.Equal([.. expected.Select((row, i) => weights[i] * row.Slope)], slopes, 1e-14, "Slopes");
             Close.Equal([.. expected.Select((row, i) => weights[i] * row.Curvature)], curvatures, 1e-14, "Curvatures");
@@ -31,7 +32,8 @@ public sealed unsafe class PointLossTests
         {
             (double value, double slope, double curvature) = Logistic(z, y);
             (double sum, double[] slopes, double[] curvatures) = Apply(Loss.Logistic, [z], [y], [1]);
-            Close.Equal([1, 1, 1], [sum / value, slopes[0] / slope, curvatures[0] / curvature], 2e-15, $"Value, slope and curvature at z = {z}, y = {y}");
+            Close.Equal([1, 1, 1], [sum / value, slopes[0] / slope, curvatures[0] / curvature], 2e-15,
+                $"Value, slope and curvature at z = {z}, y = {y}");
         }
     }
 
@@ -49,7 +51,8 @@ public sealed unsafe class PointLossTests
 
     [Fact]
     public void ANanPredictionGivesANanValue() =>
-        Assert.All([Loss.Logistic, Loss.Squared], loss => Assert.Equal(double.NaN, Apply(loss, [double.NaN], [1], [1]).Sum));
+        Assert.All(
+            [Loss.Logistic, Loss.Squared], loss => Assert.Equal(double.NaN, Apply(loss, [double.NaN], [1], [1]).Sum));
 
     private static (double Value, double Slope, double Curvature) Logistic(double z, double y)
     {
@@ -59,11 +62,13 @@ public sealed unsafe class PointLossTests
         return (value, -y * e / rounded, e / rounded / rounded);
     }
 
-    private static (double Sum, double[] Slopes, double[] Curvatures) Apply(Loss loss, double[] z, double[] labels, double[] weights)
+    private static (double Sum, double[] Slopes, double[] Curvatures) Apply(
+        Loss loss, double[] z, double[] labels, double[] weights)
     {
         double[] padding = new double[BfgsAdmm.Numerics.Simd.RoundUp(z.Length) - z.Length];
         double[] slopes = [.. z, .. padding], curvatures = new double[slopes.Length];
-        fixed (double* at = slopes, y = (double[])[.. labels, .. padding], w = (double[])[.. weights, .. padding], second = curvatures)
+        fixed (double* at = slopes, y = (double[])[.. labels, .. padding], w = (double[])[.. weights, .. padding],
+            second = curvatures)
         {
             double sum = loss.Apply(at, new LabelView(y, null, w), second, slopes.Length);
             return (sum, slopes[..z.Length], curvatures[..z.Length]);

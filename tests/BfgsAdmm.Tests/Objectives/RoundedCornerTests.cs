@@ -7,7 +7,8 @@ public sealed class RoundedCornerTests
     [SeededProperty]
     public void TheForceSolvesItsEquationAndTheCurvatureIsItsDerivative(Random random)
     {
-        (double width, double barrier, double a) = (random.Between(0.1, 2), random.Between(1e-3, 1), random.Between(-5, 5));
+        (double width, double barrier, double a) =
+            (random.Between(0.1, 2), random.Between(1e-3, 1), random.Between(-5, 5));
         RoundedCorner size = RoundedCorner.OfSize(width, barrier), excess = RoundedCorner.OfExcess(width, barrier);
         (double f, double g) = (size.Force(a), excess.Force(a));
 
@@ -23,7 +24,8 @@ public sealed class RoundedCornerTests
     [SeededProperty]
     public void AnEstimateNeverReachesItsLimit(Random random)
     {
-        (double a, double step, double estimate) = (random.Between(-5, 5), random.Between(-1e6, 1e6), random.Between(0.01, 0.99));
+        (double a, double step, double estimate) =
+            (random.Between(-5, 5), random.Between(-1e6, 1e6), random.Between(0.01, 0.99));
 
         Assert.InRange(RoundedCorner.OfSize(0, 1e-3).Follow(a, estimate, step), -0.9, 0.9991);
         Assert.InRange(RoundedCorner.OfExcess(1, 1e-3).Follow(a, estimate, step), 0.001, double.MaxValue);

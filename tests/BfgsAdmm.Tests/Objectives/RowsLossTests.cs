@@ -25,9 +25,11 @@ public sealed class RowsLossTests : IDisposable
     {
         var random = new Random(1);
         (int, int)[] severalParts = [(20_000, 12), (3000, 90)];
-        foreach ((int rows, int features) in Draws.Lengths.SelectMany(length => new[] { (length, 12), (3, length) }).Concat(severalParts))
+        foreach ((int rows, int features) in Draws.Lengths.SelectMany(length => new[] { (length, 12), (3, length) })
+            .Concat(severalParts))
         {
-            Sample sample = Sample.Draw(random, random.Next(2) == 0 ? Loss.Logistic : Loss.Squared, rows, features, density, allOnes);
+            Sample sample = Sample.Draw(
+                random, random.Next(2) == 0 ? Loss.Logistic : Loss.Squared, rows, features, density, allOnes);
             bool intercept = features == 0 || random.Next(2) == 0;
             using var memory = new Arena();
             RowsLoss loss = Build(memory, sample, layout, intercept);
@@ -44,7 +46,9 @@ public sealed class RowsLossTests : IDisposable
         var random = new Random(2);
         Sample sample = Sample.Draw(random, Loss.Logistic, 700, 12, density, allOnes);
         int[] picked = random.Subset(700);
-        AssertPasses(arena, random, new PlainLoss(sample.Take(picked), true, Scale), Build(arena, sample, layout, true, picked), [.. Enumerable.Range(0, 13)]);
+        AssertPasses(
+            arena, random, new PlainLoss(sample.Take(picked), true, Scale), Build(arena, sample, layout, true, picked),
+            [.. Enumerable.Range(0, 13)]);
     }
 
     [Theory]
@@ -65,10 +69,13 @@ public sealed class RowsLossTests : IDisposable
     public void DerivativesMatchFiniteDifferences(Random random, Layout layout, bool logistic, bool intercept)
     {
         const double Step = 1e-5;
-        Sample sample = Sample.Draw(random, logistic ? Loss.Logistic : Loss.Squared, random.Next(1, 80), random.Next(1, 20), random.Between(0, 0.4));
+        Sample sample = Sample.Draw(
+            random, logistic ? Loss.Logistic : Loss.Squared, random.Next(1, 80), random.Next(1, 20),
+            random.Between(0, 0.4));
         RowsLoss loss = Build(arena, sample, layout, intercept);
         int dimension = sample.Features + (intercept ? 1 : 0);
-        double[] x = random.Values(dimension), gradient = new double[dimension], above = new double[dimension], below = new double[dimension];
+        double[] x = random.Values(dimension), gradient = new double[dimension], above = new double[dimension],
+            below = new double[dimension];
         var at = new CurvatureSite(arena.New<double>());
         loss.Survey(x, gradient, at.Record);
         SquareView hessian = arena.Square(dimension);
@@ -77,8 +84,11 @@ public sealed class RowsLossTests : IDisposable
         for (int j = 0; j < dimension; j++)
         {
             double[] Moved(double step) => [.. x.Select((value, i) => i == j ? value + step : value)];
-            Close.Equal((loss.Evaluate(Moved(Step), above) - loss.Evaluate(Moved(-Step), below)) / (2 * Step), gradient[j], 1e-7, $"Partial derivative {j}");
-            Close.Equal([.. above.Zip(below, (a, b) => (a - b) / (2 * Step))], hessian.Entries(j), 1e-7, $"Row {j} of the Hessian");
+            Close.Equal(
+                (loss.Evaluate(Moved(Step), above) - loss.Evaluate(Moved(-Step), below)) / (2 * Step), gradient[j],
+                1e-7, $"Partial derivative {j}");
+            Close.Equal([.. above.Zip(below, (a, b) => (a - b) / (2 * Step))], hessian.Entries(j), 1e-7,
+                $"Row {j} of the Hessian");
         }
     }
 
@@ -91,7 +101,8 @@ public sealed class RowsLossTests : IDisposable
     private static void AssertPasses(Arena memory, Random random, PlainLoss plain, RowsLoss all, int[] chosen)
     {
         const double Tolerance = 1e-11;
-        double[] whole = new double[plain.Dimension], x = random.Values(chosen.Length, -0.5, 0.5), wholeResult = random.Values(whole.Length);
+        double[] whole = new double[plain.Dimension], x = random.Values(chosen.Length, -0.5, 0.5),
+            wholeResult = random.Values(whole.Length);
         for (int i = 0; i < chosen.Length; i++)
         {
             whole[chosen[i]] = x[i];
@@ -108,7 +119,8 @@ public sealed class RowsLossTests : IDisposable
 
         // Another survey must leave the curvature alone.
         loss.Survey(direction, wholeResult, memory.New<double>());
-        double[][] wholeHessian = plain.Hessian(whole), hessian = Array.ConvertAll(chosen, i => Loops.Pick(wholeHessian[i], chosen));
+        double[][] wholeHessian = plain.Hessian(whole),
+            hessian = Array.ConvertAll(chosen, i => Loops.Pick(wholeHessian[i], chosen));
         SquareView square = memory.Square(chosen.Length);
         loss.AddHessian(at, square);
         Loops.AssertLower(hessian, square, Tolerance, "The Hessian");
@@ -117,7 +129,8 @@ public sealed class RowsLossTests : IDisposable
         loss.HessianProduct(at, direction, result);
         Close.Equal(Loops.Multiply(hessian, direction), result, Tolerance, "The product");
         all.Scales(at.Record, wholeResult);
-        Close.Equal([.. plain.Hessian(new double[whole.Length]).Select((row, i) => row[i])], wholeResult, Tolerance, "The scales");
+        Close.Equal([.. plain.Hessian(new double[whole.Length]).Select((row, i) => row[i])], wholeResult, Tolerance,
+            "The scales");
     }
 
     private RowsLoss Build(Arena memory, Sample sample, Layout layout, bool intercept, int[]? picked = null)

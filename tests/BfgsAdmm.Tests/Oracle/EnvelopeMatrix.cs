@@ -1,9 +1,12 @@
 namespace BfgsAdmm.Tests.Oracle;
 
-/// <summary>A symmetric matrix that holds each row from a first column to the diagonal. Its Cholesky factor fits there too.</summary>
+/// <summary>
+/// A symmetric matrix that holds each row from a first column to the diagonal. Its Cholesky factor fits there too.
+/// </summary>
 internal sealed class EnvelopeMatrix(int[] firstColumns)
 {
-    // A column with no more than this share of its square to itself differs from the others only by its rounding to doubles.
+    // A column with no more than this share of its square to itself differs from the others only by its rounding to
+    // doubles.
     private const double DependentShare = 1e-28;
 
     private readonly Twofold[][] rows = [.. firstColumns.Select((first, i) => new Twofold[i - first + 1])];
@@ -39,5 +42,6 @@ internal sealed class EnvelopeMatrix(int[] firstColumns)
         }
     }
 
-    private ReadOnlySpan<Twofold> Part(int row, int from, int to) => rows[row].AsSpan(from - firstColumns[row], to - from);
+    private ReadOnlySpan<Twofold> Part(int row, int from, int to) =>
+        rows[row].AsSpan(from - firstColumns[row], to - from);
 }

@@ -28,7 +28,8 @@ internal static class ExactLoss
         slopes[label] = 0;
         for (int c = 0; c < z.Length; c++)
         {
-            (slopes[c], slopes[label]) = c == label ? (slopes[c], slopes[c]) : (odds[c] / total, slopes[label] - (odds[c] / total));
+            (slopes[c], slopes[label]) =
+                c == label ? (slopes[c], slopes[c]) : (odds[c] / total, slopes[label] - (odds[c] / total));
             curvatures[c, c] = 0;
             for (int d = 0; d < z.Length; d++)
             {
@@ -48,7 +49,8 @@ internal static class ExactLoss
     private static (double, double, double) Logistic(double share, double z)
     {
         double e = Math.Exp(-Math.Abs(z)), wrong = z > 0 ? 1 - share : share;
-        return (LogOnePlus(e) + (wrong * Math.Abs(z)), (z > 0 ? 1 : -1) * (wrong - (e / (1 + e))), e / ((1 + e) * (1 + e)));
+        return (
+            LogOnePlus(e) + (wrong * Math.Abs(z)), (z > 0 ? 1 : -1) * (wrong - (e / (1 + e))), e / ((1 + e) * (1 + e)));
     }
 
     private static (double, double, double) Poisson(double y, Twofold z)

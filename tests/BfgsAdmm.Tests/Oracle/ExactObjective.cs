@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Tests.Oracle;
 
-/// <summary>The objective with its sums in <see cref="Twofold"/> precision, so that nearly dependent columns cost no digits.</summary>
+/// <summary>
+/// The objective with its sums in <see cref="Twofold"/> precision, so that nearly dependent columns cost no digits.
+/// </summary>
 internal sealed class ExactObjective
 {
     private readonly Loss loss;
@@ -35,7 +37,8 @@ internal sealed class ExactObjective
     public EnvelopeMatrix NewHessian()
     {
         int[] first = [.. Enumerable.Range(0, Dimension)];
-        IEnumerable<int[]> ofRows = rows.Select(row => row.Columns.SelectMany(j => Enumerable.Range(j * outputs, outputs)).ToArray());
+        IEnumerable<int[]> ofRows =
+            rows.Select(row => row.Columns.SelectMany(j => Enumerable.Range(j * outputs, outputs)).ToArray());
         foreach (int[] coupled in ofRows.Concat(Penalty.Norms.Select(norm => norm.Members)))
         {
             Array.ForEach(coupled, i => first[i] = Math.Min(first[i], coupled[0]));
@@ -84,7 +87,8 @@ internal sealed class ExactObjective
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddDerivatives(Observation row, Twofold[] slopes, Twofold[,] curvatures, Twofold[] gradient, EnvelopeMatrix hessian)
+    private void AddDerivatives(
+        Observation row, Twofold[] slopes, Twofold[,] curvatures, Twofold[] gradient, EnvelopeMatrix hessian)
     {
         for (int a = 0; a < row.Columns.Length; a++)
         {

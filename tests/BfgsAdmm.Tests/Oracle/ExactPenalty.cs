@@ -1,6 +1,9 @@
 namespace BfgsAdmm.Tests.Oracle;
 
-/// <summary>A penalty as a ridge term, weighted norms and bounds. A weight μ above 0 rounds the norms and adds a barrier at each bound.</summary>
+/// <summary>
+/// A penalty as a ridge term, weighted norms and bounds. A weight μ above 0 rounds the norms and adds a barrier at each
+/// bound.
+/// </summary>
 internal sealed class ExactPenalty
 {
     private readonly double ridge;
@@ -10,7 +13,8 @@ internal sealed class ExactPenalty
     {
         int[] Of(int feature) => [.. Enumerable.Range(feature * outputs, outputs)];
         double L1Of(int feature) => penalty.L1 * (penalty.L1Weights.IsEmpty ? 1 : penalty.L1Weights.Span[feature]);
-        IEnumerable<(int[], double)> lassos = Enumerable.Range(0, features).SelectMany(j => Of(j).Chunk(penalty.AcrossClasses ? outputs : 1).Select(members => (members, L1Of(j))));
+        IEnumerable<(int[], double)> lassos = Enumerable.Range(0, features)
+            .SelectMany(j => Of(j).Chunk(penalty.AcrossClasses ? outputs : 1).Select(members => (members, L1Of(j))));
         IEnumerable<(int[], double)> groups =
             from each in penalty.Groups.ToArray().Index()
             where each.Item >= 0
@@ -27,7 +31,8 @@ internal sealed class ExactPenalty
     public (int[] Members, double Weight)[] Norms { get; }
 
     /// <summary>The barrier's minimum is within μ times this of the real one.</summary>
-    public int Barriers => (2 * Norms.Length) + boxes.Sum(box => (double.IsFinite(box.Lower) ? 1 : 0) + (double.IsFinite(box.Upper) ? 1 : 0));
+    public int Barriers => (2 * Norms.Length)
+        + boxes.Sum(box => (double.IsFinite(box.Lower) ? 1 : 0) + (double.IsFinite(box.Upper) ? 1 : 0));
 
     /// <summary>The value nearest to zero that keeps a tiny distance from a coordinate's bounds.</summary>
     public Twofold Start(int i, double clearance) =>
@@ -44,7 +49,8 @@ internal sealed class ExactPenalty
             sum += ridge / 2 * x[i] * x[i];
             gradient?[i] += ridge * x[i];
             hessian?[i, i] += ridge;
-            foreach ((double bound, double sign) in (ReadOnlySpan<(double, double)>)[(boxes[i].Lower, 1), (boxes[i].Upper, -1)])
+            foreach ((double bound, double sign)
+                in (ReadOnlySpan<(double, double)>)[(boxes[i].Lower, 1), (boxes[i].Upper, -1)])
             {
                 if (double.IsFinite(bound))
                 {
@@ -65,7 +71,8 @@ internal sealed class ExactPenalty
     }
 
     // The minimum over u of weight·u − μ·ln(u² − ‖x‖²), up to a constant.
-    private static double RoundedNorm(Twofold[] x, int[] members, double weight, double mu, Twofold[]? gradient, EnvelopeMatrix? hessian)
+    private static double RoundedNorm(
+        Twofold[] x, int[] members, double weight, double mu, Twofold[]? gradient, EnvelopeMatrix? hessian)
     {
         double square = 0;
         foreach (int i in members)

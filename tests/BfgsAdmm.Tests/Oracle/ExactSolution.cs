@@ -1,8 +1,8 @@
 namespace BfgsAdmm.Tests.Oracle;
 
 /// <summary>
-/// The independent answer: a log-barrier method on one machine, in twice the product's precision. It shares neither code
-/// nor approach with the product.
+/// The independent answer: a log-barrier method on one machine, in twice the product's precision. It shares neither
+/// code nor approach with the product.
 /// </summary>
 internal sealed class ExactSolution
 {
@@ -19,11 +19,13 @@ internal sealed class ExactSolution
     {
         (this.problem, objective) = (problem, new ExactObjective(problem));
         hessian = objective.NewHessian();
-        start = objective.Value([.. Enumerable.Range(0, objective.Dimension).Select(i => objective.Penalty.Start(i, 0).High)]).High;
+        start = objective
+            .Value([.. Enumerable.Range(0, objective.Dimension).Select(i => objective.Penalty.Start(i, 0).High)]).High;
         x = [.. Enumerable.Range(0, objective.Dimension).Select(i => objective.Penalty.Start(i, 1e-20))];
         int barriers = Math.Max(objective.Barriers, 1);
         least = start;
-        for (double mu = start / (10 * barriers); mu * barriers * Narrowing > Accuracy * Floored(least.High); mu /= Narrowing)
+        for (double mu = start / (10 * barriers); mu * barriers * Narrowing > Accuracy * Floored(least.High);
+            mu /= Narrowing)
         {
             Centre(mu);
             least = objective.Evaluate(x, 0);
@@ -35,8 +37,11 @@ internal sealed class ExactSolution
     /// <summary>The drop from zero or what is left of the objective, whichever is less.</summary>
     public double Yardstick => Math.Min(Math.Max(start - least.High, 1e-6 * start), Floored(least.High));
 
-    /// <summary>How far a result is above the minimum. It is off by about 1e-13 of the objective, and never too large.</summary>
-    public double Gap(SolveResult result) => (objective.Value(problem.PointOf(result)) - least).High - (1e-15 * least.High);
+    /// <summary>
+    /// How far a result is above the minimum. It is off by about 1e-13 of the objective, and never too large.
+    /// </summary>
+    public double Gap(SolveResult result) =>
+        (objective.Value(problem.PointOf(result)) - least).High - (1e-15 * least.High);
 
     public double RelativeError(SolveResult result) => Gap(result) / Yardstick;
 

@@ -45,7 +45,8 @@ internal readonly record struct Twofold(double High, double Low)
         return (Twofold)high + low;
     }
 
-    public Twofold Root() => Normalise(Math.Sqrt(High), (this - ((Twofold)Math.Sqrt(High) * Math.Sqrt(High))).High / (2 * Math.Sqrt(High)));
+    public Twofold Root() =>
+        Normalise(Math.Sqrt(High), (this - ((Twofold)Math.Sqrt(High) * Math.Sqrt(High))).High / (2 * Math.Sqrt(High)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double LostInSum(double a, double b, double sum) => a - (sum - (sum - a)) + (b - (sum - a));

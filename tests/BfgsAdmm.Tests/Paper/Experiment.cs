@@ -6,7 +6,8 @@ namespace BfgsAdmm.Tests;
 internal sealed record Iterate(Mat X, Mat Phi, Vec Theta, Vec Lambda);
 
 /// <summary>A scenario with its numbers filled in, both as the library takes it and as the references do.</summary>
-internal sealed record Experiment(Scenario Scenario, Problem Problem, PlainProblem Plain, double Epsilon, double B0Inverse)
+internal sealed record Experiment(
+    Scenario Scenario, Problem Problem, PlainProblem Plain, double Epsilon, double B0Inverse)
 {
     public int Agents => Scenario.Topology.Agents;
 
@@ -14,7 +15,8 @@ internal sealed record Experiment(Scenario Scenario, Problem Problem, PlainProbl
     public Mat LeaderRow => Mat.Build.Dense(1, Agents, (_, agent) => agent == Scenario.Leader ? 1 : 0);
 
     public Iterate Zero => new(
-        Mat.Build.Dense(Agents, Plain.Dimension), Mat.Build.Dense(Agents, Plain.Dimension), Vec.Build.Dense(Plain.Dimension), Vec.Build.Dense(Plain.Dimension));
+        Mat.Build.Dense(Agents, Plain.Dimension), Mat.Build.Dense(Agents, Plain.Dimension),
+        Vec.Build.Dense(Plain.Dimension), Vec.Build.Dense(Plain.Dimension));
 
     /// <summary>The library's iterates, from round 0 on.</summary>
     public List<Iterate> Run(int rounds, bool withGraph = true)
@@ -53,7 +55,8 @@ internal sealed record Experiment(Scenario Scenario, Problem Problem, PlainProbl
 
     /// <summary>The α in the column space of E_s with E_sᵀα = φ.</summary>
     public Mat Alpha(Iterate iterate) =>
-        Scenario.Topology.SignedIncidence * (Scenario.Topology.SignedLaplacian + Mat.Build.Dense(Agents, Agents, 1)).Solve(iterate.Phi);
+        Scenario.Topology.SignedIncidence
+        * (Scenario.Topology.SignedLaplacian + Mat.Build.Dense(Agents, Agents, 1)).Solve(iterate.Phi);
 
     private Iterate Read(PaperAdmm method) => new(
         Mat.Build.DenseOfRowArrays(Enumerable.Range(0, Agents).Select(agent => method.AgentPoint(agent).ToArray())),

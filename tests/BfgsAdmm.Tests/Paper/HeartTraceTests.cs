@@ -13,11 +13,13 @@ public sealed class HeartTraceTests
     {
         JsonNode trace = JsonNode.Parse(File.ReadAllText(Checkout.Shared("reference/heart_trace.json")))!;
         Rows rows = DataFile.Read(Checkout.Shared($"data/{trace["file"]}")).ToRows();
-        Problem problem = Problem.FromRows(rows, Loss.Logistic, new Penalty { L1 = (double)trace["l1"]! }, intercept: false);
+        Problem problem =
+            Problem.FromRows(rows, Loss.Logistic, new Penalty { L1 = (double)trace["l1"]! }, intercept: false);
         var settings = new SolverSettings
         {
             Method = method,
-            Graph = Graph.FromEdges((int)trace["m"]!, trace["edges"].Deserialize<int[][]>()!.Select(edge => (edge[0], edge[1]))),
+            Graph = Graph.FromEdges(
+                (int)trace["m"]!, trace["edges"].Deserialize<int[][]>()!.Select(edge => (edge[0], edge[1]))),
             Partition = Partition.Contiguous,
             Leader = (int)trace["leader"]!,
             Mu1 = (double)trace["mu1"]!,
@@ -30,7 +32,8 @@ public sealed class HeartTraceTests
         foreach (int rounds in new[] { 1, 2, 3, 10, 30 })
         {
             JsonNode recorded = trace[name]![$"{rounds}"]!;
-            double[][] expected = recorded["x"].Deserialize<double[][]>()!, points = [.. expected.Select(_ => new double[rows.Features])];
+            double[][] expected = recorded["x"].Deserialize<double[][]>()!,
+                points = [.. expected.Select(_ => new double[rows.Features])];
             SolveResult result = Fits.Solve(problem, settings with { MaxRounds = rounds }, progress =>
             {
                 for (int agent = 0; agent < points.Length; agent++)
@@ -38,8 +41,10 @@ public sealed class HeartTraceTests
                     progress.CopyAgentPoint(agent, points[agent]);
                 }
             });
-            Close.Equal(Mat.Build.DenseOfRowArrays(expected), Mat.Build.DenseOfRowArrays(points), 1e-10, $"x after round {rounds}");
-            Close.Equal(recorded["theta"].Deserialize<double[]>(), result.Coefficients.Span, 1e-10, $"θ after round {rounds}");
+            Close.Equal(Mat.Build.DenseOfRowArrays(expected), Mat.Build.DenseOfRowArrays(points), 1e-10,
+                $"x after round {rounds}");
+            Close.Equal(
+                recorded["theta"].Deserialize<double[]>(), result.Coefficients.Span, 1e-10, $"θ after round {rounds}");
         }
     }
 }

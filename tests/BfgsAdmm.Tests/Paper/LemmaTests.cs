@@ -66,7 +66,8 @@ public sealed class LemmaTests
     public void Lemma5TheDualsStayInTheColumnSpace(Scenario scenario)
     {
         Experiment experiment = scenario.StronglyConvex().Build();
-        Mat signed = scenario.Topology.SignedIncidence, stacked = signed.Stack(experiment.LeaderRow), gram = stacked.Transpose() * stacked;
+        Mat signed = scenario.Topology.SignedIncidence, stacked = signed.Stack(experiment.LeaderRow),
+            gram = stacked.Transpose() * stacked;
         Iterate optimum = experiment.Optimum();
         Mat optimalDuals = experiment.Alpha(optimum).Stack(optimum.Lambda.ToRowMatrix());
         var reference = new ThreeBlockAdmm(experiment);
@@ -74,9 +75,11 @@ public sealed class LemmaTests
         {
             reference.Round();
             Mat duals = reference.Alpha.Stack(iterate.Lambda.ToRowMatrix());
-            Close.Equal(duals, stacked * gram.Solve(iterate.Phi + experiment.AtLeader(iterate.Lambda)), 1e-9, "[α; λ] against its image in the column space");
+            Close.Equal(duals, stacked * gram.Solve(iterate.Phi + experiment.AtLeader(iterate.Lambda)), 1e-9,
+                "[α; λ] against its image in the column space");
             Mat image = iterate.Phi - optimum.Phi + experiment.AtLeader(iterate.Lambda - optimum.Lambda);
-            Close.AtMost(gram.Eigenvalues()[0] * (duals - optimalDuals).SquaredNorm(), image.SquaredNorm() + 1e-12, "σ⁺·‖dual error‖²");
+            Close.AtMost(gram.Eigenvalues()[0] * (duals - optimalDuals).SquaredNorm(), image.SquaredNorm() + 1e-12,
+                "σ⁺·‖dual error‖²");
         }
     }
 
@@ -85,9 +88,12 @@ public sealed class LemmaTests
     {
         (Scenario scenario, PlainProblem plain) = (experiment.Scenario, experiment.Plain);
         Iterate optimum = experiment.Optimum();
-        Mat damping = (scenario.Topology.UnsignedLaplacian / (2 * scenario.Mu1)) + (experiment.Epsilon * Algebra.Identity(experiment.Agents));
-        LiteralBfgs[] curvatures = [.. plain.Losses.Select(_ => new LiteralBfgs(plain.Dimension, experiment.B0Inverse, scenario.Cap))];
-        Mat[] Blocks() => Array.ConvertAll(curvatures, b => scenario.Method == Method.FirstOrder ? 0 * b.Inverse : b.Inverse.Inverse());
+        Mat damping = (scenario.Topology.UnsignedLaplacian / (2 * scenario.Mu1))
+            + (experiment.Epsilon * Algebra.Identity(experiment.Agents));
+        LiteralBfgs[] curvatures =
+            [.. plain.Losses.Select(_ => new LiteralBfgs(plain.Dimension, experiment.B0Inverse, scenario.Cap))];
+        Mat[] Blocks() => Array.ConvertAll(
+            curvatures, b => scenario.Method == Method.FirstOrder ? 0 * b.Inverse : b.Inverse.Inverse());
 
         List<Iterate> iterates = experiment.Run(Rounds);
         foreach ((Iterate now, Iterate next) in iterates.Zip(iterates.Skip(1)))

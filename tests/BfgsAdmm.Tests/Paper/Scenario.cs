@@ -37,13 +37,16 @@ public sealed record Scenario(
         var random = new Random(Seed);
         int agents = Topology.Agents;
         double density = Source == LossSource.SparseRows ? 0.1 : 1;
-        Sample[] shards = [.. Enumerable.Range(0, agents).Select(_ => Sample.Draw(random, Loss, random.Next(3, 40), Features, density))];
+        Sample[] shards = [.. Enumerable.Range(0, agents)
+            .Select(_ => Sample.Draw(random, Loss, random.Next(3, 40), Features, density))];
         double scale = agents / shards.Sum(shard => shard.Weights.Sum());
-        PlainLoss[] losses = [.. shards.Select(shard => new PlainLoss(shard, Intercept, scale, Source == LossSource.Custom ? Ridge : 0))];
+        PlainLoss[] losses = [.. shards.Select(
+            shard => new PlainLoss(shard, Intercept, scale, Source == LossSource.Custom ? Ridge : 0))];
         var plain = new PlainProblem(losses, Features, agents * L1, agents * L2);
         Problem problem = Source == LossSource.Custom
             ? Problem.FromLosses(Features, losses, new Penalty { L1 = plain.L1, L2 = plain.L2 })
-            : Problem.FromShards([.. shards.Select(shard => shard.ToRows(density < 1 ? Layout.Csr : Layout.RowMajor))], Loss, new Penalty { L1 = L1, L2 = L2 }, Intercept);
+            : Problem.FromShards([.. shards.Select(shard => shard.ToRows(density < 1 ? Layout.Csr : Layout.RowMajor))],
+                Loss, new Penalty { L1 = L1, L2 = L2 }, Intercept);
         return new Experiment(this, problem, plain, Damping * plain.Smoothness, Start / plain.Smoothness);
     }
 }

@@ -18,7 +18,8 @@ internal sealed class ThreeBlockAdmm
         a = topology.Sources.Stack(topology.Destinations);
         c = experiment.LeaderRow;
         d = Mat.Build.Dense(2 * edges, edges, (row, edge) => row % edges == edge ? 1 : 0);
-        curvatures = [.. Enumerable.Range(0, topology.Agents).Select(_ => new LiteralBfgs(dimension, experiment.B0Inverse, experiment.Scenario.Cap))];
+        curvatures = [.. Enumerable.Range(0, topology.Agents)
+            .Select(_ => new LiteralBfgs(dimension, experiment.B0Inverse, experiment.Scenario.Cap))];
         (X, _, Theta, Lambda) = experiment.Zero;
         (Y, Z) = (Mat.Build.Dense(2 * edges, dimension), Mat.Build.Dense(edges, dimension));
     }
@@ -38,12 +39,16 @@ internal sealed class ThreeBlockAdmm
 
     public void Round()
     {
-        (double mu1, double mu2, PlainProblem plain) = (experiment.Scenario.Mu1, experiment.Scenario.Mu2, experiment.Plain);
+        (double mu1, double mu2, PlainProblem plain) =
+            (experiment.Scenario.Mu1, experiment.Scenario.Mu2, experiment.Plain);
         Mat gradients = plain.Gradients(X);
-        Mat h = gradients + (a.Transpose() * (Y + (((a * X) - (d * Z)) / mu1))) + experiment.AtLeader(Lambda + (((c * X).Row(0) - Theta) / mu2));
+        Mat h = gradients + (a.Transpose() * (Y + (((a * X) - (d * Z)) / mu1)))
+            + experiment.AtLeader(Lambda + (((c * X).Row(0) - Theta) / mu2));
         Vec shifts = ((a.Transpose() * a / mu1) + (c.Transpose() * c / mu2)).Diagonal() + experiment.Epsilon;
         Mat steps = -Mat.Build.DenseOfRowVectors(curvatures.Select((curvature, i) =>
-            experiment.Scenario.Method == Method.FirstOrder ? h.Row(i) / shifts[i] : curvature.ShiftedInverse(shifts[i]) * h.Row(i)));
+            experiment.Scenario.Method == Method.FirstOrder
+                ? h.Row(i) / shifts[i]
+                : curvature.ShiftedInverse(shifts[i]) * h.Row(i)));
 
         X += steps;
 

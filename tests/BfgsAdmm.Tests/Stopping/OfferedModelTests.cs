@@ -42,7 +42,8 @@ public sealed class OfferedModelTests
 
         AssertUntouched(setup, offered);
 
-        Assert.Equal((4, 9), (offered.FirstMatrix.Positions.Length, setup.Certificate.Model.FirstMatrix.Positions.Length));
+        Assert.Equal(
+            (4, 9), (offered.FirstMatrix.Positions.Length, setup.Certificate.Model.FirstMatrix.Positions.Length));
     }
 
     private static void AssertUntouched(Setup setup, QuadraticModel offered)
@@ -61,7 +62,8 @@ public sealed class OfferedModelTests
         SplitMetric metric = model.FirstMatrix;
         return
         [
-            model.Metric.BuiltAt, (int)model.Metric.Kind, model.Metric.IsRefined ? 1 : 0, model.Metric.IsAt(point) ? 1 : 0,
+            model.Metric.BuiltAt, (int)model.Metric.Kind, model.Metric.IsRefined ? 1 : 0,
+            model.Metric.IsAt(point) ? 1 : 0,
             model.Space.Version, metric.BlockSpace.Version, metric.BlockSpace.Size, metric.Block.Version,
             .. metric.Diagonal, .. metric.Block.Damping, .. metric.Positions, .. point.X, .. point.Gradient,
             .. Enumerable.Range(0, metric.Block.Order).SelectMany(row => metric.Block.Matrix.Entries(row).ToArray()),

@@ -6,7 +6,8 @@ internal static class Draws
     /// <summary>Every length that a kernel is tested at.</summary>
     public static IEnumerable<int> Lengths => Enumerable.Range(0, 257);
 
-    public static double Between(this Random random, double low, double high) => low + ((high - low) * random.NextDouble());
+    public static double Between(this Random random, double low, double high) =>
+        low + ((high - low) * random.NextDouble());
 
     public static double[] Values(this Random random, int count, double low = -1, double high = 1)
     {
@@ -21,7 +22,8 @@ internal static class Draws
 
     public static Vec Vector(this Random random, int count) => Vec.Build.Dense(random.Values(count));
 
-    public static double[][] Table(this Random random, int rows, int columns) => [.. Enumerable.Range(0, rows).Select(_ => random.Values(columns))];
+    public static double[][] Table(this Random random, int rows, int columns) =>
+        [.. Enumerable.Range(0, rows).Select(_ => random.Values(columns))];
 
     /// <summary>Symmetric, and positive definite because the diagonal dominates.</summary>
     public static double[][] PositiveDefinite(this Random random, int order)
@@ -40,5 +42,6 @@ internal static class Draws
         return matrix;
     }
 
-    public static int[] Subset(this Random random, int count) => [.. Enumerable.Range(0, count).Where(_ => random.Next(2) == 0)];
+    public static int[] Subset(this Random random, int count) =>
+        [.. Enumerable.Range(0, count).Where(_ => random.Next(2) == 0)];
 }

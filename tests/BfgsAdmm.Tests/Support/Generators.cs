@@ -28,7 +28,9 @@ public static class Generators
          from mu2 in LogUniform(0.2, 10)
          from damping in LogUniform(method == Method.Paper ? 0.1 : 0.6, 3)
          from start in LogUniform(0.2, 2)
-         select new Scenario(seed, topology, leader, features, loss, source, intercept, method, cap, l1 ?? 0, l2 ?? 0, mu1, mu2, damping, start))
+         select new Scenario(
+             seed, topology, leader, features, loss, source, intercept, method, cap, l1 ?? 0, l2 ?? 0, mu1, mu2,
+             damping, start))
         .ToArbitrary();
 
     public static Arbitrary<CurvatureCase> CurvatureCases() =>
@@ -46,9 +48,11 @@ public static class Generators
         from density in Gen.Elements(0, 0.1, 0.4, 1)
         select Topology.Draw(new Random(seed), agents, density);
 
-    private static Gen<double> LogUniform(double low, double high) => Gen.Choose(0, 1000).Select(step => low * Math.Pow(high / low, step / 1000.0));
+    private static Gen<double> LogUniform(double low, double high) =>
+        Gen.Choose(0, 1000).Select(step => low * Math.Pow(high / low, step / 1000.0));
 
-    private static Gen<double?> SometimesAbsent(Gen<double> values) => Gen.OneOf(Gen.Constant<double?>(null), values.Select(value => (double?)value));
+    private static Gen<double?> SometimesAbsent(Gen<double> values) =>
+        Gen.OneOf(Gen.Constant<double?>(null), values.Select(value => (double?)value));
 
     private sealed class NamedRandom(int seed) : Random(seed)
     {

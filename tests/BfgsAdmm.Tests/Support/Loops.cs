@@ -35,8 +35,8 @@ internal static unsafe class Loops
     }
 
     /// <summary>Σ weightᵢ·rowᵢrowᵢᵀ.</summary>
-    public static double[][] Gram(double[][] rows, double[] weights, int columns) =>
-        [.. Enumerable.Range(0, columns).Select(j => Combine(rows, [.. rows.Select((row, i) => weights[i] * row[j])], columns))];
+    public static double[][] Gram(double[][] rows, double[] weights, int columns) => [.. Enumerable.Range(0, columns)
+        .Select(j => Combine(rows, [.. rows.Select((row, i) => weights[i] * row[j])], columns))];
 
     public static double[] Pick(double[] values, int[] indices) => Array.ConvertAll(indices, index => values[index]);
 
@@ -48,7 +48,8 @@ internal static unsafe class Loops
         return copy.Pointer;
     }
 
-    public static SquareView Square(this Arena arena, int order) => new(arena.New<double>(SquareView.SizeOf(order)).Pointer, order);
+    public static SquareView Square(this Arena arena, int order) =>
+        new(arena.New<double>(SquareView.SizeOf(order)).Pointer, order);
 
     public static SquareView Square(this Arena arena, double[][] rows)
     {

@@ -3,7 +3,8 @@ namespace BfgsAdmm.Tests;
 /// <summary>scale·Σ wⱼ·ℓ(yⱼ, aⱼᵀx) + (ridge/2)·‖x‖², straight from the formulas.</summary>
 internal sealed class PlainLoss(Sample sample, bool intercept, double scale, double ridge = 0) : ILocalHessian
 {
-    private readonly double[][] rows = intercept ? Array.ConvertAll(sample.Table, row => (double[])[.. row, 1]) : sample.Table;
+    private readonly double[][] rows =
+        intercept ? Array.ConvertAll(sample.Table, row => (double[])[.. row, 1]) : sample.Table;
     private readonly bool logistic = sample.Loss == Loss.Logistic;
 
     public int Dimension => sample.Features + (intercept ? 1 : 0);
@@ -44,7 +45,8 @@ internal sealed class PlainLoss(Sample sample, bool intercept, double scale, dou
 
     public double[][] Hessian(double[] x)
     {
-        double[] curvatures = [.. Loops.Multiply(rows, x).Select((z, i) => scale * sample.Weights[i] * (logistic ? Sigmoid(z) * Sigmoid(-z) : 1))];
+        double[] curvatures = [.. Loops.Multiply(rows, x)
+            .Select((z, i) => scale * sample.Weights[i] * (logistic ? Sigmoid(z) * Sigmoid(-z) : 1))];
         double[][] hessian = Loops.Gram(rows, curvatures, x.Length);
         for (int j = 0; j < x.Length; j++)
         {
@@ -54,7 +56,8 @@ internal sealed class PlainLoss(Sample sample, bool intercept, double scale, dou
         return hessian;
     }
 
-    public void Hessian(ReadOnlySpan<double> x, Span<double> hessian) => Hessian(x.ToArray()).SelectMany(row => row).ToArray().CopyTo(hessian);
+    public void Hessian(ReadOnlySpan<double> x, Span<double> hessian) =>
+        Hessian(x.ToArray()).SelectMany(row => row).ToArray().CopyTo(hessian);
 
     private static double Sigmoid(double z) => 1 / (1 + Math.Exp(-z));
 }

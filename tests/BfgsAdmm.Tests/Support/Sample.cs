@@ -10,8 +10,11 @@ public enum Layout
 /// <summary>Labelled rows in plain arrays. Classes are 0 and 1.</summary>
 internal sealed record Sample(Loss Loss, int Features, double[][] Table, double[] Labels, double[] Weights)
 {
-    /// <summary>Noisy labels from a linear model. The first two rows differ in class, and no row is all zeros.</summary>
-    public static Sample Draw(Random random, Loss loss, int rows, int features, double density = 1, bool allOnes = false)
+    /// <summary>
+    /// Noisy labels from a linear model. The first two rows differ in class, and no row is all zeros.
+    /// </summary>
+    public static Sample Draw(
+        Random random, Loss loss, int rows, int features, double density = 1, bool allOnes = false)
     {
         double[] truth = random.Values(features);
         double[][] table = random.Table(rows, features);
@@ -29,7 +32,12 @@ internal sealed record Sample(Loss Loss, int Features, double[][] Table, double[
     }
 
     public Sample Take(int[] rows) =>
-        this with { Table = Array.ConvertAll(rows, row => Table[row]), Labels = Loops.Pick(Labels, rows), Weights = Loops.Pick(Weights, rows) };
+        this with
+        {
+            Table = Array.ConvertAll(rows, row => Table[row]),
+            Labels = Loops.Pick(Labels, rows),
+            Weights = Loops.Pick(Weights, rows),
+        };
 
     public Rows ToRows(Layout layout = Layout.RowMajor)
     {
@@ -48,6 +56,8 @@ internal sealed record Sample(Loss Loss, int Features, double[][] Table, double[
             starts.Add(columns.Count);
         }
 
-        return Rows.Sparse(starts.ToArray(), columns.ToArray(), Table.SelectMany(row => row.Where(value => value != 0)).ToArray(), Features, Labels, Weights);
+        return Rows.Sparse(
+            starts.ToArray(), columns.ToArray(), Table.SelectMany(row => row.Where(value => value != 0)).ToArray(),
+            Features, Labels, Weights);
     }
 }

@@ -28,7 +28,8 @@ public sealed record Topology(int Agents, (int From, int To)[] Edges)
         for (int child = 1; child < agents; child++)
         {
             int parent = random.Next(child);
-            edges.AddRange(Enumerable.Range(0, child).Where(other => other == parent || random.NextDouble() < density).Select(other => (names[other], names[child])));
+            edges.AddRange(Enumerable.Range(0, child).Where(other => other == parent || random.NextDouble() < density)
+                .Select(other => (names[other], names[child])));
         }
 
         return new Topology(agents, [.. edges]);
@@ -36,9 +37,11 @@ public sealed record Topology(int Agents, (int From, int To)[] Edges)
 
     public static Topology Of(Graph graph) => new(
         graph.Agents,
-        [.. Enumerable.Range(0, graph.Agents).SelectMany(i => graph.Neighbours(i).ToArray().Where(j => j > i).Select(j => (i, j)))]);
+        [.. Enumerable.Range(0, graph.Agents)
+            .SelectMany(i => graph.Neighbours(i).ToArray().Where(j => j > i).Select(j => (i, j)))]);
 
     public Graph ToGraph() => Graph.FromEdges(Agents, Edges);
 
-    public override string ToString() => $"{Agents} agents: {string.Join(' ', Edges.Select(edge => $"{edge.From}-{edge.To}"))}";
+    public override string ToString() =>
+        $"{Agents} agents: {string.Join(' ', Edges.Select(edge => $"{edge.From}-{edge.To}"))}";
 }

@@ -13,7 +13,8 @@ public sealed class IllConditionedTests
     public void APanelWithACubicInTheYearIsSolved(int agents, bool ring)
     {
         var random = new Random(1);
-        Design design = Designs.WithIndicators(Powers(random, 4400, degree: 3, centre: 2005, spread: 15), random.Values(1100), dropsFirst: true);
+        Design design = Designs.WithIndicators(
+            Powers(random, 4400, degree: 3, centre: 2005, spread: 15), random.Values(1100), dropsFirst: true);
         AssertSolved(Labelled(design, Loss.Squared, z => z + (0.4 * Normal(random))), agents, ring);
     }
 
@@ -22,7 +23,8 @@ public sealed class IllConditionedTests
     public void ACubicInTheYearIsSolvedWithEitherCurvature(int agents, bool ring)
     {
         var random = new Random(2);
-        ExactProblem problem = Labelled(Powers(random, 200, degree: 3, centre: 1985, spread: 25), Loss.Squared, z => 100 + (50 * z) + (4 * Normal(random)));
+        ExactProblem problem = Labelled(Powers(random, 200, degree: 3, centre: 1985, spread: 25), Loss.Squared,
+            z => 100 + (50 * z) + (4 * Normal(random)));
         AssertSolved(problem, agents, ring);
         AssertSolved(problem, agents, ring, new SolverSettings { Curvature = CurvatureKind.Limited });
     }
@@ -36,7 +38,8 @@ public sealed class IllConditionedTests
         ExactProblem problem = SweepProblem.Draw(Kind.SparseWithDenseColumns, 463).Exact;
         double[] lower = bounded ? [-1e12, .. Enumerable.Repeat(double.NegativeInfinity, problem.Features - 1)] : [];
         Assert.False(problem.Intercept);
-        AssertSolved(problem with { Penalty = new Penalty { Lower = lower } }, 1, ring: false, new SolverSettings { Curvature = CurvatureKind.Limited });
+        AssertSolved(problem with { Penalty = new Penalty { Lower = lower } }, 1, ring: false,
+            new SolverSettings { Curvature = CurvatureKind.Limited });
     }
 
     // Many classes on raw interactions, under an elastic net and under groups; and indicators that add up to the
@@ -60,7 +63,8 @@ public sealed class IllConditionedTests
     public void TheTenthPowerIsSolvedAtALooseTolerance(int agents, bool ring)
     {
         var random = new Random(3);
-        ExactProblem problem = Labelled(Powers(random, 82, degree: 10, centre: -6, spread: 3), Loss.Squared, z => z + (0.003 * Normal(random)));
+        ExactProblem problem = Labelled(
+            Powers(random, 82, degree: 10, centre: -6, spread: 3), Loss.Squared, z => z + (0.003 * Normal(random)));
         AssertSolved(problem, agents, ring, new SolverSettings { Tolerance = 1e-3 }, error: 1e-5);
     }
 
@@ -71,7 +75,8 @@ public sealed class IllConditionedTests
         // The labels follow a difference in the 14th digit of two columns.
         var random = new Random(4);
         double[][] hidden = random.Table(200, 3);
-        var design = Design.Of([.. hidden.Select(u => new[] { u[0], u[1], u[1] + (2e-13 * u[2]) })], [.. hidden.Select(u => u[0] + u[2])]);
+        var design = Design.Of(
+            [.. hidden.Select(u => new[] { u[0], u[1], u[1] + (2e-13 * u[2]) })], [.. hidden.Select(u => u[0] + u[2])]);
 
         SolveResult result = Solve(Labelled(design, Loss.Squared, z => z), agents, ring);
 
@@ -87,7 +92,8 @@ public sealed class IllConditionedTests
     {
         // Sixth differences vanish on a quintic, so these errors leave every coefficient at 1.
         double[] stencil = [1, -6, 15, -20, 15, -6, 1];
-        double[][] table = [.. Enumerable.Range(0, 21).Select(x => Enumerable.Range(1, 5).Select(power => Math.Pow(x, power)).ToArray())];
+        double[][] table = [.. Enumerable.Range(0, 21)
+            .Select(x => Enumerable.Range(1, 5).Select(power => Math.Pow(x, power)).ToArray())];
         var design = Design.Of(table, [.. table.Select((row, x) => 1 + row.Sum() + (200 * stencil[x % 7]))]);
 
         SolveResult result = AssertSolved(Labelled(design, Loss.Squared, z => z), agents, ring);
@@ -100,12 +106,15 @@ public sealed class IllConditionedTests
     public void HugeCountsDoNotHideTheRateOfSmallOnes(int agents, bool ring)
     {
         var random = new Random(5);
-        Design design = Designs.WithIndicators(Design.Of(random.Table(600, 1), new double[600]), [Math.Log(1e8), Math.Log(2)], dropsFirst: true);
-        var problem = new ExactProblem(Models.Label(random, design, Loss.Poisson, 1)[1..], 2, Loss.Poisson, new Penalty(), Intercept: true);
+        Design design = Designs.WithIndicators(
+            Design.Of(random.Table(600, 1), new double[600]), [Math.Log(1e8), Math.Log(2)], dropsFirst: true);
+        var problem = new ExactProblem(
+            Models.Label(random, design, Loss.Poisson, 1)[1..], 2, Loss.Poisson, new Penalty(), Intercept: true);
 
         SolveResult result = AssertSolved(problem, agents, ring);
 
-        Assert.Equal(new ExactSolution(problem).Point, result.Point(), (expected, actual) => Math.Abs(expected - actual) < 1e-5);
+        Assert.Equal(
+            new ExactSolution(problem).Point, result.Point(), (expected, actual) => Math.Abs(expected - actual) < 1e-5);
     }
 
     [Theory]
@@ -113,12 +122,15 @@ public sealed class IllConditionedTests
     public void RowsOfNoWeightChangeNothing(int agents, bool ring)
     {
         var random = new Random(6);
-        var problem = new ExactProblem(Models.Label(random, Designs.Plain(random, 40, 1, 0), Loss.Poisson, 3), 1, Loss.Poisson, new Penalty(), Intercept: true);
+        var problem = new ExactProblem(
+            Models.Label(random, Designs.Plain(random, 40, 1, 0), Loss.Poisson, 3), 1, Loss.Poisson, new Penalty(),
+            Intercept: true);
         Observation junk = Observation.Of([9999]) with { Label = -9999, Weight = 0 };
 
         SolveResult result = AssertSolved(problem with { Rows = [junk, .. problem.Rows, junk] }, agents, ring);
 
-        Assert.Equal(Solve(problem, 1, ring: false).Point(), result.Point(), (expected, actual) => Math.Abs(expected - actual) < 1e-5);
+        Assert.Equal(Solve(problem, 1, ring: false).Point(), result.Point(),
+            (expected, actual) => Math.Abs(expected - actual) < 1e-5);
     }
 
     [Theory]
@@ -126,7 +138,8 @@ public sealed class IllConditionedTests
     public void HuberWithLabelsInTheMillionsTakesFewRounds(int agents, bool ring)
     {
         var random = new Random(7);
-        ExactProblem problem = Labelled(Designs.Plain(random, 1000, 6, 0.5), Loss.Huber(), z => 1e6 * (3 + z + (0.4 * Normal(random))));
+        ExactProblem problem =
+            Labelled(Designs.Plain(random, 1000, 6, 0.5), Loss.Huber(), z => 1e6 * (3 + z + (0.4 * Normal(random))));
         Assert.InRange(AssertSolved(problem, agents, ring).Rounds, 1, 300);
     }
 
@@ -134,8 +147,11 @@ public sealed class IllConditionedTests
     [MemberData(nameof(Networks))]
     public void TheHingeOnSeparableRowsTakesFewRounds(int agents, bool ring)
     {
-        ExactProblem problem = Labelled(Designs.Plain(new Random(8), 600, 20, 0.5), Loss.SquaredHinge, z => z > 0 ? 1 : 0);
-        Assert.InRange(AssertSolved(problem with { Penalty = new Penalty { L2 = 1e-7 }, Intercept = false }, agents, ring).Rounds, 1, 300);
+        ExactProblem problem =
+            Labelled(Designs.Plain(new Random(8), 600, 20, 0.5), Loss.SquaredHinge, z => z > 0 ? 1 : 0);
+        Assert.InRange(
+            AssertSolved(problem with { Penalty = new Penalty { L2 = 1e-7 }, Intercept = false }, agents, ring).Rounds,
+            1, 300);
     }
 
     [Theory]
@@ -143,10 +159,12 @@ public sealed class IllConditionedTests
     public void WideCorrelatedGroupsAreSolvedWithExactZeros(int agents, bool ring)
     {
         var random = new Random(9);
-        ExactProblem problem = Labelled(Designs.Plain(random, 24, 150, 0.9), Loss.Squared, z => z + (0.1 * Normal(random))) with
-        {
-            Penalty = new Penalty { GroupLasso = 4e-4, Groups = Enumerable.Range(0, 150).Select(j => j / 5).ToArray() },
-        };
+        ExactProblem problem =
+            Labelled(Designs.Plain(random, 24, 150, 0.9), Loss.Squared, z => z + (0.1 * Normal(random))) with
+            {
+                Penalty =
+                    new Penalty { GroupLasso = 4e-4, Groups = Enumerable.Range(0, 150).Select(j => j / 5).ToArray() },
+            };
 
         bool[] zeros = [.. AssertSolved(problem, agents, ring).Coefficients.ToArray().Select(value => value == 0)];
 
@@ -159,9 +177,14 @@ public sealed class IllConditionedTests
     public void EveryMethodReturnsExactZeros(Method method)
     {
         var random = new Random(10);
-        ExactProblem problem = Labelled(Designs.Plain(random, 200, 12, 0), Loss.Logistic, z => z + Normal(random) > 0 ? 1 : 0) with { Penalty = new Penalty { L1 = 0.03 } };
+        ExactProblem problem =
+            Labelled(Designs.Plain(random, 200, 12, 0), Loss.Logistic, z => z + Normal(random) > 0 ? 1 : 0) with
+            {
+                Penalty = new Penalty { L1 = 0.03 },
+            };
 
-        bool[] zeros = [.. AssertSolved(problem, 4, ring: true, new SolverSettings { Method = method }).Coefficients.ToArray().Select(value => value == 0)];
+        bool[] zeros = [.. AssertSolved(problem, 4, ring: true, new SolverSettings { Method = method })
+            .Coefficients.ToArray().Select(value => value == 0)];
 
         Assert.Contains(true, zeros);
         Assert.Equal(new ExactSolution(problem).Point[..^1].Select(value => Math.Abs(value) < 1e-8), zeros);
@@ -178,7 +201,8 @@ public sealed class IllConditionedTests
             var plain = new ExactProblem(rows, 2, loss, new Penalty(), Intercept: true);
             Observation[] marked = [.. rows[..5].Select(row => new Observation([0, 1, 2], [.. row.Values, 1]))];
 
-            Assert.Equal([2], Solve(plain with { Rows = [.. rows, .. marked], Features = 3 }, agents, ring).UnboundedFeatures.ToArray());
+            Assert.Equal([2], Solve(plain with { Rows = [.. rows, .. marked], Features = 3 }, agents, ring)
+                .UnboundedFeatures.ToArray());
             Assert.Empty(Solve(plain, agents, ring).UnboundedFeatures.ToArray());
         }
     }
@@ -186,25 +210,36 @@ public sealed class IllConditionedTests
     [Fact]
     public void AClassWithoutWeightIsRefused()
     {
-        Observation[] rows = [.. new Random(12).Table(20, 2).Select((row, i) => Observation.Of(row) with { Label = i % 2, Weight = i % 2 })];
+        Observation[] rows = [.. new Random(12).Table(20, 2)
+            .Select((row, i) => Observation.Of(row) with { Label = i % 2, Weight = i % 2 })];
         var problem = new ExactProblem(rows, 2, Loss.Logistic, new Penalty { L1 = 0.01 }, Intercept: true);
-        Assert.Contains("one class has no weight", Assert.Throws<BadInputException>(() => Solve(problem, 1, ring: false)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "one class has no weight", Assert.Throws<BadInputException>(() => Solve(problem, 1, ring: false)).Message,
+            StringComparison.Ordinal);
     }
 
     private static Design Powers(Random random, int rows, int degree, double centre, double spread)
     {
         double[] hidden = random.Values(rows), truth = random.Values(degree);
         double[] Of(double value) => [.. Enumerable.Range(1, degree).Select(power => Math.Pow(value, power))];
-        return Design.Of([.. hidden.Select(u => Of(centre + (spread * u)))], [.. hidden.Select(u => Loops.Dot(Of(u), truth))]);
+        return Design.Of(
+            [.. hidden.Select(u => Of(centre + (spread * u)))], [.. hidden.Select(u => Loops.Dot(Of(u), truth))]);
     }
 
     private static ExactProblem Labelled(Design design, Loss loss, Func<double, double> labelOf) =>
-        new([.. design.Rows.Zip(design.Signals, (row, z) => row with { Label = labelOf(z) })], design.Features, loss, new Penalty(), Intercept: true);
+        new([.. design.Rows.Zip(design.Signals, (row, z) => row with { Label = labelOf(z) })], design.Features, loss,
+            new Penalty(), Intercept: true);
 
     private static SolveResult Solve(ExactProblem problem, int agents, bool ring, SolverSettings? settings = null) =>
-        Fits.Solve(problem.ToProblem(), (settings ?? new SolverSettings()) with { Agents = agents, Graph = ring ? Graph.Ring(agents) : null, Threads = 1 });
+        Fits.Solve(problem.ToProblem(), (settings ?? new SolverSettings()) with
+        {
+            Agents = agents,
+            Graph = ring ? Graph.Ring(agents) : null,
+            Threads = 1,
+        });
 
-    private static SolveResult AssertSolved(ExactProblem problem, int agents, bool ring, SolverSettings? settings = null, double error = 1e-8)
+    private static SolveResult AssertSolved(
+        ExactProblem problem, int agents, bool ring, SolverSettings? settings = null, double error = 1e-8)
     {
         SolveResult result = Solve(problem, agents, ring, settings);
         Assert.Equal(SolveStatus.Converged, result.Status);

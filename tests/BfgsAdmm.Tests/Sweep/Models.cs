@@ -7,16 +7,26 @@ namespace BfgsAdmm.Tests.Sweep;
 internal static class Models
 {
     public static Loss AnyLoss(Random random, bool manyClasses = true) =>
-        random.GetItems([Loss.Squared, Loss.Squared, Loss.Logistic, Loss.Poisson, Loss.Huber(random.PowerOfTen(-1, 0.5)), Loss.SquaredHinge, manyClasses ? Loss.Multinomial : Loss.Logistic], 1)[0];
+        random.GetItems(
+            [
+                Loss.Squared, Loss.Squared, Loss.Logistic, Loss.Poisson, Loss.Huber(random.PowerOfTen(-1, 0.5)),
+                Loss.SquaredHinge, manyClasses ? Loss.Multinomial : Loss.Logistic,
+            ],
+            1)[0];
 
-    /// <summary>Labels of about the given size. The first rows hold every class; logistic labels are sometimes shares.</summary>
+    /// <summary>
+    /// Labels of about the given size. The first rows hold every class; logistic labels are sometimes shares.
+    /// </summary>
     public static Observation[] Label(Random random, Design design, Loss loss, double size)
     {
-        double noise = random.PowerOfTen(-2.5, 0.3), level = random.Next(3) == 0 ? random.PowerOfTen(0, 2) : 0, strength = random.PowerOfTen(-0.3, 0.7);
-        int classes = loss == Loss.Multinomial ? random.Next(3, 6) : 2, trials = loss == Loss.Logistic && random.Next(3) == 0 ? 8 : 1;
+        double noise = random.PowerOfTen(-2.5, 0.3), level = random.Next(3) == 0 ? random.PowerOfTen(0, 2) : 0,
+            strength = random.PowerOfTen(-0.3, 0.7);
+        int classes = loss == Loss.Multinomial ? random.Next(3, 6) : 2,
+            trials = loss == Loss.Logistic && random.Next(3) == 0 ? 8 : 1;
         double Outlier() => loss.Delta is not null && random.Next(10) == 0 ? 20 : 1;
         double Gumbel() => -Math.Log(-Math.Log(1 - random.NextDouble()));
-        double Class(double z) => Enumerable.Range(0, classes).MaxBy(c => (strength * z * c) - (c * (c - 1) / 4.0) + Gumbel());
+        double Class(double z) =>
+            Enumerable.Range(0, classes).MaxBy(c => (strength * z * c) - (c * (c - 1) / 4.0) + Gumbel());
         return [.. design.Rows.Zip(design.Signals).Select((each, i) => each.First with
         {
             Label = loss == Loss.Poisson ? Count(random, size * Math.Exp(each.Second)) + (i == 0 ? size : 0)
@@ -27,21 +37,39 @@ internal static class Models
     }
 
     /// <summary>A penalty of any kind, for a loss whose slopes and coefficients have about the given sizes.</summary>
-    public static Penalty AnyPenalty(Random random, int features, Loss loss, (double Slope, double Coefficient) size, bool mustConfine)
+    public static Penalty AnyPenalty(
+        Random random, int features, Loss loss, (double Slope, double Coefficient) size, bool mustConfine)
     {
-        double l1 = size.Slope * random.PowerOfTen(-4.5, -1), l2 = size.Slope / size.Coefficient * random.PowerOfTen(-7, -1);
+        double l1 = size.Slope * random.PowerOfTen(-4.5, -1),
+            l2 = size.Slope / size.Coefficient * random.PowerOfTen(-7, -1);
         double[] Each(Func<double> draw) => [.. Enumerable.Range(0, features).Select(_ => draw())];
-        double Bound() => random.Next(4) switch { 0 => 0, 1 => size.Coefficient * random.PowerOfTen(-2, 0), _ => double.PositiveInfinity };
+        double Bound() => random.Next(4) switch
+        {
+            0 => 0,
+            1 => size.Coefficient * random.PowerOfTen(-2, 0),
+            _ => double.PositiveInfinity,
+        };
         double[] upper = Each(Bound);
         return random.Next(mustConfine ? 8 : 11) switch
         {
             0 or 1 => new Penalty { L1 = l1, AcrossClasses = loss == Loss.Multinomial && random.Next(2) == 0 },
             2 => new Penalty { L2 = l2 },
             3 => new Penalty { L1 = l1, L2 = l2, AcrossClasses = loss == Loss.Multinomial && random.Next(2) == 0 },
-            4 => new Penalty { L1 = l1, L2 = mustConfine ? l2 : 0, L1Weights = Each(() => random.Next(5) == 0 ? 0 : random.PowerOfTen(-1, 1)) },
+            4 => new Penalty
+            {
+                L1 = l1,
+                L2 = mustConfine ? l2 : 0,
+                L1Weights = Each(() => random.Next(5) == 0 ? 0 : random.PowerOfTen(-1, 1)),
+            },
             5 => Grouped(random, features, l1, l2),
             6 => new Penalty { L1 = mustConfine || random.Next(2) == 0 ? l1 : 0, Lower = new double[features] },
-            7 => new Penalty { L2 = l2, L1 = random.Next(2) * l1, Upper = upper, Lower = upper.Select(most => most > 0 ? -Bound() : double.NegativeInfinity).ToArray() },
+            7 => new Penalty
+            {
+                L2 = l2,
+                L1 = random.Next(2) * l1,
+                Upper = upper,
+                Lower = upper.Select(most => most > 0 ? -Bound() : double.NegativeInfinity).ToArray(),
+            },
             _ => new Penalty(),
         };
     }

@@ -32,14 +32,17 @@ internal sealed record SweepProblem(ExactProblem Exact, Problem Problem, SolverS
         ExactProblem exact = DrawModel(random, kind);
         int agents = random.GetItems([1, 1, 2, 3, 8], 1)[0];
         bool sparse = exact.Features > 1000 || random.Next(2) == 0, ring = agents > 1 && random.Next(3) == 0;
-        Rows[] shards = [.. Enumerable.Range(0, agents).Select(i => exact.View(exact.Rows[(exact.Rows.Length * i / agents)..(exact.Rows.Length * (i + 1) / agents)], sparse))];
+        Rows[] shards = [.. Enumerable.Range(0, agents).Select(i =>
+            exact.View(exact.Rows[(exact.Rows.Length * i / agents)..(exact.Rows.Length * (i + 1) / agents)], sparse))];
         Penalty penalty = exact.Penalty;
         return new SweepProblem(
             exact,
             Problem.FromShards(shards, exact.Loss, penalty, exact.Intercept),
             new SolverSettings { Graph = ring ? Graph.Ring(agents) : null, Threads = 1 },
-            $"{kind} {seed}: {exact.Loss}, {exact.Rows.Length}×{exact.Features}, l1 {penalty.L1:0e0}, l2 {penalty.L2:0e0}, groups {penalty.GroupLasso:0e0}"
-            + $"{(penalty.Lower.IsEmpty ? "" : ", bounds")}{(exact.Intercept ? "" : ", no intercept")}, {agents} agents{(ring ? " on a ring" : "")}");
+            $"{kind} {seed}: {exact.Loss}, {exact.Rows.Length}×{exact.Features}, l1 {penalty.L1:0e0}, "
+            + $"l2 {penalty.L2:0e0}, groups {penalty.GroupLasso:0e0}"
+            + $"{(penalty.Lower.IsEmpty ? "" : ", bounds")}{(exact.Intercept ? "" : ", no intercept")}, "
+            + $"{agents} agents{(ring ? " on a ring" : "")}");
     }
 
     private static ExactProblem DrawModel(Random random, Kind kind)
@@ -55,14 +58,19 @@ internal sealed record SweepProblem(ExactProblem Exact, Problem Problem, SolverS
         if (kind is Kind.AnyModel or Kind.ZeroWeights && loss != Loss.Multinomial && random.Next(2) == 0)
         {
             double[] offsets = random.Values(design.Rows.Length, -1, 2);
-            design = design with { Rows = [.. design.Rows.Zip(offsets, (row, offset) => row with { Offset = offset })], Signals = [.. design.Signals.Zip(offsets, (a, b) => a + b)] };
+            design = design with
+            {
+                Rows = [.. design.Rows.Zip(offsets, (row, offset) => row with { Offset = offset })],
+                Signals = [.. design.Signals.Zip(offsets, (a, b) => a + b)],
+            };
         }
 
         Observation[] rows = Models.Label(random, design, loss, size);
         rows = kind == Kind.ZeroWeights || random.Next(5) == 0 ? Weigh(random, rows, kind == Kind.ZeroWeights) : rows;
 
         // Without a penalty, classes and counts of 0 can leave the objective with no minimum.
-        bool mustConfine = loss.Labels != LabelKind.Numbers && (loss != Loss.Poisson || kind == Kind.SparseWithDenseColumns);
+        bool mustConfine =
+            loss.Labels != LabelKind.Numbers && (loss != Loss.Poisson || kind == Kind.SparseWithDenseColumns);
         double slope = Math.Min(size, loss.Delta ?? size) * (kind == Kind.SparseWithDenseColumns ? 1e-2 : 1);
         Penalty penalty = kind == Kind.WideGroups
             ? Models.Grouped(random, design.Features, random.PowerOfTen(-3, -1), 1e-3)
@@ -78,8 +86,11 @@ internal sealed record SweepProblem(ExactProblem Exact, Problem Problem, SolverS
         {
             Kind.Polynomial => Designs.Polynomial(random, rows, others: random.Next(4)),
             Kind.Interactions => Designs.Interactions(random, rows),
-            Kind.SparseWithDenseColumns => Designs.WithIndicators(Designs.Polynomial(random, groups * random.Next(2, 4), others: random.Next(2)), random.Values(groups), random.Next(2) == 0),
-            Kind.MixedRates => Designs.WithIndicators(Designs.Plain(random, rows, random.Next(1, 5), correlation), [.. random.Values(random.Next(1, 5), 0, 19), 1], dropsFirst: true),
+            Kind.SparseWithDenseColumns => Designs.WithIndicators(
+                Designs.Polynomial(random, groups * random.Next(2, 4), others: random.Next(2)), random.Values(groups),
+                random.Next(2) == 0),
+            Kind.MixedRates => Designs.WithIndicators(Designs.Plain(random, rows, random.Next(1, 5), correlation),
+                [.. random.Values(random.Next(1, 5), 0, 19), 1], dropsFirst: true),
             Kind.WideGroups => Designs.Plain(random, random.Next(12, 30), random.Next(60, 130), correlation),
             _ => Designs.Plain(random, rows, random.Next(2, 14), correlation),
         };
@@ -89,7 +100,12 @@ internal sealed record SweepProblem(ExactProblem Exact, Problem Problem, SolverS
     private static Observation[] Weigh(Random random, Observation[] rows, bool withZeros) =>
     [
         .. rows.Select((row, i) => withZeros && i > 5 && random.Next(4) == 0
-            ? row with { Weight = 0, Label = random.Next(2) == 0 ? -9999 : row.Label, Values = [.. row.Values.Select(_ => random.GetItems([9999, -1e12, 1e300], 1)[0])] }
+            ? row with
+            {
+                Weight = 0,
+                Label = random.Next(2) == 0 ? -9999 : row.Label,
+                Values = [.. row.Values.Select(_ => random.GetItems([9999, -1e12, 1e300], 1)[0])],
+            }
             : row with { Weight = random.PowerOfTen(-1, 1) }),
     ];
 }

@@ -12,7 +12,8 @@ public sealed class SweepTests(ITestOutputHelper output)
     [Fact]
     public void NoneIsFalselyConvergedAndNoBoundIsBelowTheGap()
     {
-        int count = int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "72", CultureInfo.InvariantCulture);
+        int count =
+            int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "72", CultureInfo.InvariantCulture);
         Kind[] kinds = Enum.GetValues<Kind>();
         List<(CurvatureKind Curvature, SolveResult Result, double Error)> runs = [];
         for (int number = 0; number < count; number++)
@@ -25,20 +26,26 @@ public sealed class SweepTests(ITestOutputHelper output)
                 runs.Add((curvature, result, exact.RelativeError(result)));
                 if (result.Status != SolveStatus.Converged)
                 {
-                    output.WriteLine($"{result.Status} with {curvature} curvature at error {runs[^1].Error:0.0e0}: {drawn.Description}");
+                    output.WriteLine(
+                        $"{result.Status} with {curvature} curvature at error {runs[^1].Error:0.0e0}: "
+                        + $"{drawn.Description}");
                 }
 
                 // A bound is put to a real test only where the gap is large.
-                SolveHonestly(drawn, exact, drawn.Settings with { Curvature = curvature, MaxRounds = 1 + (number % 7) });
+                SolveHonestly(
+                    drawn, exact, drawn.Settings with { Curvature = curvature, MaxRounds = 1 + (number % 7) });
             }
         }
 
         Assert.All(runs.GroupBy(run => run.Curvature), all =>
         {
-            var converged = all.Where(run => run.Result.Status == SolveStatus.Converged).OrderBy(run => run.Result.Rounds).ToList();
+            var converged =
+                all.Where(run => run.Result.Status == SolveStatus.Converged).OrderBy(run => run.Result.Rounds).ToList();
             output.WriteLine(
-                $"{all.Key}: {converged.Count} of {count} converged, {all.Count(run => run.Result.GapBound is not null)} with a bound; median rounds "
-                + $"{converged[converged.Count / 2].Result.Rounds}; largest relative error {converged.Max(run => run.Error):0.0e0}");
+                $"{all.Key}: {converged.Count} of {count} converged, "
+                + $"{all.Count(run => run.Result.GapBound is not null)} with a bound; "
+                + $"median rounds {converged[converged.Count / 2].Result.Rounds}; "
+                + $"largest relative error {converged.Max(run => run.Error):0.0e0}");
             Assert.True(converged.Count >= 0.99 * count, $"only {converged.Count} of {count} converged");
         });
     }
@@ -47,11 +54,16 @@ public sealed class SweepTests(ITestOutputHelper output)
     {
         SolveResult result = Fits.Solve(drawn.Problem, settings);
         double gap = exact.Gap(result), error = gap / exact.Yardstick;
-        string report = $"{result.Status} with {settings.Curvature} curvature after {result.Rounds} rounds: error {error}, gap {gap}, bound {result.GapBound}; {drawn.Description}";
+        string report =
+            $"{result.Status} with {settings.Curvature} curvature after {result.Rounds} rounds: "
+            + $"error {error}, gap {gap}, bound {result.GapBound}; {drawn.Description}";
 
         // The lower limit checks the oracle in turn.
-        Assert.True(result.Status != SolveStatus.Diverged && double.IsFinite(result.Residual) && error >= -Promised, report);
-        Assert.True(error <= Promised || (result.Status != SolveStatus.Converged && result.Residual > settings.Tolerance), report);
+        Assert.True(
+            result.Status != SolveStatus.Diverged && double.IsFinite(result.Residual) && error >= -Promised, report);
+        Assert.True(
+            error <= Promised || (result.Status != SolveStatus.Converged && result.Residual > settings.Tolerance),
+            report);
         Assert.False(result.GapBound < gap, report);
         return result;
     }

@@ -3,7 +3,9 @@ using BfgsAdmm.Network;
 
 namespace BfgsAdmm.Tests.WideSweep;
 
-/// <summary>One generated problem for each thing that must not make a wide fit wrong or slow. Work is counted, not timed.</summary>
+/// <summary>
+/// One generated problem for each thing that must not make a wide fit wrong or slow. Work is counted, not timed.
+/// </summary>
 public sealed class CliffTests
 {
     private const int Words = 6000;
@@ -27,7 +29,8 @@ public sealed class CliffTests
         SolveResult raw = Fits.Solve(Quadratics(origin: 1.7e9, step: 600), new SolverSettings());
 
         double error = raw.Objective - Fits.Solve(Quadratics(origin: 0.5, step: 1), new()).Objective;
-        Assert.True(raw.Status == SolveStatus.Converged ? error < 1e-6 : raw.UnresolvedFeatures.Length == 3, $"{raw.Status} at {error}");
+        Assert.True(raw.Status == SolveStatus.Converged ? error < 1e-6 : raw.UnresolvedFeatures.Length == 3,
+            $"{raw.Status} at {error}");
     }
 
     [Fact]
@@ -47,7 +50,8 @@ public sealed class CliffTests
         var settings = new SolverSettings { Curvature = CurvatureKind.Limited };
 
         SolveResult plain = Fits.Solve(Problem.FromRows(rows, Loss.Logistic, lasso), settings);
-        SolveResult free = Fits.Solve(Problem.FromRows(rows, Loss.Logistic, lasso with { L1Weights = weights }), settings);
+        SolveResult free =
+            Fits.Solve(Problem.FromRows(rows, Loss.Logistic, lasso with { L1Weights = weights }), settings);
 
         Assert.Equal(SolveStatus.Converged, free.Status);
         Assert.Equal([Words], free.UnboundedFeatures.ToArray());
@@ -92,7 +96,8 @@ public sealed class CliffTests
         var problem = Problem.FromRows(sample.ToRows(Layout.Csr), Loss.Squared, new Penalty { L2 = 1e-3 });
         using var request = new CancellationTokenSource();
         void StopAtAHessian(PlanNote note) => (note.Plan.Move == Move.WholeStep ? request : null)?.Cancel();
-        using Solver solver = Fits.NewSolver(problem, new() { Curvature = CurvatureKind.Dense, OnPlan = StopAtAHessian });
+        using Solver solver =
+            Fits.NewSolver(problem, new() { Curvature = CurvatureKind.Dense, OnPlan = StopAtAHessian });
 
         SolveResult stopped = solver.Solve(null, request.Token), finished = solver.Solve();
 
@@ -119,7 +124,8 @@ public sealed class CliffTests
         const int Units = 700, Times = 10;
         var random = new Random(1);
         int[] rows = [.. Enumerable.Range(0, Units * Times)];
-        double[] labels = [.. rows.Select(row => Math.Sin(row / Times) * Math.Pow((row % Times) - 4, 2) / 10 + random.Between(-0.5, 0.5))];
+        double[] labels = [.. rows.Select(
+            row => Math.Sin(row / Times) * Math.Pow((row % Times) - 4, 2) / 10 + random.Between(-0.5, 0.5))];
         return Problem.FromRows(
             Rows.Sparse(
                 rows.Append(rows.Length).Select(row => 3 * row).ToArray(),
@@ -137,7 +143,8 @@ public sealed class CliffTests
         int[][] table = [.. Enumerable.Range(0, 1500).Select(row => Enumerable.Range(0, 20)
             .Select(_ => (int)Math.Pow(Words, random.NextDouble()) - 1).Distinct().Order()
             .Concat(Enumerable.Repeat(Words, row < markedRows ? 1 : 0)).ToArray())];
-        double[] labels = [.. table.Select((row, i) => i < markedRows || row.Sum(j => (j % 3) - 1) + random.Between(-2, 2) > 0 ? 1.0 : 0)];
+        double[] labels = [.. table.Select(
+            (row, i) => i < markedRows || row.Sum(j => (j % 3) - 1) + random.Between(-2, 2) > 0 ? 1.0 : 0)];
         int[] starts = new int[table.Length + 1], columns = [.. table.SelectMany(row => row)];
         for (int row = 0; row < table.Length; row++)
         {

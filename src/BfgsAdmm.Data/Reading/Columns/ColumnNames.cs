@@ -58,7 +58,8 @@ internal sealed class ColumnNames
 
         if (repeats.Count > 0)
         {
-            source.Note($"numbered the repeats of the column names {PlainText.List([.. repeats.Keys])} with .1, .2 and so on.");
+            source.Note(
+                $"numbered the repeats of the column names {PlainText.List([.. repeats.Keys])} with .1, .2 and so on.");
         }
     }
 
@@ -76,7 +77,8 @@ internal sealed class ColumnNames
 
     public bool IsUnnamed(int column) => names is null || unnamed[column];
 
-    public string Describe(int column) => IsUnnamed(column) ? $"column {column + 1}" : $"column {column + 1} ({PlainText.Quote(this[column])})";
+    public string Describe(int column) =>
+        IsUnnamed(column) ? $"column {column + 1}" : $"column {column + 1} ({PlainText.Quote(this[column])})";
 
     /// <summary>The column of that name, in another case or without single quotes if need be, or -1.</summary>
     public int Find(string name) =>
@@ -92,13 +94,15 @@ internal sealed class ColumnNames
             return column;
         }
 
-        if (int.TryParse(nameOrPosition, NumberStyles.Integer, CultureInfo.InvariantCulture, out int position) && position >= 1 && position <= width)
+        if (int.TryParse(nameOrPosition, NumberStyles.Integer, CultureInfo.InvariantCulture, out int position)
+            && position >= 1 && position <= width)
         {
             return position - 1;
         }
 
         string known = names is null ? "The table has no header" : $"The names are {PlainText.List(names)}";
-        throw source.Error($"{flag} {PlainText.Quote(nameOrPosition)} is not a column. {known}; positions run from 1 to {width}.");
+        throw source.Error(
+            $"{flag} {PlainText.Quote(nameOrPosition)} is not a column. {known}; positions run from 1 to {width}.");
     }
 
     /// <summary>Undoes doubled quotes, separate accents, and line breaks or runs of spaces inside a name.</summary>

@@ -64,7 +64,9 @@ internal sealed class ColumnPlan
 
         if (options.Model is null && Features > options.MaxFeatures)
         {
-            throw source.Error($"there are {Features} features, beyond the limit of {options.MaxFeatures}. If they are meant, raise --max-features.");
+            throw source.Error(
+                $"there are {Features} features, beyond the limit of {options.MaxFeatures}. "
+                + "If they are meant, raise --max-features.");
         }
     }
 
@@ -152,7 +154,8 @@ internal sealed class ColumnPlan
             else if (column == 0 && names.Exist && head.FirstColumnNamesRows())
             {
                 Roles[column] = Ignored;
-                source.Note("left out column 1, which has no name and looks like a row index. To use it, give it a name.");
+                source.Note(
+                    "left out column 1, which has no name and looks like a row index. To use it, give it a name.");
             }
         }
     }
@@ -163,7 +166,8 @@ internal sealed class ColumnPlan
         int[] found = [.. wanted.Select(names.Find)];
 
         // Exact names go first, so that a feature the file lacks cannot take another's column by case alone.
-        foreach (int feature in Enumerable.Range(0, found.Length).OrderBy(i => found[i] >= 0 && names[found[i]] != wanted[i]))
+        foreach (int feature in Enumerable.Range(0, found.Length)
+            .OrderBy(i => found[i] >= 0 && names[found[i]] != wanted[i]))
         {
             if (found[feature] >= 0 && Roles[found[feature]] == Undecided)
             {
@@ -190,7 +194,8 @@ internal sealed class ColumnPlan
 
     private void AssignLabelByName(string? labelName)
     {
-        if (LabelColumn < 0 && labelName is not null && names.Find(labelName) is int column and >= 0 && Roles[column] == Undecided)
+        if (LabelColumn < 0 && labelName is not null && names.Find(labelName) is int column and >= 0
+            && Roles[column] == Undecided)
         {
             Roles[column] = Label;
         }
@@ -226,7 +231,8 @@ internal sealed class ColumnPlan
 
         if (columns.Count == 0 && model is null)
         {
-            throw source.Error("no column is left to be a feature. If the columns were not told apart, pass --delimiter.");
+            throw source.Error(
+                "no column is left to be a feature. If the columns were not told apart, pass --delimiter.");
         }
 
         foreach (int column in columns)
@@ -244,7 +250,8 @@ internal sealed class ColumnPlan
     private void LeaveOutAsInTraining(ModelColumns model)
     {
         int width = Roles.Count(role => role != Blank), trainingWidth = model.InputCount + 1 + model.LeftOut.Count;
-        if (width == trainingWidth && LeftOut.All(model.LeftOut.Contains) && model.LeftOut.All(column => (uint)column < Roles.Length && Roles[column] != Label))
+        if (width == trainingWidth && LeftOut.All(model.LeftOut.Contains)
+            && model.LeftOut.All(column => (uint)column < Roles.Length && Roles[column] != Label))
         {
             foreach (int column in model.LeftOut.Where(column => Roles[column] == Undecided))
             {
@@ -254,8 +261,9 @@ internal sealed class ColumnPlan
         else if (width == model.InputCount + 1 && width == trainingWidth - 1 && LabelColumn < 0 && LeftOut.Length == 0)
         {
             throw source.Error(
-                "there is one column more than the model has features, and no names to tell whether it is the label or the column " +
-                $"that the fit left out (column {model.LeftOut[0] + 1}). Name it with --label or --ignore.");
+                "there is one column more than the model has features, and no names to tell whether it is the label "
+                + $"or the column that the fit left out (column {model.LeftOut[0] + 1}). "
+                + "Name it with --label or --ignore.");
         }
     }
 

@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>The rows parsed from one run of lines. Lines count from 0, since a thread does not know where its run starts.</summary>
+/// <summary>
+/// The rows parsed from one run of lines. Lines count from 0, since a thread does not know where its run starts.
+/// </summary>
 internal sealed class LibsvmBlock
 {
     public GrowingArray<Row> Rows { get; } = new();

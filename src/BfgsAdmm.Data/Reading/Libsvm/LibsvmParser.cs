@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Parses runs of LIBSVM lines on one thread. While the index base is unknown, index 0 becomes column -1.</summary>
+/// <summary>
+/// Parses runs of LIBSVM lines on one thread. While the index base is unknown, index 0 becomes column -1.
+/// </summary>
 internal sealed class LibsvmParser(ReadOptions options)
 {
     private readonly int? statedBase = options.IndexBase ?? options.Model?.IndexBase;
@@ -156,7 +158,8 @@ internal sealed class LibsvmParser(ReadOptions options)
         int colon = token.IndexOf((byte)':');
         if (colon <= 0)
         {
-            return $"expected index:value, but found {PlainText.Quote(token)}." + (HighestColumn < -1 ? " If this is a table, pass --format table." : "");
+            return $"expected index:value, but found {PlainText.Quote(token)}."
+                + (HighestColumn < -1 ? " If this is a table, pass --format table." : "");
         }
 
         ReadOnlySpan<byte> digits = token[..colon], number = token[(colon + 1)..];
@@ -173,21 +176,24 @@ internal sealed class LibsvmParser(ReadOptions options)
 
         if (!int.TryParse(digits, out int index) || index - (statedBase ?? 1) >= maxFeatures)
         {
-            return FormattableString.Invariant(
-                $"the index {PlainText.Quote(digits)} is beyond the limit of {maxFeatures:N0} features. If it is meant, raise --max-features.");
+            return FormattableString.Invariant($"the index {PlainText.Quote(digits)} is beyond the limit of ")
+                + FormattableString.Invariant($"{maxFeatures:N0} features. If it is meant, raise --max-features.");
         }
 
         if (index < statedBase)
         {
             return options.IndexBase is null
-                ? "there is an index 0, but the model's indices start at 1. If this file counts the same features from 0, pass --index-base 0."
+                ? "there is an index 0, but the model's indices start at 1. If this file counts the same features from "
+                    + "0, pass --index-base 0."
                 : "there is an index 0, but --index-base is 1.";
         }
 
         if (!NumberParser.TryParse(number, decimalMark, out double value))
         {
-            string advice = NumberParser.TryParse(number, (byte)',', out _) ? " For decimal commas, pass --decimal comma." : "";
-            return $"the value of index {index} {Tokens.DescribeGap(number) ?? $"is {PlainText.Quote(number)}, not a number"}.{advice}";
+            string advice =
+                NumberParser.TryParse(number, (byte)',', out _) ? " For decimal commas, pass --decimal comma." : "";
+            return $"the value of index {index} "
+                + $"{Tokens.DescribeGap(number) ?? $"is {PlainText.Quote(number)}, not a number"}.{advice}";
         }
 
         Block.Columns.Add(index - (statedBase ?? 1));

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Feeds LIBSVM text to one parser a thread, and joins their blocks in file order into one CSR matrix.</summary>
+/// <summary>
+/// Feeds LIBSVM text to one parser a thread, and joins their blocks in file order into one CSR matrix.
+/// </summary>
 internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions options)
 {
     /// <summary>Below this, starting threads costs more than they save.</summary>
@@ -30,7 +32,9 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         ParseAlone();
 
         // A row filter needs each row's ordinal, which only a single parser knows.
-        int threads = options.RowFilter is not null ? 1 : Math.Min(options.Threads > 0 ? options.Threads : Environment.ProcessorCount, MostThreads);
+        int threads = options.RowFilter is not null
+            ? 1
+            : Math.Min(options.Threads > 0 ? options.Threads : Environment.ProcessorCount, MostThreads);
         while ((threads == 1 || text.BytesConsumed < BytesBeforeThreads) && text.ReadMore())
         {
             ParseAlone();
@@ -51,7 +55,8 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         {
             string flags = !namesColumns ? "--header and --delimiter"
                 : "Flags that name a column, such as --label, --weight, --offset and --folds,";
-            throw source.Error($"{flags} apply to tables, but this is LIBSVM text. If it is a table, pass --format table.");
+            throw source.Error(
+                $"{flags} apply to tables, but this is LIBSVM text. If it is a table, pass --format table.");
         }
 
         if (options.Model?.Offsets is [OffsetColumn offset, ..])
@@ -214,7 +219,9 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
             CountColumnsFromIndexZero();
             if (++features > options.MaxFeatures)
             {
-                throw source.Error($"with index 0 there are {features} features, one beyond the limit. If they are meant, raise --max-features.");
+                throw source.Error(
+                    $"with index 0 there are {features} features, one beyond the limit. "
+                    + "If they are meant, raise --max-features.");
             }
         }
 

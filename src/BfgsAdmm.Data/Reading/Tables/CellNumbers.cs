@@ -174,7 +174,8 @@ internal sealed class CellNumbers(bool? decimalComma, byte delimiter, bool? trai
         }
 
         cell[at..].CopyTo(plain[length..]);
-        return (at == cell.Length || cell[at] == decimalMark) && NumberParser.TryParse(plain[..(length + cell.Length - at)], decimalMark, out value);
+        return (at == cell.Length || cell[at] == decimalMark)
+            && NumberParser.TryParse(plain[..(length + cell.Length - at)], decimalMark, out value);
     }
 
     private static int DigitsAt(ReadOnlySpan<byte> cell, int at) =>

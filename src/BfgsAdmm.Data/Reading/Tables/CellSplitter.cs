@@ -98,7 +98,9 @@ internal sealed class CellSplitter(byte delimiter, int width = 0)
         return at;
     }
 
-    /// <summary>Returns where the cell ends, or <paramref name="open"/> if the quote is just part of the text.</summary>
+    /// <summary>
+    /// Returns where the cell ends, or <paramref name="open"/> if the quote is just part of the text.
+    /// </summary>
     private int SplitQuoted(ReadOnlySpan<byte> text, int open)
     {
         // An apostrophe often opens nothing, so it must close on its own line.

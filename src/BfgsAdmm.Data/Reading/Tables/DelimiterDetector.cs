@@ -8,7 +8,8 @@ internal static class DelimiterDetector
     /// <summary>Consumes Excel's "sep=;" line, if the text starts with one, and returns its delimiter.</summary>
     public static byte? TakeDeclared(LineBuffer text)
     {
-        if (text.Lines is [(byte)'s', (byte)'e', (byte)'p', (byte)'=', byte declared and not ((byte)'"' or (byte)'\r' or (byte)'\n'), (byte)'\r' or (byte)'\n', ..])
+        if (text.Lines is [(byte)'s', (byte)'e', (byte)'p', (byte)'=',
+            byte declared and not ((byte)'"' or (byte)'\r' or (byte)'\n'), (byte)'\r' or (byte)'\n', ..])
         {
             text.Consume(LineBuffer.NextLine(text.Lines, 0), lines: 1);
             return declared;
@@ -81,7 +82,8 @@ internal static class DelimiterDetector
         public bool Beats(Trial other)
         {
             // Spaces also occur inside cells, so they cannot displace a delimiter that gives even rows or less text.
-            if (Delimiter == CellSplitter.Whitespace && other.numbers > 0 && (texts > other.texts || (!other.ragged && other.Delimiter != ',')))
+            if (Delimiter == CellSplitter.Whitespace && other.numbers > 0
+                && (texts > other.texts || (!other.ragged && other.Delimiter != ',')))
             {
                 return false;
             }

@@ -12,7 +12,9 @@ internal enum CellKind
     Text,
 }
 
-/// <summary>One of the first rows of a table, from which its layout is detected. Empty cells at its end are dropped.</summary>
+/// <summary>
+/// One of the first rows of a table, from which its layout is detected. Empty cells at its end are dropped.
+/// </summary>
 internal sealed class SampleRow
 {
     private const int MostRows = 200;
@@ -74,7 +76,8 @@ internal sealed class SampleRow
     public ReadOnlySpan<byte> this[int column] => column < Width ? cells[column] : [];
 
     /// <summary>A bare # is not enough: it also starts spreadsheet errors, identifiers and a column's name.</summary>
-    public static bool IsCommentLine(ReadOnlySpan<byte> line) => line is [(byte)'#', (byte)' ' or (byte)'\r' or (byte)'\n', ..];
+    public static bool IsCommentLine(ReadOnlySpan<byte> line) =>
+        line is [(byte)'#', (byte)' ' or (byte)'\r' or (byte)'\n', ..];
 
     /// <summary>The first rows that are not blank.</summary>
     public static List<SampleRow> Take(
@@ -97,7 +100,8 @@ internal sealed class SampleRow
     {
         var rows = new List<SampleRow>();
         (int at, lines, int counted, int cellCount) = (0, 0, 0, 0);
-        while (at < head.Length && counted < MostRows && (counted < LeastRows || cellCount < MostCells) && cellCount <= 4 * CellSplitter.MaxColumns)
+        while (at < head.Length && counted < MostRows && (counted < LeastRows || cellCount < MostCells)
+            && cellCount <= 4 * CellSplitter.MaxColumns)
         {
             // A quote in a comment opens nothing.
             ReadOnlySpan<byte> text = IsCommentLine(head[at..]) ? head[at..LineBuffer.NextLine(head, at)] : head[at..];
@@ -135,7 +139,8 @@ internal sealed class SampleRow
             ? value
             : double.NaN;
 
-    public long? WholeNumber(int column) => long.TryParse(this[column], NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : null;
+    public long? WholeNumber(int column) =>
+        long.TryParse(this[column], NumberStyles.None, CultureInfo.InvariantCulture, out long number) ? number : null;
 
     // A final comma is a delimiter that was missed, as in "85, 0.5" split at spaces, and no decimal mark.
     private static CellKind KindOf(ReadOnlySpan<byte> cell, GapMarks gaps) =>

@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Finds where a table's titles and header end. A row that may be damaged data is never skipped as either.</summary>
+/// <summary>
+/// Finds where a table's titles and header end. A row that may be damaged data is never skipped as either.
+/// </summary>
 internal sealed class TableHead
 {
     private readonly Source source;
@@ -79,14 +81,18 @@ internal sealed class TableHead
 
     public int Width { get; }
 
-    /// <summary>1 when the first column has no name, as R writes row names; -1 when the header's first cell is a #.</summary>
+    /// <summary>
+    /// 1 when the first column has no name, as R writes row names; -1 when the header's first cell is a #.
+    /// </summary>
     public int NameShift { get; }
 
     public bool MayLackNameOfRowNames => Header?.Width == Width - 1 && Data.Count > 0 && FirstColumnNamesRows();
 
     public long LineOf(SampleRow row) => firstLine + row.LinesBefore;
 
-    /// <summary>Whether the first column holds distinct words or whole numbers, as an exported row index does.</summary>
+    /// <summary>
+    /// Whether the first column holds distinct words or whole numbers, as an exported row index does.
+    /// </summary>
     public bool FirstColumnNamesRows()
     {
         var distinct = new HashSet<string>();
@@ -102,7 +108,8 @@ internal sealed class TableHead
         var distinct = new HashSet<string>();
         for (int column = 0; column < row.Width; column++)
         {
-            if (row[column] is [] or [(byte)'-' or (byte)'%'] or [(byte)'(' or (byte)'[', ..] || !distinct.Add(Convert.ToHexString(row[column])))
+            if (row[column] is [] or [(byte)'-' or (byte)'%'] or [(byte)'(' or (byte)'[', ..]
+                || !distinct.Add(Convert.ToHexString(row[column])))
             {
                 return true;
             }
@@ -111,7 +118,8 @@ internal sealed class TableHead
         return false;
     }
 
-    private int FirstRowAfter(int row, Predicate<SampleRow> matches) => rows.FindIndex(row + 1, matches) is int found and >= 0 ? found : rows.Count;
+    private int FirstRowAfter(int row, Predicate<SampleRow> matches) =>
+        rows.FindIndex(row + 1, matches) is int found and >= 0 ? found : rows.Count;
 
     /// <summary>R quotes its row names, which after a filter or a shuffle are any numbers.</summary>
     private bool HasRowNames(ReadOptions options) => Data[0].Kind(0) == CellKind.Text
@@ -127,15 +135,18 @@ internal sealed class TableHead
             return -1;
         }
 
-        bool followsFullRow = last > 0 && rows[last - 1].Width == shape.Width && rows[last - 1].LinesBefore + 1 == rows[last].LinesBefore;
-        if (followsFullRow && !LooksLikeUnits(rows[last - 1]) && (rows[last].Width != shape.Width || LooksLikeUnits(rows[last])))
+        bool followsFullRow =
+            last > 0 && rows[last - 1].Width == shape.Width && rows[last - 1].LinesBefore + 1 == rows[last].LinesBefore;
+        if (followsFullRow && !LooksLikeUnits(rows[last - 1])
+            && (rows[last].Width != shape.Width || LooksLikeUnits(rows[last])))
         {
             return last - 1;
         }
 
         // A line of words that is too long, or one short, counts as a header so that the mismatch is reported.
         SampleRow row = rows[last];
-        bool nearlyFits = row is { Numbers: 0, Width: > 1 } && row.Width >= shape.Width - 1 && (firstData == rows.Count || !shape.HasTextForNumbers(rows[firstData]));
+        bool nearlyFits = row is { Numbers: 0, Width: > 1 } && row.Width >= shape.Width - 1
+            && (firstData == rows.Count || !shape.HasTextForNumbers(rows[firstData]));
         return row.Width == shape.Width || nearlyFits ? last : -1;
     }
 
@@ -143,7 +154,8 @@ internal sealed class TableHead
     private SampleRow? CommentedHeader(List<SampleRow> sample, SampleRow firstData)
     {
         int at = sample.IndexOf(firstData);
-        return at > 0 && sample[at - 1] is { IsComment: true, Numbers: 0 } comment && shape.Width > 1 && !shape.HasTextForNumbers(firstData)
+        return at > 0 && sample[at - 1] is { IsComment: true, Numbers: 0 } comment && shape.Width > 1
+            && !shape.HasTextForNumbers(firstData)
             && comment.Width == shape.Width + (comment[0].Length == 1 ? 1 : 0)
             ? comment
             : null;

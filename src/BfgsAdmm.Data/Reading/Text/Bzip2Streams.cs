@@ -2,12 +2,15 @@ using ICSharpCode.SharpZipLib.BZip2;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>Decompresses every stream of a bzip2 file. SharpZipLib stops after the first, and pbzip2 writes many.</summary>
+/// <summary>
+/// Decompresses every stream of a bzip2 file. SharpZipLib stops after the first, and pbzip2 writes many.
+/// </summary>
 internal sealed class Bzip2Streams(PeekableStream compressed) : ForwardStream
 {
     private BZip2InputStream? current;
 
-    public static bool StartsStream(ReadOnlySpan<byte> head) => head is [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', ..];
+    public static bool StartsStream(ReadOnlySpan<byte> head) =>
+        head is [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', ..];
 
     public override int Read(Span<byte> buffer)
     {

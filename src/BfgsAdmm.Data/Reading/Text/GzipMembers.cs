@@ -44,7 +44,8 @@ internal sealed class GzipMembers : ForwardStream
             }
 
             byte[] rest = new byte[Marker.Length + 1];
-            byte[] tail = [.. buffer[..count], .. rest.AsSpan(0, gzip.ReadAtLeast(rest, rest.Length, throwOnEndOfStream: false))];
+            byte[] tail =
+                [.. buffer[..count], .. rest.AsSpan(0, gzip.ReadAtLeast(rest, rest.Length, throwOnEndOfStream: false))];
             ended = Marker.SequenceEqual(tail);
             return ended ? 0 : throw new InvalidDataException();
         }

@@ -19,9 +19,12 @@ internal static class InputFile
         {
             return path == StandardInput
                 ? Console.OpenStandardInput()
-                : new FileStream(FilePath.ForOpening(path), FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+                : new FileStream(
+                    FilePath.ForOpening(path), FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0,
+                    FileOptions.SequentialScan);
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        catch (Exception e)
+            when (e is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
             string cause = e switch
             {

@@ -19,9 +19,12 @@ internal sealed class LineBuffer : IDisposable
     private long consumed;
     private bool ended;
 
-    private LineBuffer(Stream stream, Source source, long? textLength) => (this.stream, this.source, this.textLength) = (stream, source, textLength);
+    private LineBuffer(Stream stream, Source source, long? textLength) =>
+        (this.stream, this.source, this.textLength) = (stream, source, textLength);
 
-    /// <summary>The lines not yet consumed. The last one has a line ending too, so a scan needs no other stop.</summary>
+    /// <summary>
+    /// The lines not yet consumed. The last one has a line ending too, so a scan needs no other stop.
+    /// </summary>
     public ReadOnlySpan<byte> Lines => buffer.AsSpan(start..linesEnd);
 
     public ReadOnlyMemory<byte> LinesMemory => buffer.AsMemory(start..linesEnd);
@@ -45,7 +48,8 @@ internal sealed class LineBuffer : IDisposable
         try
         {
             bool more = text.ReadMore();
-            while (more && text.buffer.Length < MaxLineBytes / 4 && Math.Max(text.Lines.Count((byte)'\n'), text.Lines.Count((byte)'\r')) < HeadLines)
+            while (more && text.buffer.Length < MaxLineBytes / 4
+                && Math.Max(text.Lines.Count((byte)'\n'), text.Lines.Count((byte)'\r')) < HeadLines)
             {
                 more = text.ReadMore();
             }
@@ -111,7 +115,8 @@ internal sealed class LineBuffer : IDisposable
         {
             throw Lines.Contains((byte)'"')
                 ? source.Error(LineNumber, $"a quote is not closed within the limit of {MaxLineBytes >> 20} MiB a row.")
-                : source.Error(LineNumber + Lines.Count((byte)'\n'), $"the line is longer than the limit of {MaxLineBytes >> 20} MiB.");
+                : source.Error(LineNumber + Lines.Count((byte)'\n'),
+                    $"the line is longer than the limit of {MaxLineBytes >> 20} MiB.");
         }
 
         int capacity = Math.Min(Math.Max(2 * kept, leastCapacity), MaxLineBytes + 1);

@@ -11,11 +11,17 @@ internal static class NumberParser
     private const int LargestExactPower = 22;
 
     private static readonly double[] PowersOfTen =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22];
+    [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
+        1e20, 1e21, 1e22,
+    ];
 
-    private static readonly NumberFormatInfo CommaFormat = new() { NumberDecimalSeparator = ",", NumberGroupSeparator = "." };
+    private static readonly NumberFormatInfo CommaFormat =
+        new() { NumberDecimalSeparator = ",", NumberGroupSeparator = "." };
 
-    /// <summary>Reads the number that starts at <paramref name="at"/>, and returns where it ends, or -1 if there is none.</summary>
+    /// <summary>
+    /// Reads the number that starts at <paramref name="at"/>, and returns where it ends, or -1 if there is none.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Scan(ReadOnlySpan<byte> text, int at, byte decimalMark, out double value)
     {
@@ -51,7 +57,8 @@ internal static class NumberParser
             (at, exponent) = ScanExponent(text, at, exponent);
         }
 
-        if ((uint)(digits - 1) >= MostDigits || mantissa > LargestExactInteger || (uint)(exponent + LargestExactPower) > 2 * LargestExactPower)
+        if ((uint)(digits - 1) >= MostDigits || mantissa > LargestExactInteger
+            || (uint)(exponent + LargestExactPower) > 2 * LargestExactPower)
         {
             value = ParseInFull(text[start..at], decimalMark);
             return double.IsFinite(value) ? at : -1;
@@ -61,7 +68,8 @@ internal static class NumberParser
         double size = exponent <= 0 ? (long)mantissa / PowersOfTen[-exponent] : (long)mantissa * PowersOfTen[exponent];
 
         // Signs are as good as random, so a branch here would be mispredicted.
-        value = BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(size) | ((sign == '-' ? 1UL : 0UL) << 63));
+        value =
+            BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(size) | ((sign == '-' ? 1UL : 0UL) << 63));
         return at;
     }
 
@@ -109,5 +117,9 @@ internal static class NumberParser
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static double ParseInFull(ReadOnlySpan<byte> token, byte decimalMark) =>
-        double.TryParse(token, NumberStyles.Float, decimalMark == ',' ? CommaFormat : NumberFormatInfo.InvariantInfo, out double value) ? value : double.NaN;
+        double.TryParse(
+            token, NumberStyles.Float, decimalMark == ',' ? CommaFormat : NumberFormatInfo.InvariantInfo,
+            out double value)
+            ? value
+            : double.NaN;
 }

@@ -27,7 +27,8 @@ internal static class TextEncodings
         }
         catch (Exception e) when (e is ArgumentException or NotSupportedException)
         {
-            throw new BadInputException($"--encoding {PlainText.Quote(name)} is unknown. Examples: utf-8, utf-16, windows-1252, shift_jis.", e);
+            throw new BadInputException(
+                $"--encoding {PlainText.Quote(name)} is unknown. Examples: utf-8, utf-16, windows-1252, shift_jis.", e);
         }
     }
 

@@ -58,13 +58,16 @@ internal static class TextStream
         [(byte)'P', (byte)'K', 3, 4, ..] =>
             "this is a zip archive, such as .npz, or a spreadsheet workbook. Unpack it, or save the sheet as CSV.",
         [0xD0, 0xCF, 0x11, 0xE0, ..] => "this is a spreadsheet workbook. Save the sheet as CSV.",
-        [0xFD, (byte)'7', (byte)'z', (byte)'X', ..] => "xz is not supported. Pipe it in: xz -dc FILE, with - as the file name.",
+        [0xFD, (byte)'7', (byte)'z', (byte)'X', ..] =>
+            "xz is not supported. Pipe it in: xz -dc FILE, with - as the file name.",
         [0x28, 0xB5, 0x2F, 0xFD, ..] => "zstd is not supported. Pipe it in: zstd -dc FILE, with - as the file name.",
         [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20, ..] => "this is a Parquet file. Save it as CSV or .npy.",
         [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "this is an HDF5 file. Save the matrix as .npy or CSV.",
         [0x1F, 0x8B, ..] => "this is compressed twice. Unpack it once.",
-        { Length: > 262 } when head[257..].StartsWith("ustar"u8) && head.Contains((byte)0) => "this is a tar archive. Unpack it.",
-        _ when head.StartsWith("version https://git-lfs"u8) => "this is a Git LFS pointer, not the data. Run git lfs pull.",
+        { Length: > 262 } when head[257..].StartsWith("ustar"u8) && head.Contains((byte)0) =>
+            "this is a tar archive. Unpack it.",
+        _ when head.StartsWith("version https://git-lfs"u8) =>
+            "this is a Git LFS pointer, not the data. Run git lfs pull.",
         _ => null,
     };
 }

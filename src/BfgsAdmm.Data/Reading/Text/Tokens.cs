@@ -15,9 +15,13 @@ internal static class Tokens
         "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
     ];
 
-    /// <summary>Trims spaces, also the no-break, zero-width and other Unicode ones that pasted text brings along.</summary>
+    /// <summary>
+    /// Trims spaces, also the no-break, zero-width and other Unicode ones that pasted text brings along.
+    /// </summary>
     public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> token) =>
-        token is [> (byte)' ' and < 0x80] or [> (byte)' ' and < 0x80, .., > (byte)' ' and < 0x80] ? token : TrimRunes(token);
+        token is [> (byte)' ' and < 0x80] or [> (byte)' ' and < 0x80, .., > (byte)' ' and < 0x80]
+            ? token
+            : TrimRunes(token);
 
     /// <summary>
     /// Whether the token marks a value that is not there: empty, NA, NaN, a spreadsheet's error and the like.
@@ -53,9 +57,11 @@ internal static class Tokens
         string marker = token.Length > LongestMarker ? "long" : Encoding.UTF8.GetString(token).ToUpperInvariant();
         return marker switch
         {
-            _ when marker.TrimStart('+', '-') is "NAN" or "INF" or "INFINITY" or "∞" => $"is {PlainText.Quote(token)}, not a finite number",
+            _ when marker.TrimStart('+', '-') is "NAN" or "INF" or "INFINITY" or "∞" =>
+                $"is {PlainText.Quote(token)}, not a finite number",
             _ when IsMissing(token) => DescribeMissing(token),
-            _ when double.TryParse(token, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && !double.IsFinite(value) =>
+            _ when double.TryParse(token, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                && !double.IsFinite(value) =>
                 $"is {PlainText.Quote(token)}, too large for double precision",
             _ => null,
         };
@@ -76,5 +82,6 @@ internal static class Tokens
         return token;
     }
 
-    private static bool IsBlank(Rune rune) => Rune.IsWhiteSpace(rune) || rune.Value is 0xFEFF or 0x200B or 0x200E or 0x200F;
+    private static bool IsBlank(Rune rune) =>
+        Rune.IsWhiteSpace(rune) || rune.Value is 0xFEFF or 0x200B or 0x200E or 0x200F;
 }

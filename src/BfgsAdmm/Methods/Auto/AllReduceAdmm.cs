@@ -7,13 +7,16 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// The form without a graph, for a user's prox, which shared BFGS cannot take. Agents share one θ, and each models its loss around θ, which is newer than its own x.
-/// The round's all-reduce carries the losses' values too, so a rise is seen at once.
+/// The form without a graph, for a user's prox, which shared BFGS cannot take. Agents share one θ, and each models its
+/// loss around θ, which is newer than its own x. The round's all-reduce carries the losses' values too, so a rise is
+/// seen at once.
 /// </summary>
-internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, QuadraticModel model, bool learns) : MetricAdmm(arena, collectives, model, learns)
+internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, QuadraticModel model, bool learns)
+    : MetricAdmm(arena, collectives, model, learns)
 {
     private readonly ICollectives network = collectives;
-    private readonly Pooled<double> theta = arena.New<double>(), thetaChange = arena.New<double>(), meanPhi = arena.New<double>();
+    private readonly Pooled<double> theta = arena.New<double>(), thetaChange = arena.New<double>(),
+        meanPhi = arena.New<double>();
     private readonly VectorBank messages = new(arena, collectives.Count);
     private double value, movement, previousMovement;
     private bool rose;
@@ -28,7 +31,9 @@ internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, Quadr
     public override bool WantsReview(Verdict last)
     {
         double contraction = Age == 1 ? WholeBfgs.SlowContraction : Math.Min(movement / previousMovement, 1);
-        return Age > 0 && (rose || contraction > WholeBfgs.SlowContraction || !double.IsFinite(movement) || movement * contraction <= last.FinalGap);
+        return Age > 0
+            && (rose || contraction > WholeBfgs.SlowContraction || !double.IsFinite(movement)
+                || movement * contraction <= last.FinalGap);
     }
 
     public override void Step(int agent)
@@ -53,7 +58,8 @@ internal sealed class AllReduceAdmm(Arena arena, ICollectives collectives, Quadr
     {
         int size = Space.Size;
         using var scratch = new Scratch((3L * size) + 1);
-        Span<double> centre = scratch.Span[..size], product = scratch.Span.Slice(size, size), mean = scratch.Span[(2 * size)..];
+        Span<double> centre = scratch.Span[..size], product = scratch.Span.Slice(size, size),
+            mean = scratch.Span[(2 * size)..];
         network.SumLocally(messages, mean);
         network.SumInRound(mean);
         network.Average(mean);

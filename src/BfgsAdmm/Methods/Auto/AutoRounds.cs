@@ -5,9 +5,12 @@ using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>The kinds of round that <see cref="Method.Auto"/> has. Those that few solves need are made on demand.</summary>
+/// <summary>
+/// The kinds of round that <see cref="Method.Auto"/> has. Those that few solves need are made on demand.
+/// </summary>
 internal sealed class AutoRounds(
-    AgentNetwork network, QuadraticModel model, Incumbent incumbent, Certificate certificate, LineSearch line, bool learns)
+    AgentNetwork network, QuadraticModel model, Incumbent incumbent, Certificate certificate, LineSearch line,
+    bool learns)
 {
     public QuadraticModel Model => model;
 

@@ -61,14 +61,17 @@ internal struct Course
         bestGap = double.PositiveInfinity,
     };
 
-    /// <summary>Damping follows how well the model foretold a safe step, as in Levenberg and Marquardt's method.</summary>
+    /// <summary>
+    /// Damping follows how well the model foretold a safe step, as in Levenberg and Marquardt's method.
+    /// </summary>
     public void LearnFromSafeStep(bool kept, double shareOfForetold, double? length, double doublingDamping)
     {
         Rest = Math.Max(Rest - 1, 0);
         if (!kept || length < PoorLength)
         {
             stepFailures = Math.Min(stepFailures + 1, MostFailures);
-            Damping = Math.Min(Math.Max(Damping, Math.Max(doublingDamping, LeastDamping)) * Math.Pow(2, stepFailures), 1e100);
+            Damping =
+                Math.Min(Math.Max(Damping, Math.Max(doublingDamping, LeastDamping)) * Math.Pow(2, stepFailures), 1e100);
             return;
         }
 

@@ -6,8 +6,8 @@ using BfgsAdmm.Objectives;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// Chooses the working set: the non-zeros, and the zeros or whole groups of zeros that the gradient pushes hardest or nearly
-/// moves. It starts small and grows, so that rounds read little of the rows when the solution is sparse.
+/// Chooses the working set: the non-zeros, and the zeros or whole groups of zeros that the gradient pushes hardest or
+/// nearly moves. It starts small and grows, so that rounds read little of the rows when the solution is sparse.
 /// </summary>
 internal static unsafe class FeatureSelector
 {
@@ -23,11 +23,15 @@ internal static unsafe class FeatureSelector
     // Copying the chosen columns costs passes, so a set that holds them stays unless it is this many times too large.
     private const double TolerableExcess = 1.3;
 
-    /// <summary>Sets the working set for a point: with all zeros that move or nearly do, or with those pushed hardest.</summary>
-    public static void Select(Subspace space, Regularization penalty, EvaluatedPoint point, ReadOnlySpan<double> scales, bool takesAll)
+    /// <summary>
+    /// Sets the working set for a point: with all zeros that move or nearly do, or with those pushed hardest.
+    /// </summary>
+    public static void Select(
+        Subspace space, Regularization penalty, EvaluatedPoint point, ReadOnlySpan<double> scales, bool takesAll)
     {
         int dimension = point.X.Length;
-        if (!penalty.IsBuiltIn || dimension <= Few || (penalty.IsSmooth && dimension <= TolerableExcess * (dimension - point.Gradient.Count(0.0))))
+        if (!penalty.IsBuiltIn || dimension <= Few
+            || (penalty.IsSmooth && dimension <= TolerableExcess * (dimension - point.Gradient.Count(0.0))))
         {
             space.Restrict(default);
             return;
@@ -38,13 +42,15 @@ internal static unsafe class FeatureSelector
         Score(penalty, point.X, point.Gradient, scales, scores);
         (int kept, int candidates) = Tally(scores, ranked);
         int allowed = takesAll ? candidates : (int)Math.Max(Math.Max(Few, kept), ShareAdded * candidates);
-        double cutoff = candidates > allowed ? OrderStatistic(ranked[..candidates], candidates - allowed) : double.Epsilon;
+        double cutoff =
+            candidates > allowed ? OrderStatistic(ranked[..candidates], candidates - allowed) : double.Epsilon;
 
         var chosen = new Span<int>(scratch.Pointer + dimension, dimension);
         chosen = chosen[..Collect(scores, cutoff, chosen)];
 
         // The first coordinate, or its group, stands in when no other is wanted, so that no vector is ever empty.
-        ReadOnlySpan<int> wanted = !chosen.IsEmpty ? chosen : penalty.GroupAround(0) is { IsEmpty: false } group ? group : [0];
+        ReadOnlySpan<int> wanted =
+            !chosen.IsEmpty ? chosen : penalty.GroupAround(0) is { IsEmpty: false } group ? group : [0];
         if (!(space.IsAll || Covers(space.Coordinates, wanted)) || space.Size > TolerableExcess * wanted.Length)
         {
             space.Restrict(wanted);
@@ -53,7 +59,9 @@ internal static unsafe class FeatureSelector
 
     // ∞ for what must stay, 0 for what is not wanted.
     [MethodImpl(Simd.Kernel)]
-    private static void Score(Regularization penalty, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales, Span<double> scores)
+    private static void Score(
+        Regularization penalty, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales,
+        Span<double> scores)
     {
         PenaltyTerms terms = penalty.Terms;
         for (int j = 0; j < scores.Length; j++)
@@ -76,7 +84,9 @@ internal static unsafe class FeatureSelector
                 (squares, scale) = (squares + (excess * excess), scale + scales[j]);
             }
 
-            double score = term.Norm(x) > 0 ? double.PositiveInfinity : Math.Max(Math.Sqrt(squares) - (NearlyMoving * term.Weight), 0) / Math.Sqrt(scale);
+            double score = term.Norm(x) > 0
+                ? double.PositiveInfinity
+                : Math.Max(Math.Sqrt(squares) - (NearlyMoving * term.Weight), 0) / Math.Sqrt(scale);
             foreach (int j in term.Members)
             {
                 scores[j] = score;
@@ -91,7 +101,8 @@ internal static unsafe class FeatureSelector
         foreach (double score in scores)
         {
             candidateScores[candidates] = score;
-            (kept, candidates) = (kept + (score == double.PositiveInfinity ? 1 : 0), candidates + (score > 0 & score < double.PositiveInfinity ? 1 : 0));
+            (kept, candidates) = (kept + (score == double.PositiveInfinity ? 1 : 0),
+                candidates + (score > 0 & score < double.PositiveInfinity ? 1 : 0));
         }
 
         return (kept, candidates);

@@ -22,7 +22,8 @@ internal sealed class GraphAdmm : MetricAdmm
         (neighbours, edgeRho, centre) = (network, network.BalancedPenalty(), arena.New<double>());
         proxes = [.. Enumerable.Range(0, network.Count).Select(_ => new MetricProx(arena, Metric))];
         VectorBank Bank(int length = 0) => new(arena, network.Count, length);
-        (midpoints, theta, lambda, lastStep, gradientChange, values) = (Bank(), Bank(), Bank(), Bank(), Bank(), Bank(1));
+        (midpoints, theta, lambda, lastStep, gradientChange, values) =
+            (Bank(), Bank(), Bank(), Bank(), Bank(), Bank(1));
     }
 
     protected override ReadOnlySpan<double> LeaderPoint => theta[0];
@@ -67,7 +68,8 @@ internal sealed class GraphAdmm : MetricAdmm
     {
         int size = Space.Size;
         using var scratch = new Scratch(3L * size);
-        Span<double> h = scratch.Span[..size], trial = scratch.Span.Slice(size, size), product = scratch.Span[(2 * size)..];
+        Span<double> h = scratch.Span[..size], trial = scratch.Span.Slice(size, size),
+            product = scratch.Span[(2 * size)..];
         Span<double> x = X[agent], s = lastStep[agent], q = gradientChange[agent], gradient = Gradient[agent];
 
         Vectors.Combine(trial, Shift(agent), x, -edgeRho, midpoints[agent]);

@@ -7,8 +7,8 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// A primal-dual interior method, for rows whose Hessian is too dear and whose first-order rounds crawl. Every corner of
-/// the loss and kink of the penalty is rounded. A round is a Newton step on that objective, from a
+/// A primal-dual interior method, for rows whose Hessian is too dear and whose first-order rounds crawl. Every corner
+/// of the loss and kink of the penalty is rounded. A round is a Newton step on that objective, from a
 /// <see cref="NewtonSystem"/>, and the rounding shrinks as the steps catch up with it. Thousands of corners are thus
 /// passed at once, where a line search on the real objective would stop at the first.
 /// </summary>
@@ -51,7 +51,9 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
 
     private Subspace Space => parts.Space;
 
-    /// <summary>Starts from a point, at a <em>level</em>: what the rounding of all corners may cost the objective.</summary>
+    /// <summary>
+    /// Starts from a point, at a <em>level</em>: what the rounding of all corners may cost the objective.
+    /// </summary>
     public void Start(EvaluatedPoint point, double firstLevel)
     {
         x.Resize(Space.Size);

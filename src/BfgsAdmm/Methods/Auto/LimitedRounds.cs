@@ -8,8 +8,8 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// Rounds in which agents have no curvature of their own. Each all-reduces the value and the gradient at one point, and every
-/// process takes the same step from the model's metric and a limited memory.
+/// Rounds in which agents have no curvature of their own. Each all-reduces the value and the gradient at one point, and
+/// every process takes the same step from the model's metric and a limited memory.
 /// </summary>
 internal abstract class LimitedRounds(ICollectives network, QuadraticModel model, Certificate certificate)
     : PilotedMethod(network)
@@ -60,16 +60,21 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
     protected abstract Span<double> Message { get; }
 
     protected virtual bool SinglesServe =>
-        model.Space.Size >= LeastOrderForSingles && !model.Metric.IsRefined && model.Parts.Columns.LieWithin(SingleRange);
+        model.Space.Size >= LeastOrderForSingles && !model.Metric.IsRefined
+        && model.Parts.Columns.LieWithin(SingleRange);
 
-    /// <summary>Starts from a point, given the noise of its value and the costs, which say how much memory pays.</summary>
+    /// <summary>
+    /// Starts from a point, given the noise of its value and the costs, which say how much memory pays.
+    /// </summary>
     public virtual void Start(EvaluatedPoint point, double noise, in Costs costs)
     {
         others.Resize(model.Space.Size + 1);
         (Loss, Age, Failed, IsSpent, caution) = (point.Loss, 0, false, false, 1);
     }
 
-    /// <summary>Sets when to ask for a review. Progress alone is a reason only if the metric would gain from one.</summary>
+    /// <summary>
+    /// Sets when to ask for a review. Progress alone is a reason only if the metric would gain from one.
+    /// </summary>
     public void PlanReview(in Verdict verdict, in Costs costs, bool needsFreshMetric)
     {
         FirstOrderGap gap = verdict.FirstOrder;
@@ -136,7 +141,8 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
 
         double bound = certificate.Duality.BoundOfConfined(space, x, gradient, Loss);
 
-        // A bound that has not vouched by the time that the gap is as far below the target as the root allows never will.
+        // A bound that has not vouched by the time that the gap is as far below the target as the root allows never
+        // will.
         return caution * Proofs.Estimate(Gap, bound) <= finalGap
             || caution * Gap * Proofs.BoundSlack * Proofs.BoundSlack <= finalGap;
     }

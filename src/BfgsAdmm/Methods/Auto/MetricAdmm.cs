@@ -6,10 +6,14 @@ using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>BFGS-ADMM that penalises disagreement in the shared, whole metric: what its two forms have in common.</summary>
+/// <summary>
+/// BFGS-ADMM that penalises disagreement in the shared, whole metric: what its two forms have in common.
+/// </summary>
 internal abstract class MetricAdmm : PilotedMethod
 {
-    /// <summary>The over-relaxation of steps; and over a graph, the penalty on an agent's distance from its own θ.</summary>
+    /// <summary>
+    /// The over-relaxation of steps; and over a graph, the penalty on an agent's distance from its own θ.
+    /// </summary>
     public const double OverRelaxation = 1.7, ProxRho = 0.5;
 
     private readonly DenseBfgs[] curvatures;
@@ -19,8 +23,10 @@ internal abstract class MetricAdmm : PilotedMethod
         : base(agents)
     {
         (Agents, Model, this.learns, OwnHessians) = (agents, model, learns, new AgentHessians(arena, agents.Count));
-        curvatures = [.. Enumerable.Range(0, agents.Count).Select(_ => new DenseBfgs(Metric, Metric.Algebra.NewSymmetric(arena)))];
-        (X, Phi, Gradient) = (new VectorBank(arena, agents.Count), new VectorBank(arena, agents.Count), new VectorBank(arena, agents.Count));
+        curvatures = [.. Enumerable.Range(0, agents.Count)
+            .Select(_ => new DenseBfgs(Metric, Metric.Algebra.NewSymmetric(arena)))];
+        (X, Phi, Gradient) = (new VectorBank(arena, agents.Count), new VectorBank(arena, agents.Count),
+            new VectorBank(arena, agents.Count));
     }
 
     /// <summary>Where the model leaves each agent's Hessian, for its B to start from.</summary>
@@ -46,8 +52,8 @@ internal abstract class MetricAdmm : PilotedMethod
     public override ReadOnlySpan<double> AgentPoint(int agent) => X[agent];
 
     /// <summary>
-    /// Puts all agents at a point that was surveyed with its shares, with the duals that would make it a fixed point if it
-    /// were the solution and had the given subgradient.
+    /// Puts all agents at a point that was surveyed with its shares, with the duals that would make it a fixed point if
+    /// it were the solution and had the given subgradient.
     /// </summary>
     public void Recentre(EvaluatedPoint point, ReadOnlySpan<double> subgradient)
     {
@@ -78,7 +84,9 @@ internal abstract class MetricAdmm : PilotedMethod
     protected abstract double Shift(int agent);
 
     /// <summary>Writes −H⁻¹h, after learning from the last step if there has been one since the restart.</summary>
-    protected void QuasiNewtonStep(int agent, ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange, Span<double> step) =>
+    protected void QuasiNewtonStep(
+        int agent, ReadOnlySpan<double> h, ReadOnlySpan<double> lastStep, ReadOnlySpan<double> gradientChange,
+        Span<double> step) =>
         curvatures[agent].Step(h, learns && Age > 0 ? lastStep : default, gradientChange, step);
 
     private readonly struct Restarting(MetricAdmm admm) : IJob

@@ -18,8 +18,8 @@ internal sealed class Navigator(
     // Limited curvature is stale once the objective has moved by this share of the yardstick.
     private const double StaleShare = 0.02;
 
-    // With fewer rows than this many times the coordinates, a ridge penalty alone curves most directions. Scaling those by
-    // the columns' full curvatures would spread them out, so the curvatures count only by the second share.
+    // With fewer rows than this many times the coordinates, a ridge penalty alone curves most directions. Scaling those
+    // by the columns' full curvatures would spread them out, so the curvatures count only by the second share.
     private const double FewRows = 2, RidgeShare = 1e-3;
 
     // A preconditioner whose entries lie within this factor of each other saves no rounds.
@@ -47,7 +47,8 @@ internal sealed class Navigator(
     /// <summary>Whether ADMM may start from the proposal, which takes each agent's own gradient there.</summary>
     public bool NeedsShares => preparesAdmm && Method is SafeStep;
 
-    public Scrutiny Scrutiny => IsLimited && Method is LimitedRounds { IsSpent: false } ? Scrutiny.Routine : Scrutiny.Thorough;
+    public Scrutiny Scrutiny =>
+        IsLimited && Method is LimitedRounds { IsSpent: false } ? Scrutiny.Routine : Scrutiny.Thorough;
 
     private bool IsLimited => last is Move.Bfgs or Move.Subspace or Move.RowSpan;
 
@@ -63,7 +64,8 @@ internal sealed class Navigator(
 
     private bool SpansSteps => Space.Penalty.IsSmooth && Space.Losses[0] is RowsLoss;
 
-    private bool RidgeCurvesMost => SpansSteps && Space.Penalty.Terms[0].L2 > 0 && Parts.Columns.AllRows < FewRows * Space.Size;
+    private bool RidgeCurvesMost =>
+        SpansSteps && Space.Penalty.Terms[0].L2 > 0 && Parts.Columns.AllRows < FewRows * Space.Size;
 
     public void BeginSolve()
     {
@@ -77,7 +79,9 @@ internal sealed class Navigator(
         rounds.Reserve(Describe(), Parts.Costs.Of(incumbent.Objective.All).WholeIsCheap);
     }
 
-    /// <summary>Plans the next rounds, given whether a review kept its proposal and the first-order gap before it.</summary>
+    /// <summary>
+    /// Plans the next rounds, given whether a review kept its proposal and the first-order gap before it.
+    /// </summary>
     public void Steer(int round, bool kept = true, double gapBefore = 0)
     {
         Charge(0);
@@ -158,7 +162,8 @@ internal sealed class Navigator(
     {
         int features = incumbent.Objective.All.Penalty.Features;
         return rounds.Agents == 1 && course is { Widening: 1, LimitedSeconds: 0 } && features > 0
-            && RidgeShare * TensorPrimitives.Max(Parts.Columns.Scales[..features]) <= HarmlessScale * Space.Penalty.Terms[0].L2
+            && RidgeShare * TensorPrimitives.Max(Parts.Columns.Scales[..features])
+                <= HarmlessScale * Space.Penalty.Terms[0].L2
             && !Anchor.X[..features].ContainsAnyExcept(0);
     }
 
@@ -166,7 +171,8 @@ internal sealed class Navigator(
     private void Charge(double roundSeconds)
     {
         (double seconds, meteredSeconds) = (roundSeconds + Parts.Meter.Spent - meteredSeconds, Parts.Meter.Spent);
-        (model.Whole is null ? ref course.LimitedSeconds : ref course.WholeSeconds) += last == Move.Interior ? 0 : seconds;
+        (model.Whole is null ? ref course.LimitedSeconds : ref course.WholeSeconds) +=
+            last == Move.Interior ? 0 : seconds;
     }
 
     private void CarryOut(Move move, in Situation now, int round)
@@ -229,15 +235,19 @@ internal sealed class Navigator(
     {
         if (move != Move.Restart)
         {
-            // If every error is within the corner, the loss tells their size, and the corner can go straight down to it.
-            Widen(move == Move.Widen ? errors : Math.Min(course.Widening / Narrowing, Math.Sqrt(2 * course.Widening * errors)));
+            // If every error is within the corner, the loss tells their size, and the corner can go straight down to
+            // it.
+            Widen(move == Move.Widen
+                ? errors
+                : Math.Min(course.Widening / Narrowing, Math.Sqrt(2 * course.Widening * errors)));
         }
 
         // Far from the end, all columns that could move would be too many.
         bool takesAll = Planner.IsNearEnd(Verdict) && Proofs.BoundSlack * Verdict.FirstOrder.Whole <= Verdict.Yardstick;
         FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, Parts.Columns.Scales, takesAll);
         Parts.Costs.RequireWholeFits(Space.Size);
-        incumbent.Verdict = Verdict.FirstOrder.Outside > 0 || model.Whole is null ? certificate.Glance(Anchor) : Verdict;
+        incumbent.Verdict =
+            Verdict.FirstOrder.Outside > 0 || model.Whole is null ? certificate.Glance(Anchor) : Verdict;
 
         // A Hessian that is used again carries what was done to it since, which a waypoint would not hold.
         if (last == Move.Begin || model.Whole?.IsAt(Anchor) != true)
@@ -284,17 +294,20 @@ internal sealed class Navigator(
         else
         {
             // Picking the dense columns out of sparse rows costs a few passes, which an easy problem is spared.
-            bool triesBlock = (Parts.Columns.AreDense || !Space.Penalty.ConfinesEveryFeature) && Space.Penalty.Groups == 0;
+            bool triesBlock =
+                (Parts.Columns.AreDense || !Space.Penalty.ConfinesEveryFeature) && Space.Penalty.Groups == 0;
             model.BuildLimited(Anchor, Certificate.CurvatureFloor, RidgeCurvesMost ? RidgeShare : 1, triesBlock);
         }
 
-        LimitedRounds limited = move == Move.RowSpan ? rounds.RowSpan : move == Move.Subspace ? rounds.Subspace : rounds.Bfgs;
+        LimitedRounds limited =
+            move == Move.RowSpan ? rounds.RowSpan : move == Move.Subspace ? rounds.Subspace : rounds.Bfgs;
         (Method, rounds.Bfgs.Scale) = (limited, course.Scale);
         limited.Start(Anchor, Verdict.Noise, costs);
         limited.PlanReview(Verdict, costs, needsFreshMetric: !RidgeCurvesMost || course.Widening > 1);
     }
 
-    // The true gap lies somewhere between the first-order one and the yardstick. Far from a corner, the former means nothing.
+    // The true gap lies somewhere between the first-order one and the yardstick. Far from a corner, the former means
+    // nothing.
     private void StartInterior(bool isFar)
     {
         EndWidening();

@@ -6,15 +6,17 @@ using BfgsAdmm.Stopping;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// Steers <see cref="Method.Auto"/>. A review judges the proposal, learns from it, asks the certificate, and has the next
-/// rounds planned. A proposal is kept only if the objective has not risen.
+/// Steers <see cref="Method.Auto"/>. A review judges the proposal, learns from it, asks the certificate, and has the
+/// next rounds planned. A proposal is kept only if the objective has not risen.
 /// </summary>
-internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certificate certificate, Navigator navigator) : ISupervisor
+internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certificate certificate, Navigator navigator)
+    : ISupervisor
 {
     // Armijo's share of the drop that a safe step's model foretold.
     private const double SufficientDecrease = 1e-4;
 
-    // Least squares gets one more step if that moves x by more than this share of its length, in the columns' own units.
+    // Least squares gets one more step if that moves x by more than this share of its length, in the columns' own
+    // units.
     private const double NoticeableRefinement = 1e-10;
 
     public RoundMethod Method => navigator.Method;
@@ -118,7 +120,8 @@ internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certifica
     {
         if (navigator.Method is SafeStep step)
         {
-            Course.LearnFromSafeStep(kept, step.Foretold > 0 ? drop / step.Foretold : 1, step.Length, step.Minimum.DoublingDamping);
+            Course.LearnFromSafeStep(
+                kept, step.Foretold > 0 ? drop / step.Foretold : 1, step.Length, step.Minimum.DoublingDamping);
         }
         else if (navigator.Method is not InteriorRounds)
         {

@@ -9,7 +9,9 @@ internal enum Move
     /// <summary>Only ever the last move: the solve has just begun.</summary>
     Begin,
 
-    /// <summary>Chooses the working set at the anchor. The planner is then asked again, and picks the curvature.</summary>
+    /// <summary>
+    /// Chooses the working set at the anchor. The planner is then asked again, and picks the curvature.
+    /// </summary>
     Restart,
 
     /// <summary>Widens Huber's corner to the size of the errors, and restarts.</summary>

@@ -37,7 +37,8 @@ internal static class Planner
     };
 
     /// <summary>Whether a gap is near enough to the end for every column that could move to be wanted.</summary>
-    public static bool IsNearEnd(in Verdict verdict) => verdict.FirstOrder.Whole <= Proofs.BoundSlack * verdict.FinalGap;
+    public static bool IsNearEnd(in Verdict verdict) =>
+        verdict.FirstOrder.Whole <= Proofs.BoundSlack * verdict.FinalGap;
 
     /// <summary>Whether ADMM is to follow a safe step by a whole Hessian.</summary>
     public static bool WantsAdmm(in Situation now, in Costs costs) =>
@@ -139,10 +140,12 @@ internal static class Planner
 
     private static bool IsFar(in Situation now) => now.Errors > FarErrors;
 
-    // Nobody knows how long cheap rounds will take, so dear ones take over once as much has been spent as they will cost.
+    // Nobody knows how long cheap rounds will take, so dear ones take over once as much has been spent as they will
+    // cost.
     private static double SecondsUntilFinisher(in Situation now, in Costs costs) =>
         now.Course is { Falters: true, InteriorRuns: 0 } && double.IsFinite(Math.Min(costs.Interior, costs.Hessian)) ? 0
-        : InteriorBeatsWhole(now, costs) ? InteriorCost(now, costs) - now.Course.LimitedSeconds - now.Course.WholeSeconds
+        : InteriorBeatsWhole(now, costs)
+            ? InteriorCost(now, costs) - now.Course.LimitedSeconds - now.Course.WholeSeconds
         : costs.WholeIsCheap ? 0
         : (Costs.HessiansToFinish * costs.Hessian) - now.Course.LimitedSeconds;
 

@@ -10,9 +10,9 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// The rounds of <see cref="SharedSubspace"/> for one agent whose rows are far fewer than its columns, under a ridge penalty.
-/// From zero, every gradient is a combination of the rows, and so are the steps and x. They are held as one multiplier a
-/// row, and a round touches no vector as long as x.
+/// The rounds of <see cref="SharedSubspace"/> for one agent whose rows are far fewer than its columns, under a ridge
+/// penalty. From zero, every gradient is a combination of the rows, and so are the steps and x. They are held as one
+/// multiplier a row, and a round touches no vector as long as x.
 /// </summary>
 internal sealed unsafe class RowSpanRounds : LimitedRounds
 {
@@ -31,10 +31,12 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
         : base(network, model, certificate)
     {
         Arena arena = model.Parts.Arena;
-        (this.line, steps, stepMultipliers) = (line, new StepProducts(arena), TiledMatrix.CreateEmpty(arena, SharedSubspace.LeastSteps));
+        (this.line, steps, stepMultipliers) =
+            (line, new StepProducts(arena), TiledMatrix.CreateEmpty(arena, SharedSubspace.LeastSteps));
         images = new StepImages(arena, network, model.Parts.Algebra, line, model.Space, SharedSubspace.LeastSteps);
         search = new SpanSearch(model.Parts, steps, images, line);
-        (multipliers, work, point, message) = (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>(1));
+        (multipliers, work, point, message) =
+            (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>(1));
     }
 
     /// <summary>By duality.</summary>
@@ -88,7 +90,8 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
     protected override double Evaluate(int agent, Span<double> gradient)
     {
         var origin = new Span<double>(line.Origin(0), work.Span.Length);
-        penalty = L2 / 2 * (Vectors.Dot(multipliers.Span, origin) - (intercept * TensorPrimitives.Sum<double>(multipliers.Span)));
+        penalty = L2 / 2
+            * (Vectors.Dot(multipliers.Span, origin) - (intercept * TensorPrimitives.Sum<double>(multipliers.Span)));
         double loss = AddGradient();
         Span<double> shares = stackalloc double[steps.Count];
         double length = search.Find(shares);
@@ -104,11 +107,13 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
 
     protected override void Conclude(double loss) => Loss = loss;
 
-    protected override bool IsFinal(Verdict last) => Caution * Gap <= Certificate.FinalGap(Loss + penalty, last.FirstOrder with { Whole = Gap });
+    protected override bool IsFinal(Verdict last) =>
+        Caution * Gap <= Certificate.FinalGap(Loss + penalty, last.FirstOrder with { Whole = Gap });
 
     private double AddGradient()
     {
-        double loss = Rows.RowSlopes(line.Origin(0), work.Pointer), interceptSlope = TensorPrimitives.Sum<double>(work.Span);
+        double loss = Rows.RowSlopes(line.Origin(0), work.Pointer),
+            interceptSlope = TensorPrimitives.Sum<double>(work.Span);
         Vectors.AddScaled(work.Span, L2, multipliers.Span);
         Rows.PredictCombination(work.Pointer, Features, line.Changes(0));
         steps.Add();

@@ -35,13 +35,17 @@ internal sealed class SafeStep(Arena arena, IAgents agents, LineSearch line, Sub
     /// <summary>Takes the whole way to <see cref="Minimum"/>, which has just been found.</summary>
     public void GoWholeWay() => Length = null;
 
-    /// <summary>Goes as far as lowers the objective most. Beyond the minimum may lie a kink, so only a smooth penalty allows more.</summary>
+    /// <summary>
+    /// Goes as far as lowers the objective most. Beyond the minimum may lie a kink, so only a smooth penalty allows
+    /// more.
+    /// </summary>
     public void SearchLine()
     {
         line.Start(Minimum.Origin);
         line.Aim(Minimum.Step);
         var penalty = new PenaltyOnLine(space.Penalty, Minimum.Origin, Minimum.Step);
-        double t = line.Minimise(penalty, Minimum.Slope, space.Penalty.IsSmooth ? double.PositiveInfinity : 1, SlopeShare);
+        double t =
+            line.Minimise(penalty, Minimum.Slope, space.Penalty.IsSmooth ? double.PositiveInfinity : 1, SlopeShare);
         Length = t is > NearlyWhole and < 1 && !space.Penalty.IsSmooth ? 1 : t;
         target.Resize(space.Size);
         Vectors.Combine(target.Span, 1, Minimum.Origin, t, Minimum.Step);

@@ -10,7 +10,8 @@ namespace BfgsAdmm.Methods;
 internal class SharedBfgs(ICollectives network, QuadraticModel model, Certificate certificate, bool learns)
     : LimitedRounds(network, model, certificate)
 {
-    // Each pair costs four operations a coordinate a round. As many are kept as cost about a pass, but at least this many.
+    // Each pair costs four operations a coordinate a round. As many are kept as cost about a pass, but at least this
+    // many.
     private const int LeastPairs = 8;
 
     // Below this order all pairs fit the caches, and are kept whatever a pass costs.
@@ -42,19 +43,22 @@ internal class SharedBfgs(ICollectives network, QuadraticModel model, Certificat
         space.Compress(point.X, Search.Point);
         space.Compress(point.Gradient, Search.Gradient);
         double affordable = (costs.Pass / CostModel.SecondsPerEntry) / (4.0 * space.Size);
-        int pairs = (int)Math.Clamp(space.Size < ShortVector ? int.MaxValue : affordable, LeastPairs, PairHistory.MostPairs);
+        int pairs =
+            (int)Math.Clamp(space.Size < ShortVector ? int.MaxValue : affordable, LeastPairs, PairHistory.MostPairs);
         Search.Start(learns ? pairs : 0, SinglesServe, Scale);
     }
 
     public override void Prepare() => Search.Propose();
 
-    protected override double Evaluate(int agent, Span<double> gradient) => Model.Space.Losses[agent].Evaluate(Search.Trial, gradient);
+    protected override double Evaluate(int agent, Span<double> gradient) =>
+        Model.Space.Losses[agent].Evaluate(Search.Trial, gradient);
 
     protected override bool IsFinal(Verdict last) => IsFinalAt(Search.Point, Search.Gradient, last);
 
     protected override void Conclude(double loss)
     {
-        Failed = !Search.Conclude(Math.Abs(loss - Loss) < NoiseMargin * valueNoise ? Search.ChangeByGradients() : loss - Loss);
+        Failed = !Search.Conclude(
+            Math.Abs(loss - Loss) < NoiseMargin * valueNoise ? Search.ChangeByGradients() : loss - Loss);
         (Loss, Scale) = (Failed ? Loss : loss, Search.Scale);
     }
 }

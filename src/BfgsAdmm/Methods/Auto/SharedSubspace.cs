@@ -8,15 +8,17 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// Limited memory for rows under a smooth penalty. A BFGS step lies in the span of the last steps and the preconditioned
-/// gradient. Rows give the true Hessian on that span without being read, so the step is Newton's there, with a line search.
-/// It needs half the vectors of BFGS, and a quarter fewer rounds.
+/// Limited memory for rows under a smooth penalty. A BFGS step lies in the span of the last steps and the
+/// preconditioned gradient. Rows give the true Hessian on that span without being read, so the step is Newton's there,
+/// with a line search. It needs half the vectors of BFGS, and a quarter fewer rounds.
 /// </summary>
 internal sealed unsafe class SharedSubspace(
     ICollectives network, QuadraticModel model, Certificate certificate, LineSearch line)
     : LimitedRounds(network, model, certificate)
 {
-    /// <summary>Each step costs three operations a coordinate a round. As many are kept as cost a pass, but at least this many.</summary>
+    /// <summary>
+    /// Each step costs three operations a coordinate a round. As many are kept as cost a pass, but at least this many.
+    /// </summary>
     public const int LeastSteps = 12;
 
     private readonly RecentSteps steps = new(model.Parts.Arena, network.Team);
@@ -92,6 +94,7 @@ internal sealed unsafe class SharedSubspace(
         }
 
         metric.SolveBlock(point.Span, onBlock);
-        steps.Add(new RidgeGradient(Gradient, L2, point.Span), metric.InverseDiagonal, metric.Positions, onBlock, direction.Span);
+        steps.Add(new RidgeGradient(Gradient, L2, point.Span), metric.InverseDiagonal, metric.Positions, onBlock,
+            direction.Span);
     }
 }

@@ -4,8 +4,8 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// The last restart: an anchor, a working set and a course. It is all that a checkpoint keeps of <see cref="Method.Auto"/>,
-/// since the rounds after it can be run again to the same bits.
+/// The last restart: an anchor, a working set and a course. It is all that a checkpoint keeps of
+/// <see cref="Method.Auto"/>, since the rounds after it can be run again to the same bits.
 /// </summary>
 internal sealed class Waypoint(Arena arena)
 {

@@ -69,7 +69,9 @@ internal sealed class ProximalGradientMethod : FixedMethod
             foreach (int neighbour in graph.Neighbours(Network.First + agent))
             {
                 Vectors.Combine(difference, 1, message[agent], -1, Network.Exchanged(message, neighbour));
-                Vectors.AddScaled(z[agent], -0.5 / (1 + Math.Max(Network.Degree(agent), graph.Neighbours(neighbour).Length)), difference);
+                Vectors.AddScaled(
+                    z[agent], -0.5 / (1 + Math.Max(Network.Degree(agent), graph.Neighbours(neighbour).Length)),
+                    difference);
             }
         }
         else

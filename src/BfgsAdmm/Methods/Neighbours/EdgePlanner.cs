@@ -7,7 +7,9 @@ internal readonly record struct EdgeSituation(Errand Last)
     /// <summary>Whether its point was rejected for the first time in a row, or the second; else 0.</summary>
     public int Rejections { get; init; }
 
-    /// <summary>Whether a poll has given a point near enough for Newton's method, and agents have Hessians to send.</summary>
+    /// <summary>
+    /// Whether a poll has given a point near enough for Newton's method, and agents have Hessians to send.
+    /// </summary>
     public bool CanProbe { get; init; }
 
     /// <inheritdoc cref="EdgeCourse.IsStuck"/>

@@ -40,8 +40,8 @@ internal readonly record struct EdgeTerms(bool HasHessians, bool Learns)
     private bool LearnsMatrices => !HasHessians;
 
     /// <summary>
-    /// Whether rounds on the edges can beat sums along the tree. They need whole matrices: with diagonals they send many
-    /// times the bytes, and save no hops.
+    /// Whether rounds on the edges can beat sums along the tree. They need whole matrices: with diagonals they send
+    /// many times the bytes, and save no hops.
     /// </summary>
     public static bool Serve(SolverSettings settings, int order, int mostInOneProcess)
     {

@@ -5,7 +5,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Methods;
 
-/// <summary>Algorithm 1 of the paper; with <see cref="NoCurvature"/>, its first-order variant. Everything starts at zero.</summary>
+/// <summary>
+/// Algorithm 1 of the paper; with <see cref="NoCurvature"/>, its first-order variant. Everything starts at zero.
+/// </summary>
 internal sealed class PaperAdmm : FixedMethod
 {
     // Gradients at points closer than this, relative to their size, differ mostly by rounding error.
@@ -17,17 +19,20 @@ internal sealed class PaperAdmm : FixedMethod
     private readonly VectorBank x, phi, disagreement, gradient, gradientChange, step, work, leader;
     private bool started;
 
-    public PaperAdmm(Arena arena, INeighbours network, Subspace objective, PaperParameters parameters, Func<double, ICurvature> newCurvature)
+    public PaperAdmm(Arena arena, INeighbours network, Subspace objective, PaperParameters parameters,
+        Func<double, ICurvature> newCurvature)
         : base(network, parameters.Leader)
     {
         (this.objective, this.parameters) = (objective, parameters);
         VectorBank Bank() => new(arena, network.Count, objective.Size);
-        (x, phi, disagreement, gradient, gradientChange, step, work) = (Bank(), Bank(), Bank(), Bank(), Bank(), Bank(), Bank());
+        (x, phi, disagreement, gradient, gradientChange, step, work) =
+            (Bank(), Bank(), Bank(), Bank(), Bank(), Bank(), Bank());
         leader = new VectorBank(arena, 2, objective.Size);
         curvatures = new ICurvature[network.Count];
         for (int agent = 0; agent < network.Count; agent++)
         {
-            curvatures[agent] = newCurvature((network.Degree(agent) / parameters.Mu1) + (IsLeader(agent) ? 1 / parameters.Mu2 : 0) + parameters.Epsilon);
+            curvatures[agent] = newCurvature((network.Degree(agent) / parameters.Mu1)
+                + (IsLeader(agent) ? 1 / parameters.Mu2 : 0) + parameters.Epsilon);
         }
     }
 
@@ -87,7 +92,8 @@ internal sealed class PaperAdmm : FixedMethod
             Vectors.AddScaled(h, 1, Lambda);
         }
 
-        bool learns = started && Vectors.Dot(s, s) > LeastInformativeStep * LeastInformativeStep * Vectors.Dot(x[agent], x[agent]);
+        bool learns = started
+            && Vectors.Dot(s, s) > LeastInformativeStep * LeastInformativeStep * Vectors.Dot(x[agent], x[agent]);
         curvatures[agent].Step(h, learns ? s : default, q, s);
         Vectors.AddScaled(x[agent], 1, s);
     }

@@ -10,7 +10,8 @@ internal readonly record struct PaperParameters(double Mu1, double Mu2, double E
     {
         bool firstOrder = settings.Method == Method.FirstOrder;
 
-        // ADMM does best with a penalty between the least and the largest curvature, and curvature falls as a fit improves.
+        // ADMM does best with a penalty between the least and the largest curvature, and curvature falls as a fit
+        // improves.
         double penalty() => smoothness.Value.Middle * (firstOrder ? 0.5 : 0.18);
         double balanced = network.BalancedPenalty();
         return new PaperParameters(

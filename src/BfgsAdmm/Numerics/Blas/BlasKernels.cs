@@ -57,7 +57,9 @@ internal static unsafe class BlasKernels
         for (int first = 0; first < gram.Order; first += Band)
         {
             int rows = Math.Min(Band, gram.Order - first);
-            library.Routines.Gemm(true, false, first + rows, rows, length, panel, stride, panel + ((long)first * stride), stride, gram.Row(first), gram.Stride);
+            library.Routines.Gemm(
+                true, false, first + rows, rows, length, panel, stride, panel + ((long)first * stride), stride,
+                gram.Row(first), gram.Stride);
         }
     }
 

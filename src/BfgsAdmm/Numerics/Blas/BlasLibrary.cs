@@ -17,7 +17,9 @@ internal enum BlasKind
     OpenBlasAvx512,
     OpenBlasAvx2,
 
-    /// <summary>Other processors, and the slow kernels that OpenBLAS falls back on for one that it does not know.</summary>
+    /// <summary>
+    /// Other processors, and the slow kernels that OpenBLAS falls back on for one that it does not know.
+    /// </summary>
     OpenBlasOther,
 }
 
@@ -39,7 +41,8 @@ internal sealed unsafe class BlasLibrary
         }
         else if (Text(handle, "openblas_get_config") is string configuration)
         {
-            (Name, Version, Core) = ("OpenBLAS", WordAfter("OpenBLAS", configuration), Text(handle, "openblas_get_corename"));
+            (Name, Version, Core) =
+                ("OpenBLAS", WordAfter("OpenBLAS", configuration), Text(handle, "openblas_get_corename"));
             Kind = Core?.ToUpperInvariant() switch
             {
                 "SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS" => BlasKind.OpenBlasAvx512,
@@ -74,7 +77,8 @@ internal sealed unsafe class BlasLibrary
 
             // Dl_info is four pointers, of which the first is the path.
             nint* found = stackalloc nint[4];
-            return ((delegate* unmanaged<nint, nint*, int>)locate)(NativeLibrary.GetExport(handle, "dgemm_"), found) != 0
+            return ((delegate* unmanaged<nint, nint*, int>)locate)(NativeLibrary.GetExport(handle, "dgemm_"), found)
+                != 0
                 ? Marshal.PtrToStringUTF8(found[0]) ?? loadedAs
                 : loadedAs;
         }
@@ -86,17 +90,21 @@ internal sealed unsafe class BlasLibrary
     /// <summary>The end of a sentence about the library, or null when it can be used.</summary>
     public static string? WhyUnusable(nint handle)
     {
-        string[] missing = Array.FindAll(BlasRoutines.Required, name => !NativeLibrary.TryGetExport(handle, name, out _));
+        string[] missing =
+            Array.FindAll(BlasRoutines.Required, name => !NativeLibrary.TryGetExport(handle, name, out _));
         return missing.Length > 0 ? $"lacks {string.Join(", ", missing)}" : null;
     }
 
     /// <summary>The same library as if it had only the required routines.</summary>
     public BlasLibrary WithoutSymmetricRoutines() => new(handle, loadedAs, useSymmetric: false);
 
-    public override string ToString() => $"{Name}{(Version is null ? "" : $" {Version}")}{(Core is null ? "" : $" ({Core} kernels)")}";
+    public override string ToString() =>
+        $"{Name}{(Version is null ? "" : $" {Version}")}{(Core is null ? "" : $" ({Core} kernels)")}";
 
     private static string? Text(nint handle, string function) =>
-        NativeLibrary.TryGetExport(handle, function, out nint address) ? Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)address)()) : null;
+        NativeLibrary.TryGetExport(handle, function, out nint address)
+            ? Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)address)())
+            : null;
 
     private static string MklDescription(nint describe)
     {
@@ -108,5 +116,6 @@ internal sealed unsafe class BlasLibrary
     }
 
     private static string? WordAfter(string word, string text) =>
-        text.Split(' ').SkipWhile(each => each != word).ElementAtOrDefault(1)?.Replace("-Product", "", StringComparison.Ordinal);
+        text.Split(' ').SkipWhile(each => each != word)
+            .ElementAtOrDefault(1)?.Replace("-Product", "", StringComparison.Ordinal);
 }

@@ -35,7 +35,9 @@ internal sealed unsafe class BlasRoutines(nint handle, bool useSymmetric)
             &formA, &formB, &m, &n, &k, &factor, a, &lda, b, &ldb, &one, c, &ldc, 1, 1);
     }
 
-    /// <summary>Overwrites the upper triangle with its Cholesky factor. False at a pivot that is not positive.</summary>
+    /// <summary>
+    /// Overwrites the upper triangle with its Cholesky factor. False at a pivot that is not positive.
+    /// </summary>
     public bool Potrf(SquareView a) => OnUpper(dpotrf, a);
 
     /// <summary>Overwrites the factor with the upper triangle of the inverse. False at a zero pivot.</summary>
@@ -76,7 +78,8 @@ internal sealed unsafe class BlasRoutines(nint handle, bool useSymmetric)
             &triangle, &order, &factor, x, &step, y, &step, a.Values, &stride, 1);
     }
 
-    private static nint Optional(nint handle, string name) => NativeLibrary.TryGetExport(handle, name, out nint address) ? address : 0;
+    private static nint Optional(nint handle, string name) =>
+        NativeLibrary.TryGetExport(handle, name, out nint address) ? address : 0;
 
     private static bool OnUpper(nint routine, SquareView a)
     {

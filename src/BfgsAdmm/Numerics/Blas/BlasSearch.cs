@@ -92,6 +92,8 @@ internal sealed class BlasSearch
             }
         }
 
-        return (null, $"No BLAS was found. Looked for {string.Join(", ", tried)}. Install MKL or OpenBLAS, or name a library in {Variable}.");
+        return (null,
+            $"No BLAS was found. Looked for {string.Join(", ", tried)}. Install MKL or OpenBLAS, "
+            + $"or name a library in {Variable}.");
     }
 }

@@ -6,7 +6,9 @@ internal sealed unsafe class BlasSymmetric(Arena arena, DenseAlgebra algebra) : 
     private BlasLibrary? library;
 
     protected override MatrixStorage Storage =>
-        library is null ? MatrixStorage.Packed : library.Routines.HasSymmetric ? MatrixStorage.UpperTriangle : MatrixStorage.Square;
+        library is null ? MatrixStorage.Packed
+        : library.Routines.HasSymmetric ? MatrixStorage.UpperTriangle
+        : MatrixStorage.Square;
 
     private SquareView Square => new(Entries.Pointer, Order);
 
@@ -84,6 +86,7 @@ internal sealed unsafe class BlasSymmetric(Arena arena, DenseAlgebra algebra) : 
         Vectors.AddScaled(outputs + stride, -1, update + stride, Order);
         routines.Gemm(false, true, Order, Order, 2, update, stride, outputs, stride, Square.Values, Square.Stride);
         new Span<double>(outputs, 2 * stride).Clear();
-        routines.Gemm(true, false, Order, Products, Order, Square.Values, Square.Stride, inputs, stride, outputs, stride);
+        routines.Gemm(
+            true, false, Order, Products, Order, Square.Values, Square.Stride, inputs, stride, outputs, stride);
     }
 }

@@ -42,7 +42,8 @@ internal unsafe class BlasThreads
             ? Get(threading) switch
             {
                 OpenBlasSerial => new OneCallerAtATime(),
-                OpenBlasOpenMp when Find("omp_set_num_threads") is nint set and not 0 => new OpenMpLocal(Find("omp_get_max_threads"), set),
+                OpenBlasOpenMp when Find("omp_set_num_threads") is nint set and not 0 =>
+                    new OpenMpLocal(Find("omp_get_max_threads"), set),
                 _ => new ProcessWide(Find("openblas_get_num_threads"), Find("openblas_set_num_threads")),
             }
             : new BlasThreads();
@@ -79,7 +80,9 @@ internal unsafe class BlasThreads
         protected override void Leave(int previous) => Set(set, previous);
     }
 
-    /// <summary>OpenBLAS built without threads may share its buffers between callers with no lock, and does not say.</summary>
+    /// <summary>
+    /// OpenBLAS built without threads may share its buffers between callers with no lock, and does not say.
+    /// </summary>
     private sealed class OneCallerAtATime : BlasThreads
     {
         private readonly Lock gate = new();

@@ -8,7 +8,9 @@ internal enum DenseOperation
     Curvature,
 }
 
-/// <summary>The orders from which a library beats the managed kernels. docs/blas.md says how they were measured.</summary>
+/// <summary>
+/// The orders from which a library beats the managed kernels. docs/blas.md says how they were measured.
+/// </summary>
 internal static class Crossovers
 {
     public const int Never = int.MaxValue;

@@ -25,7 +25,8 @@ internal static unsafe class Cholesky
         {
             (int from, int rows) = DueAt(i, order);
             int left = i & -Block, right = Simd.RoundUp(order);
-            Products.SubtractTransposed(a.Row(i) + left, a.Row(from) + i, a.Row(from) + left, rows, order - left, i - from, a.Stride);
+            Products.SubtractTransposed(
+                a.Row(i) + left, a.Row(from) + i, a.Row(from) + left, rows, order - left, i - from, a.Stride);
             if (!StripTriangle.TryFactor(a.Row(i) + i, a.Stride, order - i, out StripTriangle triangle))
             {
                 return false;
@@ -75,7 +76,9 @@ internal static unsafe class Cholesky
         }
     }
 
-    /// <summary>Overwrites U with the lower triangle of −A⁻¹, which is the sign that the product kernel gives.</summary>
+    /// <summary>
+    /// Overwrites U with the lower triangle of −A⁻¹, which is the sign that the product kernel gives.
+    /// </summary>
     public static void InvertNegated(SquareView u, WorkerTeam? team = null)
     {
         int order = u.Order;

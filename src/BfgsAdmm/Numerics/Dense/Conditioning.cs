@@ -2,10 +2,13 @@ namespace BfgsAdmm.Numerics;
 
 internal static unsafe class Conditioning
 {
-    // Each step multiplies the share of the least eigenvector by the ratio of the eigenvalues; only a vast ratio matters.
+    // Each step multiplies the share of the least eigenvector by the ratio of the eigenvalues; only a vast ratio
+    // matters.
     private const int InverseIterations = 2;
 
-    /// <summary>The same for a symmetric matrix that is yet to be factorised, in the units of its own diagonal.</summary>
+    /// <summary>
+    /// The same for a symmetric matrix that is yet to be factorised, in the units of its own diagonal.
+    /// </summary>
     public static double LeastEigenvalue(SquareView matrix, DenseAlgebra algebra)
     {
         using var scratch = new Scratch(SquareView.SizeOf(matrix.Order) + matrix.Order);

@@ -6,7 +6,8 @@ internal static class Lanczos
     public static (double Least, double Largest) Extremes(int order, int mostSteps, Action<double[], double[]> multiply)
     {
         var random = new SplitMix(1);
-        double[] current = [.. Enumerable.Range(0, order).Select(_ => random.NextDouble() - 0.5)], previous = new double[order], product = new double[order];
+        double[] current = [.. Enumerable.Range(0, order).Select(_ => random.NextDouble() - 0.5)],
+            previous = new double[order], product = new double[order];
         List<double> diagonal = [], offDiagonal = [];
         double length = Math.Sqrt(Vectors.Dot(current, current)), bound = 0;
         for (int step = 0; step < Math.Min(2 * order, mostSteps) && length > 1e-7 * bound; step++)

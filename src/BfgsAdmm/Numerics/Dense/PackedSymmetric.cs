@@ -66,7 +66,13 @@ internal unsafe class PackedSymmetric(Arena arena) : SymmetricMatrix(arena)
             Quad<TV> dotsA = default, dotsB = default, dotsC = default;
             nint diagonal = row & -TileColumns, end = diagonal + TileColumns;
             Quad<TV> p = Quad<TV>.Spread(plus + row);
-            Quad<TV> m = new() { A = TV.Of(-minus[row]), B = TV.Of(-minus[row + 1]), C = TV.Of(-minus[row + 2]), D = TV.Of(-minus[row + 3]) };
+            Quad<TV> m = new()
+            {
+                A = TV.Of(-minus[row]),
+                B = TV.Of(-minus[row + 1]),
+                C = TV.Of(-minus[row + 2]),
+                D = TV.Of(-minus[row + 3]),
+            };
             for (nint column = 0; column < end; column += TV.Width)
             {
                 double* at = InStrip(tile, column);
@@ -130,7 +136,8 @@ internal unsafe class PackedSymmetric(Arena arena) : SymmetricMatrix(arena)
     }
 
     [MethodImpl(Simd.Inline)]
-    private static double* InStrip(double* strip, nint column) => strip + ((column & -TileColumns) * TileRows) + (column & (TileColumns - 1));
+    private static double* InStrip(double* strip, nint column) =>
+        strip + ((column & -TileColumns) * TileRows) + (column & (TileColumns - 1));
 
     // The share of the upper triangle, which is not stored.
     [MethodImpl(Simd.Inline)]

@@ -67,7 +67,8 @@ internal static unsafe class Products
     }
 
     [MethodImpl(Simd.Kernel)]
-    private static void SubtractTransposed<TV>(double* c, double* a, double* b, int rows, int columns, int depth, nint stride)
+    private static void SubtractTransposed<TV>(
+        double* c, double* a, double* b, int rows, int columns, int depth, nint stride)
         where TV : struct, ISimd<TV>
     {
         // A slab of A, and a few columns of B's, stay in the first-level cache.
@@ -161,7 +162,8 @@ internal static unsafe class Products
             {
                 for (int i = Math.Max(band, j); i < end; i += 4)
                 {
-                    double* target = gram.Row(i) + j, rows = panel + ((nint)i * stride), columns = panel + ((nint)j * stride);
+                    double* target = gram.Row(i) + j, rows = panel + ((nint)i * stride),
+                        columns = panel + ((nint)j * stride);
                     if (Quad<TV>.ManyFit && i + 2 < end)
                     {
                         AddFourRowsOfDots<TV>(target, gram.Stride, rows, columns, length, stride);
@@ -171,7 +173,8 @@ internal static unsafe class Products
                     AddTwoRowsOfDots<TV>(target, gram.Stride, rows, columns, length, stride);
                     if (i + 2 < end)
                     {
-                        AddTwoRowsOfDots<TV>(target + (2 * gram.Stride), gram.Stride, rows + (2 * stride), columns, length, stride);
+                        AddTwoRowsOfDots<TV>(
+                            target + (2 * gram.Stride), gram.Stride, rows + (2 * stride), columns, length, stride);
                     }
                 }
             }
@@ -179,7 +182,8 @@ internal static unsafe class Products
     }
 
     [MethodImpl(Simd.Kernel)]
-    private static void AddFourRowsOfDots<TV>(double* target, nint targetStride, double* a, double* b, int length, nint stride)
+    private static void AddFourRowsOfDots<TV>(
+        double* target, nint targetStride, double* a, double* b, int length, nint stride)
         where TV : struct, ISimd<TV>
     {
         Quad<TV> row0 = default, row1 = default, row2 = default, row3 = default;
@@ -200,7 +204,8 @@ internal static unsafe class Products
     }
 
     [MethodImpl(Simd.Kernel)]
-    private static void AddTwoRowsOfDots<TV>(double* target, nint targetStride, double* a, double* b, int length, nint stride)
+    private static void AddTwoRowsOfDots<TV>(
+        double* target, nint targetStride, double* a, double* b, int length, nint stride)
         where TV : struct, ISimd<TV>
     {
         Quad<TV> row0 = default, row1 = default;

@@ -29,7 +29,8 @@ internal readonly unsafe struct SquareView(double* values, int order)
     /// </summary>
     public SquareView Block(int first, int count) => this with { Values = Row(first) + first, Order = count };
 
-    public void Clear() => NativeMemory.Clear(Values, (nuint)Simd.RoundUp(Order, Padding) * (nuint)Stride * sizeof(double));
+    public void Clear() =>
+        NativeMemory.Clear(Values, (nuint)Simd.RoundUp(Order, Padding) * (nuint)Stride * sizeof(double));
 
     public void ScaleDiagonal(double factor)
     {

@@ -23,7 +23,8 @@ internal unsafe struct StripTriangle
         (t.u12, t.u13) = (Less(row1[2], t.u01, t.u02) * t.reciprocal1, Less(row1[3], t.u01, t.u03) * t.reciprocal1);
         t.reciprocal2 = ReciprocalRoot(Less(Less(row2[2], t.u02, t.u02), t.u12, t.u12), rows > 2, ref sound);
         t.u23 = Less(Less(row2[3], t.u02, t.u03), t.u12, t.u13) * t.reciprocal2;
-        t.reciprocal3 = ReciprocalRoot(Less(Less(Less(row3[3], t.u03, t.u03), t.u13, t.u13), t.u23, t.u23), rows > 3, ref sound);
+        t.reciprocal3 =
+            ReciprocalRoot(Less(Less(Less(row3[3], t.u03, t.u03), t.u13, t.u13), t.u23, t.u23), rows > 3, ref sound);
         return sound;
     }
 
@@ -43,7 +44,9 @@ internal unsafe struct StripTriangle
         u23 = block[(2 * stride) + 3],
     };
 
-    /// <summary>Solves UᵀX = B in place for a range of columns of four rows. The range is rounded up to whole vectors.</summary>
+    /// <summary>
+    /// Solves UᵀX = B in place for a range of columns of four rows. The range is rounded up to whole vectors.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public readonly void SolveTransposed(double* rows, int first, int end, nint stride)
     {
@@ -77,7 +80,8 @@ internal unsafe struct StripTriangle
         where TV : struct, ISimd<TV>
     {
         TV r0 = TV.Of(reciprocal0), r1 = TV.Of(reciprocal1), r2 = TV.Of(reciprocal2), r3 = TV.Of(reciprocal3);
-        TV m01 = TV.Of(-u01), m02 = TV.Of(-u02), m03 = TV.Of(-u03), m12 = TV.Of(-u12), m13 = TV.Of(-u13), m23 = TV.Of(-u23);
+        TV m01 = TV.Of(-u01), m02 = TV.Of(-u02), m03 = TV.Of(-u03), m12 = TV.Of(-u12), m13 = TV.Of(-u13),
+            m23 = TV.Of(-u23);
         for (; at < end; at += TV.Width)
         {
             Quad<TV> x = Quad<TV>.Load(at, stride);

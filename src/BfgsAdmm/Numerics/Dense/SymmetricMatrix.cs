@@ -62,7 +62,8 @@ internal abstract unsafe class SymmetricMatrix(Arena arena)
         LayOut(Order);
         if (archive.Value("matrix storage", (int)Storage) != (int)Storage)
         {
-            throw archive.Refusal("it belongs to other settings: its curvature is laid out for another blas mode or library.");
+            throw archive.Refusal(
+                "it belongs to other settings: its curvature is laid out for another blas mode or library.");
         }
 
         archive.Buffer("matrix entries", Entries);

@@ -30,7 +30,8 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
             for (nint j = 0; j < columns; j++)
             {
                 double* at = rows + offsets[j];
-                sums.AddScaled(TV.Of(x[j]), TV.Load(at), TV.Load(at + TV.Width), TV.Load(at + (2 * TV.Width)), TV.Load(at + (3 * TV.Width)));
+                sums.AddScaled(TV.Of(x[j]), TV.Load(at), TV.Load(at + TV.Width), TV.Load(at + (2 * TV.Width)),
+                    TV.Load(at + (3 * TV.Width)));
             }
 
             Store(sums, products + row);
@@ -90,7 +91,8 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         new Span<double>(sums, count * TV.Width).Clear();
         for (int block = 0; block < Blocks; block++)
         {
-            AddTransposed(block, factors + ((nint)block * BlockRows), sums, squared, Offsets + first, count, LeadColumns * TileRows);
+            AddTransposed(block, factors + ((nint)block * BlockRows), sums, squared, Offsets + first, count,
+                LeadColumns * TileRows);
         }
 
         for (nint j = 0; j < count; j++)
@@ -103,7 +105,8 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
     {
         for (int row = 0; row < BlockRows; row += TileRows)
         {
-            TiledOutputs<TV>.Multiply(Tile((block * BlockRows) + row), Offsets, Columns, x, width, products + (row * width));
+            TiledOutputs<TV>.Multiply(
+                Tile((block * BlockRows) + row), Offsets, Columns, x, width, products + (row * width));
         }
     }
 
@@ -113,27 +116,32 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         {
             if (squared)
             {
-                TiledOutputs<TV>.AddSquaresTransposed(Tile((block * BlockRows) + row), Offsets, Columns, factors + (row * width), width, sums);
+                TiledOutputs<TV>.AddSquaresTransposed(
+                    Tile((block * BlockRows) + row), Offsets, Columns, factors + (row * width), width, sums);
             }
             else
             {
-                TiledOutputs<TV>.AddTransposed(Tile((block * BlockRows) + row), Offsets, Columns, factors + (row * width), width, sums);
+                TiledOutputs<TV>.AddTransposed(
+                    Tile((block * BlockRows) + row), Offsets, Columns, factors + (row * width), width, sums);
             }
         }
     }
 
-    public override ColumnSelector NewSelector(Arena arena) => new Selector(new TiledMatrix<TV>(arena, Rows, Columns, Values));
+    public override ColumnSelector NewSelector(Arena arena) =>
+        new Selector(new TiledMatrix<TV>(arena, Rows, Columns, Values));
 
     // One loop over both blocks keeps memory streaming in while the cached block is summed.
     [MethodImpl(Simd.Kernel | MethodImplOptions.NoInlining)]
     private static void AdvanceRows(double* at, double* next, double* factors, double* sum, double* x, double* end)
     {
-        TV f0 = TV.Load(factors), f1 = TV.Load(factors + TV.Width), f2 = TV.Load(factors + (2 * TV.Width)), f3 = TV.Load(factors + (3 * TV.Width));
+        TV f0 = TV.Load(factors), f1 = TV.Load(factors + TV.Width), f2 = TV.Load(factors + (2 * TV.Width)),
+            f3 = TV.Load(factors + (3 * TV.Width));
         Quad<TV> products = default;
         for (; x < end; x++, at += TileRows, next += TileRows, sum += TV.Width)
         {
             Prefetch(next + (LeadColumns * TileRows));
-            products.AddScaled(TV.Of(*x), TV.Load(next), TV.Load(next + TV.Width), TV.Load(next + (2 * TV.Width)), TV.Load(next + (3 * TV.Width)));
+            products.AddScaled(TV.Of(*x), TV.Load(next), TV.Load(next + TV.Width), TV.Load(next + (2 * TV.Width)),
+                TV.Load(next + (3 * TV.Width)));
             TV first = TV.Fma(TV.Load(at + TV.Width), f1, TV.Fma(TV.Load(at), f0, TV.Load(sum)));
             TV.Store(first + TV.Fma(TV.Load(at + (3 * TV.Width)), f3, TV.Load(at + (2 * TV.Width)) * f2), sum);
         }
@@ -172,7 +180,8 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
     }
 
     [MethodImpl(Simd.Kernel)]
-    private void AddTransposed(int block, double* factors, double* accumulator, bool squared, int* offsets, nint columns, nint lead)
+    private void AddTransposed(
+        int block, double* factors, double* accumulator, bool squared, int* offsets, nint columns, nint lead)
     {
         for (int row = 0; row < BlockRows; row += 4 * TV.Width)
         {
@@ -183,7 +192,8 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
             {
                 double* at = rows + offsets[j];
                 Prefetch(at + lead);
-                TV a = TV.Load(at), b = TV.Load(at + TV.Width), c = TV.Load(at + (2 * TV.Width)), d = TV.Load(at + (3 * TV.Width));
+                TV a = TV.Load(at), b = TV.Load(at + TV.Width), c = TV.Load(at + (2 * TV.Width)),
+                    d = TV.Load(at + (3 * TV.Width));
                 if (squared)
                 {
                     (a, b, c, d) = (a * a, b * b, c * c, d * d);

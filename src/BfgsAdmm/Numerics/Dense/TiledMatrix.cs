@@ -54,14 +54,20 @@ internal abstract unsafe class TiledMatrix : RowMatrix
         return matrix;
     }
 
-    /// <summary>A matrix to be given rows by <see cref="Reshape"/>. Its blocks are single tiles, which suit any padding.</summary>
-    public static TiledMatrix CreateEmpty(Arena arena, int mostColumns) => Create(arena, 0, Math.Max(mostColumns, BlockColumns));
+    /// <summary>
+    /// A matrix to be given rows by <see cref="Reshape"/>. Its blocks are single tiles, which suit any padding.
+    /// </summary>
+    public static TiledMatrix CreateEmpty(Arena arena, int mostColumns) =>
+        Create(arena, 0, Math.Max(mostColumns, BlockColumns));
 
     /// <summary>The tile that starts at a row. Row r, column c of it is at c·32 + r.</summary>
     [MethodImpl(Simd.Inline)]
     public double* Tile(int firstRow) => Values.Pointer + ((nint)((uint)firstRow / TileRows) * TileSize);
 
-    /// <summary>Gives it other rows, a multiple of a tile's, and no more columns than it was made with. The entries are undefined.</summary>
+    /// <summary>
+    /// Gives it other rows, a multiple of a tile's, and no more columns than it was made with. The entries are
+    /// undefined.
+    /// </summary>
     public void Reshape(int rows, int storedColumns)
     {
         (Rows, Columns, TileSize) = (rows, storedColumns, (nint)storedColumns * TileRows);
@@ -76,7 +82,8 @@ internal abstract unsafe class TiledMatrix : RowMatrix
     }
 
     /// <summary>A column in use, within the tile that starts at a row.</summary>
-    public ReadOnlySpan<double> ColumnOfTile(int firstRow, int column) => new(Tile(firstRow) + Offsets[column], TileRows);
+    public ReadOnlySpan<double> ColumnOfTile(int firstRow, int column) =>
+        new(Tile(firstRow) + Offsets[column], TileRows);
 
     public void WriteColumn(int column, double factor, double* values)
     {

@@ -34,7 +34,8 @@ internal static unsafe class TiledOutputs<TV>
 
     /// <summary>Sixteen rows' factors stay in registers while the columns go by.</summary>
     [MethodImpl(Simd.Kernel)]
-    public static void AddTransposed(double* tile, int* offsets, nint columns, double* factors, nint width, double* sums)
+    public static void AddTransposed(
+        double* tile, int* offsets, nint columns, double* factors, nint width, double* sums)
     {
         for (nint lane = 0; lane < width; lane += TV.Width)
         {
@@ -46,14 +47,18 @@ internal static unsafe class TiledOutputs<TV>
                 for (nint j = 0; j < columns; j++, run += width)
                 {
                     double* entries = rows + offsets[j];
-                    TV.Store(Add(b, entries + 4, Add(a, entries, TV.Load(run))) + Add(d, entries + 12, Add(c, entries + 8, default)), run);
+                    TV.Store(
+                        Add(b, entries + 4, Add(a, entries, TV.Load(run)))
+                        + Add(d, entries + 12, Add(c, entries + 8, default)),
+                        run);
                 }
             }
         }
     }
 
     [MethodImpl(Simd.Kernel)]
-    public static void AddSquaresTransposed(double* tile, int* offsets, nint columns, double* factors, nint width, double* sums)
+    public static void AddSquaresTransposed(
+        double* tile, int* offsets, nint columns, double* factors, nint width, double* sums)
     {
         const int Run = 64;
         double* squares = stackalloc double[Run * Height];
@@ -77,5 +82,6 @@ internal static unsafe class TiledOutputs<TV>
 
     [MethodImpl(Simd.Inline)]
     private static TV Add(in Quad<TV> factors, double* entries, TV sum) =>
-        TV.Fma(factors.D, TV.Of(entries[3]), TV.Fma(factors.C, TV.Of(entries[2]), TV.Fma(factors.B, TV.Of(entries[1]), TV.Fma(factors.A, TV.Of(entries[0]), sum))));
+        TV.Fma(factors.D, TV.Of(entries[3]), TV.Fma(factors.C, TV.Of(entries[2]),
+            TV.Fma(factors.B, TV.Of(entries[1]), TV.Fma(factors.A, TV.Of(entries[0]), sum))));
 }

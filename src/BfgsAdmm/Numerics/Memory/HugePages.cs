@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>Asks Linux to back large blocks with huge pages, which saves page faults when they are filled and address translations when they are read.</summary>
+/// <summary>
+/// Asks Linux to back large blocks with huge pages, which saves page faults when they are filled and address
+/// translations when they are read.
+/// </summary>
 internal static unsafe partial class HugePages
 {
     private const long PageBytes = 2 << 20;
@@ -11,7 +14,9 @@ internal static unsafe partial class HugePages
     private const int HugePageAdvice = 14;
     private const int PopulateAdvice = 23;
 
-    /// <summary>For an array that is about to be filled. One too small for many huge pages gets all its pages in one call.</summary>
+    /// <summary>
+    /// For an array that is about to be filled. One too small for many huge pages gets all its pages in one call.
+    /// </summary>
     public static void Request<T>(T[] array)
         where T : unmanaged
     {

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>Cache-line aligned native memory. Returned blocks are kept for reuse, which saves their page faults.</summary>
+/// <summary>
+/// Cache-line aligned native memory. Returned blocks are kept for reuse, which saves their page faults.
+/// </summary>
 internal static unsafe class NativePool
 {
     private const int Alignment = 64;

@@ -1,6 +1,8 @@
 namespace BfgsAdmm.Numerics;
 
-/// <summary>Equally long vectors in one block. Each starts on a cache line and is padded with zeros to the next.</summary>
+/// <summary>
+/// Equally long vectors in one block. Each starts on a cache line and is padded with zeros to the next.
+/// </summary>
 internal sealed unsafe class VectorBank
 {
     public VectorBank(Arena arena, int count, int length = 0)

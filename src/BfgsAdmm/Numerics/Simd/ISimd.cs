@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>A vector of doubles. Each kernel is written once against this and compiled for the widest kind at hand.</summary>
+/// <summary>
+/// A vector of doubles. Each kernel is written once against this and compiled for the widest kind at hand.
+/// </summary>
 internal unsafe interface ISimd<TSelf>
     where TSelf : struct, ISimd<TSelf>
 {

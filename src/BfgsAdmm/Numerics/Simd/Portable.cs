@@ -36,7 +36,8 @@ internal readonly unsafe struct Portable(Vector<double> lanes) : ISimd<Portable>
     public static void Store(Portable a, double* target) => a.lanes.Store(target);
 
     [MethodImpl(Simd.Inline)]
-    public static Portable Fma(Portable a, Portable b, Portable c) => new(Vector.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
+    public static Portable Fma(Portable a, Portable b, Portable c) =>
+        new(Vector.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(Simd.Inline)]
     public static Portable Max(Portable a, Portable b) => new(Vector.MaxNative(a.lanes, b.lanes));

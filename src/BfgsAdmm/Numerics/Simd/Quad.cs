@@ -23,12 +23,19 @@ internal unsafe struct Quad<TV>
 
     /// <summary>Four adjacent doubles, each in all lanes of its vector.</summary>
     [MethodImpl(Simd.Inline)]
-    public static Quad<TV> Spread(double* values) => new() { A = TV.Of(values[0]), B = TV.Of(values[1]), C = TV.Of(values[2]), D = TV.Of(values[3]) };
+    public static Quad<TV> Spread(double* values) =>
+        new() { A = TV.Of(values[0]), B = TV.Of(values[1]), C = TV.Of(values[2]), D = TV.Of(values[3]) };
 
     /// <summary>One vector from each of four rows.</summary>
     [MethodImpl(Simd.Inline)]
     public static Quad<TV> Load(double* source, nint stride) =>
-        new() { A = TV.Load(source), B = TV.Load(source + stride), C = TV.Load(source + (2 * stride)), D = TV.Load(source + (3 * stride)) };
+        new()
+        {
+            A = TV.Load(source),
+            B = TV.Load(source + stride),
+            C = TV.Load(source + (2 * stride)),
+            D = TV.Load(source + (3 * stride)),
+        };
 
     [MethodImpl(Simd.Inline)]
     public readonly void Store(double* target, nint stride)
@@ -65,16 +72,20 @@ internal unsafe struct Quad<TV>
         if (typeof(TV) == typeof(Wide) && Avx512F.IsSupported)
         {
             // Summing four vectors together takes a third of the shuffles of summing each.
-            Vector512<double> a = Unsafe.BitCast<TV, Vector512<double>>(A), b = Unsafe.BitCast<TV, Vector512<double>>(B);
-            Vector512<double> c = Unsafe.BitCast<TV, Vector512<double>>(C), d = Unsafe.BitCast<TV, Vector512<double>>(D);
+            Vector512<double> a = Unsafe.BitCast<TV, Vector512<double>>(A),
+                b = Unsafe.BitCast<TV, Vector512<double>>(B);
+            Vector512<double> c = Unsafe.BitCast<TV, Vector512<double>>(C),
+                d = Unsafe.BitCast<TV, Vector512<double>>(D);
             Vector512<double> ab = Avx512F.UnpackLow(a, b) + Avx512F.UnpackHigh(a, b);
             Vector512<double> cd = Avx512F.UnpackLow(c, d) + Avx512F.UnpackHigh(c, d);
             AddHalvesTo(target, ab.GetLower() + ab.GetUpper(), cd.GetLower() + cd.GetUpper());
         }
         else if (Unsafe.SizeOf<TV>() == Vector256<byte>.Count && Avx.IsSupported)
         {
-            Vector256<double> a = Unsafe.BitCast<TV, Vector256<double>>(A), b = Unsafe.BitCast<TV, Vector256<double>>(B);
-            Vector256<double> c = Unsafe.BitCast<TV, Vector256<double>>(C), d = Unsafe.BitCast<TV, Vector256<double>>(D);
+            Vector256<double> a = Unsafe.BitCast<TV, Vector256<double>>(A),
+                b = Unsafe.BitCast<TV, Vector256<double>>(B);
+            Vector256<double> c = Unsafe.BitCast<TV, Vector256<double>>(C),
+                d = Unsafe.BitCast<TV, Vector256<double>>(D);
             AddHalvesTo(target, Avx.UnpackLow(a, b) + Avx.UnpackHigh(a, b), Avx.UnpackLow(c, d) + Avx.UnpackHigh(c, d));
         }
         else

@@ -35,7 +35,8 @@ internal readonly unsafe struct Scalar(double lanes) : ISimd<Scalar>
     public static void Store(Scalar a, double* target) => *target = a.lanes;
 
     [MethodImpl(Simd.Inline)]
-    public static Scalar Fma(Scalar a, Scalar b, Scalar c) => new(double.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
+    public static Scalar Fma(Scalar a, Scalar b, Scalar c) =>
+        new(double.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(Simd.Inline)]
     public static Scalar Max(Scalar a, Scalar b) => new(double.MaxNative(a.lanes, b.lanes));
@@ -53,7 +54,8 @@ internal readonly unsafe struct Scalar(double lanes) : ISimd<Scalar>
     public static Scalar IfNegative(Scalar test, Scalar then, Scalar otherwise) => test.lanes < 0 ? then : otherwise;
 
     [MethodImpl(Simd.Inline)]
-    public static Scalar LowBitsToExponent(Scalar a) => new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a.lanes) << 52));
+    public static Scalar LowBitsToExponent(Scalar a) =>
+        new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a.lanes) << 52));
 
     [MethodImpl(Simd.Inline)]
     public static double Sum(Scalar a) => a.lanes;

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>The two transcendental functions of the losses, branch-free and good to a few units in the last place.</summary>
+/// <summary>
+/// The two transcendental functions of the losses, branch-free and good to a few units in the last place.
+/// </summary>
 internal static class SimdMath
 {
     /// <summary>Arguments are clamped to this size, so results neither overflow nor become slow subnormals.</summary>

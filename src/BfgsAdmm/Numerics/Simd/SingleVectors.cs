@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>Double-precision kernels on vectors that are stored in singles, which must be padded by a vector's width.</summary>
+/// <summary>
+/// Double-precision kernels on vectors that are stored in singles, which must be padded by a vector's width.
+/// </summary>
 internal static unsafe class SingleVectors
 {
     public static double Dot(float* a, double* b, int count) =>
@@ -11,7 +13,9 @@ internal static unsafe class SingleVectors
     /// <summary>target += factor·source.</summary>
     public static void AddScaled(double* target, double factor, float* source, int count)
     {
-        int done = Simd.IsWide ? AddScaled<Wide>(target, factor, source, count) : Simd.IsPortable ? AddScaled<Portable>(target, factor, source, count) : 0;
+        int done = Simd.IsWide ? AddScaled<Wide>(target, factor, source, count)
+            : Simd.IsPortable ? AddScaled<Portable>(target, factor, source, count)
+            : 0;
         AddScaled<Scalar>(target + done, factor, source + done, count - done);
     }
 

@@ -49,11 +49,15 @@ internal static unsafe class Vectors
         }
     }
 
-    /// <summary>Rotates two rows in their plane, from their first entries on, so that the lower one's first becomes 0.</summary>
+    /// <summary>
+    /// Rotates two rows in their plane, from their first entries on, so that the lower one's first becomes 0.
+    /// </summary>
     public static void Rotate(double* upper, double* lower, int count)
     {
         double length = double.Hypot(*upper, *lower), cos = *upper / length, sin = *lower / length;
-        int done = Simd.IsWide ? Rotate<Wide>(upper, lower, count, cos, sin) : Simd.IsPortable ? Rotate<Portable>(upper, lower, count, cos, sin) : 0;
+        int done = Simd.IsWide ? Rotate<Wide>(upper, lower, count, cos, sin)
+            : Simd.IsPortable ? Rotate<Portable>(upper, lower, count, cos, sin)
+            : 0;
         Rotate<Scalar>(upper + done, lower + done, count - done, cos, sin);
     }
 

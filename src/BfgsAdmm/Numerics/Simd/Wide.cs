@@ -52,7 +52,8 @@ internal readonly unsafe struct Wide(Vector512<double> lanes) : ISimd<Wide>
 
     [MethodImpl(Simd.Inline)]
     public static Wide IfNegative(Wide test, Wide then, Wide otherwise) =>
-        new(Vector512.ConditionalSelect(Vector512.LessThan(test.lanes, Vector512<double>.Zero), then.lanes, otherwise.lanes));
+        new(Vector512.ConditionalSelect(
+            Vector512.LessThan(test.lanes, Vector512<double>.Zero), then.lanes, otherwise.lanes));
 
     [MethodImpl(Simd.Inline)]
     public static Wide LowBitsToExponent(Wide a) => new(a.lanes << 52);

@@ -4,8 +4,8 @@ using System.Runtime.Intrinsics.X86;
 namespace BfgsAdmm.Numerics;
 
 /// <summary>
-/// Fetches a stretch of memory into the second-level cache a little at a time, while other work goes on. The processor's
-/// own prefetching cannot follow tiles that lie far apart, or a panel that is read at random.
+/// Fetches a stretch of memory into the second-level cache a little at a time, while other work goes on. The
+/// processor's own prefetching cannot follow tiles that lie far apart, or a panel that is read at random.
 /// </summary>
 internal unsafe struct Lookahead
 {

@@ -6,7 +6,8 @@ namespace BfgsAdmm.Numerics;
 /// Compressed sparse rows with 16-bit column indices. A block stores its rows by length, so that the processor can
 /// foretell where each loop ends while it streams through memory.
 /// </summary>
-internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, int rows) : SparseMatrix(arena, team, rows)
+internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, int rows)
+    : SparseMatrix(arena, team, rows)
 {
     /// <summary>It is also the number of a column that a selection leaves out.</summary>
     public const int MostColumns = ushort.MaxValue;
@@ -115,11 +116,14 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
         double* scaled = stackalloc double[MostBlockRows];
         for (int block = firstBlock; block < endBlock; block++)
         {
-            SparseKernels.AddGram(View(block), TimesRowValues(block, weights + ((nint)block * MostBlockRows), scaled, squared: true), gram);
+            SparseKernels.AddGram(
+                View(block), TimesRowValues(block, weights + ((nint)block * MostBlockRows), scaled, squared: true),
+                gram);
         }
     }
 
-    public override ColumnSelector NewSelector(Arena arena) => new Selector(this, new NarrowSparseMatrix(arena, Team, Rows));
+    public override ColumnSelector NewSelector(Arena arena) =>
+        new Selector(this, new NarrowSparseMatrix(arena, Team, Rows));
 
     public override void ReadEntries(int block, Span<MatrixEntry> entries)
     {
@@ -142,7 +146,8 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
     protected override void AddEntriesTransposed(int block, double* factors, int width, double* sums, bool squared) =>
         ISparseOutputs.Widest.AddTransposed(View(block), factors, width, sums, squared);
 
-    protected override (long First, long Count) Extent(int block) => (Starts(block)[0], Starts(block)[MostBlockRows] - Starts(block)[0]);
+    protected override (long First, long Count) Extent(int block) =>
+        (Starts(block)[0], Starts(block)[MostBlockRows] - Starts(block)[0]);
 
     protected override void CountBlock(int block, double weight, Span<double> counts)
     {
@@ -223,7 +228,8 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
         }
     }
 
-    private readonly struct BlockSelection(NarrowSparseMatrix source, ushort* renumbered, NarrowSparseMatrix selection) : IJob
+    private readonly struct BlockSelection(NarrowSparseMatrix source, ushort* renumbered, NarrowSparseMatrix selection)
+        : IJob
     {
         public void Run(int item) => source.SelectBlock(item, renumbered, selection);
     }

@@ -279,7 +279,8 @@ internal sealed unsafe class SparseCholesky(Arena arena)
             for (int i = 0; i < count; i++)
             {
                 int row = found[i];
-                double other = Math.Max(pivots[row], LeastPivot), share = Math.Abs(sums[row]) / Math.Sqrt(pivot * other);
+                double other = Math.Max(pivots[row], LeastPivot),
+                    share = Math.Abs(sums[row]) / Math.Sqrt(pivot * other);
                 if (share > HeededShare)
                 {
                     found[left++] = row;

@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>A block of a <see cref="NarrowSparseMatrix"/>: the row at each place, and where that place's entries start.</summary>
+/// <summary>
+/// A block of a <see cref="NarrowSparseMatrix"/>: the row at each place, and where that place's entries start.
+/// </summary>
 internal readonly unsafe struct SparseBlock(byte* rows, long* starts, ushort* indices, double* values)
 {
     public byte* Rows { get; } = rows;
@@ -145,17 +147,19 @@ internal static unsafe class SparseKernels
             long start = block.Starts[place];
             if (weights[block.Rows[place]] is double weight and not 0)
             {
-                AddOuter(gram, weight, block.Indices + start, block.Values == null ? null : block.Values + start, (nint)(block.Starts[place + 1] - start));
+                AddOuter(gram, weight, block.Indices + start, block.Values == null ? null : block.Values + start,
+                    (nint)(block.Starts[place + 1] - start));
             }
         }
     }
 
     /// <summary>
-    /// Copies the entries whose columns have a new number, and writes where each row's begin and how many they are. Every
-    /// entry is written and only the kept ones advance, which avoids a branch that cannot be predicted.
+    /// Copies the entries whose columns have a new number, and writes where each row's begin and how many they are.
+    /// Every entry is written and only the kept ones advance, which avoids a branch that cannot be predicted.
     /// </summary>
     [MethodImpl(Loop)]
-    public static void Filter(SparseBlock block, ushort* renumbered, ushort* columns, double* values, int* firsts, int* lengths)
+    public static void Filter(
+        SparseBlock block, ushort* renumbered, ushort* columns, double* values, int* firsts, int* lengths)
     {
         ushort* index = block.Indices + block.Starts[0];
         double* value = block.Values + block.Starts[0];
@@ -182,7 +186,9 @@ internal static unsafe class SparseKernels
         }
     }
 
-    /// <summary>Copies by whole vectors where there is room, which for a short row is far quicker than an exact copy.</summary>
+    /// <summary>
+    /// Copies by whole vectors where there is room, which for a short row is far quicker than an exact copy.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public static void CopyRow<T>(T* source, T* target, int length, long room)
         where T : unmanaged
@@ -200,7 +206,8 @@ internal static unsafe class SparseKernels
         }
     }
 
-    // Two rows of the triangle at a time share their column indices. One entry lands above the diagonal, where nothing reads it.
+    // Two rows of the triangle at a time share their column indices. One entry lands above the diagonal, where nothing
+    // reads it.
     [MethodImpl(Simd.Inline)]
     private static void AddOuter(SquareView gram, double weight, ushort* index, double* value, nint count)
     {

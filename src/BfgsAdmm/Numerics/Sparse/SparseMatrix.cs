@@ -31,7 +31,9 @@ internal readonly unsafe struct RowSlices(int* firsts, int* lengths, int* column
     public int OnesColumn { get; } = onesColumn;
 }
 
-/// <summary>Sparse rows. Each block has a place of its own among the entries, so blocks can be written at once.</summary>
+/// <summary>
+/// Sparse rows. Each block has a place of its own among the entries, so blocks can be written at once.
+/// </summary>
 internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int rows) : RowMatrix(rows, MostBlockRows)
 {
     // Enough to tell common columns from rare ones, and to price a working set.
@@ -59,7 +61,8 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
     protected WorkerTeam Team => team;
 
     /// <summary>A matrix whose blocks are undefined until written and counted.</summary>
-    public static SparseMatrix Create(Arena arena, WorkerTeam team, int rows, int columns, long capacity, SparseValues kind)
+    public static SparseMatrix Create(
+        Arena arena, WorkerTeam team, int rows, int columns, long capacity, SparseValues kind)
     {
         SparseMatrix matrix = columns <= NarrowSparseMatrix.MostColumns
             ? new NarrowSparseMatrix(arena, team, rows)
@@ -71,10 +74,14 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
     public virtual void Reserve(int columns, long capacity, SparseValues kind)
     {
         (Columns, Capacity, Kind) = (columns, capacity, kind);
-        values.Resize(kind == SparseValues.OnePerEntry ? capacity : kind == SparseValues.OnePerRow ? (long)Blocks * BlockRows : 0);
+        values.Resize(kind == SparseValues.OnePerEntry ? capacity
+            : kind == SparseValues.OnePerRow ? (long)Blocks * BlockRows
+            : 0);
     }
 
-    /// <summary>Stores a block's entries from the given place on. <see cref="RowValues"/> are the caller's to write.</summary>
+    /// <summary>
+    /// Stores a block's entries from the given place on. <see cref="RowValues"/> are the caller's to write.
+    /// </summary>
     public abstract void Write(int block, long firstEntry, RowSlices source);
 
     /// <summary>Subtracts an amount from a block's stored entries of one column.</summary>
@@ -136,7 +143,9 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
 
     protected abstract void CountBlock(int block, double weight, Span<double> counts);
 
-    /// <summary>Multiplies a block's numbers by the rows' values, if rows have them, and returns where the results are.</summary>
+    /// <summary>
+    /// Multiplies a block's numbers by the rows' values, if rows have them, and returns where the results are.
+    /// </summary>
     [MethodImpl(Simd.Kernel)]
     protected double* TimesRowValues(int block, double* numbers, double* scaled, bool squared)
     {
@@ -154,7 +163,9 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
         return scaled;
     }
 
-    /// <summary>Readies a matrix for some columns of this one, and numbers those; the others get all bits set.</summary>
+    /// <summary>
+    /// Readies a matrix for some columns of this one, and numbers those; the others get all bits set.
+    /// </summary>
     protected void PrepareSelection<T>(SparseMatrix selection, ReadOnlySpan<int> columns, Span<T> renumbering)
         where T : IBinaryInteger<T>
     {

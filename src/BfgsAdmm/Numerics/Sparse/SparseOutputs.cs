@@ -2,11 +2,16 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>The products of sparse rows for <see cref="ManyOutputs"/>, at one vector width. Rows' own values are left to the caller.</summary>
+/// <summary>
+/// The products of sparse rows for <see cref="ManyOutputs"/>, at one vector width. Rows' own values are left to the
+/// caller.
+/// </summary>
 internal unsafe interface ISparseOutputs
 {
     static ISparseOutputs Widest { get; } =
-        Simd.IsWide ? new SparseOutputs<Wide>() : Simd.IsPortable ? new SparseOutputs<Portable>() : new SparseOutputs<Scalar>();
+        Simd.IsWide ? new SparseOutputs<Wide>()
+        : Simd.IsPortable ? new SparseOutputs<Portable>()
+        : new SparseOutputs<Scalar>();
 
     /// <summary>Adds to each row's run of products.</summary>
     void Multiply(SparseBlock block, double* x, nint width, double* products);
@@ -15,7 +20,9 @@ internal unsafe interface ISparseOutputs
     void AddTransposed(SparseBlock block, double* factors, nint width, double* sums, bool squared);
 
     /// <summary>For entries that are pairs of indices: adds value·source(one index) to target(the other).</summary>
-    void AddPairs(ushort* targetIndex, ushort* sourceIndex, double* value, nint count, double* source, nint width, double* target, bool squared);
+    void AddPairs(
+        ushort* targetIndex, ushort* sourceIndex, double* value, nint count, double* source, nint width, double* target,
+        bool squared);
 }
 
 internal sealed unsafe class SparseOutputs<TV> : ISparseOutputs
@@ -28,7 +35,8 @@ internal sealed unsafe class SparseOutputs<TV> : ISparseOutputs
         {
             long start = block.Starts[place];
             double* value = block.Values == null ? null : block.Values + start;
-            ManyOutputs.Gather<TV>(products + (block.Rows[place] * width), x, width, block.Indices + start, value, (nint)(block.Starts[place + 1] - start));
+            ManyOutputs.Gather<TV>(products + (block.Rows[place] * width), x, width, block.Indices + start, value,
+                (nint)(block.Starts[place + 1] - start));
         }
     }
 
@@ -41,18 +49,23 @@ internal sealed unsafe class SparseOutputs<TV> : ISparseOutputs
             double* run = factors + (block.Rows[place] * width);
             for (long at = block.Starts[place], end = block.Starts[place + 1]; at < end; at++)
             {
-                ManyOutputs.AddRun<TV>(sums + (block.Indices[at] * width), value == null ? 1 : squared ? value[at] * value[at] : value[at], run, width);
+                ManyOutputs.AddRun<TV>(
+                    sums + (block.Indices[at] * width), value == null ? 1 : squared ? value[at] * value[at] : value[at],
+                    run, width);
             }
         }
     }
 
     [MethodImpl(Simd.Kernel)]
-    public void AddPairs(ushort* targetIndex, ushort* sourceIndex, double* value, nint count, double* source, nint width, double* target, bool squared)
+    public void AddPairs(
+        ushort* targetIndex, ushort* sourceIndex, double* value, nint count, double* source, nint width, double* target,
+        bool squared)
     {
         for (nint at = 0; at < count; at++)
         {
             double factor = value == null ? 1 : squared ? value[at] * value[at] : value[at];
-            ManyOutputs.AddRun<TV>(target + (targetIndex[2 * at] * width), factor, source + (sourceIndex[2 * at] * width), width);
+            ManyOutputs.AddRun<TV>(
+                target + (targetIndex[2 * at] * width), factor, source + (sourceIndex[2 * at] * width), width);
         }
     }
 }

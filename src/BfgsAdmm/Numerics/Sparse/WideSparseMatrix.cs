@@ -36,7 +36,8 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
         for (int row = 0; row < MostBlockRows; row++)
         {
             next[Panels - 1] += source.OnesColumn >= 0 && source.Lengths[row] >= 0 ? 1 : 0;
-            for (int* column = source.Columns + source.Firsts[row], end = column + source.Lengths[row]; column < end; column++)
+            for (int* column = source.Columns + source.Firsts[row], end = column + source.Lengths[row]; column < end;
+                column++)
             {
                 next[*column >> PanelBits]++;
             }
@@ -78,15 +79,20 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
 
     public override void Multiply(int firstBlock, int endBlock, double* x, double* products)
     {
-        new Span<double>(products + ((nint)firstBlock * MostBlockRows), (endBlock - firstBlock) * MostBlockRows).Clear();
+        new Span<double>(products + ((nint)firstBlock * MostBlockRows), (endBlock - firstBlock) * MostBlockRows)
+            .Clear();
         for (int panel = 0; panel < Panels; panel++)
         {
-            var nextPanel = new Lookahead(x + ((nint)(panel + 1) << PanelBits), panel + 2 < Panels ? PanelColumns * sizeof(double) : 0, Math.Max(endBlock - firstBlock, 1));
+            var nextPanel = new Lookahead(
+                x + ((nint)(panel + 1) << PanelBits), panel + 2 < Panels ? PanelColumns * sizeof(double) : 0,
+                Math.Max(endBlock - firstBlock, 1));
             for (int block = firstBlock; block < endBlock; block++)
             {
                 nextPanel.Step();
-                FetchTile(block + 1 < endBlock ? block + 1 : firstBlock, block + 1 < endBlock ? panel : Math.Min(panel + 1, Panels - 1));
-                MultiplyTile(Starts(block) + panel, x + ((nint)panel << PanelBits), products + ((nint)block * MostBlockRows));
+                FetchTile(block + 1 < endBlock ? block + 1 : firstBlock,
+                    block + 1 < endBlock ? panel : Math.Min(panel + 1, Panels - 1));
+                MultiplyTile(
+                    Starts(block) + panel, x + ((nint)panel << PanelBits), products + ((nint)block * MostBlockRows));
             }
         }
 
@@ -105,7 +111,10 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
         }
     }
 
-    /// <summary>Writes AAᵀ·factors over the first columns. Each panel of Aᵀ·factors is used while it and its entries are in cache.</summary>
+    /// <summary>
+    /// Writes AAᵀ·factors over the first columns. Each panel of Aᵀ·factors is used while it and its entries are in
+    /// cache.
+    /// </summary>
     public void MultiplyOuter(int columns, double* factors, double* products)
     {
         int rows = Blocks * MostBlockRows, parts = Math.Min(Panels, MostOuterParts);
@@ -123,7 +132,8 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
     public override void AddTransposed(int block, double* factors, double* accumulator, bool squared) =>
         throw new InvalidOperationException("Wide rows are transposed by panels.");
 
-    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra) =>
+    public override void AddGram(
+        int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra) =>
         throw new InvalidOperationException("Wide rows have too many columns for a Gram matrix.");
 
     public override ColumnSelector NewSelector(Arena arena) =>
@@ -148,7 +158,9 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
         for (int panel = 0; panel < Panels; panel++, start++, x += (nint)PanelColumns * width)
         {
             ushort* rows = (ushort*)(places.Pointer + *start);
-            ISparseOutputs.Widest.AddPairs(rows, rows + 1, Values == null ? null : Values + *start, (nint)(start[1] - *start), x, width, products, squared: false);
+            ISparseOutputs.Widest.AddPairs(
+                rows, rows + 1, Values == null ? null : Values + *start, (nint)(start[1] - *start), x, width, products,
+                squared: false);
         }
     }
 
@@ -158,11 +170,14 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
         for (int panel = 0; panel < Panels; panel++, start++, sums += (nint)PanelColumns * width)
         {
             ushort* rows = (ushort*)(places.Pointer + *start);
-            ISparseOutputs.Widest.AddPairs(rows + 1, rows, Values == null ? null : Values + *start, (nint)(start[1] - *start), factors, width, sums, squared);
+            ISparseOutputs.Widest.AddPairs(
+                rows + 1, rows, Values == null ? null : Values + *start, (nint)(start[1] - *start), factors, width,
+                sums, squared);
         }
     }
 
-    protected override (long First, long Count) Extent(int block) => (Starts(block)[0], Starts(block)[Panels] - Starts(block)[0]);
+    protected override (long First, long Count) Extent(int block) =>
+        (Starts(block)[0], Starts(block)[Panels] - Starts(block)[0]);
 
     protected override void CountBlock(int block, double weight, Span<double> counts)
     {
@@ -323,7 +338,8 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
 
     private readonly record struct Place(ushort Row, ushort Column);
 
-    private readonly struct OuterPart(WideSparseMatrix matrix, int columns, double* factors, double* shares, int parts) : IJob
+    private readonly struct OuterPart(WideSparseMatrix matrix, int columns, double* factors, double* shares, int parts)
+        : IJob
     {
         public void Run(int item)
         {
@@ -336,13 +352,15 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
                 sums.Span[Math.Clamp(columns - (panel << PanelBits), 0, PanelColumns)..].Clear();
                 for (int block = matrix.Blocks - 1; block >= 0; block--)
                 {
-                    matrix.MultiplyTile(matrix.Starts(block) + panel, sums.Pointer, products + ((nint)block * MostBlockRows));
+                    matrix.MultiplyTile(
+                        matrix.Starts(block) + panel, sums.Pointer, products + ((nint)block * MostBlockRows));
                 }
             }
         }
     }
 
-    private sealed class Selector(WideSparseMatrix source, NarrowSparseMatrix narrow, WideSparseMatrix wide) : ColumnSelector
+    private sealed class Selector(WideSparseMatrix source, NarrowSparseMatrix narrow, WideSparseMatrix wide)
+        : ColumnSelector
     {
         public override RowMatrix Select(ReadOnlySpan<int> columns)
         {

@@ -1,8 +1,8 @@
 namespace BfgsAdmm.Objectives;
 
 /// <summary>
-/// Where the coefficients lie in a point of the solver's: each feature's for all outputs in turn, which the regulariser sees,
-/// and then the intercept of each output. Only the multinomial loss has more than one output.
+/// Where the coefficients lie in a point of the solver's: each feature's for all outputs in turn, which the regulariser
+/// sees, and then the intercept of each output. Only the multinomial loss has more than one output.
 /// </summary>
 internal readonly record struct CoefficientLayout(int Features, bool HasIntercept, int Outputs = 1)
 {

@@ -11,7 +11,8 @@ namespace BfgsAdmm;
 /// </summary>
 public sealed class Rows
 {
-    private Rows(int features, ReadOnlyMemory<double> values, ReadOnlyMemory<double> labels, ReadOnlyMemory<double> weights)
+    private Rows(
+        int features, ReadOnlyMemory<double> values, ReadOnlyMemory<double> labels, ReadOnlyMemory<double> weights)
     {
         BadInputException.ThrowIfNegative(features, "The feature count");
         if (FirstNonFinite(labels.Span) is int row and >= 0)
@@ -53,7 +54,9 @@ public sealed class Rows
     /// <summary>Views a dense matrix with one row for each label.</summary>
     /// <param name="values">The matrix, row after row unless <paramref name="columnMajor"/> is set.</param>
     /// <param name="features">The number of columns.</param>
-    /// <param name="labels">One label a row. For classification the larger of the two values is the positive class.</param>
+    /// <param name="labels">
+    /// One label a row. For classification the larger of the two values is the positive class.
+    /// </param>
     /// <param name="weights">One non-negative weight a row, or empty for equal weights.</param>
     /// <param name="columnMajor">Whether the matrix is stored column after column, as in Fortran.</param>
     public static Rows Dense(
@@ -67,7 +70,8 @@ public sealed class Rows
         if (values.Length != (long)labels.Length * features)
         {
             throw new BadInputException(
-                $"{labels.Length} labels and {features} features need {(long)labels.Length * features} values, but there are {values.Length}.");
+                $"{labels.Length} labels and {features} features need {(long)labels.Length * features} values, "
+                + $"but there are {values.Length}.");
         }
 
         if (FirstNonFinite(values.Span) is int at and >= 0)
@@ -80,11 +84,15 @@ public sealed class Rows
     }
 
     /// <summary>Views a matrix in compressed sparse row form with one row for each label.</summary>
-    /// <param name="rowStarts">Where each row starts in <paramref name="columns"/>: from 0, with a last entry for the end.</param>
+    /// <param name="rowStarts">
+    /// Where each row starts in <paramref name="columns"/>: from 0, with a last entry for the end.
+    /// </param>
     /// <param name="columns">Column indices from 0, increasing within a row.</param>
     /// <param name="values">The value at each entry of <paramref name="columns"/>.</param>
     /// <param name="features">The number of columns.</param>
-    /// <param name="labels">One label a row. For classification the larger of the two values is the positive class.</param>
+    /// <param name="labels">
+    /// One label a row. For classification the larger of the two values is the positive class.
+    /// </param>
     /// <param name="weights">One non-negative weight a row, or empty for equal weights.</param>
     public static Rows Sparse(
         ReadOnlyMemory<int> rowStarts,
@@ -98,13 +106,15 @@ public sealed class Rows
         ReadOnlySpan<int> starts = rowStarts.Span;
         if (starts.Length != labels.Length + 1)
         {
-            throw new BadInputException($"{labels.Length} labels need {labels.Length + 1} row starts, but there are {starts.Length}.");
+            throw new BadInputException(
+                $"{labels.Length} labels need {labels.Length + 1} row starts, but there are {starts.Length}.");
         }
 
         if (starts[0] != 0 || starts[^1] != columns.Length || values.Length != columns.Length)
         {
             throw new BadInputException(
-                $"The row starts run from {starts[0]} to {starts[^1]}, but must run from 0 to the number of column indices ({columns.Length}) and values ({values.Length}).");
+                $"The row starts run from {starts[0]} to {starts[^1]}, but must run from 0 to the number of column "
+                + $"indices ({columns.Length}) and values ({values.Length}).");
         }
 
         CheckIndices(starts, columns.Span, features);
@@ -117,7 +127,9 @@ public sealed class Rows
         return rows;
     }
 
-    /// <summary>The same rows, with a known number added to each one's prediction, such as the logarithm of an exposure.</summary>
+    /// <summary>
+    /// The same rows, with a known number added to each one's prediction, such as the logarithm of an exposure.
+    /// </summary>
     /// <param name="offsets">One finite number a row, or empty for none.</param>
     public Rows WithOffsets(ReadOnlyMemory<double> offsets)
     {
@@ -142,7 +154,9 @@ public sealed class Rows
         return rows;
     }
 
-    /// <summary>Calls the visitor with the row, the column and the position in <see cref="Values"/> of every stored entry.</summary>
+    /// <summary>
+    /// Calls the visitor with the row, the column and the position in <see cref="Values"/> of every stored entry.
+    /// </summary>
     internal void ForEachEntry(Action<int, int, int> visit)
     {
         ReadOnlySpan<int> starts = RowStarts.Span, columns = Columns.Span;
@@ -150,7 +164,8 @@ public sealed class Rows
         {
             for (int at = IsSparse ? starts[row] : 0, end = IsSparse ? starts[row + 1] : Features; at < end; at++)
             {
-                visit(row, IsSparse ? columns[at] : at, IsSparse ? at : IsColumnMajor ? (at * Count) + row : (row * Features) + at);
+                visit(row, IsSparse ? columns[at] : at,
+                    IsSparse ? at : IsColumnMajor ? (at * Count) + row : (row * Features) + at);
             }
         }
     }
@@ -170,7 +185,9 @@ public sealed class Rows
 
     /// <summary>The same shape, labels and weights with other values.</summary>
     internal Rows WithValues(ReadOnlyMemory<double> values) =>
-        (IsSparse ? Sparse(RowStarts, Columns, values, Features, Labels, Weights) : Dense(values, Features, Labels, Weights, IsColumnMajor))
+        (IsSparse
+            ? Sparse(RowStarts, Columns, values, Features, Labels, Weights)
+            : Dense(values, Features, Labels, Weights, IsColumnMajor))
             .WithOffsets(Offsets);
 
     private static void CheckWeights(ReadOnlySpan<double> weights, int rows)
@@ -195,7 +212,8 @@ public sealed class Rows
         {
             if (starts[row + 1] < starts[row] || starts[row + 1] > columns.Length)
             {
-                throw new BadInputException($"Row {row} runs from entry {starts[row]} to {starts[row + 1]}, of {columns.Length} entries.");
+                throw new BadInputException(
+                    $"Row {row} runs from entry {starts[row]} to {starts[row + 1]}, of {columns.Length} entries.");
             }
 
             int previous = -1;

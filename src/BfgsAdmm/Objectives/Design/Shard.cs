@@ -11,7 +11,8 @@ namespace BfgsAdmm.Objectives;
 /// <param name="Centring">What to subtract, if anything.</param>
 /// <param name="Labels">Counts need their logarithms, and shares are coded from −1 to 1.</param>
 internal readonly record struct RowCoding(
-    bool Intercept, double WeightScale, double? PositiveLabel, Centring? Centring = null, LabelKind Labels = LabelKind.Numbers);
+    bool Intercept, double WeightScale, double? PositiveLabel, Centring? Centring = null,
+    LabelKind Labels = LabelKind.Numbers);
 
 /// <summary>
 /// One agent's rows, copied into the layout that the kernels read. Rows that pad the last block are blank and weigh
@@ -38,7 +39,8 @@ internal sealed unsafe class Shard
         (this.source, this.picked, this.coding, this.team) = (source, picked, coding, team);
         centring = coding.Centring ?? Centring.None;
         count = picked?.Span.Length ?? source.Count;
-        (labels, logarithms, weights, offsets) = (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>());
+        (labels, logarithms, weights, offsets) =
+            (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>());
         int columns = source.Features + (coding.Intercept ? 1 : 0);
         if (!source.IsSparse || source.Values.Length >= DenseShare * source.Count * source.Features)
         {
@@ -93,13 +95,16 @@ internal sealed unsafe class Shard
     {
         ReadOnlySpan<double> givenLabels = source.Labels.Span, givenWeights = source.Weights.Span;
         int first = block * Matrix.BlockRows, end = Math.Min(first + Matrix.BlockRows, count);
-        (bool classes, double positive, double scale) = (coding.PositiveLabel.HasValue, coding.PositiveLabel ?? 0, coding.WeightScale);
+        (bool classes, double positive, double scale) =
+            (coding.PositiveLabel.HasValue, coding.PositiveLabel ?? 0, coding.WeightScale);
         double* label = labels.Pointer, weight = weights.Pointer;
         for (int row = first; row < end; row++)
         {
             int from = SourceRow(row);
             weight[row] = givenWeights.IsEmpty ? scale : scale * givenWeights[from];
-            label[row] = weight[row] == 0 ? 0 : classes ? ((givenLabels[from] >= positive ? 1 : 0) * 2) - 1 : givenLabels[from] - centring.Label;
+            label[row] = weight[row] == 0 ? 0
+                : classes ? ((givenLabels[from] >= positive ? 1 : 0) * 2) - 1
+                : givenLabels[from] - centring.Label;
         }
 
         for (int row = end; row < first + Matrix.BlockRows; row++)
@@ -146,7 +151,8 @@ internal sealed unsafe class Shard
                 {
                     int from = SourceRow(first + row);
                     rowOffsets[row] = from * rowStep;
-                    for (int at = starts.IsEmpty ? 0 : starts[from], end = starts.IsEmpty ? 0 : starts[from + 1]; at < end; at++)
+                    for (int at = starts.IsEmpty ? 0 : starts[from], end = starts.IsEmpty ? 0 : starts[from + 1];
+                        at < end; at++)
                     {
                         tile[(columns[at] * Height) + row] = values[at];
                     }
@@ -202,7 +208,9 @@ internal sealed unsafe class Shard
     }
 
     private SparseValues ValuesToStore() =>
-        centring.Columns.Length > 0 || (coding.Intercept && source.ValueKind != SparseValues.Ones) ? SparseValues.OnePerEntry : source.ValueKind;
+        centring.Columns.Length > 0 || (coding.Intercept && source.ValueKind != SparseValues.Ones)
+            ? SparseValues.OnePerEntry
+            : source.ValueKind;
 
     private void CopySparse(SparseMatrix matrix, int block, long firstEntry)
     {
@@ -224,7 +232,8 @@ internal sealed unsafe class Shard
                     }
                 }
 
-                matrix.Write(block, firstEntry, new RowSlices(firsts, lengths, columns, values, coding.Intercept ? source.Features : -1));
+                matrix.Write(block, firstEntry,
+                    new RowSlices(firsts, lengths, columns, values, coding.Intercept ? source.Features : -1));
             }
         }
 

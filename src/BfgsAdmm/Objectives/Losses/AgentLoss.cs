@@ -32,7 +32,9 @@ internal abstract class AgentLoss(AgentLoss? whole)
     /// <summary>Writes a typical curvature of every coordinate, in its own units.</summary>
     public abstract void Scales(Pooled<double> record, Span<double> scales);
 
-    /// <summary>Adds an estimate of how many rows hold each coordinate. A loss without rows counts as one full row.</summary>
+    /// <summary>
+    /// Adds an estimate of how many rows hold each coordinate. A loss without rows counts as one full row.
+    /// </summary>
     public abstract void AddColumnCounts(Span<double> counts);
 
     /// <summary>Adds the Hessian to a lower triangle.</summary>
@@ -42,8 +44,11 @@ internal abstract class AgentLoss(AgentLoss? whole)
 
     public abstract void HessianProduct(CurvatureSite at, ReadOnlySpan<double> direction, Span<double> product);
 
-    /// <summary>The product with the largest Hessian to be expected on the way to the solution, as far as that is known.</summary>
-    public virtual void SteepestHessianProduct(Pooled<double> record, ReadOnlySpan<double> direction, Span<double> product) =>
+    /// <summary>
+    /// The product with the largest Hessian to be expected on the way to the solution, as far as that is known.
+    /// </summary>
+    public virtual void SteepestHessianProduct(
+        Pooled<double> record, ReadOnlySpan<double> direction, Span<double> product) =>
         HessianProduct(new CurvatureSite(record), direction, product);
 }
 

@@ -36,14 +36,17 @@ internal sealed unsafe class CustomLoss : AgentLoss
     public CustomLoss(Arena arena, ILocalLoss loss, int dimension)
         : base(null)
     {
-        (this.loss, this.dimension, coordinates, firstSteps) = (loss, dimension, arena.Indices(dimension), arena.New<double>(dimension + 1));
-        (probe, direction, result) = (arena.New<double>(dimension), arena.New<double>(dimension), arena.New<double>(dimension));
+        (this.loss, this.dimension, coordinates, firstSteps) =
+            (loss, dimension, arena.Indices(dimension), arena.New<double>(dimension + 1));
+        (probe, direction, result) =
+            (arena.New<double>(dimension), arena.New<double>(dimension), arena.New<double>(dimension));
     }
 
     private CustomLoss(CustomLoss whole, Arena arena)
         : base(whole)
     {
-        (loss, dimension, coordinates, firstSteps) = (whole.loss, whole.dimension, arena.Indices(whole.dimension), whole.firstSteps);
+        (loss, dimension, coordinates, firstSteps) =
+            (whole.loss, whole.dimension, arena.Indices(whole.dimension), whole.firstSteps);
         (probe, direction, result) = (whole.probe, whole.direction, whole.result);
     }
 
@@ -77,13 +80,16 @@ internal sealed unsafe class CustomLoss : AgentLoss
         return value;
     }
 
-    public override void Scales(Pooled<double> record, Span<double> scales) => Diagonal(record, scales, keepsSteps: true);
+    public override void Scales(Pooled<double> record, Span<double> scales) =>
+        Diagonal(record, scales, keepsSteps: true);
 
     public override void AddColumnCounts(Span<double> counts) => TensorPrimitives.Add(counts, 1, counts);
 
-    public override void AddHessian(CurvatureSite at, SquareView hessian) => AddHessian(at.Record, hessian, keepsSteps: false);
+    public override void AddHessian(CurvatureSite at, SquareView hessian) =>
+        AddHessian(at.Record, hessian, keepsSteps: false);
 
-    public override void HessianDiagonal(CurvatureSite at, Span<double> diagonal) => Diagonal(at.Record, diagonal, keepsSteps: false);
+    public override void HessianDiagonal(CurvatureSite at, Span<double> diagonal) =>
+        Diagonal(at.Record, diagonal, keepsSteps: false);
 
     public override void HessianProduct(CurvatureSite at, ReadOnlySpan<double> along, Span<double> product) =>
         Product(at.Record, along, product, keepsSteps: false);
@@ -207,7 +213,8 @@ internal sealed unsafe class CustomLoss : AgentLoss
                 continue;
             }
 
-            double reach = Math.Max(Math.Abs(Vectors.Dot(unit, gradient)) / curvature, Math.Sqrt(Math.Abs(record.Span[^1]) / curvature));
+            double reach = Math.Max(
+                Math.Abs(Vectors.Dot(unit, gradient)) / curvature, Math.Sqrt(Math.Abs(record.Span[^1]) / curvature));
             double step = RelativeStep * Math.Max(position, reach);
             firstSteps.Span[stepNumber] = keepsStep ? step : first;
             if (step == 0 || (trial < StepSlack * step && step < StepSlack * trial))

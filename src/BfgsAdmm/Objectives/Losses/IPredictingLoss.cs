@@ -2,7 +2,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Objectives;
 
-/// <summary>A loss that depends on x only through its rows' linear predictions, so that a line can be searched without the rows.</summary>
+/// <summary>
+/// A loss that depends on x only through its rows' linear predictions, so that a line can be searched without the rows.
+/// </summary>
 internal unsafe interface IPredictingLoss
 {
     /// <summary>The length of a vector of all rows' predictions.</summary>
@@ -27,15 +29,17 @@ internal unsafe interface IPredictingLoss
     void Probe(double* start, double* change, double t, Span<double> derivatives);
 
     /// <summary>
-    /// Raises two numbers to the most that a change of the predictions moves any row towards a lower loss for ever, and to the
-    /// most that it moves any row another way.
+    /// Raises two numbers to the most that a change of the predictions moves any row towards a lower loss for ever, and
+    /// to the most that it moves any row another way.
     /// </summary>
     void MeasureEscape(double* change, Span<double> moves);
 }
 
 internal static class Tails
 {
-    /// <summary>What <see cref="IPredictingLoss.AddCaution"/> adds to a curvature, whose logarithm tells the distance.</summary>
+    /// <summary>
+    /// What <see cref="IPredictingLoss.AddCaution"/> adds to a curvature, whose logarithm tells the distance.
+    /// </summary>
     public static double Caution(double curvature, double caution)
     {
         double distance = 1 - Math.Min(Math.Log(curvature), 0);

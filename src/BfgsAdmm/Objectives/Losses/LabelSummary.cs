@@ -31,7 +31,11 @@ internal sealed record LabelSummary(Loss Loss, double Rows, double TotalWeight, 
     /// <summary>The mean loss of a perfect fit. The solver measures losses from there.</summary>
     public double LeastLoss { get; init; }
 
-    /// <summary>A mean loss below this puts every row on its own class's side, as ln 2 is the loss on the boundary.</summary>
+    /// <summary>
+    /// A mean loss below this puts every row on its own class's side, as ln 2 is the loss on the boundary.
+    /// </summary>
     public double SeparatingLoss =>
-        (Loss == Loss.Logistic || Loss == Loss.Multinomial) && LargestOffset == 0 ? 0.99 * Math.Log(2) * LeastWeight / TotalWeight : double.NegativeInfinity;
+        (Loss == Loss.Logistic || Loss == Loss.Multinomial) && LargestOffset == 0
+            ? 0.99 * Math.Log(2) * LeastWeight / TotalWeight
+            : double.NegativeInfinity;
 }

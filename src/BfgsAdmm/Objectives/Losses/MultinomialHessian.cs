@@ -8,11 +8,12 @@ namespace BfgsAdmm.Objectives;
 internal readonly record struct ClassCoordinate(int Column, int Class);
 
 /// <summary>
-/// The multinomial Hessian on some coordinates, which are in the order of their columns. A row adds aᵢaⱼ·pₖ(1 − pₖ) within a
-/// class, and −aᵢaⱼ·pₖpₗ between two.
+/// The multinomial Hessian on some coordinates, which are in the order of their columns. A row adds aᵢaⱼ·pₖ(1 − pₖ)
+/// within a class, and −aᵢaⱼ·pₖpₗ between two.
 /// </summary>
 internal readonly unsafe ref struct MultinomialHessian(
-    RowMatrix matrix, ReadOnlySpan<ClassCoordinate> coordinates, Softmax softmax, double* weights, CurvatureSite at, DenseAlgebra algebra)
+    RowMatrix matrix, ReadOnlySpan<ClassCoordinate> coordinates, Softmax softmax, double* weights, CurvatureSite at,
+    DenseAlgebra algebra)
 {
     // The extra cache line keeps a panel's columns out of each other's cache sets.
     private const int PanelRows = 256, Stride = PanelRows + Simd.Padding;
@@ -27,7 +28,8 @@ internal readonly unsafe ref struct MultinomialHessian(
     {
         long size = SquareView.SizeOf(hessian.Order);
         double cost = matrix.GramCost * Math.Pow((double)hessian.Order / matrix.Columns, 2);
-        int parts = 1 << int.Log2((int)Math.Clamp(Math.Min(cost / Math.Max(LeastPartCost, 8.0 * size), matrix.Blocks), 1, MostParts));
+        int parts = 1 << int.Log2(
+            (int)Math.Clamp(Math.Min(cost / Math.Max(LeastPartCost, 8.0 * size), matrix.Blocks), 1, MostParts));
         using var squares = new Scratch(parts * size);
         team.For(parts, new Part(this, team, squares.Pointer, parts));
         for (int part = 0; part < parts; part++)
@@ -39,7 +41,8 @@ internal readonly unsafe ref struct MultinomialHessian(
     private void WriteNegated(int part, int parts, double* squares, WorkerTeam team)
     {
         var negated = new SquareView(squares + (part * SquareView.SizeOf(coordinates.Length)), coordinates.Length);
-        (int first, int end) = ((int)((long)matrix.Blocks * part / parts), (int)((long)matrix.Blocks * (part + 1) / parts));
+        (int first, int end) =
+            ((int)((long)matrix.Blocks * part / parts), (int)((long)matrix.Blocks * (part + 1) / parts));
         negated.Clear();
         end = team.IsAbandoning ? first : end;
         if (matrix is NarrowSparseMatrix sparse)
@@ -48,7 +51,8 @@ internal readonly unsafe ref struct MultinomialHessian(
             return;
         }
 
-        // One Gram matrix gives the entries between classes. Those within a class would cancel, so each has one of its own.
+        // One Gram matrix gives the entries between classes. Those within a class would cancel, so each has one of its
+        // own.
         using var scratch = new Scratch(coordinates.Length);
         var members = new Span<int>(scratch.Pointer, coordinates.Length);
         AddDense(Members(-1, members), withinClass: false, first, end, negated);
@@ -90,7 +94,8 @@ internal readonly unsafe ref struct MultinomialHessian(
         using var panel = new Scratch((long)Simd.RoundUp(members.Length, 4) * Stride);
         using var factors = new Scratch(softmax.Classes * PanelRows);
         panel.Span[(members.Length * Stride)..].Clear();
-        for (int first = firstBlock * matrix.BlockRows, end = endBlock * matrix.BlockRows; first < end && !members.IsEmpty; first += PanelRows)
+        for (int first = firstBlock * matrix.BlockRows, end = endBlock * matrix.BlockRows;
+            first < end && !members.IsEmpty; first += PanelRows)
         {
             int length = Math.Min(PanelRows, end - first), firstClass = withinClass ? coordinates[members[0]].Class : 0;
             for (int row = 0; row < length; row++)
@@ -110,7 +115,9 @@ internal readonly unsafe ref struct MultinomialHessian(
                 {
                     (int column, int label) = coordinates[members[i]];
                     Span<double> target = new(panel.Pointer + ((long)i * Stride) + row, Height);
-                    TensorPrimitives.Multiply(tiled.ColumnOfTile(first + row, column), factors.Span.Slice((label * PanelRows) + row, Height), target);
+                    TensorPrimitives.Multiply(
+                        tiled.ColumnOfTile(first + row, column), factors.Span.Slice((label * PanelRows) + row, Height),
+                        target);
                 }
             }
 
@@ -123,7 +130,8 @@ internal readonly unsafe ref struct MultinomialHessian(
     {
         using var scratch = new Scratch((3L * coordinates.Length) + matrix.Columns + 1);
         double* values = scratch.Pointer, likely = values + coordinates.Length;
-        int* held = (int*)(likely + coordinates.Length), classes = held + coordinates.Length, firsts = classes + coordinates.Length;
+        int* held = (int*)(likely + coordinates.Length), classes = held + coordinates.Length,
+            firsts = classes + coordinates.Length;
         for (int column = 0, i = 0; column <= matrix.Columns; column++)
         {
             for (; i < coordinates.Length && coordinates[i].Column < column; i++)
@@ -143,17 +151,21 @@ internal readonly unsafe ref struct MultinomialHessian(
                 int count = 0;
                 for (long entry = block.Starts[place]; entry < block.Starts[place + 1]; entry++)
                 {
-                    double value = block.Values != null ? block.Values[entry] : sparse.RowValues != null ? sparse.RowValues[row] : 1;
+                    double value = block.Values != null ? block.Values[entry]
+                        : sparse.RowValues != null ? sparse.RowValues[row]
+                        : 1;
                     for (int i = firsts[block.Indices[entry]]; i < firsts[block.Indices[entry] + 1]; i++, count++)
                     {
-                        (held[count], classes[count], values[count], likely[count]) = (i, coordinates[i].Class, value, value * softmax.Floored(p[coordinates[i].Class], at.Floor));
+                        (held[count], classes[count], values[count], likely[count]) = (
+                            i, coordinates[i].Class, value, value * softmax.Floored(p[coordinates[i].Class], at.Floor));
                     }
                 }
 
                 for (int a = 0; a < count; a++)
                 {
                     double* target = negated.Row(held[a]);
-                    (double between, double within) = (weights[row] * likely[a], -weights[row] * likely[a] * (1 - softmax.Floored(p[classes[a]], at.Floor)));
+                    (double between, double within) = (weights[row] * likely[a],
+                        -weights[row] * likely[a] * (1 - softmax.Floored(p[classes[a]], at.Floor)));
                     for (int b = 0, label = classes[a]; b <= a; b++)
                     {
                         target[held[b]] += classes[b] == label ? within * values[b] : between * likely[b];

@@ -5,8 +5,8 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Objectives;
 
 /// <summary>
-/// The multinomial loss over one agent's rows. A pass reads each column that has a chosen coordinate once, for all classes.
-/// A point's record is each row's probabilities.
+/// The multinomial loss over one agent's rows. A pass reads each column that has a chosen coordinate once, for all
+/// classes. A point's record is each row's probabilities.
 /// </summary>
 internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
 {
@@ -27,12 +27,14 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
     private RowMatrix active;
 
     public MultinomialLoss(WorkerTeam team, int classes, Shard shard, DenseAlgebra algebra)
-        : base(null) => (softmax, this.shard, this.team, this.algebra, active) = (new Softmax(classes), shard, team, algebra, shard.Matrix);
+        : base(null) => (softmax, this.shard, this.team, this.algebra, active) =
+            (new Softmax(classes), shard, team, algebra, shard.Matrix);
 
     private MultinomialLoss(MultinomialLoss whole, Arena arena)
         : base(whole)
     {
-        (this.whole, softmax, shard, team, algebra, active) = (whole, whole.softmax, whole.shard, whole.team, whole.algebra, whole.active);
+        (this.whole, softmax, shard, team, algebra, active) =
+            (whole, whole.softmax, whole.shard, whole.team, whole.algebra, whole.active);
         (selector, chosen) = (shard.Matrix.NewSelector(arena), arena.New<ClassCoordinate>());
     }
 
@@ -80,7 +82,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         return Run(Pass.Slopes, x, record.Pointer, 0, wholeGradient, inAllCoordinates: true);
     }
 
-    public override void Scales(Pooled<double> record, Span<double> scales) => Run(Pass.Diagonal, default, null, 1, scales);
+    public override void Scales(Pooled<double> record, Span<double> scales) =>
+        Run(Pass.Diagonal, default, null, 1, scales);
 
     public override void AddColumnCounts(Span<double> counts)
     {
@@ -93,7 +96,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         }
     }
 
-    public override void HessianDiagonal(CurvatureSite at, Span<double> diagonal) => Run(Pass.Diagonal, default, at.Record.Pointer, at.Floor, diagonal);
+    public override void HessianDiagonal(CurvatureSite at, Span<double> diagonal) =>
+        Run(Pass.Diagonal, default, at.Record.Pointer, at.Floor, diagonal);
 
     public override void HessianProduct(CurvatureSite at, ReadOnlySpan<double> direction, Span<double> product)
     {
@@ -102,7 +106,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
     }
 
     // The Hessian of a row is at most half the identity.
-    public override void SteepestHessianProduct(Pooled<double> record, ReadOnlySpan<double> direction, Span<double> product)
+    public override void SteepestHessianProduct(
+        Pooled<double> record, ReadOnlySpan<double> direction, Span<double> product)
     {
         GradientEvaluations++;
         Run(Pass.Product, direction, null, 0.5 / Softmax.TypicalCurvature, product);
@@ -117,7 +122,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
             all[i] = new ClassCoordinate(i / softmax.Classes, i % softmax.Classes);
         }
 
-        new MultinomialHessian(active, Chosen.IsEmpty ? all : Chosen, softmax, shard.From(0).Weights, at, algebra).AddTo(team, hessian);
+        new MultinomialHessian(active, Chosen.IsEmpty ? all : Chosen, softmax, shard.From(0).Weights, at, algebra)
+            .AddTo(team, hessian);
     }
 
     public void WriteCurvatures(Pooled<double> record, int output, double* curvatures)
@@ -125,7 +131,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         double* weights = shard.From(0).Weights;
         for (long row = 0; row < shard.PaddedRows; row++)
         {
-            curvatures[row] = weights[row] * softmax.Curvature(record.Pointer + (row * softmax.Width), output, floor: 0);
+            curvatures[row] =
+                weights[row] * softmax.Curvature(record.Pointer + (row * softmax.Width), output, floor: 0);
         }
     }
 
@@ -167,7 +174,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         }
     }
 
-    private long Place(int coordinate) => ((long)chosen!.Pointer[coordinate].Column * softmax.Width) + chosen.Pointer[coordinate].Class;
+    private long Place(int coordinate) =>
+        ((long)chosen!.Pointer[coordinate].Column * softmax.Width) + chosen.Pointer[coordinate].Class;
 
     private void Spread(ReadOnlySpan<double> x, Span<double> runs)
     {
@@ -183,12 +191,14 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         }
     }
 
-    private double Run(Pass pass, ReadOnlySpan<double> x, double* probabilities, double floor, Span<double> result, bool inAllCoordinates = false)
+    private double Run(Pass pass, ReadOnlySpan<double> x, double* probabilities, double floor, Span<double> result,
+        bool inAllCoordinates = false)
     {
         RowMatrix transposed = inAllCoordinates ? shard.Matrix : active;
         long length = (long)transposed.Columns * softmax.Width;
         double cost = (transposed.PassCost + (10 * shard.PaddedRows)) * softmax.Width / Simd.Padding;
-        int parts = 1 << int.Log2((int)Math.Clamp(Math.Min(cost / Math.Max(LeastPartCost, length), active.Blocks), 1, MostParts));
+        int parts = 1
+            << int.Log2((int)Math.Clamp(Math.Min(cost / Math.Max(LeastPartCost, length), active.Blocks), 1, MostParts));
         using var runs = new Scratch(x.ContainsAnyExcept(0) ? (long)active.Columns * softmax.Width : 0);
         using var sums = new Scratch((parts * length) + parts);
         if (!runs.Span.IsEmpty)
@@ -196,8 +206,11 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
             Spread(x, runs.Span);
         }
 
-        team.For(parts, new Part(this, pass, runs.Span.IsEmpty ? null : runs.Pointer, probabilities, floor, transposed, sums.Pointer, parts));
-        team.Sweep(result.Length, new Collecting(this, sums.Pointer, length, parts, inAllCoordinates || Chosen.IsEmpty, result));
+        team.For(parts, new Part(
+            this, pass, runs.Span.IsEmpty ? null : runs.Pointer, probabilities, floor, transposed, sums.Pointer,
+            parts));
+        team.Sweep(result.Length,
+            new Collecting(this, sums.Pointer, length, parts, inAllCoordinates || Chosen.IsEmpty, result));
         double value = 0;
         for (int part = 0; part < parts; part++)
         {
@@ -207,7 +220,10 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         return value;
     }
 
-    private readonly struct Part(MultinomialLoss owner, Pass pass, double* x, double* record, double floor, RowMatrix transposed, double* sums, int parts) : IJob
+    private readonly struct Part(
+        MultinomialLoss owner, Pass pass, double* x, double* record, double floor, RowMatrix transposed, double* sums,
+        int parts)
+        : IJob
     {
         [MethodImpl(Simd.Kernel)]
         public void Run(int item)
@@ -218,7 +234,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
             double* numbers = scratch.Pointer, own = sums + (item * length);
             NativeMemory.Clear(own, (nuint)length * sizeof(double));
             double value = 0;
-            for (long block = (long)transposed.Blocks * item / parts; block < (long)transposed.Blocks * (item + 1) / parts; block++)
+            for (long block = (long)transposed.Blocks * item / parts;
+                block < (long)transposed.Blocks * (item + 1) / parts; block++)
             {
                 if (x == null)
                 {
@@ -232,7 +249,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
                 double* probabilities = record == null ? null : record + (block * rows * width);
                 LabelView labels = owner.shard.From((nint)block * rows);
                 value += pass == Pass.Slopes
-                    ? owner.softmax.Apply(numbers, labels, record == null ? numbers + (rows * width) : probabilities, rows)
+                    ? owner.softmax.Apply(
+                        numbers, labels, record == null ? numbers + (rows * width) : probabilities, rows)
                     : Bend(numbers, probabilities, labels.Weights, rows);
                 transposed.AddTransposedMany((int)block, numbers, width, own, squared: pass == Pass.Diagonal);
             }
@@ -255,7 +273,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
                 // Without probabilities, the floor is the whole curvature, in units of the typical one.
                 for (int k = 0; k < softmax.Classes; k++)
                 {
-                    double curvature = weights[row] * (probabilities == null ? floor * Softmax.TypicalCurvature : softmax.Curvature(p, k, floor));
+                    double curvature = weights[row]
+                        * (probabilities == null ? floor * Softmax.TypicalCurvature : softmax.Curvature(p, k, floor));
                     numbers[k] = pass == Pass.Product ? curvature * numbers[k] : curvature;
                 }
             }
@@ -264,7 +283,9 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         }
     }
 
-    private readonly ref struct Collecting(MultinomialLoss owner, double* sums, long length, int parts, bool all, Span<double> result) : ISweep
+    private readonly ref struct Collecting(
+        MultinomialLoss owner, double* sums, long length, int parts, bool all, Span<double> result)
+        : ISweep
     {
         private readonly Span<double> result = result;
 
@@ -297,7 +318,8 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
 
     private readonly struct Predicting(RowMatrix matrix, double* x, int width, double* predictions) : IJob
     {
-        public void Run(int item) => matrix.MultiplyMany(item, x, width, predictions + ((long)item * matrix.BlockRows * width));
+        public void Run(int item) =>
+            matrix.MultiplyMany(item, x, width, predictions + ((long)item * matrix.BlockRows * width));
     }
 
     private readonly struct LineProbe(MultinomialLoss owner, double* start, double* change, double t) : ISweep

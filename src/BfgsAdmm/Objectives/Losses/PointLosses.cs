@@ -3,17 +3,23 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Objectives;
 
-/// <summary>A loss with its first two derivatives in z, lane by lane. A z that is NaN gives a value that is NaN.</summary>
+/// <summary>
+/// A loss with its first two derivatives in z, lane by lane. A z that is NaN gives a value that is NaN.
+/// </summary>
 internal unsafe interface IPointLoss<TSelf>
     where TSelf : struct, IPointLoss<TSelf>
 {
-    /// <summary>Whether there is a first stage. Two short loops overlap their iterations far better than one long one.</summary>
+    /// <summary>
+    /// Whether there is a first stage. Two short loops overlap their iterations far better than one long one.
+    /// </summary>
     static virtual bool NeedsExponential => false;
 
     static virtual TV Exponent<TV>(TV z)
         where TV : struct, ISimd<TV> => z;
 
-    /// <summary>An easier loss with the same slopes far out, whose corner is rounded over this many times the width.</summary>
+    /// <summary>
+    /// An easier loss with the same slopes far out, whose corner is rounded over this many times the width.
+    /// </summary>
     static virtual TSelf Widen(TSelf loss, double factor) => loss;
 
     /// <summary>The exponential is that of <see cref="Exponent"/>, if it is needed.</summary>
@@ -89,7 +95,9 @@ internal readonly unsafe struct SquaredLoss : IPointLoss<SquaredLoss>
     public InterceptReach Reach(double meanLoss, LabelSummary labels) => new(2 * Math.Sqrt(2 * meanLoss), 1);
 }
 
-/// <summary>Half the deviance, eᶻ − y − y·(z − ln y). The constant in eᶻ − y·z would drown small counts beside large ones.</summary>
+/// <summary>
+/// Half the deviance, eᶻ − y − y·(z − ln y). The constant in eᶻ − y·z would drown small counts beside large ones.
+/// </summary>
 internal readonly unsafe struct PoissonLoss : IPointLoss<PoissonLoss>
 {
     public static bool NeedsExponential => true;
@@ -107,7 +115,8 @@ internal readonly unsafe struct PoissonLoss : IPointLoss<PoissonLoss>
         TV logRatio = TV.IfNegative(size - third, TV.IfNegative(ratio, default(TV) - near, near), z - TV.Load(logY));
 
         // Beyond its limit the exponential is clamped, and a finite value there would be a wrong one.
-        return TV.IfNegative(TV.Of(SimdMath.ExpLimit) - z, TV.Of(double.PositiveInfinity), slope - (y * logRatio) + (z - z));
+        return TV.IfNegative(
+            TV.Of(SimdMath.ExpLimit) - z, TV.Of(double.PositiveInfinity), slope - (y * logRatio) + (z - z));
     }
 
     // ℓ ≥ y·(|z − ln y| − 1), which bounds the mean of z weighted by the counts.

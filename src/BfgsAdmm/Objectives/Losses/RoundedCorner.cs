@@ -12,7 +12,9 @@ internal readonly struct RoundedCorner
     /// <summary>An estimate keeps this share of its distance from its limit in a step, and of the force's.</summary>
     public const double KeptSlack = 0.1;
 
-    /// <summary>With less, flat directions would be flatter than a factor can tell, and cost more than they can gain.</summary>
+    /// <summary>
+    /// With less, flat directions would be flatter than a factor can tell, and cost more than they can gain.
+    /// </summary>
     public const double LeastSlack = 1e-8;
 
     private readonly bool hasTwoSides;

@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Objectives;
 
-/// <summary>An agent's Huber or squared hinge loss with every row's corner rounded, as a function of its predictions.</summary>
+/// <summary>
+/// An agent's Huber or squared hinge loss with every row's corner rounded, as a function of its predictions.
+/// </summary>
 /// <param name="loss">The loss.</param>
 /// <param name="shard">The rows.</param>
 /// <param name="barrier">What rounding may cost a row, in units of its own loss.</param>
@@ -12,7 +14,9 @@ internal readonly unsafe struct RoundedRows(Loss loss, Shard shard, double barri
     private readonly bool isHuber = loss.Delta is not null;
 
     private readonly RoundedCorner corner =
-        loss.Delta is double delta ? RoundedCorner.OfSize(delta, barrier / delta) : RoundedCorner.OfExcess(0.5, barrier);
+        loss.Delta is double delta
+            ? RoundedCorner.OfSize(delta, barrier / delta)
+            : RoundedCorner.OfExcess(0.5, barrier);
 
     // The loss's slope in the corner's variable is the force times this.
     private readonly double unit = loss.Delta ?? 1;

@@ -16,12 +16,14 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
     private RowMatrix active;
 
     public RowsLoss(WorkerTeam team, Loss loss, Shard shard, DenseAlgebra algebra)
-        : base(null) => (this.loss, this.shard, this.team, this.algebra, active) = (loss, shard, team, algebra, shard.Matrix);
+        : base(null) =>
+        (this.loss, this.shard, this.team, this.algebra, active) = (loss, shard, team, algebra, shard.Matrix);
 
     private RowsLoss(RowsLoss whole, Arena arena)
         : base(whole)
     {
-        (this.whole, loss, shard, team, algebra, active) = (whole, whole.loss, whole.shard, whole.team, whole.algebra, whole.active);
+        (this.whole, loss, shard, team, algebra, active) =
+            (whole, whole.loss, whole.shard, whole.team, whole.algebra, whole.active);
         selector = shard.Matrix.NewSelector(arena);
     }
 
@@ -43,7 +45,8 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
         double* weights = shard.From(0).Weights;
         for (long row = 0; row < record.Length; row++)
         {
-            record.Pointer[row] += weights[row] == 0 ? 0 : weights[row] * Tails.Caution(record.Pointer[row] / weights[row], caution);
+            record.Pointer[row] +=
+                weights[row] == 0 ? 0 : weights[row] * Tails.Caution(record.Pointer[row] / weights[row], caution);
         }
     }
 
@@ -66,20 +69,24 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
     }
 
     public override void Scales(Pooled<double> record, Span<double> scales) =>
-        RowPass.Run(team, active, default, new Curvatures(this, null, 1, multiplies: false), active, scales, squared: true);
+        RowPass.Run(
+            team, active, default, new Curvatures(this, null, 1, multiplies: false), active, scales, squared: true);
 
     public override void AddColumnCounts(Span<double> counts) => shard.Matrix.AddColumnCounts(counts);
 
     public override void HessianDiagonal(CurvatureSite at, Span<double> diagonal) =>
-        RowPass.Run(team, active, default, new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: false), active, diagonal, squared: true);
+        RowPass.Run(team, active, default, new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: false), active,
+            diagonal, squared: true);
 
     public override void HessianProduct(CurvatureSite at, ReadOnlySpan<double> direction, Span<double> product)
     {
         GradientEvaluations++;
-        RowPass.Run(team, active, direction, new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: true), active, product);
+        RowPass.Run(team, active, direction, new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: true),
+            active, product);
     }
 
-    public override void SteepestHessianProduct(Pooled<double> record, ReadOnlySpan<double> direction, Span<double> product)
+    public override void SteepestHessianProduct(
+        Pooled<double> record, ReadOnlySpan<double> direction, Span<double> product)
     {
         GradientEvaluations++;
         RowPass.Run(team, active, direction, new Curvatures(this, null, 1, multiplies: true), active, product);
@@ -119,9 +126,12 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
     public void CombineRows(double* multipliers, Span<double> sum) => RowPass.Transpose(team, active, multipliers, sum);
 
     /// <summary>The predictions of the features' part of such a sum.</summary>
-    public void PredictCombination(double* multipliers, int features, double* predictions) => RowPass.MultiplyOuter(team, active, features, multipliers, predictions);
+    public void PredictCombination(double* multipliers, int features, double* predictions) =>
+        RowPass.MultiplyOuter(team, active, features, multipliers, predictions);
 
-    /// <summary>Where the predictions are known: the slopes along some changes of them, and each row's curvature.</summary>
+    /// <summary>
+    /// Where the predictions are known: the slopes along some changes of them, and each row's curvature.
+    /// </summary>
     public void SlopesAlong(RowMatrix changes, double* predictions, double* curvatures, Span<double> slopes) =>
         RowPass.Run(team, changes, default, new Slopes(this, curvatures, predictions), changes, slopes);
 
@@ -133,7 +143,8 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
         LabelView rows = shard.From(0);
         for (long row = 0; row < PredictionLength; row++)
         {
-            double y = rows.Labels[row], downhill = loss.Labels == LabelKind.Counts ? (y == 0 ? -1 : 0) : Math.Truncate(y);
+            double y = rows.Labels[row],
+                downhill = loss.Labels == LabelKind.Counts ? (y == 0 ? -1 : 0) : Math.Truncate(y);
             int kind = downhill * change[row] > 0 ? 0 : 1;
             moves[kind] = Math.Max(moves[kind], Math.Abs(change[row]));
         }
@@ -181,9 +192,12 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
         public double Apply(nint first, int count, double* numbers)
         {
             LabelView rows = owner.shard.From(first);
-            Span<double> result = new(numbers, count), curvatures = multiplies ? stackalloc double[RowMatrix.MostBlockRows] : result;
+            Span<double> result = new(numbers, count),
+                curvatures = multiplies ? stackalloc double[RowMatrix.MostBlockRows] : result;
             curvatures = curvatures[..count];
-            TensorPrimitives.Multiply(new Span<double>(rows.Weights, count), floor * owner.loss.TypicalCurvature / owner.Widening, curvatures);
+            TensorPrimitives.Multiply(
+                new Span<double>(rows.Weights, count), floor * owner.loss.TypicalCurvature / owner.Widening,
+                curvatures);
             for (int row = 0; floor > 0 && owner.loss.Labels == LabelKind.Counts && row < count; row++)
             {
                 curvatures[row] *= owner.loss.SteepestCurvature(rows.Labels[row]);

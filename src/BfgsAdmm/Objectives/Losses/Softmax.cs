@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Objectives;
 
-/// <summary>The multinomial loss ln Σ eᶻᵏ − z_y of rows that each have a run of predictions, padded with zeros.</summary>
+/// <summary>
+/// The multinomial loss ln Σ eᶻᵏ − z_y of rows that each have a run of predictions, padded with zeros.
+/// </summary>
 internal readonly unsafe struct Softmax(int classes)
 {
     /// <summary>The most that p(1 − p) can be.</summary>
@@ -38,7 +40,8 @@ internal readonly unsafe struct Softmax(int classes)
         double sum = 0;
         for (nint row = 0; row < count; row++, z += width, probabilities += width)
         {
-            // The other classes are summed apart, so that a sure prediction keeps the digits of its small loss and slope.
+            // The other classes are summed apart, so that a sure prediction keeps the digits of its small loss and
+            // slope.
             int label = (int)rows.Labels[row];
             double own = probabilities[label], others = 0, anyNan = 0, weight = rows.Weights[row];
             probabilities[label] = 0;
@@ -48,7 +51,11 @@ internal readonly unsafe struct Softmax(int classes)
             }
 
             double total = own + others, inverse = 1 / total;
-            sum += weight * (anyNan + (z[label] < 0 ? Math.Log(total) - z[label] : total == 1 ? others : Math.Log(total) * others / (total - 1)));
+            sum += weight
+                * (anyNan
+                    + (z[label] < 0 ? Math.Log(total) - z[label]
+                        : total == 1 ? others
+                        : Math.Log(total) * others / (total - 1)));
             for (int k = 0; k < width; k++)
             {
                 z[k] = weight * (probabilities[k] = k < classes ? probabilities[k] * inverse : 0);
@@ -61,8 +68,8 @@ internal readonly unsafe struct Softmax(int classes)
     }
 
     /// <summary>
-    /// Puts a floor under the curvature by mixing in equal odds. A floor on each class alone would also curve the direction
-    /// that raises all classes together, which the loss does not see and the penalty has to be free to take.
+    /// Puts a floor under the curvature by mixing in equal odds. A floor on each class alone would also curve the
+    /// direction that raises all classes together, which the loss does not see and the penalty has to be free to take.
     /// </summary>
     [MethodImpl(Simd.Inline)]
     public double Floored(double probability, double floor) => probability + (floor * (equalOdds - probability));

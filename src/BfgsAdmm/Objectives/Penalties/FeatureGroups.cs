@@ -11,7 +11,8 @@ internal sealed class FeatureGroups
     public FeatureGroups(ReadOnlySpan<int> groupOfFeature)
     {
         int[] numbers = groupOfFeature.ToArray();
-        groups = [.. Enumerable.Range(0, numbers.Length).Where(j => numbers[j] >= 0).GroupBy(j => numbers[j]).Select(members => members.ToArray())];
+        groups = [.. Enumerable.Range(0, numbers.Length).Where(j => numbers[j] >= 0).GroupBy(j => numbers[j])
+            .Select(members => members.ToArray())];
         groupOf = numbers;
         for (int group = 0; group < groups.Length; group++)
         {
@@ -40,8 +41,11 @@ internal sealed class FeatureGroups
         return sum;
     }
 
-    /// <summary>Replaces a group of x by the u that minimises weight·‖u‖ + ½·Σ aⱼ(uⱼ − xⱼ)², with aⱼ = curvatureⱼ + ridge.</summary>
-    public static void Shrink(Span<double> x, ReadOnlySpan<int> members, ReadOnlySpan<double> curvatures, double ridge, double weight)
+    /// <summary>
+    /// Replaces a group of x by the u that minimises weight·‖u‖ + ½·Σ aⱼ(uⱼ − xⱼ)², with aⱼ = curvatureⱼ + ridge.
+    /// </summary>
+    public static void Shrink(
+        Span<double> x, ReadOnlySpan<int> members, ReadOnlySpan<double> curvatures, double ridge, double weight)
     {
         // uⱼ = aⱼxⱼr/(aⱼr + w), and r = ‖u‖ solves Σ (aⱼxⱼ/(aⱼr + w))² = 1. The reciprocal root of that sum is concave
         // in r, so Newton's method climbs to the solution from 0, in one step when the aⱼ are equal.
@@ -71,5 +75,6 @@ internal sealed class FeatureGroups
     }
 
     /// <summary>The features of a feature's group, or none.</summary>
-    public ReadOnlySpan<int> Around(int feature) => feature < groupOf.Length && groupOf[feature] >= 0 ? groups[groupOf[feature]] : default;
+    public ReadOnlySpan<int> Around(int feature) =>
+        feature < groupOf.Length && groupOf[feature] >= 0 ? groups[groupOf[feature]] : default;
 }

@@ -20,8 +20,8 @@ public sealed record Penalty : IRegularizer
     public ReadOnlyMemory<double> L1Weights { get; init; }
 
     /// <summary>
-    /// With <see cref="Loss.Multinomial"/>, the lasso term takes the Euclidean length of a feature's coefficients for all classes,
-    /// so that it keeps or drops them together. It cannot be combined with groups or bounds.
+    /// With <see cref="Loss.Multinomial"/>, the lasso term takes the Euclidean length of a feature's coefficients for
+    /// all classes, so that it keeps or drops them together. It cannot be combined with groups or bounds.
     /// </summary>
     public bool AcrossClasses { get; init; }
 
@@ -93,7 +93,8 @@ public sealed record Penalty : IRegularizer
 
     /// <summary>The weight of the group that has these features; 0 for none.</summary>
     internal double WeightOf(ReadOnlySpan<int> group) =>
-        GroupLasso * Math.Sqrt(group.Length) * (GroupFactors.IsEmpty || group.IsEmpty ? 1 : GroupFactors.Span[group[0]]);
+        GroupLasso * Math.Sqrt(group.Length)
+        * (GroupFactors.IsEmpty || group.IsEmpty ? 1 : GroupFactors.Span[group[0]]);
 
     /// <summary>A feature's terms, apart from its group's.</summary>
     internal CoordinatePenalty At(int feature) => new(
@@ -102,7 +103,9 @@ public sealed record Penalty : IRegularizer
         Lower.IsEmpty ? double.NegativeInfinity : Lower.Span[feature],
         Upper.IsEmpty ? double.PositiveInfinity : Upper.Span[feature]);
 
-    /// <summary>The same penalty without its lists must be valid too, and can be checked before the data is known.</summary>
+    /// <summary>
+    /// The same penalty without its lists must be valid too, and can be checked before the data is known.
+    /// </summary>
     internal void CheckWeights()
     {
         BadInputException.ThrowIfNegative(L1, "The l1 penalty");
@@ -113,7 +116,11 @@ public sealed record Penalty : IRegularizer
     internal void Check(int features)
     {
         CheckWeights();
-        foreach ((int length, string name) in new[] { (L1Weights.Length, "l1 weights"), (Groups.Length, "group numbers"), (Lower.Length, "lower bounds"), (Upper.Length, "upper bounds") })
+        foreach ((int length, string name) in new[]
+        {
+            (L1Weights.Length, "l1 weights"), (Groups.Length, "group numbers"), (Lower.Length, "lower bounds"),
+            (Upper.Length, "upper bounds"),
+        })
         {
             if (length != 0 && length != features)
             {
@@ -123,12 +130,15 @@ public sealed record Penalty : IRegularizer
 
         if (!IsSeparable && (Groups.IsEmpty || !Lower.IsEmpty || !Upper.IsEmpty))
         {
-            throw new BadInputException(Groups.IsEmpty ? "The group lasso needs each feature's group." : "The group lasso cannot be combined with bounds.");
+            throw new BadInputException(Groups.IsEmpty
+                ? "The group lasso needs each feature's group."
+                : "The group lasso cannot be combined with bounds.");
         }
 
         if (AcrossClasses && !(IsSeparable && Lower.IsEmpty && Upper.IsEmpty))
         {
-            throw new BadInputException("A lasso across classes cannot be combined with the group lasso or with bounds.");
+            throw new BadInputException(
+                "A lasso across classes cannot be combined with the group lasso or with bounds.");
         }
 
         for (int j = 0; j < features && !IsElasticNet; j++)
@@ -136,12 +146,16 @@ public sealed record Penalty : IRegularizer
             CoordinatePenalty term = At(j);
             if (!L1Weights.IsEmpty && !(L1Weights.Span[j] >= 0 && double.IsFinite(term.L1)))
             {
-                throw new BadInputException(Invariant($"The l1 weight of feature {j} must be zero or positive and finite, but is {L1Weights.Span[j]}."));
+                throw new BadInputException(
+                    Invariant($"The l1 weight of feature {j} must be zero or positive and finite, ")
+                    + Invariant($"but is {L1Weights.Span[j]}."));
             }
 
-            if (!(term.Lower <= term.Upper && term.Lower < double.PositiveInfinity && term.Upper > double.NegativeInfinity))
+            if (!(term.Lower <= term.Upper && term.Lower < double.PositiveInfinity
+                && term.Upper > double.NegativeInfinity))
             {
-                throw new BadInputException(Invariant($"Feature {j} has no value between its bounds, {term.Lower} and {term.Upper}."));
+                throw new BadInputException(
+                    Invariant($"Feature {j} has no value between its bounds, {term.Lower} and {term.Upper}."));
             }
         }
     }

@@ -16,7 +16,8 @@ internal readonly ref struct PenaltyOnLine
         this.direction = direction[..penalty.Features];
         if (penalty.Terms[0].L2 is double ridge and > 0)
         {
-            (ridgeSlope, ridgeCurvature) = (ridge * Vectors.Dot(this.x, direction), ridge * Vectors.Dot(this.direction, direction));
+            (ridgeSlope, ridgeCurvature) =
+                (ridge * Vectors.Dot(this.x, direction), ridge * Vectors.Dot(this.direction, direction));
         }
     }
 

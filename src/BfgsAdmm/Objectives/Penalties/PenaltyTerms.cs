@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Objectives;
 
-/// <summary>Each coordinate's terms of a built-in penalty, apart from its group's. All features have the same L2.</summary>
+/// <summary>
+/// Each coordinate's terms of a built-in penalty, apart from its group's. All features have the same L2.
+/// </summary>
 /// <param name="terms">The intercept's, and then the features'.</param>
 /// <param name="features">How many coordinates come before the intercept.</param>
 /// <param name="step">1, or 0 if all features have the same.</param>

@@ -9,7 +9,9 @@ namespace BfgsAdmm.Objectives;
 /// </summary>
 internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layout, double weight)
 {
-    /// <summary>Up to this many free coordinates are solved for apart, so that a duality gap can serve for the rest.</summary>
+    /// <summary>
+    /// Up to this many free coordinates are solved for apart, so that a duality gap can serve for the rest.
+    /// </summary>
     public const int MostFree = 256;
 
     private static readonly Penalty NoPenalty = new();
@@ -49,7 +51,8 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
 
     public GroupTerm Group(int group)
     {
-        var members = new ReadOnlySpan<int>(groupTable.Pointer + groupTable.Pointer[group], groupTable.Pointer[group + 1] - groupTable.Pointer[group]);
+        var members = new ReadOnlySpan<int>(
+            groupTable.Pointer + groupTable.Pointer[group], groupTable.Pointer[group + 1] - groupTable.Pointer[group]);
         return new GroupTerm(members, groupWeights.Pointer[group]);
     }
 
@@ -60,7 +63,9 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     /// <summary>The weight of a feature's group under a built-in penalty, or 0.</summary>
     public double GroupWeightAround(int feature) => weight * ((Penalty)Regularizer).WeightOf(GroupAround(feature));
 
-    /// <summary>Whether a built-in penalty keeps a feature, which has the given position here, from growing at no cost.</summary>
+    /// <summary>
+    /// Whether a built-in penalty keeps a feature, which has the given position here, from growing at no cost.
+    /// </summary>
     public bool Confines(int position, int feature) => Terms[position].Confines || !GroupAround(feature).IsEmpty;
 
     /// <summary>Another on all coordinates, which can be restricted.</summary>
@@ -92,9 +97,12 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
         Tabulate(coordinates);
     }
 
-    /// <summary>Learns what it can about a user's prox, given each coordinate's typical curvature and the objective's size.</summary>
+    /// <summary>
+    /// Learns what it can about a user's prox, given each coordinate's typical curvature and the objective's size.
+    /// </summary>
     public void Examine(ReadOnlySpan<double> scales, double magnitude) =>
-        proxIsCoordinatewise = !IsBuiltIn && SeparabilityProbe.Passes(Regularizer, weight, scales[..Features], magnitude);
+        proxIsCoordinatewise =
+            !IsBuiltIn && SeparabilityProbe.Passes(Regularizer, weight, scales[..Features], magnitude);
 
     [MethodImpl(Simd.Kernel)]
     public double Value(ReadOnlySpan<double> x)
@@ -177,9 +185,13 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     /// <summary>Raises curvatures to a shape that <see cref="ProxStep"/> can take.</summary>
     public void Conform(Span<double> curvatures) => UserProx.Conform(curvatures[..(IsBuiltIn ? 0 : Features)]);
 
-    /// <summary>Minimises g(u) + slopeᵀ(u − x) + (factor/2)·Σ curvatureⱼ(uⱼ − xⱼ)², for conforming curvatures.</summary>
+    /// <summary>
+    /// Minimises g(u) + slopeᵀ(u − x) + (factor/2)·Σ curvatureⱼ(uⱼ − xⱼ)², for conforming curvatures.
+    /// </summary>
     [MethodImpl(Simd.Kernel)]
-    public void ProxStep(ReadOnlySpan<double> x, ReadOnlySpan<double> slope, ReadOnlySpan<double> curvatures, double factor, Span<double> u)
+    public void ProxStep(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> slope, ReadOnlySpan<double> curvatures, double factor,
+        Span<double> u)
     {
         if (!IsBuiltIn)
         {
@@ -228,7 +240,9 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
         }
     }
 
-    /// <summary>For a built-in penalty, writes its curvature at x, across a group's direction; or ∞ at a kink.</summary>
+    /// <summary>
+    /// For a built-in penalty, writes its curvature at x, across a group's direction; or ∞ at a kink.
+    /// </summary>
     [MethodImpl(Simd.Kernel)]
     public void WriteStiffness(ReadOnlySpan<double> x, Span<double> stiffness)
     {

@@ -31,7 +31,9 @@ internal sealed class RoundedPenalty(Arena arena, Regularization penalty)
         return count;
     }
 
-    /// <summary>Sets what rounding may cost each corner, and the share of the typical curvature's give that a wall has.</summary>
+    /// <summary>
+    /// Sets what rounding may cost each corner, and the share of the typical curvature's give that a wall has.
+    /// </summary>
     public void Round(double newBarrier, double newSoftness) => (barrier, softness) = (newBarrier, newSoftness);
 
     /// <summary>Takes each coordinate's typical curvature, and the forces at a point as their own estimates.</summary>
@@ -104,7 +106,8 @@ internal sealed class RoundedPenalty(Arena arena, Regularization penalty)
             (double outward, double forced) = (term.Dot(x, direction), term.Dot(forces, direction));
             foreach (int j in term.Members)
             {
-                product[j] += factor * ((forces[j] * x[j] * direction[j]) - (((forces[j] * outward) + (x[j] * forced)) / 2));
+                product[j] +=
+                    factor * ((forces[j] * x[j] * direction[j]) - (((forces[j] * outward) + (x[j] * forced)) / 2));
             }
         }
     }
@@ -135,7 +138,8 @@ internal sealed class RoundedPenalty(Arena arena, Regularization penalty)
             GroupTerm term = penalty.Group(group);
             double norm = term.Norm(x), reach = Reach(term, norm), outward = term.Dot(x, step);
             slope += term.Weight * outward / reach;
-            curvature += term.Weight / reach * (term.Dot(step, step) - (norm > 0 ? outward * outward / (norm * reach) : 0));
+            curvature +=
+                term.Weight / reach * (term.Dot(step, step) - (norm > 0 ? outward * outward / (norm * reach) : 0));
         }
 
         return (slope, curvature);
@@ -185,7 +189,8 @@ internal sealed class RoundedPenalty(Arena arena, Regularization penalty)
         return has;
     }
 
-    private RoundedCorner Wall(int j) => RoundedCorner.OfExcess(softness / (scales.Span[j] + penalty.Terms[j].L2), barrier);
+    private RoundedCorner Wall(int j) =>
+        RoundedCorner.OfExcess(softness / (scales.Span[j] + penalty.Terms[j].L2), barrier);
 
     // A group's force is x over this.
     private double Reach(GroupTerm term, double norm) => norm + (barrier / term.Weight);

@@ -12,7 +12,9 @@ internal static class SeparabilityProbe
     private const double HarmlessSpread = 100;
     private const int Trials = 48;
 
-    /// <summary>Whether the scales call for it, and mixing two inputs by coordinate always mixed their outputs the same way.</summary>
+    /// <summary>
+    /// Whether the scales call for it, and mixing two inputs by coordinate always mixed their outputs the same way.
+    /// </summary>
     public static bool Passes(IRegularizer regularizer, double weight, ReadOnlySpan<double> scales, double magnitude)
     {
         int n = scales.Length;
@@ -23,7 +25,8 @@ internal static class SeparabilityProbe
 
         var random = new SplitMix(1);
         using var scratch = new Scratch(4L * n);
-        Span<double> a = scratch.Span[..n], b = scratch.Span.Slice(n, n), mixed = scratch.Span.Slice(2 * n, n), takesA = scratch.Span[(3 * n)..];
+        Span<double> a = scratch.Span[..n], b = scratch.Span.Slice(n, n), mixed = scratch.Span.Slice(2 * n, n),
+            takesA = scratch.Span[(3 * n)..];
         for (int trial = 0; trial < Trials; trial++)
         {
             // Sizes from far below to far above a plausible solution: each coordinate's own, or one for all.
@@ -31,7 +34,8 @@ internal static class SeparabilityProbe
             for (int j = 0; j < n; j++)
             {
                 double size = reach * Math.Sqrt(magnitude / (trial < Trials / 2 ? scales[j] : common));
-                (a[j], b[j], takesA[j]) = (size * (random.NextDouble() - 0.5), size * (random.NextDouble() - 0.5), random.NextBelow(2));
+                (a[j], b[j], takesA[j]) =
+                    (size * (random.NextDouble() - 0.5), size * (random.NextDouble() - 0.5), random.NextBelow(2));
                 mixed[j] = takesA[j] > 0 ? a[j] : b[j];
             }
 

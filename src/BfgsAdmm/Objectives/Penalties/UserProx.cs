@@ -3,7 +3,9 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Objectives;
 
-/// <summary>Steps in a diagonal metric with a user's prox, which takes one step size a call. Vectors hold the features.</summary>
+/// <summary>
+/// Steps in a diagonal metric with a user's prox, which takes one step size a call. Vectors hold the features.
+/// </summary>
 internal readonly struct UserProx(IRegularizer regularizer, double weight, bool isCoordinatewise)
 {
     /// <summary>Raises curvatures to one level, or to a few if the prox treats each coordinate on its own.</summary>
@@ -22,12 +24,15 @@ internal readonly struct UserProx(IRegularizer regularizer, double weight, bool 
         }
     }
 
-    /// <summary>One call for each distinct curvature, of which only the coordinates with that curvature are kept.</summary>
+    /// <summary>
+    /// One call for each distinct curvature, of which only the coordinates with that curvature are kept.
+    /// </summary>
     public void Apply(Span<double> u, ReadOnlySpan<double> curvatures, double factor)
     {
         using var scratch = new Scratch(u.Length);
         Span<double> trial = scratch.Span;
-        for (double level = u.IsEmpty ? double.NaN : TensorPrimitives.Min(curvatures), next; double.IsFinite(level); level = next)
+        for (double level = u.IsEmpty ? double.NaN : TensorPrimitives.Min(curvatures), next; double.IsFinite(level);
+            level = next)
         {
             u.CopyTo(trial);
             regularizer.Prox(trial, weight / (factor * level));

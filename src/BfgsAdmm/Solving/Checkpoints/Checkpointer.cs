@@ -21,7 +21,9 @@ internal sealed record Resumption(WorkCounts Counts, bool IsWarm)
     public double Disagreement { get; init; }
 }
 
-/// <summary>Saves and resumes one solver: a <see cref="CheckpointCore"/>, then a section of the method's revision.</summary>
+/// <summary>
+/// Saves and resumes one solver: a <see cref="CheckpointCore"/>, then a section of the method's revision.
+/// </summary>
 internal sealed class Checkpointer
 {
     private const string Revision = "revision";
@@ -55,10 +57,13 @@ internal sealed class Checkpointer
         Span<double> gradients = [counts.Gradients];
         Communicator.Max(gradients);
         counts = counts with { Gradients = (long)gradients[0] };
-        double value = Incumbent.Widening > 1 ? setup.Observe(setup.Objective.All, Incumbent.Anchor.X) : setup.Objective.Reported(Incumbent.Anchor.Value);
+        double value = Incumbent.Widening > 1
+            ? setup.Observe(setup.Objective.All, Incumbent.Anchor.X)
+            : setup.Objective.Reported(Incumbent.Anchor.Value);
         void Shared(StateArchive archive)
         {
-            new CheckpointCore(setup.ToUsers(Incumbent.Anchor.X), value, counts, ending, setup.Settings.Tolerance).Persist(archive);
+            new CheckpointCore(setup.ToUsers(Incumbent.Anchor.X), value, counts, ending, setup.Settings.Tolerance)
+                .Persist(archive);
             if (ending is null)
             {
                 supervisor.PersistShared(archive, counts.Rounds);
@@ -70,11 +75,17 @@ internal sealed class Checkpointer
             }
         }
 
-        Trait[] identity = [.. layoutTraits, .. problemTraits, .. SolveIdentity.Of(setup.Regularizer), new(Revision, supervisor.Revision)];
+        Trait[] identity =
+        [
+            .. layoutTraits, .. problemTraits, .. SolveIdentity.Of(setup.Regularizer),
+            new(Revision, supervisor.Revision),
+        ];
         store.Save(Communicator, identity, Shared, archive => PersistOwn(archive, supervisor));
     }
 
-    /// <summary>Refuses a checkpoint of another solve, whether it is to be resumed or not. Null if there is none to go on from.</summary>
+    /// <summary>
+    /// Refuses a checkpoint of another solve, whether it is to be resumed or not. Null if there is none to go on from.
+    /// </summary>
     /// <param name="supervisor">What is to go on.</param>
     /// <param name="isMeasured">Whether the problem has been measured at its start; if not, resuming does that.</param>
     public Resumption? Resume(ISupervisor supervisor, bool isMeasured)
@@ -86,7 +97,8 @@ internal sealed class Checkpointer
 
         if (stored.Version == 1)
         {
-            Require(stored.Identity, (formatOne ?? throw store.Refusal("it was replaced after the solver was created.")).Identity(layoutTraits, problemTraits));
+            Require(stored.Identity, (formatOne ?? throw store.Refusal("it was replaced after the solver was created."))
+                .Identity(layoutTraits, problemTraits));
             return stored.Resumes ? ResumeFormatOne(stored.Own!, supervisor) : null;
         }
 
@@ -107,7 +119,9 @@ internal sealed class Checkpointer
 
         var core = CheckpointCore.Read(stored.Shared!, setup.Units.Users.Dimension);
         RequireSameObjective(core);
-        return sameRanks && revision == supervisor.Revision ? ResumeExactly(core, stored, supervisor) : ResumeWarm(core, supervisor);
+        return sameRanks && revision == supervisor.Revision
+            ? ResumeExactly(core, stored, supervisor)
+            : ResumeWarm(core, supervisor);
     }
 
     private Resumption ResumeWarm(CheckpointCore core, ISupervisor supervisor)
@@ -119,7 +133,8 @@ internal sealed class Checkpointer
 
     private Resumption ResumeExactly(CheckpointCore core, StoredSolve stored, ISupervisor supervisor)
     {
-        var resumption = new Resumption(core.Counts, IsWarm: false) { AgentGradients = PersistOwn(stored.Own!, supervisor) };
+        var resumption =
+            new Resumption(core.Counts, IsWarm: false) { AgentGradients = PersistOwn(stored.Own!, supervisor) };
         if (core.Ending is null)
         {
             return resumption with { ReplayFrom = supervisor.PersistShared(stored.Shared!, core.Counts.Rounds) };
@@ -134,7 +149,8 @@ internal sealed class Checkpointer
             return resumption;
         }
 
-        Incumbent.Verdict = setup.Certificate.Assess(Incumbent.Anchor, Scrutiny.Closing) with { Gap = gap, Yardstick = yardstick };
+        Incumbent.Verdict =
+            setup.Certificate.Assess(Incumbent.Anchor, Scrutiny.Closing) with { Gap = gap, Yardstick = yardstick };
         return resumption with { Ending = core.Ending, Disagreement = disagreement };
     }
 
@@ -150,20 +166,28 @@ internal sealed class Checkpointer
         setup.MoveTo(stored);
         Incumbent.Verdict = setup.Certificate.Glance(Incumbent.Anchor);
         supervisor.PersistOwn(archive);
-        return new Resumption(core.Counts, IsWarm: false) { AgentGradients = gradients, ReplayFrom = core.Ending is null ? core.Counts.Rounds : null };
+        return new Resumption(core.Counts, IsWarm: false)
+        {
+            AgentGradients = gradients,
+            ReplayFrom = core.Ending is null ? core.Counts.Rounds : null,
+        };
     }
 
     private (double Gap, double Yardstick, double Disagreement) PersistEnd(StateArchive archive, double disagreement)
     {
         finalPoint.Persist(archive);
-        return (archive.Value("gap", Incumbent.Verdict.Gap), archive.Value("yardstick", Incumbent.Verdict.Yardstick), archive.Value("disagreement", disagreement));
+        return (archive.Value("gap", Incumbent.Verdict.Gap), archive.Value("yardstick", Incumbent.Verdict.Yardstick),
+            archive.Value("disagreement", disagreement));
     }
 
     private long[] PersistOwn(StateArchive archive, ISupervisor supervisor)
     {
-        long[] gradients = archive.Array("gradient evaluations", Array.ConvertAll(setup.Objective.All.Losses, loss => loss.GradientEvaluations));
+        long[] gradients = archive.Array(
+            "gradient evaluations", Array.ConvertAll(setup.Objective.All.Losses, loss => loss.GradientEvaluations));
         supervisor.PersistOwn(archive);
-        return gradients.Length == setup.Network.Count ? gradients : throw store.Refusal("it belongs to other settings: its agents were shared out otherwise.");
+        return gradients.Length == setup.Network.Count
+            ? gradients
+            : throw store.Refusal("it belongs to other settings: its agents were shared out otherwise.");
     }
 
     // A user's loss or regulariser cannot be hashed, so it is known by its value.
@@ -171,9 +195,11 @@ internal sealed class Checkpointer
     {
         double size = Math.Abs(core.Objective) + setup.Objective.ReportedGap(setup.Certificate.Scale.Magnitude);
         if ((setup.Objective.Labels is null || !setup.Objective.All.Penalty.IsBuiltIn)
-            && !(Math.Abs(setup.Observe(setup.Objective.All, setup.Units.FromUsers(core.Point)) - core.Objective) <= ForeignValue * size))
+            && !(Math.Abs(setup.Observe(setup.Objective.All, setup.Units.FromUsers(core.Point)) - core.Objective)
+                <= ForeignValue * size))
         {
-            throw store.Refusal("it belongs to another objective: the loss or the regulariser has another value at its point.");
+            throw store.Refusal(
+                "it belongs to another objective: the loss or the regulariser has another value at its point.");
         }
     }
 
@@ -183,10 +209,13 @@ internal sealed class Checkpointer
         var wanted = identity.ToDictionary(trait => trait.Name, trait => trait.Value);
         foreach (string name in identity.Select(trait => trait.Name).Union(stored.Keys))
         {
-            (string then, string now) = (stored.GetValueOrDefault(name, "default"), wanted.GetValueOrDefault(name, "default"));
+            (string then, string now) =
+                (stored.GetValueOrDefault(name, "default"), wanted.GetValueOrDefault(name, "default"));
             if (then != now)
             {
-                throw store.Refusal(name is "data" or "features" ? "it belongs to other data." : $"it belongs to other settings: {name} was {then}, and is now {now}.");
+                throw store.Refusal(name is "data" or "features"
+                    ? "it belongs to other data."
+                    : $"it belongs to other settings: {name} was {then}, and is now {now}.");
             }
         }
     }

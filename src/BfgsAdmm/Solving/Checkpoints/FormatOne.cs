@@ -4,8 +4,8 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Solving;
 
 /// <summary>
-/// Reads checkpoint format 1. It holds its point in the coordinates that its release solved in, and a hash of the rows as
-/// they lay in each process's memory, after standardising. Both rules are kept here, and must not change.
+/// Reads checkpoint format 1. It holds its point in the coordinates that its release solved in, and a hash of the rows
+/// as they lay in each process's memory, after standardising. Both rules are kept here, and must not change.
 /// </summary>
 internal sealed class FormatOne
 {
@@ -24,22 +24,27 @@ internal sealed class FormatOne
         foreach (Rows rows in posed.Shards)
         {
             hash = Hashes.Mix(Hashes.Mix(Hashes.Mix(hash, rows.Labels.Span), rows.Weights.Span), rows.Values.Span);
-            hash = Hashes.Mix(Hashes.Mix(Hashes.Mix(hash, rows.RowStarts.Span), rows.Columns.Span), [rows.IsColumnMajor ? 1 : 0]);
+            hash = Hashes.Mix(
+                Hashes.Mix(Hashes.Mix(hash, rows.RowStarts.Span), rows.Columns.Span), [rows.IsColumnMajor ? 1 : 0]);
         }
 
         // 52 bits pass through a sum of doubles unharmed.
         (this.setup, dataHash) = (setup, Hashes.Text(Hashes.Mix(0, communicator.Gather(hash >> 12))));
     }
 
-    /// <summary>Whether the method's stored state means what it meant then. That of <see cref="Method.Auto"/> never does.</summary>
+    /// <summary>
+    /// Whether the method's stored state means what it meant then. That of <see cref="Method.Auto"/> never does.
+    /// </summary>
     public bool HasSameCoordinates => setup.Settings.Method != Method.Auto
-        && units.Centring.Label == setup.Units.Centring.Label && units.Centring.Columns.SequenceEqual(setup.Units.Centring.Columns);
+        && units.Centring.Label == setup.Units.Centring.Label
+        && units.Centring.Columns.SequenceEqual(setup.Units.Centring.Columns);
 
     /// <summary>The traits that format 1 would give the present solve.</summary>
     public Trait[] Identity(Trait[] layout, Trait[] problem) =>
     [
         .. layout,
-        .. problem.Where(trait => trait.Name != "standardize").Select(trait => trait.Name == "data" ? trait with { Value = dataHash } : trait),
+        .. problem.Where(trait => trait.Name != "standardize")
+            .Select(trait => trait.Name == "data" ? trait with { Value = dataHash } : trait),
         .. SolveIdentity.Of(units.ToSolvers(setup.Regularizer)),
     ];
 
@@ -50,7 +55,8 @@ internal sealed class FormatOne
         double[] stored = archive.Array<double>("point", []), point = new double[units.Users.Dimension];
         units.ToUsers(stored, setup.Regularizer, point);
         long hessians = archive.Value("hessian evaluations", 0L);
-        long[] gradients = Array.ConvertAll(new long[setup.Network.Hosted], _ => archive.Value("gradient evaluations", 0L));
+        long[] gradients =
+            Array.ConvertAll(new long[setup.Network.Hosted], _ => archive.Value("gradient evaluations", 0L));
         int round = archive.Value("round", 0);
         var traffic = new Traffic(archive.Value("reductions", 0L), archive.Value("bytes", 0L));
         SolveStatus? ending = archive.Value("ending", -1) is int status and >= 0 ? (SolveStatus)status : null;
@@ -61,6 +67,7 @@ internal sealed class FormatOne
         traffic =
             traffic with { Hops = (round - safeSteps + (traffic.Reductions * setup.Network.Graph?.Centre.Sweep)) ?? 0 };
         var counts = new WorkCounts(round, safeSteps, gradients.Max(), hessians, traffic);
-        return (new CheckpointCore(point, setup.Objective.ReportedGap(value), counts, ending, tolerance), stored, gradients);
+        return (new CheckpointCore(point, setup.Objective.ReportedGap(value), counts, ending, tolerance), stored,
+            gradients);
     }
 }

@@ -30,8 +30,8 @@ internal static class Hashes
     }
 
     /// <summary>
-    /// A sum over all processes' rows, of a hash of each row's label, weight, offset and non-zeros. It depends neither on where a row
-    /// is held nor on how it is stored.
+    /// A sum over all processes' rows, of a hash of each row's label, weight, offset and non-zeros. It depends neither
+    /// on where a row is held nor on how it is stored.
     /// </summary>
     public static ulong OfRows(IReadOnlyList<Rows> shards, Communicator communicator)
     {
@@ -42,11 +42,16 @@ internal static class Hashes
             ReadOnlySpan<double> values = rows.Values.Span;
             for (int row = 0; row < rows.Count; row++)
             {
-                ulong hash = Mix(0, [rows.Labels.Span[row], rows.WeightOf(row), rows.Offsets.IsEmpty ? 0 : rows.Offsets.Span[row]]);
-                for (int at = rows.IsSparse ? starts[row] : 0, end = rows.IsSparse ? starts[row + 1] : rows.Features; at < end; at++)
+                ulong hash = Mix(
+                    0, [rows.Labels.Span[row], rows.WeightOf(row), rows.Offsets.IsEmpty ? 0 : rows.Offsets.Span[row]]);
+                for (int at = rows.IsSparse ? starts[row] : 0, end = rows.IsSparse ? starts[row + 1] : rows.Features;
+                    at < end; at++)
                 {
                     (int column, double value) = rows.IsSparse ? (columns[at], values[at]) : (at, rows.At(row, at));
-                    hash += value == 0 ? 0 : new SplitMix(new SplitMix((ulong)column).Next() ^ BitConverter.DoubleToUInt64Bits(value)).Next();
+                    hash += value == 0
+                        ? 0
+                        : new SplitMix(new SplitMix((ulong)column).Next() ^ BitConverter.DoubleToUInt64Bits(value))
+                            .Next();
                 }
 
                 sum += new SplitMix(hash).Next();
