@@ -97,7 +97,7 @@ public sealed class PredictTests : IDisposable
     [InlineData("[2, -0.5]", "[2]", "1 coefficients but 2 feature names")]
     [InlineData("[2, -0.5]", "[2, 1e999]", "\"coefficients\" must hold finite numbers")]
     [InlineData("\"logistic\"", "\"probit\"", "\"loss\" must hold a known loss")]
-    [InlineData("-0.5] }", "-0.", "line 2: this is not valid JSON")]
+    [InlineData("-0.5] }", "-0.", "line 4: this is not valid JSON")]
     [InlineData("bfgs-admm-model", "other", "no model")]
     public void ADamagedModelIsRefusedByName(string part, string replacement, string cause) =>
         Tool.Run(

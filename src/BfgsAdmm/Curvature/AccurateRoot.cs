@@ -227,6 +227,7 @@ internal sealed unsafe class AccurateRoot(Arena arena)
         for (int s = 0; s < count; s++, direction += n)
         {
             Remainder(rank + s, new Span<double>(direction, n));
+            exact.Spend((double)rank * rank / 4);
             lengths[s] = Math.Sqrt(Vectors.Dot(direction, direction, n));
             TensorPrimitives.Multiply(new Span<double>(direction, n), units, new Span<double>(direction, n));
         }
@@ -242,6 +243,7 @@ internal sealed unsafe class AccurateRoot(Arena arena)
             }
 
             Cholesky.SolveTransposed(Upper, rank, correction);
+            exact.Spend((((double)rank * rank) + (2.0 * s * n)) / 4);
             for (int row = 0; row < rank; row++)
             {
                 Upper[row, rank + s] += correction[row];

@@ -229,7 +229,7 @@ public sealed class Solver : IDisposable
             GapBound = verdict.GapBound is double bound ? Setup.Objective.ReportedGap(bound) : null,
             UnboundedFeatures = UsersFeatures(Setup.Diagnosis.UnboundedFeatures(verdict)),
             UnresolvedFeatures =
-                UsersFeatures(status == SolveStatus.Converged ? [] : Setup.Diagnosis.UnresolvedFeatures(verdict)),
+                UsersFeatures(status == SolveStatus.Converged ? [] : Setup.Diagnosis.UnresolvedFeatures()),
             ConsensusResidual = most[1],
             Rounds = counts.Rounds,
             ResumedAtRound = Loop.Resumed?.Counts.Rounds,

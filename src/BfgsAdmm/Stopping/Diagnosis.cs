@@ -46,17 +46,22 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
     /// <summary>
     /// The features that come so near to being a sum of others that double precision cannot fit their difference.
     /// </summary>
-    public int[] UnresolvedFeatures(Verdict verdict)
+    public int[] UnresolvedFeatures()
     {
-        if (verdict.Minimum is not null
-            && Model.FirstMatrix.Sparse is { LeastRemainder: < TroublesomeRemainder } sparse)
+        // The last proof's model serves, as a closing proof may not afford one.
+        if (double.IsNaN(Model.Metric.BuiltAt))
+        {
+            return [];
+        }
+
+        if (Model.FirstMatrix.Sparse is { LeastRemainder: < TroublesomeRemainder } sparse)
         {
             Subspace space = Model.Space;
             return [.. sparse.WeakestUnit.ToArray().Where(i => i >= 0 && i < space.Penalty.Features)
                 .Select(i => space[i]).Order()];
         }
 
-        if (verdict.Minimum is null || !Model.Metric.IsRefined)
+        if (!Model.Metric.IsRefined)
         {
             return [];
         }

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
+using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Subproblems;
@@ -153,7 +154,16 @@ internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetr
     {
         public void Multiply(ReadOnlySpan<double> directions, Span<double> products)
         {
-            parts.Hessian.Multiply(site, directions, products);
+            // They share a sum for as long as no request to stop has to be heard.
+            (int size, double seconds) = (site.Space.Size, parts.Costs.Of(site.Space).Pass);
+            int batch = size * (int)Math.Clamp(WorkMeter.Attention / seconds, 1, directions.Length / size);
+            for (int first = 0; first < directions.Length; first += batch)
+            {
+                int length = Math.Min(batch, directions.Length - first);
+                parts.Hessian.Multiply(site, directions.Slice(first, length), products.Slice(first, length));
+                parts.Meter.Spend(length / size * seconds);
+            }
+
             TensorPrimitives.Multiply(products, share, products);
         }
 

@@ -78,7 +78,7 @@ internal static class FlagCases
         new(All, "--out @result"),
         new("fit", "--out-liblinear @result"),
         new("fit", "--trace @result"),
-        new("fit", "--verbose"),
+        new("fit", "--verbose", Shows: false),
         new(All, "--json"),
         new("fit", "--repeat 2", Shows: false),
         new("fit", "--mpi"),

@@ -57,7 +57,7 @@ public sealed class ResumeTests : IDisposable
     }
 
     [SkippableTheory]
-    [InlineData("--method auto --standardize", 2)]
+    [InlineData("--method auto --standardize", 3)]
     [InlineData("--method paper", 60)]
     [InlineData("--method pg-extra", 150)]
     public void AJobGoesOnWarmOnAnotherNumberOfRanks(string flags, int rounds)

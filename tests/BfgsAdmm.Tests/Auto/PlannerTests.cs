@@ -160,6 +160,6 @@ public sealed partial class PlannerTests
     [GeneratedRegex(@"new\(\s*Move\.(?<move>\w+),\s*""(?<reason>[^""]+)""")]
     private static partial Regex RuleInCode();
 
-    [GeneratedRegex(@"(?m)\| `(?<move>[A-Z]\w+)` \| (?<reason>[^|]+) \|$")]
+    [GeneratedRegex(@"(?m)^\| [^|]+ \| `(?<move>[A-Z]\w+)` \| (?<reason>[^|]+) \|$")]
     private static partial Regex RuleInTable();
 }
