@@ -86,6 +86,7 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
             Round = round,
             Hessian = hessian,
             Whole = (Costs.HessiansToFinish * hessian) + (SecondsPerEntry * root),
+            Last = hessian + (space.Penalty.ConfinesEveryFeature ? 0 : SecondsPerEntry * root),
             OwnMatrices = allowsOwn ? SecondsPerEntry * terms.Agents * OwnSquares * factor : double.PositiveInfinity,
 
             // Dense columns leave a sparse metric little to work with.

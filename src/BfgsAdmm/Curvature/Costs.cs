@@ -29,7 +29,10 @@ internal readonly record struct Costs
     /// </summary>
     public double Whole { get; init; }
 
-    /// <summary>What a start of ADMM adds to that: the inverse and the factor of each agent in a process.</summary>
+    /// <summary>The same near the end, where one serves, and a penalty on every feature spares the root.</summary>
+    public double Last { get; init; }
+
+    /// <summary>What a start of ADMM adds to a Hessian: the inverse and the factor of each agent in a process.</summary>
     public double OwnMatrices { get; init; }
 
     /// <summary>A run of interior rounds.</summary>

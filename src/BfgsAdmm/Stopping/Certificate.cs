@@ -170,7 +170,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
         }
 
         bool isEarly = outside > 0 || (!hasHessian && inquiry.Scrutiny == Scrutiny.Routine);
-        if ((isEarly && !evidence.IsVouched) || !TryBuildModel(point, verdict, hasHessian, costs, inquiry))
+        if ((isEarly && !evidence.IsVouched) || !TryBuildModel(point, evidence, hasHessian, costs, inquiry))
         {
             return (Proofs.Unproved(evidence), null);
         }
@@ -202,14 +202,14 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     }
 
     // A whole Hessian is the surest proof, so it is taken unless it costs more than a long search by products.
-    private bool TryBuildModel(EvaluatedPoint point, Verdict verdict, bool hasHessian, Costs costs, Inquiry inquiry)
+    private bool TryBuildModel(EvaluatedPoint point, Evidence evidence, bool hasHessian, Costs costs, Inquiry inquiry)
     {
         // Without a penalty, or across a corner, curvature can vanish while the objective hardly moves.
-        bool ages = parts.Shape == LossShape.Pieces
+        bool ages = parts.Shape == LossShape.Pieces || (inquiry.Scrutiny == Scrutiny.Repeated && !evidence.IsVouched)
             || (parts.Shape == LossShape.Exponential && !parts.Space.Penalty.ConfinesEveryFeature);
         bool affordsWhole = !(costs.Hessian > inquiry.Seconds);
         if (affordsWhole && inquiry.Offered?.Whole is WholeMetric whole
-            && (ages ? whole.IsAt(point) : IsRecent(whole, point, verdict)))
+            && (ages ? whole.IsAt(point) : IsRecent(whole, point, evidence.Verdict)))
         {
             model.CopyFrom(whole);
         }

@@ -13,6 +13,9 @@ internal enum Scrutiny
     /// <summary>The method has done what it can, and will go on from a better point if one is found.</summary>
     Thorough,
 
+    /// <summary>The same, after two proofs in a row have failed. Their Hessian may have aged.</summary>
+    Repeated,
+
     /// <summary>Nobody will use a better point, so the search for one ends once it has disproved convergence.</summary>
     Watching,
 

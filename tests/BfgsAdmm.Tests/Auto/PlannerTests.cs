@@ -68,6 +68,15 @@ public sealed partial class PlannerTests
     }
 
     [Fact]
+    public void NearTheEndOneHessianIsWeighedAgainstInteriorRounds()
+    {
+        Costs costs = Dear with { Hessian = 0.5, Whole = 1.5, Last = 0.5 };
+        Situation near = Spent(2) with { Verdict = Lasso.Verdict with { FirstOrder = new(1e-9, 0, 1) } };
+
+        Assert.Equal((Move.Interior, Move.WholeStep), (Next(Spent(2), costs), Next(near, costs)));
+    }
+
+    [Fact]
     public void RoundsThatFalterHandOverAtOnce()
     {
         Course course = Lasso.Course;

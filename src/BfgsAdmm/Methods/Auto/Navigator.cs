@@ -34,7 +34,7 @@ internal sealed class Navigator(
     private Move last;
     private int plannedAt;
     private double meteredSeconds;
-    private bool preparesAdmm;
+    private bool preparesAdmm, repeatsProof;
 
     public ref Course Course => ref course;
 
@@ -48,7 +48,9 @@ internal sealed class Navigator(
     public bool NeedsShares => preparesAdmm && Method is SafeStep;
 
     public Scrutiny Scrutiny =>
-        IsLimited && Method is LimitedRounds { IsSpent: false } ? Scrutiny.Routine : Scrutiny.Thorough;
+        IsLimited && Method is LimitedRounds { IsSpent: false } ? Scrutiny.Routine
+        : repeatsProof ? Scrutiny.Repeated
+        : Scrutiny.Thorough;
 
     private bool IsLimited => last is Move.Bfgs or Move.Subspace or Move.RowSpan;
 
@@ -93,6 +95,7 @@ internal sealed class Navigator(
             plan = Planner.Next(now, costs);
             onPlan?.Invoke(new PlanNote(round, Space.Size, plan));
             CarryOut(plan.Move, now, round);
+            repeatsProof = plan.Move == Move.BetterPoint && last == Move.BetterPoint;
             last = plan.Move == Move.GoOn ? last : plan.Move;
         }
         while (plan.Move is Move.Restart or Move.Widen or Move.Narrow);

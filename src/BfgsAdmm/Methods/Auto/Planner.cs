@@ -153,7 +153,8 @@ internal static class Planner
     private static bool InteriorBeatsWhole(in Situation now, in Costs costs)
     {
         double stages = IsFar(now) ? Math.Log2(now.Errors) : 1;
-        return InteriorCost(now, costs) < Math.Max(stages * costs.Whole, now.Course.WholeSeconds);
+        double whole = IsNearEnd(now.Verdict) && now.Shape != LossShape.Pieces ? costs.Last : stages * costs.Whole;
+        return InteriorCost(now, costs) < Math.Max(whole, now.Course.WholeSeconds);
     }
 
     // Each run that has not ended the solve doubles what is expected of the next.
