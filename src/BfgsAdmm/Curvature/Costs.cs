@@ -32,7 +32,7 @@ internal readonly record struct Costs
     /// <summary>The same near the end, where one serves, and a penalty on every feature spares the root.</summary>
     public double Last { get; init; }
 
-    /// <summary>What a start of ADMM adds to a Hessian: the inverse and the factor of each agent in a process.</summary>
+    /// <summary>What a start of ADMM adds to a Hessian: an inverse and a factor for each agent here.</summary>
     public double OwnMatrices { get; init; }
 
     /// <summary>A run of interior rounds.</summary>
