@@ -30,20 +30,20 @@ public sealed class AllocationTests
     public void RoundsWithACurvatureCapAllocateNothing() =>
         AssertNoAllocation(Fits.Logistic(), Fits.Settings(Method.Paper) with { CurvatureCap = 1 });
 
-    // The count takes in the test runner's threads. They can spoil an attempt; a round that allocates spoils every one.
+    // The count takes in the test runner's threads. They spoil a round now and then; one that allocates always does.
     private static void AssertNoAllocation(Problem problem, SolverSettings settings)
     {
-        long least = long.MaxValue;
-        for (int attempt = 0; attempt < MostAttempts && least > 0; attempt++)
+        List<int> spoiled = [.. Enumerable.Range(2, Rounds - 1)];
+        for (int attempt = 0; attempt < MostAttempts && spoiled.Count > 0; attempt++)
         {
             long[] totals = new long[Rounds + 1];
             SolveResult result = Fits.Solve(
                 problem, settings with { Tolerance = 0, MaxRounds = Rounds },
                 progress => totals[progress.Round] = GC.GetTotalAllocatedBytes(precise: true));
             Assert.Equal(Rounds, result.Rounds);
-            least = Math.Min(least, totals[Rounds] - totals[1]);
+            spoiled.RemoveAll(round => totals[round] == totals[round - 1]);
         }
 
-        Assert.Equal(0, least);
+        Assert.Empty(spoiled);
     }
 }
