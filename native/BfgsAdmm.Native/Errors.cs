@@ -43,7 +43,8 @@ internal static unsafe class Errors
             NativePool.FreeIdle();
         }
 
-        string message = exception is OutOfMemoryException ? NoMemory : exception.Message;
+        string message =
+            exception is OutOfMemoryException and not InsufficientMemoryException ? NoMemory : exception.Message;
         Utf8.FromUtf16(message, new Span<byte>(text, Capacity - 1), out _, out int written);
         text[written] = 0;
         return exception switch

@@ -18,6 +18,7 @@ module bfgs_admm
     integer(c_int), parameter :: BFGS_ADMM_LAYOUT_ROW_MAJOR = 0
     integer(c_int), parameter :: BFGS_ADMM_LAYOUT_COLUMN_MAJOR = 1
     integer(c_int), parameter :: BFGS_ADMM_LAYOUT_CSR = 2
+    integer(c_int), parameter :: BFGS_ADMM_LAYOUT_CSC = 3
     integer(c_int), parameter :: BFGS_ADMM_LOSS_OWN = 0
     integer(c_int), parameter :: BFGS_ADMM_LOSS_LOGISTIC = 1
     integer(c_int), parameter :: BFGS_ADMM_LOSS_SQUARED = 2
@@ -60,7 +61,8 @@ module bfgs_admm
         integer(c_int64_t) :: size, layout, count
         type(c_ptr) :: values, labels, weights, row_starts, columns
         integer(c_int64_t) :: index_base
-        type(c_ptr) :: offsets
+        type(c_ptr) :: offsets, values32, row_starts64
+        integer(c_int64_t) :: lend
     end type
 
     type, bind(c) :: bfgs_admm_problem

@@ -22,6 +22,41 @@ static void layouts(void)
     }
 }
 
+static void compact_and_lent_rows(void)
+{
+    static const int64_t starts[] = {1, 2, 3, 4, 5}, column_starts[] = {1, 3, 5};
+    static const int32_t columns[] = {1, 1, 2, 2}, rows[] = {1, 2, 3, 4};
+    float dense[] = {1, 0, 1, 0, 0, 1, 0, 1}, ones[] = {1, 1, 1, 1};
+    means(&f);
+    f.rows.values32 = dense;
+    REFUSED(run(&f), INPUT, "only one of rows.values and values32");
+    f.rows.values = NULL;
+    for (f.rows.lend = 0; f.rows.lend <= 1; f.rows.lend++) {
+        /* Only a solver that was lent the matrix sees it change. */
+        dense[0] = dense[2] = 1;
+        OK(create(&f));
+        dense[0] = dense[2] = 2;
+        EXPECT(solve(&f) == BFGS_ADMM_OK && is_at(&f, f.rows.lend ? 1 : 2, 6));
+        OK(bfgs_admm_destroy(f.solver));
+    }
+
+    f.rows.layout = BFGS_ADMM_LAYOUT_CSR;
+    f.rows.values32 = ones;
+    f.rows.row_starts64 = starts;
+    f.rows.columns = columns;
+    f.rows.index_base = 1;
+    for (f.rows.lend = 0; f.rows.lend <= 1; f.rows.lend++)
+        EXPECT(converges_to(&f, 2, 6));
+
+    f.rows.layout = BFGS_ADMM_LAYOUT_CSC;
+    f.rows.row_starts64 = column_starts;
+    f.rows.columns = rows;
+    f.rows.lend = 1;
+    REFUSED(run(&f), INPUT, "always copied");
+    f.rows.lend = 0;
+    EXPECT(converges_to(&f, 2, 6));
+}
+
 static void shards(void)
 {
     means(&f);
@@ -230,6 +265,7 @@ static void older_structs(void)
 int main(int argc, char **argv)
 {
     CASE(layouts);
+    CASE(compact_and_lent_rows);
     CASE(shards);
     CASE(warm_solves_on_copied_rows);
     CASE(losses);

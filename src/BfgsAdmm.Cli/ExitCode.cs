@@ -1,4 +1,5 @@
 using BfgsAdmm.Cli.Output;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Cli;
 
@@ -14,8 +15,10 @@ internal static class ExitCode
     {
         Messages.Error(exception switch
         {
-            BadInputException or IOException or UnauthorizedAccessException => exception.Message,
-            OutOfMemoryException => "out of memory. Use fewer agents in this process, or --curvature limited.",
+            BadInputException or IOException or UnauthorizedAccessException or InsufficientMemoryException =>
+                exception.Message,
+            OutOfMemoryException =>
+                $"out of memory. Lower --memory-budget, or use fewer agents in this process. {MemoryRoom.Advice}",
             _ => $"internal error: {exception.Message}",
         });
         ShowTraceOfFault(exception);

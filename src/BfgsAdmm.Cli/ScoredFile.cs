@@ -11,9 +11,14 @@ internal static class ScoredFile
 {
     private const int MostMatches = 8;
 
-    public static DataSet Read(string path, ReadOptions options, ModelColumns columns)
+    public static DataSet Read(string path, ReadOptions options, ModelColumns columns, bool showsProgress = true)
     {
-        DataSet data = DataFile.Read(path, options with { Model = columns });
+        DataSet data;
+        using (var progress = new ProgressLine(showsProgress))
+        {
+            data = DataFile.Read(path, options with { Model = columns, OnProgress = progress.Show });
+        }
+
         foreach (string note in data.Notes)
         {
             Messages.Note(note);

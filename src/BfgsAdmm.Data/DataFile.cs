@@ -1,4 +1,5 @@
 using BfgsAdmm.Data.Reading;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data;
 
@@ -20,11 +21,16 @@ public static class DataFile
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(name);
         options ??= new ReadOptions();
-        DataSet data = ReadShard(stream, name, options);
-        return options.Model is not ModelColumns model
-            ? ShardAgreement.Reach([data], options, Communicator.Alone).Shards[0]
-            : data.Format == DataFormat.Table ? ScoredTable.Encode(data, model, options)
-            : data;
+        if (options.Model is not ModelColumns model)
+        {
+            return ShardAgreement.Reach([ReadShard(stream, name, options)], options, Communicator.Alone).Shards[0];
+        }
+
+        var table = new ScoredTable(model, options);
+        void Take(DataSet batch) => options.OnBatch!(batch.Format == DataFormat.Table ? table.Encode(batch) : batch);
+        DataSet data = ReadShard(stream, name, options with { OnBatch = options.OnBatch is null ? null : Take });
+        (data.Format == DataFormat.Table ? table.Finish(data) : data).Store.ReportSize();
+        return data;
     }
 
     /// <summary>
@@ -61,6 +67,7 @@ public static class DataFile
         var source = new Source(name, options.Model?.Notation.Encoding);
         try
         {
+            source.Watch = new ReadWatch(source, options, stream);
             DataSet data = ReadContent(stream, source, options);
             data.Notation = data.Notation with
             {
@@ -82,7 +89,11 @@ public static class DataFile
         }
         catch (OutOfMemoryException e)
         {
-            throw source.Error("the data does not fit in the memory of one process. Split it over MPI ranks.", e);
+            throw source.Error($"the rows do not fit in this process's memory. {MemoryRoom.Advice}", e);
+        }
+        finally
+        {
+            source.Watch = null;
         }
     }
 

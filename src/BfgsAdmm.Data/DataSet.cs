@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using BfgsAdmm.Data.Reading;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data;
 
@@ -99,12 +99,8 @@ public sealed class DataSet
     /// <summary>Of all shards, once they agree.</summary>
     internal LabelCensus Census { get => field ?? labels.Census; private set; }
 
-    internal ReadOnlyMemory<double> Values { get; set; }
-
-    /// <summary>Empty for a table without categories.</summary>
-    internal ReadOnlyMemory<int> RowStarts { get; set; }
-
-    internal ReadOnlyMemory<int> Columns { get; set; }
+    /// <summary>Until a table is encoded, its cells.</summary>
+    internal RowStore Store { get => field ?? new DenseStore(Features); set; }
 
     /// <summary>For each of <see cref="ColumnRole.All"/>, its column's values, or none.</summary>
     internal ReadOnlyMemory<double>[] RoleValues { private get; init; } =
@@ -151,7 +147,7 @@ public sealed class DataSet
     internal long LineOf(int row) => labels.LineOf(row);
 
     /// <summary>
-    /// The same rows, with the features and index base that all shards agreed on. A table's cells are used up.
+    /// The same rows, with the features and index base that all shards agreed on. This one is used up.
     /// </summary>
     internal DataSet ConformTo(ShardSummary merged)
     {
@@ -170,14 +166,14 @@ public sealed class DataSet
             new ColumnEncoder(merged.Inputs, InputTallies, merged.Missing).Encode(conformed);
         }
 
-        if (merged.IndexBase != IndexBase && !Columns.IsEmpty)
+        if (Format == DataFormat.Libsvm)
         {
-            // A copy, because views that were already handed out share the old indices.
-            int[] shifted = GC.AllocateUninitializedArray<int>(Columns.Length);
-            TensorPrimitives.Add(Columns.Span, IndexBase - merged.IndexBase, shifted);
-            conformed.Columns = shifted;
+            ((SparseStore)Store).IndexBase = merged.IndexBase;
         }
 
+        conformed.Store = (conformed.Store is SparseStore sparse
+            ? StoreCopies.Settle(sparse, conformed.Features)
+            : conformed.Store).ReportSize();
         return conformed;
     }
 
@@ -212,8 +208,6 @@ public sealed class DataSet
         return sums.Length > 0 ? sums : given;
     }
 
-    private Rows View(ReadOnlyMemory<double> rowLabels) => (Format == DataFormat.Table && RowStarts.IsEmpty
-        ? Rows.Dense(Values, Features, rowLabels, Weights)
-        : Rows.Sparse(RowStarts.IsEmpty ? new int[1] : RowStarts, Columns, Values, Features, rowLabels, Weights))
-        .WithOffsets(Offsets());
+    private Rows View(ReadOnlyMemory<double> rowLabels) =>
+        new Rows(() => Store, Features, rowLabels, Weights).WithOffsets(Offsets());
 }

@@ -40,7 +40,7 @@ internal static class JsonWriting
         json.WriteItems(items, writeItem);
     }
 
-    private static void WriteItems<T>(this Utf8JsonWriter json, IEnumerable<T>? items, Action<T> writeItem)
+    public static void WriteItems<T>(this Utf8JsonWriter json, IEnumerable<T>? items, Action<T> writeItem)
     {
         if (items is null)
         {

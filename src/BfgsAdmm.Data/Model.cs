@@ -114,8 +114,7 @@ public sealed class Model
     }
 
     /// <summary>For rows whose labels are coded as in the fit.</summary>
-    internal Metrics Evaluate(Rows rows, double[]? scores = null) =>
-        new(Linear, Labels.Meaning, rows, scores ?? Scores(rows));
+    internal Metrics Evaluate(Rows rows) => new MetricSums(Linear, Labels.Meaning).Add(rows, Scores(rows)).ToMetrics();
 
     /// <inheritdoc cref="LinearModel.Scores"/>
     internal double[] Scores(Rows rows)

@@ -130,6 +130,14 @@ public sealed record ReadOptions
     /// <summary>The loss that the labels are for, if known, so that advice about them suits it.</summary>
     internal Loss? Loss { get; init; }
 
+    /// <summary>
+    /// For a model's input: takes the rows a batch at a time, each valid only during the call. The read then returns
+    /// the last batch, which may be empty, with the notes on the whole file.
+    /// </summary>
+    internal Action<DataSet>? OnBatch { get; init; }
+
+    internal Action<ReadProgress>? OnProgress { get; init; }
+
     internal MissingValues MissingRule => Missing ?? Model?.Missing ?? MissingValues.Error;
 
     internal bool NamesColumns => LabelColumn is not null || IgnoreColumns.Count + CategoricalColumns.Count > 0

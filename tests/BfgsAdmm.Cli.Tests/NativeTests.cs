@@ -10,6 +10,7 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
 {
     [SkippableTheory]
     [InlineData("features", "layouts")]
+    [InlineData("features", "compact_and_lent_rows")]
     [InlineData("features", "shards")]
     [InlineData("features", "warm_solves_on_copied_rows")]
     [InlineData("features", "losses")]

@@ -35,6 +35,35 @@ public sealed class PredictTests : IDisposable
             StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("new.csv", "a,b,sick\n", "{1},{2},{0}")]
+    [InlineData("new.svm", "", "{0} 1:{1} 2:{2}")]
+    public void ALongFileIsScoredInBatchesAsAWhole(string name, string header, string line)
+    {
+        const int Count = 200_000;
+        static double Score(int row) => (2 * (row % 3)) - (0.5 * (row % 7)) - 1;
+        static bool IsSick(int row) => row % 3 == 2 || row > Count / 2;
+        folder.Write("model.json", VersionOne.Replace("=yes, sir", "1", StringComparison.Ordinal)
+            .Replace("\"no\"", "\"0\"", StringComparison.Ordinal));
+        int[] rows = [.. Enumerable.Range(0, Count)];
+        string text = header + string.Concat(rows.Select(row =>
+            string.Format(CultureInfo.InvariantCulture, line + "\n", IsSick(row) ? 1 : 0, row % 3, row % 7)));
+
+        JsonElement json = Tool.Run("predict", Model, folder.Write(name, text), "--output", "values", "--json").Json;
+
+        Assert.True(json.Numbers("predictions").SequenceEqual(rows.Select(Score)));
+        Assert.Equal(Count, json.Number("rows"));
+        Assert.Equal(
+            rows.Average(row => Math.Log(1 + Math.Exp(IsSick(row) ? -Score(row) : Score(row)))),
+            json.GetProperty("metrics").Number("mean_loss"), 1e-10);
+
+        // A fault in a late batch names its line, and leaves the old file whole.
+        string old = folder.Write("out.txt", "old");
+        Tool.Run("predict", Model, folder.Write(name, text + "1,x 1:\n"), "--out", old)
+            .AssertRefused($"line {Count + (header == "" ? 1 : 2)}");
+        Assert.Equal("old", File.ReadAllText(old));
+    }
+
     [Fact]
     public void ColumnsAreMatchedByNameAndMetricsAreRight()
     {

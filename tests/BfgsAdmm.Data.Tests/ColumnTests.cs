@@ -81,7 +81,7 @@ public class ColumnTests
             new() { CategoricalColumns = ["m"], ReferenceLevels = references });
         Assert.Equal(names.Split(' '), data.FeatureNames);
         Assert.Equal(Numbers(matrix), data.Matrix());
-        Assert.Equal(data.Matrix().Count(value => value != 0), data.Values.Length);
+        Assert.Equal(data.Matrix().Count(value => value != 0), data.Store.Entries);
         Assert.Equal(data.FeatureNames!.Select(name => "kxm".IndexOf(name[0])), data.ColumnGroups.ToArray());
     }
 
@@ -175,7 +175,7 @@ public class ColumnTests
         long before = GC.GetAllocatedBytesForCurrentThread();
         DataSet data = Sample.Read(text);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200 * Rows);
-        Assert.Equal((Levels, Rows), (data.Features, data.Values.Length));
+        Assert.Equal((Levels, Rows), (data.Features, (int)data.Store.Entries));
     }
 
     private static IEnumerable<double> Numbers(string text) =>

@@ -73,10 +73,9 @@ public class LibsvmTests
             DataSet data = Sample.Read(text + "0 0:1", new() { Threads = threads });
             Assert.Equal((rows + 1, 8, 0, rows + 1L), (data.Count, data.Features, data.IndexBase, data.LineOf(rows)));
             Assert.True(data.Labels().SequenceEqual(Enumerable.Range(0, rows).Select(row => (double)row).Append(0)));
-            Assert.True(
-                data.Values.ToArray().SequenceEqual(Enumerable.Range(0, rows).Select(row => row + 0.5).Append(1)));
-            Assert.True(
-                data.Columns.ToArray().SequenceEqual(Enumerable.Range(0, rows).Select(row => 1 + (row % 7)).Append(0)));
+            (_, int[] columns, double[] values) = data.Arrays();
+            Assert.True(values.SequenceEqual(Enumerable.Range(0, rows).Select(row => row + 0.5).Append(1)));
+            Assert.True(columns.SequenceEqual(Enumerable.Range(0, rows).Select(row => 1 + (row % 7)).Append(0)));
             Assert.Contains($"line {rows + 1}:", Sample.Refusal(text + "0 1:x\n0 y", new() { Threads = threads }));
         }
     }

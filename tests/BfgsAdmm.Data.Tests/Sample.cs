@@ -17,20 +17,23 @@ internal static class Sample
 
     public static string Refusal(Func<object> action) => Assert.Throws<BadInputException>(action).Message;
 
+    public static PlainArrays Arrays(this DataSet data) => PlainArrays.Of(data.Store);
+
     /// <summary>The matrix row after row, with its zeros.</summary>
     public static double[] Matrix(this DataSet data)
     {
-        if (data.RowStarts.IsEmpty)
+        (int[] starts, int[] columns, double[] values) = data.Arrays();
+        if (starts is [])
         {
-            return data.Values.ToArray();
+            return values;
         }
 
         double[] matrix = new double[data.Count * data.Features];
         for (int row = 0; row < data.Count; row++)
         {
-            for (int at = data.RowStarts.Span[row]; at < data.RowStarts.Span[row + 1]; at++)
+            for (int at = starts[row]; at < starts[row + 1]; at++)
             {
-                matrix[(row * data.Features) + data.Columns.Span[at]] = data.Values.Span[at];
+                matrix[(row * data.Features) + columns[at]] = values[at];
             }
         }
 

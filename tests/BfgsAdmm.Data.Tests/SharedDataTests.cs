@@ -41,9 +41,8 @@ public class SharedDataTests
         string path = Checkout.Shared("data/paper/ijcnn1_5000.svm");
         string[][] pairs =
             [.. File.ReadAllText(path).Split().Select(token => token.Split(':')).Where(parts => parts.Length == 2)];
-        DataSet data = DataFile.Read(path);
-        Assert.Equal(
-            pairs.Select(pair => int.Parse(pair[0], CultureInfo.InvariantCulture) - 1), data.Columns.ToArray());
-        Assert.Equal(pairs.Select(pair => double.Parse(pair[1], CultureInfo.InvariantCulture)), data.Values.ToArray());
+        (_, int[] columns, double[] values) = DataFile.Read(path).Arrays();
+        Assert.Equal(pairs.Select(pair => int.Parse(pair[0], CultureInfo.InvariantCulture) - 1), columns);
+        Assert.Equal(pairs.Select(pair => double.Parse(pair[1], CultureInfo.InvariantCulture)), values);
     }
 }

@@ -44,5 +44,5 @@ internal sealed class Case(string name, LogisticData data, bool intercept, doubl
 
     private double FindOptimum() => data.Objective.OptimumAt(
         Fit.Of(Solve(new SolverSettings { Tolerance = TightTolerance })), intercept,
-        MostViolation * Math.Max(1, TensorPrimitives.Max(data.Rows.Values.Span)));
+        MostViolation * Math.Max(1, TensorPrimitives.Max(PlainArrays.Of(data.Rows.Store).Values)));
 }

@@ -90,7 +90,6 @@ internal static class Catalogue
         double[] labels = read.Labels.ToArray();
         double positive = labels.Max();
         labels = Array.ConvertAll(labels, label => label == positive ? 1.0 : -1.0);
-        return read.IsSparse ? Rows.Sparse(read.RowStarts, read.Columns, read.Values, read.Features, labels)
-            : Rows.Dense(read.Values, read.Features, labels);
+        return PlainArrays.Of(read.Store).ToRows(read.Features, labels);
     }
 }

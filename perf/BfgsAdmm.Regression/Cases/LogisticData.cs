@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Regression.Cases;
 
 /// <summary>Rows with labels ±1, and the penalty of their logistic regression.</summary>
@@ -17,25 +19,29 @@ internal sealed class LogisticData(Rows rows, double l1, double l2 = 0)
     public string[] Flags => ["--l1", $"{l1}", "--l2", $"{l2}", "--no-intercept"];
 
     /// <summary>The non-zeros of a row.</summary>
-    public IEnumerable<(int Column, double Value)> Entries(int row)
+    public unsafe IEnumerable<(int Column, double Value)> Entries(int row)
     {
-        (int start, int end) = rows.Extent(row);
-        return Enumerable.Range(start, end - start)
-            .Select(at => (Column: rows.IsSparse ? rows.Columns.Span[at] : at - start, Value: rows.Values.Span[at]))
-            .Where(entry => entry.Value != 0);
+        List<(int Column, double Value)> entries = [];
+        using var reader = new RowReader(rows.Store);
+        RowEntries stored = reader.Read(row);
+        for (int at = 0; at < stored.Length; at++)
+        {
+            entries.Add((stored.ColumnAt(at), stored.Values[at]));
+        }
+
+        return entries.Where(entry => entry.Value != 0);
     }
 
     /// <summary>Every row so many times, which leaves the objective as it was.</summary>
     public LogisticData Repeated(int times)
     {
-        T[] Copies<T>(ReadOnlyMemory<T> items) =>
-            [.. Enumerable.Repeat(items.ToArray(), times).SelectMany(copy => copy)];
-        int Start(int row) => (row / rows.Count * rows.Values.Length) + rows.RowStarts.Span[row % rows.Count];
-        Rows repeated = rows.IsSparse
-            ? Rows.Sparse(Enumerable.Range(0, (times * rows.Count) + 1).Select(Start).ToArray(), Copies(rows.Columns),
-                Copies(rows.Values), rows.Features, Copies(rows.Labels))
-            : Rows.Dense(Copies(rows.Values), rows.Features, Copies(rows.Labels));
-        return new LogisticData(repeated, l1, l2);
+        T[] Copies<T>(T[] items) => [.. Enumerable.Repeat(items, times).SelectMany(copy => copy)];
+        (int[] starts, int[] columns, double[] values) = PlainArrays.Of(rows.Store);
+        int Start(int row) => (row / rows.Count * values.Length) + starts[row % rows.Count];
+        var repeated = new PlainArrays(
+            starts is [] ? [] : [.. Enumerable.Range(0, (times * rows.Count) + 1).Select(Start)], Copies(columns),
+            Copies(values));
+        return new LogisticData(repeated.ToRows(rows.Features, Copies(rows.Labels.ToArray())), l1, l2);
     }
 }
 

@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Regression.Cases;
 
 /// <summary>
@@ -87,36 +89,28 @@ internal sealed class PlainObjective(Rows rows, Loss loss, Penalty penalty)
     }
 }
 
-/// <summary>Sparse rows, or dense ones in row order.</summary>
-internal static class PlainRows
+internal static unsafe class PlainRows
 {
     public static void AddTo(this Rows rows, double[] sums, int row, double factor)
     {
-        (int start, int end) = rows.Extent(row);
-        ReadOnlySpan<double> values = rows.Values.Span;
-        ReadOnlySpan<int> columns = rows.Columns.Span;
-        for (int at = start; at < end; at++)
+        using var reader = new RowReader(rows.Store);
+        RowEntries entries = reader.Read(row);
+        for (int at = 0; at < entries.Length; at++)
         {
-            sums[columns.IsEmpty ? at - start : columns[at]] += factor * values[at];
+            sums[entries.ColumnAt(at)] += factor * entries.Values[at];
         }
     }
 
     public static double Score(this Rows rows, Fit fit, int row)
     {
-        (int start, int end) = rows.Extent(row);
-        ReadOnlySpan<double> values = rows.Values.Span;
-        ReadOnlySpan<int> columns = rows.Columns.Span;
+        using var reader = new RowReader(rows.Store);
+        RowEntries entries = reader.Read(row);
         double sum = fit.Intercept;
-        for (int at = start; at < end; at++)
+        for (int at = 0; at < entries.Length; at++)
         {
-            sum += values[at] * fit.Coefficients[columns.IsEmpty ? at - start : columns[at]];
+            sum += entries.Values[at] * fit.Coefficients[entries.ColumnAt(at)];
         }
 
         return sum;
     }
-
-    /// <summary>Where a row's values start and end.</summary>
-    public static (int Start, int End) Extent(this Rows rows, int row) => rows.IsSparse
-        ? (rows.RowStarts.Span[row], rows.RowStarts.Span[row + 1])
-        : (row * rows.Features, (row + 1) * rows.Features);
 }

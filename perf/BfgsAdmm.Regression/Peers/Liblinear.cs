@@ -24,7 +24,7 @@ internal sealed unsafe class Liblinear : IDisposable
     {
         _ = Library.Value;
         Rows rows = data.Rows;
-        nodes = GC.AllocateUninitializedArray<Node>(rows.Values.Length + rows.Count, pinned: true);
+        nodes = GC.AllocateUninitializedArray<Node>(checked((int)rows.Store.Entries + rows.Count), pinned: true);
         problem = new NativeProblem(
             rows.Count, rows.Features, (double*)NativeMemory.Alloc((nuint)rows.Count, sizeof(double)),
             (Node**)NativeMemory.Alloc((nuint)rows.Count, (nuint)sizeof(Node*)));

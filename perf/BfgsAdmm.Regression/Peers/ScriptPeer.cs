@@ -19,10 +19,11 @@ internal sealed class ScriptPeer : IDisposable
     {
         this.needs = needs;
         Write<int>("shape", [rows.Count, rows.Features]);
-        Write("values", rows.Values.Span);
+        (int[] starts, int[] columns, double[] values) = PlainArrays.Of(rows.Store);
+        Write<double>("values", values);
         Write("labels", rows.Labels.Span);
-        Write("starts", rows.RowStarts.Span);
-        Write("columns", rows.Columns.Span);
+        Write<int>("starts", starts);
+        Write<int>("columns", columns);
         string path = Path.Combine(Locations.Root, "perf", "BfgsAdmm.Regression", "Peers", script);
         try
         {

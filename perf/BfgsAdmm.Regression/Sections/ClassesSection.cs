@@ -37,7 +37,7 @@ internal static class ClassesSection
         double[] groups = Array.ConvertAll(
             File.ReadAllLines(Locations.Shared("data/news_groups.txt")),
             line => double.Parse(line, CultureInfo.InvariantCulture) - 1);
-        return Rows.Sparse(words.RowStarts, words.Columns, words.Values, words.Features, groups);
+        return PlainArrays.Of(words.Store).ToRows(words.Features, groups);
     }
 
     private static void Compare(Plan plan, string name, Findings findings)

@@ -40,7 +40,7 @@ internal static class ParseSection
         };
         double[] best = Race.Best(5, 0.5, Ours(1), Ours(2), () => Race.Seconds(() => expected = SumPlainly(path)));
 
-        double sum = DataFile.Read(path, new ReadOptions { Threads = 2 }).Values.ToArray().Sum();
+        double sum = PlainArrays.Of(DataFile.Read(path, new ReadOptions { Threads = 2 }).Store).Values.Sum();
         if (!(Math.Abs(sum - expected) <= 1e-9 * Math.Abs(expected)))
         {
             throw new NotMeasuredException($"the values read add up to {sum}, not {expected}");

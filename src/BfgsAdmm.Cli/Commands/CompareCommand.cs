@@ -83,7 +83,8 @@ internal sealed class CompareCommand : Command, IHasExamples
             string title = $"{Path.GetFileName(paths[0])}, {track.Agents} agents, {data.Summary.Features} features";
             comparison =
                 Comparison.Run(
-                    title, track, mostTrials, settings.NeighboursOnly, name => progressLine.Show($"running {name}"));
+                    title, track, mostTrials, settings.NeighboursOnly,
+                    name => progressLine.ShowLive($"running {name}"));
         }
 
         AtomicFile.WriteText(prefix + ".csv", comparison.Csv());

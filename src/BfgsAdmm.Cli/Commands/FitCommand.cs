@@ -163,7 +163,7 @@ internal sealed class FitCommand : Command, IHasExamples
         ParseResult parsed, Fitter fitter, Problem problem)
     {
         CancellationToken cancellation = Interruption.Watch();
-        using var progressLine = new ProgressLine(isWanted: !parsed.GetValue(verbose));
+        using var progressLine = new ProgressLine(isWanted: !parsed.GetValue(verbose) && fitter.Communicator.Rank == 0);
         (FitResult? best, TimeSpan least, TraceRecorder? recorder) = (null, TimeSpan.MaxValue, null);
         for (int run = 0; run < (parsed.GetValue(repeat) ?? 1) && best?.Status != SolveStatus.Cancelled; run++)
         {
@@ -173,7 +173,7 @@ internal sealed class FitCommand : Command, IHasExamples
             void OnRound(FitProgress progress)
             {
                 recorder?.Record(progress.Solve, clock);
-                progressLine.Show(progress, fitter.Path?.Count ?? 0);
+                progressLine.Show(progress, fitter);
             }
 
             FitResult next = fitter.Fit(problem, OnRound, cancellation);

@@ -41,20 +41,6 @@ internal sealed class PredictCommand : Command, IHasExamples
         "bfgs-admm predict model.json new.csv --output probabilities --out probabilities.txt",
     ];
 
-    // Files to predict often carry placeholder labels, which are no reason to withhold the predictions.
-    private static (Rows Rows, bool Labelled) RowsOf(DataSet data, Model model)
-    {
-        try
-        {
-            return (model.Labels.Apply(data), data.HasLabels);
-        }
-        catch (BadInputException exception)
-        {
-            Messages.Warning($"{exception.Message} No metrics are given.");
-            return (data.ToUnlabelledRows(), false);
-        }
-    }
-
     private int Run(ParseResult parsed)
     {
         (string modelPath, string path, string? outputPath) =
@@ -62,39 +48,25 @@ internal sealed class PredictCommand : Command, IHasExamples
         OutputFiles.Check([outputPath], [modelPath, path]);
         var model = Model.Load(modelPath);
         PredictionKind wanted = Predictions.KindFor(model, parsed.GetValue(kind));
-        DataSet data = ScoredFile.Read(path, dataFile.Read(parsed), model.Columns);
-        (Rows rows, bool labelled) = RowsOf(data, model);
-        double[] scores = model.Scores(rows);
-        var predictions = new Predictions(model, wanted, data, scores);
-        Metrics? metrics = labelled ? model.Evaluate(rows, scores) : null;
+        using Stream standardOutput = Console.OpenStandardOutput();
+        using var scoring = new Scoring(model, wanted, parsed.GetValue(json) ? standardOutput : null);
         if (outputPath is not null)
         {
-            AtomicFile.Write(outputPath, predictions.WriteLines);
+            AtomicFile.Write(outputPath, lines => scoring.Run(path, dataFile.Read(parsed), lines));
+        }
+        else
+        {
+            scoring.Run(path, dataFile.Read(parsed), parsed.GetValue(json) ? null : standardOutput);
         }
 
+        Metrics? metrics = scoring.Finish();
         if (parsed.GetValue(json))
         {
-            JsonOutput.Print(writer =>
-            {
-                writer.WriteNumber("rows", rows.Count);
-                writer.WriteString("positive_label", model.Classes?.Positive);
-                writer.WriteArray("classes", model.ClassNames, writer.WriteStringValue);
-                MetricsOutput.Write(writer, "metrics", metrics);
-                writer.WriteMatrix(
-                    "confusion", metrics?.Confusion ?? default, metrics is null ? null : model.ClassNames?.Count);
-                predictions.WriteJson(writer, "predictions");
-            });
             return ExitCode.Success;
         }
 
-        if (outputPath is null)
-        {
-            using Stream standardOutput = Console.OpenStandardOutput();
-            predictions.WriteLines(standardOutput);
-        }
-
         TextWriter remarks = outputPath is null ? Console.Error : Console.Out;
-        remarks.WriteLine(MetricsOutput.Text(rows.Count, metrics));
+        remarks.WriteLine(MetricsOutput.Text(scoring.Rows, metrics));
         if (metrics is not null && model.Loss == Loss.Multinomial)
         {
             remarks.WriteLine(string.Join(remarks.NewLine, MetricsOutput.ConfusionTable(metrics, model.ClassNames!)));

@@ -32,7 +32,12 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
         options = options with { Loss = request.Loss };
         long start = Stopwatch.GetTimestamp();
         Communicator communicator = settings.Communicator ?? Communicator.Alone;
-        (DataSet[] read, OwnRows? own) = input.Read(options, settings);
+        (DataSet[] read, OwnRows? own) = ([], null);
+        using (var progress = new ProgressLine(isWanted: communicator.Rank == 0))
+        {
+            (read, own) = input.Read(options with { OnProgress = progress.Show }, settings);
+        }
+
         (ShardSummary summary, DataSet[] files) = ShardAgreement.Reach(read, options, communicator);
         foreach (string note in ShardAgreement.Notes(communicator, files))
         {

@@ -11,6 +11,8 @@ internal static class Messages
 
     public static void Note(string message) => Write("note", message);
 
+    public static void Progress(string message) => Write("progress", message);
+
     private static void Write(string kind, string message) =>
         Console.Error.WriteLine(
             $"bfgs-admm: {kind}: {string.Join("\n  ", message.Split('\n').Select(PlainText.Clean))}");

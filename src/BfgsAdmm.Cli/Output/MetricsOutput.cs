@@ -7,7 +7,7 @@ internal static class MetricsOutput
 {
     private const int MostClassesInTable = 30, LongestClassName = 12;
 
-    public static string Text(int rows, Metrics? metrics) => string.Join(
+    public static string Text(long rows, Metrics? metrics) => string.Join(
         ", ",
         [$"{rows} rows", .. Named(metrics).Where(each => !double.IsNaN(each.Value))
             .Select(each => $"{each.Name} {each.Value:g6}")]);

@@ -11,7 +11,7 @@ internal enum PredictionKind
     Values,
 }
 
-/// <summary>A label, a number, or a number for each class, for each row of a file.</summary>
+/// <summary>A label, a number, or a number for each class, for each row of a batch.</summary>
 internal sealed class Predictions
 {
     private const string None = "NA";
@@ -63,10 +63,10 @@ internal sealed class Predictions
     };
 
     /// <summary>A line a row. Several numbers a row have the classes above them.</summary>
-    public void WriteLines(Stream stream)
+    public void WriteLines(Stream stream, bool isFirst)
     {
-        using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
-        if (labels is null && width > 1)
+        using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        if (isFirst && labels is null && width > 1)
         {
             writer.WriteLine(string.Join(',', model.ClassNames!.Select(Csv.Cell)));
         }
@@ -79,19 +79,25 @@ internal sealed class Predictions
         }
     }
 
-    public void WriteJson(Utf8JsonWriter json, string name)
+    /// <summary>Writes the items of a list that is already open.</summary>
+    public void WriteJson(Utf8JsonWriter json)
     {
-        if (labels is not null)
+        for (int row = 0; row < numbers.Length / width; row++)
         {
-            json.WriteArray(name, labels, json.WriteStringValue);
+            if (labels is not null)
+            {
+                json.WriteStringValue(labels[row]);
+            }
+            else if (width > 1)
+            {
+                json.WriteItems(new ArraySegment<double>(numbers, row * width, width), json.WriteNumberOrNullValue);
+            }
+            else
+            {
+                json.WriteNumberOrNullValue(numbers[row]);
+            }
         }
-        else if (width > 1)
-        {
-            json.WriteMatrix(name, numbers, numbers.Length / width);
-        }
-        else
-        {
-            json.WriteArray(name, numbers, json.WriteNumberOrNullValue);
-        }
+
+        json.Flush();
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data.Reading;
 
@@ -10,7 +11,7 @@ internal sealed class RowLabels(Source source, string? column = null)
 
     // For each label seen, its rows and its first cell.
     private readonly List<(long Rows, byte[] Cell)> tallies = [];
-    private readonly GrowingArray<long> lines = new();
+    private readonly RowLines lines = new();
 
     private readonly Dictionary<Label, int> places = [];
 
@@ -20,19 +21,23 @@ internal sealed class RowLabels(Source source, string? column = null)
     // These rows' labels make no class and break no rule.
     private readonly List<(int Row, Label Label)> weightless = [];
 
+    // These take in the batches that have been cleared.
+    private long firstLine;
+    private bool hasWeightless, hasOpenRows;
+
     /// <summary>The rows of a table whose label is a gap.</summary>
     public List<int> OpenRows { get; } = [];
 
     public int Count => numbers.Count;
 
-    public bool AreAbsent => Count > 0 && seen.Count + weightless.Count == 0;
+    public bool AreAbsent => firstLine > 0 && seen.Count == 0 && !hasWeightless;
 
     public LabelCensus Census => new(
-        [.. seen.Zip(tallies, (each, tally) => each with { Rows = tally.Rows })], Count, weightless.Count > 0, column);
+        [.. seen.Zip(tallies, (each, tally) => each with { Rows = tally.Rows })], Count, hasWeightless, column);
 
     private bool AreWords => seen.Count > 0 && seen[0].Label.Word is not null;
 
-    public long LineOf(int row) => lines.Span[row];
+    public long LineOf(int row) => lines.Of(row);
 
     /// <summary>Whether it would be a word among numbers, or a number among words.</summary>
     public bool Clashes(Label label) => seen.Count > 0 && AreWords != (label.Word is not null);
@@ -42,9 +47,9 @@ internal sealed class RowLabels(Source source, string? column = null)
     /// <param name="cell">A table's cell, as 1.1 and 1.10 may be two codes there.</param>
     public void Add(Label label, long line, ReadOnlySpan<byte> cell = default)
     {
-        if (AreAbsent && OpenRows.Count == 0)
+        if (AreAbsent && !hasOpenRows)
         {
-            throw source.Error(line, $"this row has a label, but line {LineOf(0)} has none.");
+            throw source.Error(line, $"this row has a label, but line {firstLine} has none.");
         }
 
         if (Clashes(label))
@@ -59,15 +64,14 @@ internal sealed class RowLabels(Source source, string? column = null)
             Tally(place, label, line, cell);
         }
 
-        numbers.Add(label.Word is null ? label.Number : place);
-        lines.Add(line);
+        Append(label.Word is null ? label.Number : place, line);
     }
 
     public void AddWeightless(Label label, long line)
     {
         weightless.Add((Count, label));
-        numbers.Add(label.Number);
-        lines.Add(line);
+        hasWeightless = true;
+        Append(label.Number, line);
     }
 
     public void AddUnlabelled(long line)
@@ -77,8 +81,7 @@ internal sealed class RowLabels(Source source, string? column = null)
             throw source.Error(line, $"the label is missing, although line {seen[0].Line} has one.");
         }
 
-        numbers.Add(0);
-        lines.Add(line);
+        Append(0, line);
     }
 
     public void AddOrLeaveOpen(Label? label, long line, ReadOnlySpan<byte> cell)
@@ -89,15 +92,20 @@ internal sealed class RowLabels(Source source, string? column = null)
             return;
         }
 
+        hasOpenRows = true;
         OpenRows.Add(Count);
-        numbers.Add(0);
-        lines.Add(line);
+        Append(0, line);
     }
 
-    public void ReserveFor(double shareRead)
+    public void ReserveFor(double shareRead) => numbers.ReserveFor(shareRead);
+
+    /// <summary>Forgets the rows, but not the labels that they had.</summary>
+    public void Clear()
     {
-        numbers.ReserveFor(shareRead);
-        lines.ReserveFor(shareRead);
+        numbers.Truncate(0);
+        lines.Clear();
+        weightless.Clear();
+        OpenRows.Clear();
     }
 
     public ReadOnlyMemory<double> AsNumbers()
@@ -138,6 +146,13 @@ internal sealed class RowLabels(Source source, string? column = null)
         }
 
         return Recode(label => Math.Max(codes[label], 0));
+    }
+
+    private void Append(double number, long line)
+    {
+        firstLine = firstLine > 0 ? firstLine : line;
+        lines.Add(Count, line);
+        numbers.Add(number);
     }
 
     // For labels that are all among those seen.

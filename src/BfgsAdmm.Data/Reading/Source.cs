@@ -8,6 +8,9 @@ internal sealed class Source(string name, string? trainingEncoding = null)
     // Replaced and never changed, as a data set may gain a note while its user lists them.
     public IReadOnlyList<string> Notes { get; private set; } = [];
 
+    /// <summary>Set for as long as rows are being read.</summary>
+    public ReadWatch? Watch { get; set; }
+
     public TextDecoder Text => field ??= new TextDecoder(this, trainingEncoding);
 
     public BadInputException Error(string cause, Exception? inner = null) =>

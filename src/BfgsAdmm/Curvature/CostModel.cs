@@ -46,6 +46,14 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
     // An agent's Hessian, half a square of inverse, and the factor of its prox.
     private const double OwnSquares = 2.5;
 
+    // Under a lasso, a round's prox sweeps a block about this often.
+    private const double BlockSweeps = 40;
+
+    // Hessians that take less are left to finish tall problems too, as they are exact.
+    private const double QuickHessian = 0.03;
+
+    private (Subspace Space, int Version, IRegularizer Regularizer, double Entries, Costs Costs)? last;
+
     public bool HessiansAreDifferenced => terms.Differenced;
 
     /// <summary>Whether all rows lie in one shard, and no network is meant to be between them.</summary>
@@ -61,42 +69,13 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
 
     public Costs Of(Subspace space)
     {
-        double order = space.Size, entries = Entries(space);
-        double pass = PassWork(space.IsAll || columns.Outputs == 1 ? entries : EntriesOfColumns(space), order);
-        double sum = terms.Network.Sum(order), round = (SecondsPerEntry * (pass + (UpdateCost * order))) + sum;
-        double product = (SecondsPerEntry * (pass + (UpdateCost / 2 * order))) + sum;
-
-        double gram = terms.Differenced ? order * pass
-            : terms.Agents * (columns.AreDense ? entries * order / 60 : 0.7 * entries * entries / columns.Rows);
-        double factor = FactorWork(order);
-        double hessian = AllowsWhole(space.Size)
-            ? (SecondsPerEntry * (gram + factor)) + terms.Network.Sum(order * order / 2)
-            : double.PositiveInfinity;
-
-        // Without a ridge, exactly dependent columns call for a root, whose kernels are not blocked.
-        double root = space.Penalty.IsBuiltIn && space.Penalty.Terms[0].L2 == 0 ? Math.Pow(order, 3) / VectorGain : 0;
-        bool rowsAreShort = entries <= 2 * SparseLinks.MostPairs * columns.Rows * columns.Outputs;
-        double interiorProducts = rowsAreShort ? ShortRowProducts : LongRowProducts;
-        bool allowsOwn = terms.Shards == terms.Agents && Fits(SharedSquares + 2 + (OwnSquares * terms.Agents), order);
-        return new Costs
+        if (last is not var (known, version, regularizer, entries, _) || known != space || version != space.Version
+            || !ReferenceEquals(regularizer, space.Penalty.Regularizer) || entries != columns.Entries)
         {
-            Pass = SecondsPerEntry * pass,
-            Survey = SecondsPerEntry * PassWork(columns.Entries, space.Layout.Dimension),
-            Product = product,
-            Round = round,
-            Hessian = hessian,
-            Whole = (Costs.HessiansToFinish * hessian) + (SecondsPerEntry * root),
-            Last = hessian + (space.Penalty.ConfinesEveryFeature ? 0 : SecondsPerEntry * root),
-            OwnMatrices = allowsOwn ? SecondsPerEntry * terms.Agents * OwnSquares * factor : double.PositiveInfinity,
+            last = (space, space.Version, space.Penalty.Regularizer, columns.Entries, Price(space));
+        }
 
-            // Dense columns leave a sparse metric little to work with.
-            Interior = AllowsSparse(space, entries)
-                ? interiorProducts * product * (columns.AreDense ? VectorGain : 1)
-                : double.PositiveInfinity,
-            Waste = terms.Kind == CurvatureKind.Dense || !hasRows
-                ? double.PositiveInfinity
-                : Math.Max(WastedRounds(space) * round, Costs.Negligible),
-        };
+        return last.Value.Costs;
     }
 
     /// <summary>The paper's method is never changed silently, so beyond the budget it needs a choice.</summary>
@@ -121,6 +100,72 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
                 $"Dense curvature cannot hold {order} coordinates. Leave the choice of curvature to the solver.");
         }
     }
+
+    private Costs Price(Subspace space)
+    {
+        double order = space.Size, entries = Entries(space);
+        double pass = PassWork(space.IsAll || columns.Outputs == 1 ? entries : EntriesOfColumns(space), order);
+        double sum = terms.Network.Sum(order), round = (SecondsPerEntry * (pass + (UpdateCost * order))) + sum;
+        double product = (SecondsPerEntry * (pass + (UpdateCost / 2 * order))) + sum;
+
+        double gram = terms.Differenced ? order * pass : GramWork(entries, order), factor = FactorWork(order);
+        double hessian = AllowsWhole(space.Size) ? MatrixSeconds(gram, order) : double.PositiveInfinity;
+        CommonBlock? block = hessian > QuickHessian ? BlockFor(space, entries, pass, round) : null;
+
+        // A Hessian has to beat the blocks that would be taken in its place.
+        double waste = block is CommonBlock common
+            ? Costs.HessiansToFinish
+                * (round + MatrixSeconds(GramWork(common.Entries, common.Order) / common.OneIn, common.Order))
+            : Math.Max(WastedRounds(space) * round, Costs.Negligible);
+
+        // Without a ridge, exactly dependent columns call for a root, whose kernels are not blocked.
+        double root = space.Penalty.IsBuiltIn && space.Penalty.Terms[0].L2 == 0 ? Math.Pow(order, 3) / VectorGain : 0;
+        bool rowsAreShort = entries <= 2 * SparseLinks.MostPairs * columns.Rows * columns.Outputs;
+        double interiorProducts = rowsAreShort ? ShortRowProducts : LongRowProducts;
+        bool allowsOwn = terms.Shards == terms.Agents && Fits(SharedSquares + 2 + (OwnSquares * terms.Agents), order);
+        return new Costs
+        {
+            Pass = SecondsPerEntry * pass,
+            Survey = SecondsPerEntry * PassWork(columns.Entries, space.Layout.Dimension),
+            Product = product,
+            Round = round,
+            Hessian = hessian,
+            Whole = (Costs.HessiansToFinish * hessian) + (SecondsPerEntry * root),
+            Last = hessian + (space.Penalty.ConfinesEveryFeature ? 0 : SecondsPerEntry * root),
+            OwnMatrices = allowsOwn ? SecondsPerEntry * terms.Agents * OwnSquares * factor : double.PositiveInfinity,
+
+            // Dense columns leave a sparse metric little to work with.
+            Interior = AllowsSparse(space, entries)
+                ? interiorProducts * product * (columns.AreDense ? VectorGain : 1)
+                : double.PositiveInfinity,
+            Waste = terms.Kind == CurvatureKind.Dense || !hasRows ? double.PositiveInfinity : waste,
+            Block = block,
+        };
+    }
+
+    // Its factor may cost a round, and its prox a pass.
+    private CommonBlock? BlockFor(Subspace space, double entries, double pass, double round)
+    {
+        if (!hasRows || terms.Kind == CurvatureKind.Dense || columns.AreDense || columns.Outputs > 1
+            || !space.Penalty.IsHomogeneous || !space.Penalty.ConfinesNearlyAll)
+        {
+            return null;
+        }
+
+        double order = Math.Min(space.Size, space.Penalty.IsSmooth ? space.Size : Math.Sqrt(pass / BlockSweeps));
+        while (order > 1 && (MatrixSeconds(0, order) > round || !Fits(SharedSquares, order)))
+        {
+            order *= 0.95;
+        }
+
+        return CommonBlock.Within(space, columns, order, entries);
+    }
+
+    private double GramWork(double entries, double order) =>
+        terms.Agents * (columns.AreDense ? entries * order / 60 : 0.7 * entries * entries / columns.Rows);
+
+    private double MatrixSeconds(double gramWork, double order) =>
+        (SecondsPerEntry * (gramWork + FactorWork(order))) + terms.Network.Sum(order * order / 2);
 
     private bool AllowsWhole(int order) =>
         terms.Kind != CurvatureKind.Limited && order <= NarrowSparseMatrix.MostColumns && Fits(SharedSquares, order)

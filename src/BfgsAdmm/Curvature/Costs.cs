@@ -41,6 +41,9 @@ internal readonly record struct Costs
     /// <summary>What limited curvature is expected to waste; ∞ if whole Hessians are demanded.</summary>
     public double Waste { get; init; }
 
+    /// <summary>What limited rounds should have in their metric, if the rows are tall.</summary>
+    public CommonBlock? Block { get; init; }
+
     /// <summary>Whether a Hessian costs no more than going without.</summary>
     public bool WholeIsCheap => double.IsFinite(Hessian) && Hessian <= Waste && Whole <= Interior;
 }

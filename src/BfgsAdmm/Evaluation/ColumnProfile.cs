@@ -38,7 +38,7 @@ internal sealed class ColumnProfile(Arena arena, ICollectives network, WholeObje
     public double Entries { get; private set; }
 
     /// <summary>Whether the rows are stored dense, as far as can be told of all agents at once.</summary>
-    public bool AreDense => Entries >= Shard.DenseShare * Rows * objective.All.Size;
+    public bool AreDense => Entries >= StoreCopies.DenseShare * Rows * objective.All.Size;
 
     /// <summary>Whether all scales are within a factor of 1.</summary>
     public bool LieWithin(double factor) => leastScale * factor >= 1 && largestScale <= factor;

@@ -26,6 +26,9 @@ internal sealed class Subspace
         (Losses, Penalty) = (Array.ConvertAll(all.Losses, loss => loss.NewView(arena)), all.Penalty.NewView(arena));
     }
 
+    /// <summary>False if only a sample of the rows will be read, so that copying their columns would not pay.</summary>
+    public bool IsForPasses { get; init; } = true;
+
     public CoefficientLayout Layout { get; }
 
     public AgentLoss[] Losses { get; }
@@ -88,6 +91,6 @@ internal sealed class Subspace
 
     private readonly struct Restriction(Subspace space) : IJob
     {
-        public void Run(int item) => space.Losses[item].Restrict(space.Coordinates);
+        public void Run(int item) => space.Losses[item].Restrict(space.Coordinates, space.IsForPasses);
     }
 }

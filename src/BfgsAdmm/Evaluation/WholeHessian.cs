@@ -9,7 +9,10 @@ namespace BfgsAdmm.Evaluation;
 /// </summary>
 internal readonly record struct HessianSite(Subspace Space, EvaluatedPoint At, double Floor = 0)
 {
-    public CurvatureSite Of(int agent) => new(At.Records[agent], Floor);
+    /// <inheritdoc cref="CurvatureSite.OneIn"/>
+    public int OneIn { get; init; } = 1;
+
+    public CurvatureSite Of(int agent) => new(At.Records[agent], Floor, OneIn);
 }
 
 /// <summary>The mean of all agents' Hessians, by global reductions.</summary>

@@ -56,7 +56,7 @@ public sealed class FitResult
     public Metrics Evaluate(Rows rows)
     {
         LinearModel model = ModelFor(rows);
-        return new Metrics(model, Meaning!, rows, model.Scores(rows));
+        return new MetricSums(model, Meaning!).Add(rows, model.Scores(rows)).ToMetrics();
     }
 
     internal static void RequireOffsets(bool fitHasOffsets, Rows rows)

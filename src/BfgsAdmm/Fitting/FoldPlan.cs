@@ -75,8 +75,8 @@ internal sealed class FoldPlan
         });
     }
 
-    public HeldOutRows HeldOut(Arena arena, int fold) =>
-        new(arena, meaning, problem.Features, AllRows().Where((_, place) => foldOfRow.Span[place] == numbers[fold]));
+    public HeldOutRows HeldOut(Arena arena, WorkerTeam team, int fold) =>
+        new(arena, team, meaning, problem.Shards, place => foldOfRow.Span[place] == numbers[fold]);
 
     private IEnumerable<(Rows Shard, int Row)> AllRows() =>
         problem.Shards.SelectMany(shard => Enumerable.Range(0, shard.Count).Select(row => (shard, row)));

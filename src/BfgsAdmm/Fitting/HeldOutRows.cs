@@ -3,47 +3,44 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Fitting;
 
-/// <summary>
-/// This process's held-out rows, column by column, so that scoring a step costs only its non-zero coefficients.
-/// </summary>
-internal sealed class HeldOutRows
+/// <summary>This process's held-out rows, which are scored where they lie.</summary>
+internal sealed unsafe class HeldOutRows
 {
+    private readonly WorkerTeam team;
     private readonly ScoredLabels labels;
-    private readonly Pooled<double> offsets, scores, values;
-    private readonly Pooled<int> columnStarts;
+    private readonly Pooled<double> offsets, scores;
+    private readonly List<RowMatrix> matrices = [];
 
-    // Empty where every column holds every row.
-    private readonly Pooled<int> rowOfEntry;
-
-    /// <param name="arena">Holds the copy.</param>
+    /// <param name="arena">The rows must not change while it lasts.</param>
+    /// <param name="team">The threads that score them.</param>
     /// <param name="meaning">That of the training labels.</param>
-    /// <param name="features">The number of columns.</param>
-    /// <param name="rows">The rows to hold; none of weight 0.</param>
-    public HeldOutRows(Arena arena, LabelMeaning meaning, int features, IEnumerable<(Rows Shard, int Row)> rows)
+    /// <param name="shards">The rows to choose from. Those of weight 0 are left out.</param>
+    /// <param name="isHeld">Given a row's place among those of all shards.</param>
+    public HeldOutRows(
+        Arena arena, WorkerTeam team, LabelMeaning meaning, IReadOnlyList<Rows> shards, Func<int, bool> isHeld)
     {
-        // Counted two places on, so that filling the columns leaves each start where it belongs.
-        columnStarts = arena.New<int>(features + 2L);
-        (int count, bool isSparse) = (0, false);
-        foreach ((Rows shard, int row) in rows)
+        List<(Rows Shard, Pooled<int> Picked)> held = [];
+        for (int shard = 0, first = 0; shard < shards.Count; first += shards[shard++].Count)
         {
-            Count(shard, row);
-            (count, isSparse) = (count + 1, isSparse || shard.IsSparse);
+            (Rows rows, int before) = (shards[shard], first);
+            held.Add((rows, Pick(arena, rows.Count, row => rows.WeightOf(row) > 0 && isHeld(before + row))));
         }
 
-        Span<int> starts = columnStarts.Span;
-        for (int j = 2; j < starts.Length; j++)
-        {
-            starts[j] = checked(starts[j] + starts[j - 1]);
-        }
-
-        labels = new ScoredLabels(arena, meaning, count);
+        int count = held.Sum(each => each.Picked.Span.Length), place = 0;
+        (this.team, labels) = (team, new ScoredLabels(arena, meaning, count));
         (offsets, scores) = (arena.New<double>(count), arena.New<double>(LinearModel.Length(count, meaning.Outputs)));
-        (values, rowOfEntry) = (arena.New<double>(starts[^1]), arena.New<int>(isSparse ? starts[^1] : 0));
-        foreach ((int place, (Rows shard, int row)) in rows.Index())
+        var unscaled = ColumnScaling.None(arena, shards[0].Features);
+        foreach ((Rows rows, Pooled<int> picked) in held.Where(each => each.Picked.Length > 0))
         {
-            labels.Add(shard.Labels.Span[row], shard.WeightOf(row));
-            offsets.Span[place] = shard.Offsets.IsEmpty ? 0 : shard.Offsets.Span[row];
-            Copy(shard, row, place);
+            foreach (int row in picked.Span)
+            {
+                labels.Add(rows.Labels.Span[row], rows.WeightOf(row));
+                offsets.Span[place++] = rows.Offsets.IsEmpty ? 0 : rows.Offsets.Span[row];
+            }
+
+            arena.Own(rows.Store.Open());
+            var view = new RowView(rows.Store, rows.Features, picked.Span.Length, unscaled) { Picked = picked.Pointer };
+            matrices.Add(StoredMatrix.Of(arena, team, view, copyBytes: 0));
         }
     }
 
@@ -53,74 +50,37 @@ internal sealed class HeldOutRows
     public double LeastLoss => labels.LeastLoss;
 
     /// <summary>Σ w·ℓ beyond <see cref="LeastLoss"/>.</summary>
-    public double ExcessLoss(SparseModel model)
+    public double ExcessLoss(SolveResult result)
     {
-        scores.Span.Clear();
-        for (int i = 0; i < model.Positions.Length; i++)
+        double[] intercepts = LinearModel.InterceptsOf(result);
+        (int features, int count) = (result.Coefficients.Length / intercepts.Length, offsets.Span.Length);
+        using var products = new Scratch((long)count + RowMatrix.MostBlockRows);
+        for (int output = 0; output < intercepts.Length; output++)
         {
-            (int output, int feature) = Math.DivRem(model.Positions[i], model.Features);
-            AddColumn(feature, model.Values[i], ScoresOf(output));
-        }
+            // Each matrix writes its padding over the start of the next one's products.
+            double* next = products.Pointer;
+            foreach (RowMatrix matrix in matrices)
+            {
+                RowPass.Multiply(team, matrix, result.Coefficients.Span.Slice(output * features, features), next);
+                next += matrix.Rows;
+            }
 
-        for (int output = 0; output < model.Intercepts.Length; output++)
-        {
-            TensorPrimitives.Add(ScoresOf(output), model.Intercepts.Span[output], ScoresOf(output));
-            TensorPrimitives.Add(ScoresOf(output), offsets.Span, ScoresOf(output));
+            Span<double> own = scores.Span.Slice(output * count, count);
+            TensorPrimitives.Add(products.Span[..count], intercepts[output], own);
+            TensorPrimitives.Add(own, offsets.Span, own);
         }
 
         return labels.ExcessLoss(scores.Span);
     }
 
-    private static Range EntriesOf(Rows shard, int row) =>
-        shard.IsSparse ? shard.RowStarts.Span[row]..shard.RowStarts.Span[row + 1] : ..shard.Features;
-
-    private Span<double> ScoresOf(int output) => scores.Span.Slice(output * offsets.Span.Length, offsets.Span.Length);
-
-    private void Count(Rows shard, int row)
+    private static Pooled<int> Pick(Arena arena, int rows, Func<int, bool> isHeld)
     {
-        ReadOnlySpan<int> columns = shard.Columns.Span;
-        Span<int> starts = columnStarts.Span;
-        Range entries = EntriesOf(shard, row);
-        for (int at = entries.Start.Value; at < entries.End.Value; at++)
+        Pooled<int> picked = arena.New<int>(Enumerable.Range(0, rows).Count(isHeld));
+        for (int row = 0, next = 0; next < picked.Length; row++)
         {
-            starts[(columns.IsEmpty ? at : columns[at]) + 2]++;
-        }
-    }
-
-    private void Copy(Rows shard, int row, int place)
-    {
-        ReadOnlySpan<int> columns = shard.Columns.Span;
-        ReadOnlySpan<double> given = shard.Values.Span;
-        Span<int> starts = columnStarts.Span, places = rowOfEntry.Span;
-        Span<double> copied = values.Span;
-        Range entries = EntriesOf(shard, row);
-        (int first, int step) =
-            shard.IsSparse ? (0, 1) : shard.IsColumnMajor ? (row, shard.Count) : (row * shard.Features, 1);
-        for (int at = entries.Start.Value; at < entries.End.Value; at++)
-        {
-            int entry = starts[(columns.IsEmpty ? at : columns[at]) + 1]++;
-            copied[entry] = given[first + (at * step)];
-            if (!places.IsEmpty)
-            {
-                places[entry] = place;
-            }
-        }
-    }
-
-    private void AddColumn(int feature, double coefficient, Span<double> sums)
-    {
-        Range entries = columnStarts.Span[feature]..columnStarts.Span[feature + 1];
-        ReadOnlySpan<double> column = values.Span[entries];
-        if (column.Length == sums.Length)
-        {
-            TensorPrimitives.MultiplyAdd(column, coefficient, sums, sums);
-            return;
+            (picked.Pointer[next], next) = (row, next + (isHeld(row) ? 1 : 0));
         }
 
-        ReadOnlySpan<int> rows = rowOfEntry.Span[entries];
-        for (int i = 0; i < rows.Length; i++)
-        {
-            sums[rows[i]] += column[i] * coefficient;
-        }
+        return picked;
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Fitting;
 
@@ -54,11 +55,13 @@ internal sealed record LinearModel(Loss Loss, ReadOnlyMemory<double> Coefficient
         }
 
         ReadOnlySpan<double> intercepts = Intercepts.Span, offsets = rows.Offsets.Span;
+        using var reader = new RowReader(rows.Store);
         for (int row = 0; row < rows.Count; row++)
         {
+            RowEntries entries = reader.Read(row);
             for (int output = 0; output < intercepts.Length; output++)
             {
-                double score = Dot(rows, row, CoefficientsOf(output).Span) + intercepts[output];
+                double score = Dot(entries, CoefficientsOf(output).Span) + intercepts[output];
                 scores[(row * intercepts.Length) + output] = offsets.IsEmpty ? score : score + offsets[row];
             }
         }
@@ -90,25 +93,12 @@ internal sealed record LinearModel(Loss Loss, ReadOnlyMemory<double> Coefficient
         }
     }
 
-    private static double Dot(Rows rows, int row, ReadOnlySpan<double> x)
+    private static unsafe double Dot(RowEntries row, ReadOnlySpan<double> x)
     {
-        ReadOnlySpan<double> values = rows.Values.Span;
         double sum = 0;
-        if (rows.IsSparse)
+        for (int at = 0; at < row.Length; at++)
         {
-            ReadOnlySpan<int> starts = rows.RowStarts.Span, columns = rows.Columns.Span;
-            for (int at = starts[row]; at < starts[row + 1]; at++)
-            {
-                sum += values[at] * x[columns[at]];
-            }
-
-            return sum;
-        }
-
-        (int first, int step) = rows.IsColumnMajor ? (row, rows.Count) : (row * x.Length, 1);
-        for (int j = 0; j < x.Length; j++)
-        {
-            sum += values[first + (j * step)] * x[j];
+            sum += row.Values[at] * x[row.ColumnAt(at)];
         }
 
         return sum;

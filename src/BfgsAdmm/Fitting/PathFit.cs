@@ -22,13 +22,13 @@ internal sealed class PathFit(
             return Walk(solver, GridOf(solver), (_, _) => default, (step, _) => step.Status != SolveStatus.Cancelled);
         }
 
-        double TotalLoss(SparseModel model) => Sum(heldOut?.ExcessLoss(model) + heldOut?.LeastLoss ?? 0);
+        double TotalLoss(SolveResult result) => Sum(heldOut?.ExcessLoss(result) + heldOut?.LeastLoss ?? 0);
         static (bool, double?) Rank(PathStep step) => (step.Status != SolveStatus.Converged, step.ValidationLoss);
         return weight > 0
             ? Walk(
                 solver,
                 GridOf(solver),
-                (_, model) => new StepScore(StepScore.Overflowing(TotalLoss(model) / weight)),
+                (_, result) => new StepScore(StepScore.Overflowing(TotalLoss(result) / weight)),
                 (step, kept) => Rank(step).CompareTo(Rank(kept)) < 0)
             : throw new BadInputException("No validation row has a weight above 0.");
     }
@@ -63,13 +63,13 @@ internal sealed class PathFit(
         {
             using var solver = new Solver(plan.Training(fold), fitter.Settings);
             using var arena = new Arena();
-            HeldOutRows heldOut = plan.HeldOut(arena, fold);
+            HeldOutRows heldOut = plan.HeldOut(arena, solver.Setup.Network.Team, fold);
             double[] sums = [.. grid, heldOut.LeastLoss, heldOut.TotalWeight];
             var statuses = new SolveStatus[grid.Length];
             for (int step = 0; step < grid.Length; step++)
             {
                 SolveResult result = Solve(solver, grid, step, fold + 1);
-                (sums[step], statuses[step]) = (heldOut.ExcessLoss(SparseModel.Of(result)), result.Status);
+                (sums[step], statuses[step]) = (heldOut.ExcessLoss(result), result.Status);
                 if (result.Status == SolveStatus.Cancelled)
                 {
                     return null;
@@ -88,15 +88,14 @@ internal sealed class PathFit(
 
     // Only the solve that is kept so far holds all its coefficients.
     private FitResult Walk(
-        Solver solver, double[] grid, Func<int, SparseModel, StepScore> score, Func<PathStep, PathStep, bool> replaces)
+        Solver solver, double[] grid, Func<int, SolveResult, StepScore> score, Func<PathStep, PathStep, bool> replaces)
     {
         List<PathStep> steps = [];
         (PathStep Step, SolveResult Result)? kept = null;
         while (steps.Count < grid.Length && steps is not [.., { Status: SolveStatus.Cancelled }])
         {
             SolveResult result = Solve(solver, grid, steps.Count, fold: 0);
-            var model = SparseModel.Of(result);
-            steps.Add(new PathStep(grid[steps.Count], model, result, score(steps.Count, model)));
+            steps.Add(new PathStep(grid[steps.Count], SparseModel.Of(result), result, score(steps.Count, result)));
             kept = kept is null || replaces(steps[^1], kept.Value.Step) ? (steps[^1], result) : kept;
         }
 
@@ -110,15 +109,8 @@ internal sealed class PathFit(
         };
     }
 
-    private HeldOutRows Hold(Arena arena, Rows rows, Solver solver)
-    {
-        var meaning = LabelMeaning.Of(solver.Setup.Objective.Labels!);
-        return new HeldOutRows(
-            arena,
-            meaning,
-            problem.Features,
-            Enumerable.Range(0, rows.Count).Where(row => rows.WeightOf(row) > 0).Select(row => (rows, row)));
-    }
+    private static HeldOutRows Hold(Arena arena, Rows rows, Solver solver) =>
+        new(arena, solver.Setup.Network.Team, LabelMeaning.Of(solver.Setup.Objective.Labels!), [rows], _ => true);
 
     private double[] GridOf(Solver solver) => fitter.Path!.Resolve(() => ZeroingL1(solver));
 

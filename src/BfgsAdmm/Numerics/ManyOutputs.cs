@@ -10,8 +10,10 @@ internal static unsafe class ManyOutputs
 {
     /// <summary>Adds Σ valueᵢ·run(indexᵢ) to one run. No values stand for ones.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void Gather<TV>(double* target, double* runs, nint width, ushort* index, double* value, nint count)
+    public static void Gather<TV, TIndex>(
+        double* target, double* runs, nint width, TIndex* index, double* value, nint count)
         where TV : struct, ISimd<TV>
+        where TIndex : unmanaged
     {
         for (nint lane = 0; lane < width; lane += TV.Width)
         {
@@ -20,13 +22,16 @@ internal static unsafe class ManyOutputs
             nint at = 0;
             for (; at + 2 <= count; at += 2)
             {
-                even = TV.Fma(TV.Of(value == null ? 1 : value[at]), TV.Load(source + (index[at] * width)), even);
-                odd = TV.Fma(TV.Of(value == null ? 1 : value[at + 1]), TV.Load(source + (index[at + 1] * width)), odd);
+                double* first = source + (Stored.Index(index + at) * width);
+                double* second = source + (Stored.Index(index + at + 1) * width);
+                even = TV.Fma(TV.Of(value == null ? 1 : value[at]), TV.Load(first), even);
+                odd = TV.Fma(TV.Of(value == null ? 1 : value[at + 1]), TV.Load(second), odd);
             }
 
             if (at < count)
             {
-                even = TV.Fma(TV.Of(value == null ? 1 : value[at]), TV.Load(source + (index[at] * width)), even);
+                double* last = source + (Stored.Index(index + at) * width);
+                even = TV.Fma(TV.Of(value == null ? 1 : value[at]), TV.Load(last), even);
             }
 
             TV.Store(even + odd, target + lane);

@@ -32,8 +32,10 @@ internal static unsafe class RowPass
         where TFunction : struct, IRowFunction
     {
         Span<double> sums = stackalloc double[MostParts];
-        fixed (double* point = x.ContainsAnyExcept(0) ? x : default, target = result[..b.Columns], sum = sums)
+        using var input = new Scratch(x.IsEmpty ? 0 : a.InputLength);
+        fixed (double* given = x.ContainsAnyExcept(0) ? x : default, target = result[..b.Columns], sum = sums)
         {
+            double* point = InputOf(a, given, input.Pointer);
             int parts = b.Panels > 0
                 ? InTwoSweeps(team, a, point, f, b, target, squared, sum)
                 : InOneSweep(team, a, point, f, b, target, squared, sum);
@@ -50,8 +52,10 @@ internal static unsafe class RowPass
     public static void Multiply(WorkerTeam team, RowMatrix a, ReadOnlySpan<double> x, double* products)
     {
         double* sums = stackalloc double[MostParts];
-        fixed (double* point = x.ContainsAnyExcept(0) ? x : default)
+        using var input = new Scratch(a.InputLength);
+        fixed (double* given = x.ContainsAnyExcept(0) ? x : default)
         {
+            double* point = InputOf(a, given, input.Pointer);
             int parts = PartsFor(a, CostOf(a), a.Columns / 8);
             team.For(parts, new ProductPart<Unchanged>(a, point, default, products, parts, sums));
         }
@@ -76,13 +80,14 @@ internal static unsafe class RowPass
         Multiply(team, a, combination.Span, products);
     }
 
-    /// <summary>Adds Aᵀ·diag(weights)·A to a lower triangle.</summary>
-    public static void AddGram(WorkerTeam team, RowMatrix a, double* weights, SquareView gram, DenseAlgebra algebra)
+    /// <summary>Adds Aᵀ·diag(weights)·A to a lower triangle, over every block or one in so many.</summary>
+    public static void AddGram(
+        WorkerTeam team, RowMatrix a, double* weights, SquareView gram, DenseAlgebra algebra, int oneIn = 1)
     {
         long size = SquareView.SizeOf(gram.Order);
-        int parts = PartsFor(a, a.GramCost, size);
+        int parts = PartsFor(a, a.GramCost / oneIn, size);
         using var others = new Scratch((parts - 1) * size);
-        team.For(parts, new GramPart(team, a, weights, gram, others.Pointer, parts, algebra));
+        team.For(parts, new GramPart(team, a, weights, gram, others.Pointer, parts, algebra, oneIn));
         for (int part = 1; part < parts; part++)
         {
             gram.AddLower(1, new SquareView(others.Pointer + ((part - 1) * size), gram.Order));
@@ -98,7 +103,16 @@ internal static unsafe class RowPass
         return 1 << int.Log2((int)Math.Clamp(worthwhile, 1, MostParts));
     }
 
-    private static int FirstBlock(RowMatrix matrix, int part, int parts) => (int)((long)matrix.Blocks * part / parts);
+    private static double* InputOf(RowMatrix a, double* x, double* room)
+    {
+        if (x == null || a.InputLength == 0)
+        {
+            return x;
+        }
+
+        a.Spread(x, room);
+        return room;
+    }
 
     private static int InOneSweep<TFunction>(
         WorkerTeam team, RowMatrix a, double* x, TFunction f, RowMatrix b, double* result, bool squared, double* sums)
@@ -108,7 +122,14 @@ internal static unsafe class RowPass
         int parts = PartsFor(b, CostOf(b), stride);
         using var accumulators = new Scratch(parts * stride);
         team.For(parts, new FusedPart<TFunction>(a, x, f, b, squared, accumulators.Pointer, stride, parts, sums));
-        team.Sweep(b.Columns, new PartSum(accumulators.Pointer, stride, parts, result));
+        if (b.InputLength == 0)
+        {
+            team.Sweep(b.Columns, new PartSum(accumulators.Pointer, stride, parts, result));
+            return parts;
+        }
+
+        team.Sweep(checked((int)b.InputLength), new PartSum(accumulators.Pointer, stride, parts, accumulators.Pointer));
+        b.Collect(accumulators.Pointer, result, squared);
         return parts;
     }
 
@@ -152,7 +173,7 @@ internal static unsafe class RowPass
             NativeMemory.Clear(accumulator, (nuint)stride * sizeof(double));
             double sum = 0;
             bool haveProducts = false;
-            for (int block = FirstBlock(b, item, parts), end = FirstBlock(b, item + 1, parts); block < end; block++)
+            for (int block = b.FirstBlockOf(item, parts), end = b.FirstBlockOf(item + 1, parts); block < end; block++)
             {
                 if (x == null)
                 {
@@ -200,7 +221,7 @@ internal static unsafe class RowPass
     {
         public void Run(int item)
         {
-            (int first, int end, double sum) = (FirstBlock(a, item, parts), FirstBlock(a, item + 1, parts), 0);
+            (int first, int end, double sum) = (a.FirstBlockOf(item, parts), a.FirstBlockOf(item + 1, parts), 0);
             if (x == null)
             {
                 NativeMemory.Clear(
@@ -226,7 +247,8 @@ internal static unsafe class RowPass
     }
 
     private readonly struct GramPart(
-        WorkerTeam team, RowMatrix a, double* weights, SquareView gram, double* others, int parts, DenseAlgebra algebra)
+        WorkerTeam team, RowMatrix a, double* weights, SquareView gram, double* others, int parts, DenseAlgebra algebra,
+        int oneIn)
         : IJob
     {
         public void Run(int item)
@@ -238,9 +260,11 @@ internal static unsafe class RowPass
                 own.Clear();
             }
 
-            if (!team.IsAbandoning)
+            (int first, int end) = (a.FirstBlockOf(item, parts), a.FirstBlockOf(item + 1, parts));
+            for (int block = Simd.RoundUp(first, oneIn); block < end && !team.IsAbandoning;
+                block = oneIn > 1 ? block + oneIn : end)
             {
-                a.AddGram(FirstBlock(a, item, parts), FirstBlock(a, item + 1, parts), weights, own, algebra);
+                a.AddGram(block, oneIn > 1 ? block + 1 : end, weights, own, algebra);
             }
         }
     }

@@ -2,6 +2,7 @@ using BfgsAdmm.Curvature;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
+using static System.FormattableString;
 
 namespace BfgsAdmm.Solving;
 
@@ -55,9 +56,16 @@ internal static class AgentSetup
             : network;
     }
 
+    /// <summary>
+    /// What any solve needs besides the rows: labels, weights and two points' records for each row, and for each
+    /// coordinate those points, their gradients, the columns' profile and the result.
+    /// </summary>
+    public static double LeastBytes(double rows, double features, int outputs = 1) =>
+        sizeof(double) * ((rows * (2 + (2 * outputs))) + (7 * features * outputs));
+
     public static AgentLoss[] Losses(
         Arena arena, DenseAlgebra algebra, IAgents agents, Problem problem, SolverSettings settings,
-        LabelSummary? labels, Centring centring)
+        LabelSummary? labels, UserUnits units)
     {
         if (labels is null)
         {
@@ -65,15 +73,20 @@ internal static class AgentSetup
         }
 
         var coding = new RowCoding(
-            problem.HasIntercept, agents.Total / labels.TotalWeight, labels.PositiveLabel, centring,
-            labels.Loss.Labels);
+            problem.HasIntercept, agents.Total / labels.TotalWeight, labels.PositiveLabel, units.ScalingOf(arena),
+            units.Centring.Label, labels.Loss.Labels);
+        double rows = problem.Shards.Sum(shard => (double)shard.Count);
+        void RequireRoom(double copied) => MemoryRoom.Require(
+            copied + LeastBytes(rows, problem.Features, labels.Outputs),
+            Invariant($"A fit of {rows:N0} rows and {problem.Features:N0} features"));
+        PlacedRows[] placed =
+            PlacedRows.Of(arena, agents.Team, problem.Shards, coding, settings.MemoryBudget, RequireRoom);
         using var staging = new Arena();
         Pooled<int>[]? picked = problem.IsSplit && agents.Count > 1 ? Split(staging, problem, settings, agents) : null;
         var losses = new AgentLoss[agents.Count];
         agents.Team.For(losses.Length, agent =>
         {
-            var shard =
-                new Shard(arena, agents.Team, problem.Shards[problem.IsSplit ? 0 : agent], picked?[agent], coding);
+            var shard = new Shard(arena, agents.Team, placed[problem.IsSplit ? 0 : agent], picked?[agent], coding);
             losses[agent] = labels.Outputs > 1
                 ? new MultinomialLoss(agents.Team, labels.Outputs, shard, algebra)
                 : new RowsLoss(agents.Team, labels.Loss, shard, algebra);

@@ -1,3 +1,4 @@
+using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Solving;
@@ -7,7 +8,7 @@ namespace BfgsAdmm.Solving;
 /// </summary>
 /// <param name="Share">That share.</param>
 /// <param name="HeedsWeightless">Whether rows of weight 0 count towards a range.</param>
-internal readonly record struct CentringSearch(double Share, bool HeedsWeightless = false)
+internal readonly unsafe record struct CentringSearch(double Share, bool HeedsWeightless = false)
 {
     /// <summary>
     /// Numbers within a factor of 2 subtract without rounding, so <see cref="Method.Auto"/> centres all such columns.
@@ -15,7 +16,8 @@ internal readonly record struct CentringSearch(double Share, bool HeedsWeightles
     /// </summary>
     public static CentringSearch For(Method method) => new(method == Method.Auto ? 1 : 1e-4);
 
-    public Centring Find(Problem problem, Communicator communicator)
+    /// <summary>The amounts are in the units of the standardised columns, if they are.</summary>
+    public Centring Find(Problem problem, Standardization? scaling, Communicator communicator)
     {
         if (!problem.HasIntercept)
         {
@@ -24,7 +26,7 @@ internal readonly record struct CentringSearch(double Share, bool HeedsWeightles
 
         int features = problem.Features;
         Dictionary<int, (double Least, double Most)>? ranges =
-            NarrowRanges(problem.Shards, problem.Loss!.Labels == LabelKind.Numbers);
+            NarrowRanges(problem.Shards, scaling, problem.Loss!.Labels == LabelKind.Numbers);
         Span<double> ruledOut = [ranges is { Count: 0 } ? 1 : 0];
         communicator.Max(ruledOut);
         if (ruledOut[0] > 0)
@@ -56,17 +58,20 @@ internal readonly record struct CentringSearch(double Share, bool HeedsWeightles
         double.IsFinite(most - least) && most - least < Share * Math.Min(Math.Abs(least), Math.Abs(most));
 
     // Null when no row counts. The label counts as the column after the features. Most columns drop out in a few rows.
-    private Dictionary<int, (double Least, double Most)>? NarrowRanges(IReadOnlyList<Rows> shards, bool centresLabels)
+    private Dictionary<int, (double Least, double Most)>? NarrowRanges(
+        IReadOnlyList<Rows> shards, Standardization? scaling, bool centresLabels)
     {
         List<(int Column, double Least, double Most)>? narrow = null;
         foreach (Rows rows in shards)
         {
+            using var reader = new RowReader(rows.Store);
             for (int row = 0; row < rows.Count && narrow is not { Count: 0 }; row++)
             {
                 if (HeedsWeightless || rows.WeightOf(row) > 0)
                 {
-                    narrow ??= Candidates(rows, row, centresLabels);
-                    Narrow(narrow, rows, row);
+                    RowEntries entries = reader.Read(row);
+                    narrow ??= Candidates(entries, centresLabels ? [rows.Features] : []);
+                    Narrow(narrow, entries, scaling, rows.Features, rows.Labels.Span[row]);
                 }
             }
         }
@@ -74,22 +79,23 @@ internal readonly record struct CentringSearch(double Share, bool HeedsWeightles
         return narrow?.ToDictionary(range => range.Column, range => (range.Least, range.Most));
     }
 
-    private static List<(int, double, double)> Candidates(Rows rows, int row, bool centresLabels)
-    {
-        IEnumerable<int> columns = rows.IsSparse
-            ? rows.Columns[rows.RowStarts.Span[row]..rows.RowStarts.Span[row + 1]].ToArray()
-            : Enumerable.Range(0, rows.Features);
-        return [.. (centresLabels ? columns.Append(rows.Features) : columns)
-            .Select(column => (column, double.PositiveInfinity, double.NegativeInfinity))];
-    }
+    private static List<(int, double, double)> Candidates(RowEntries row, int[] label) =>
+    [
+        .. Enumerable.Range(0, row.Length).Select(row.ColumnAt).Concat(label)
+            .Select(column => (column, double.PositiveInfinity, double.NegativeInfinity)),
+    ];
 
-    private void Narrow(List<(int Column, double Least, double Most)> narrow, Rows rows, int row)
+    private void Narrow(
+        List<(int Column, double Least, double Most)> narrow, RowEntries row, Standardization? scaling, int features,
+        double label)
     {
         int kept = 0;
         for (int i = 0; i < narrow.Count; i++)
         {
             (int column, double least, double most) = narrow[i];
-            double value = column == rows.Features ? rows.Labels.Span[row] : rows.At(row, column);
+            double value = column == features ? label
+                : row.Find(column) is not (int entry and >= 0) ? 0
+                : scaling?.Apply(column, row.Values[entry]) ?? row.Values[entry];
             (least, most) = (Math.Min(least, value), Math.Max(most, value));
             narrow[kept] = (column, least, most);
             kept += IsNarrow(least, most) ? 1 : 0;

@@ -6,7 +6,7 @@ namespace BfgsAdmm.Solving;
 /// Leaves out the features that no row holds, where most are such, as with hashed or huge indices. Under an elastic net
 /// their coefficients are 0, and they would cost time and memory in every vector.
 /// </summary>
-internal static class FeatureMap
+internal static unsafe class FeatureMap
 {
     // Below this a vector fits a cache anyway.
     private const int LeastFeatures = 1 << 16;
@@ -21,7 +21,7 @@ internal static class FeatureMap
             return null;
         }
 
-        double[] entries = communicator.Gather(problem.Shards.Sum(rows => (double)rows.Values.Length));
+        double[] entries = communicator.Gather(problem.Shards.Sum(rows => (double)rows.Store.Entries));
         if (entries.Sum() > problem.Features / 2.0)
         {
             return null;
@@ -31,9 +31,14 @@ internal static class FeatureMap
         int next = (int)entries.Take(communicator.Rank).Sum();
         foreach (Rows rows in problem.Shards)
         {
-            foreach (int column in rows.Columns.Span)
+            using var reader = new RowReader(rows.Store);
+            for (int row = 0; row < rows.Count; row++)
             {
-                held[next++] = column;
+                RowEntries own = reader.Read(row);
+                for (int at = 0; at < own.Length; at++)
+                {
+                    held[next++] = own.ColumnAt(at);
+                }
             }
         }
 
@@ -41,21 +46,7 @@ internal static class FeatureMap
         return [.. held.Select(column => (int)column).Distinct().Order()];
     }
 
-    /// <summary>The same rows with the kept features alone.</summary>
-    public static Rows Apply(Rows rows, int[] kept) => Rows.Sparse(
-        rows.IsSparse ? rows.RowStarts : new int[1],
-        Array.ConvertAll(rows.Columns.ToArray(), column => Array.BinarySearch(kept, column)),
-        rows.Values,
-        kept.Length,
-        rows.Labels,
-        rows.Weights).WithOffsets(rows.Offsets);
-
-    /// <summary>Rows in the arena's memory.</summary>
-    public static Rows Copy(Arena arena, Rows rows) => Rows.Sparse(
-        rows.IsSparse ? arena.Copy(rows.RowStarts) : new int[1],
-        arena.Copy(rows.Columns),
-        arena.Copy(rows.Values),
-        rows.Features,
-        arena.Copy(rows.Labels),
-        arena.Copy(rows.Weights)).WithOffsets(arena.Copy(rows.Offsets));
+    /// <summary>The same rows with the kept features alone, for as long as the arena lasts.</summary>
+    public static Rows Apply(Arena arena, WorkerTeam team, Rows rows, int[] kept) =>
+        rows.WithStore(arena.Own(StoreCopies.Copy(team, rows.Store, rows.Features, kept)), kept.Length);
 }

@@ -27,11 +27,10 @@ internal sealed class Setup
         var algebra = new DenseAlgebra(settings.Blas);
         Network = AgentSetup.Network(arena, team, problem, settings, communicator);
         LabelSummary? labels = problem.Loss is null ? null : LabelSurvey.Take(problem, communicator);
-        using var staging = new Arena();
         (Units, Problem posed) = UserUnits.Pose(
-            staging, problem, keptFeatures, rows => CentringSearch.For(settings.Method).Find(rows, communicator),
-            communicator, labels?.Outputs ?? 1);
-        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, Network, posed, settings, labels, Units.Centring);
+            arena, team, problem, keptFeatures, CentringSearch.For(settings.Method), communicator,
+            labels?.Outputs ?? 1);
+        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, Network, posed, settings, labels, Units);
         (Settings, Objective) = (settings, new WholeObjective(arena, Network, Units.Solvers, losses, labels));
         Use(problem.Regularizer);
 

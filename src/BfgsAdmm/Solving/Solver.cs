@@ -23,8 +23,9 @@ public sealed class Solver : IDisposable
     // Kept while unused features are left out, as a later regulariser may need them back.
     private Problem? whole;
 
-    /// <summary>Checks the problem against the settings and copies its rows to the agents.</summary>
+    /// <summary>Checks the problem against the settings and gives its rows to the agents.</summary>
     /// <exception cref="BadInputException">The problem or the settings cannot be used.</exception>
+    /// <exception cref="InsufficientMemoryException">It is plain already that the solve would not fit.</exception>
     public Solver(Problem problem, SolverSettings? settings = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
@@ -44,7 +45,7 @@ public sealed class Solver : IDisposable
             settings = AgentSetup.OverGraph(problem, settings, communicator);
             communicator = settings.Communicator ?? communicator;
             int[]? kept = settings.Method == Method.Auto ? FeatureMap.Find(problem, communicator) : null;
-            whole = kept is null ? null : problem.WithShards(rows => FeatureMap.Copy(arena, rows));
+            whole = kept is null ? null : problem.WithShards(rows => rows.Copy(arena, team));
             Loop = SetUp(problem, settings, kept, warmStart: null);
         }
         catch (Exception exception)
@@ -126,6 +127,7 @@ public sealed class Solver : IDisposable
         double[]? reached = Loop.HasSolved ? Setup.ToUsers(Setup.Incumbent.Anchor.X) : null;
         using Arena former = arena;
         (arena, state) = (new Arena(), State.Broken);
+        whole = whole.WithShards(rows => rows.Copy(arena, team));
         SolverSettings settings = AgentSetup.OverGraph(whole, Setup.Settings, communicator);
         Loop = SetUp(whole.WithRegularizer(regularizer), settings, keptFeatures: null, reached);
         (whole, state) = (null, State.Ready);

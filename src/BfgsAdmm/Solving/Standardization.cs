@@ -1,10 +1,11 @@
+using System.Numerics.Tensors;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Solving;
 
 /// <summary>
-/// Divides each feature by its weighted standard deviation, and brings coefficients back to the rows' own units.
+/// Finds each feature's weighted standard deviation, and brings coefficients back to the rows' own units.
 /// </summary>
 internal sealed class Standardization
 {
@@ -17,21 +18,29 @@ internal sealed class Standardization
     /// <summary>
     /// Measures the rows of all processes. Dense rows are centred too where an intercept can make up for it.
     /// </summary>
-    public Standardization(IReadOnlyList<Rows> shards, Communicator communicator, bool intercept)
+    public Standardization(IReadOnlyList<Rows> shards, WorkerTeam team, Communicator communicator, bool intercept)
     {
         int features = shards[0].Features;
-        double[] weights = SumOverEntries(shards, communicator, (_, _) => 1),
-            sums = SumOverEntries(shards, communicator, (_, value) => value);
+        double[] weights = new double[features], means = new double[features], squares = new double[features];
+        foreach (Rows rows in shards)
+        {
+            ColumnMoments.AddSums(team, rows, means, weights);
+        }
+
+        communicator.Sum(weights);
+        communicator.Sum(means);
         Span<double> totals =
-        [
-            shards.Sum(rows => Enumerable.Range(0, rows.Count).Sum(rows.WeightOf)),
-            shards.Count(rows => rows.IsSparse && rows.Count > 0),
-        ];
+            [shards.Sum(ColumnMoments.TotalWeight), shards.Count(rows => rows.IsSparse && rows.Count > 0)];
         communicator.Sum(totals);
         (double total, bool centred) = (Math.Max(totals[0], double.Epsilon), intercept && totals[1] == 0);
-        double[] means = Array.ConvertAll(sums, sum => sum / total);
-        double[] squares = SumOverEntries(shards, communicator, (j, value) => (value - means[j]) * (value - means[j]));
-        deviations = new double[features];
+        TensorPrimitives.Divide(means, total, means);
+        foreach (Rows rows in shards)
+        {
+            ColumnMoments.AddSquares(team, rows, means, squares);
+        }
+
+        communicator.Sum(squares);
+        deviations = squares;
         for (int j = 0; j < features; j++)
         {
             // The zeros that sparse rows leave out deviate too.
@@ -41,20 +50,17 @@ internal sealed class Standardization
                 double.IsFinite(deviation) && deviation > LeastDeviation * Math.Abs(means[j]) ? deviation : 1;
         }
 
-        centres = centred ? means : new double[features];
+        centres = means;
+        Array.Clear(centres, 0, centred ? 0 : features);
     }
 
-    public Rows Apply(Arena arena, Rows rows)
-    {
-        Pooled<double> values = arena.New<double>(rows.Values.Length);
-        rows.ForEachEntry((_, j, at) =>
-        {
-            // Only a row of weight 0 can lie so far out as to overflow.
-            double scaled = (rows.Values.Span[at] - centres[j]) / deviations[j];
-            values.Span[at] = double.IsFinite(scaled) ? scaled : 0;
-        });
-        return rows.WithValues(new PooledMemory<double>(values).Memory);
-    }
+    public ReadOnlySpan<double> Deviations => deviations;
+
+    public ReadOnlySpan<double> Centres => centres;
+
+    /// <summary>Only a row of weight 0 can lie so far out as to overflow, and gets 0.</summary>
+    public double Apply(int feature, double value) =>
+        (value - centres[feature]) / deviations[feature] is double scaled && double.IsFinite(scaled) ? scaled : 0;
 
     /// <summary>
     /// Bounds are given in the rows' own units; the other terms are meant for the scaled coefficients.
@@ -87,20 +93,6 @@ internal sealed class Standardization
 
             coefficients[j] *= deviations[j];
         }
-    }
-
-    private static double[] SumOverEntries(
-        IReadOnlyList<Rows> shards, Communicator communicator, Func<int, double, double> term)
-    {
-        double[] sums = new double[shards[0].Features];
-        foreach (Rows rows in shards)
-        {
-            rows.ForEachEntry((row, j, at) =>
-                sums[j] += rows.WeightOf(row) is double weight and > 0 ? weight * term(j, rows.Values.Span[at]) : 0);
-        }
-
-        communicator.Sum(sums);
-        return sums;
     }
 
     private double[] Scaled(ReadOnlyMemory<double> bounds) =>

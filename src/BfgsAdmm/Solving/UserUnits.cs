@@ -15,11 +15,11 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
     public CoefficientLayout Solvers => Users with { Features = Kept?.Length ?? Users.Features };
 
     /// <summary>
-    /// Poses a problem in the solver's terms. Centring is left to the agents, as they copy their rows.
+    /// Poses a problem on the features that are kept. Its rows are left as they are; see <see cref="ScalingOf"/>.
     /// </summary>
     /// <remarks>The posed problem lasts as long as the arena.</remarks>
     public static (UserUnits Units, Problem Posed) Pose(
-        Arena arena, Problem problem, int[]? kept, Func<Problem, Centring> centre, Communicator communicator,
+        Arena arena, WorkerTeam team, Problem problem, int[]? kept, CentringSearch search, Communicator communicator,
         int outputs = 1)
     {
         if ((problem.Features + 1L) * Simd.RoundUp(outputs) > int.MaxValue && outputs > 1)
@@ -28,11 +28,29 @@ internal sealed record UserUnits(CoefficientLayout Users, int[]? Kept, Standardi
                 $"{problem.Features} features and {outputs} classes make more coefficients than one array can hold.");
         }
 
-        Problem posed = kept is null ? problem : problem.WithShards(rows => FeatureMap.Apply(rows, kept));
+        Problem posed = kept is null ? problem : problem.WithShards(rows => FeatureMap.Apply(arena, team, rows, kept));
         Standardization? scaling =
-            problem.Standardizes ? new Standardization(posed.Shards, communicator, problem.HasIntercept) : null;
-        posed = scaling is null ? posed : posed.WithShards(rows => scaling.Apply(arena, rows));
-        return (new UserUnits(problem.Layout with { Outputs = outputs }, kept, scaling, centre(posed)), posed);
+            problem.Standardizes ? new Standardization(posed.Shards, team, communicator, problem.HasIntercept) : null;
+        Centring centring = search.Find(posed, scaling, communicator);
+        return (new UserUnits(problem.Layout with { Outputs = outputs }, kept, scaling, centring), posed);
+    }
+
+    /// <summary>What makes the solver's columns of the posed rows'.</summary>
+    public ColumnScaling ScalingOf(Arena arena)
+    {
+        if (Scaling is null)
+        {
+            return new ColumnScaling(arena, Solvers.Features, [], Centring.Columns);
+        }
+
+        double[] shifts = [.. Scaling.Centres];
+        foreach ((int feature, double amount) in Centring.Columns)
+        {
+            shifts[feature] += amount * Scaling.Deviations[feature];
+        }
+
+        return new ColumnScaling(
+            arena, Solvers.Features, Scaling.Deviations, [.. shifts.Index().Where(each => each.Item != 0)]);
     }
 
     /// <summary>The user's number for the feature that a coordinate of the solver's belongs to.</summary>

@@ -18,7 +18,11 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
     private const double NegligibleGain = 1e-18;
 
     public bool Minimise(
-        Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy)
+        Regularization penalty, double rho, Span<double> theta, Span<double> gradient, Accuracy accuracy) =>
+        Minimise(penalty, rho, theta, gradient, firstSweeps: Math.Clamp(theta.Length / 8, 1, MostSweeps));
+
+    /// <summary>With so many sweeps at most before Newton's first step.</summary>
+    public bool Minimise(Regularization penalty, double rho, Span<double> theta, Span<double> gradient, int firstSweeps)
     {
         using var scratch = new Scratch(4L * theta.Length);
         Span<double> before = scratch.Span[..theta.Length], product = scratch.Span.Slice(theta.Length, theta.Length);
@@ -26,15 +30,15 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
         for (int pass = 0; pass < MostPasses && !metric.IsAbandoned; pass++)
         {
             double gain = 0;
-            bool faceChanged = Sweep(penalty.Terms, theta, gradient, rho, ref gain);
+            bool faceChanged = true;
+            for (int sweep = 0; faceChanged && sweep < (pass == 0 ? firstSweeps : 1); sweep++)
+            {
+                faceChanged = Sweep(penalty.Terms, theta, gradient, rho, ref gain);
+            }
+
             if (pass > 0 && (!faceChanged || gain <= NegligibleGain * totalGain))
             {
                 return true;
-            }
-
-            for (int sweep = 1; pass == 0 && faceChanged && sweep < Math.Min(theta.Length / 8, MostSweeps); sweep++)
-            {
-                faceChanged = Sweep(penalty.Terms, theta, gradient, rho, ref gain);
             }
 
             theta.CopyTo(before);
@@ -50,8 +54,9 @@ internal sealed unsafe class ActiveSetMinimiser(DenseMetric metric, FaceFactor f
         return false;
     }
 
+    /// <summary>Minimises over each coordinate in turn. Returns whether the face changed.</summary>
     [MethodImpl(Simd.Kernel)]
-    private bool Sweep(PenaltyTerms terms, Span<double> theta, Span<double> gradient, double rho, ref double gain)
+    public bool Sweep(PenaltyTerms terms, Span<double> theta, Span<double> gradient, double rho, ref double gain)
     {
         SquareView m = metric.Matrix;
         bool faceChanged = false;

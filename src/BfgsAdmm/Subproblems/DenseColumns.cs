@@ -1,3 +1,4 @@
+using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
 
@@ -7,11 +8,29 @@ namespace BfgsAdmm.Subproblems;
 /// The few columns that limited curvature treats exactly. Dense columns are the ones that can be nearly dependent, as
 /// powers of a year and the intercept are, and a diagonal cannot tell those apart.
 /// </summary>
-internal sealed class DenseColumns(Arena arena, Subspace all, ColumnProfile columns, bool hasRows)
+internal sealed unsafe class DenseColumns(Arena arena, Subspace all, ColumnProfile columns, bool hasRows)
 {
     private const int Most = ColumnUnits.MostDense;
 
     private readonly Subspace block = new(arena, all);
+    private readonly Subspace commonest = new(arena, all) { IsForPasses = false };
+
+    /// <summary>The columns of a block that was planned for a working set.</summary>
+    public Subspace Of(CommonBlock plan, Subspace space)
+    {
+        using var scratch = new Scratch((space.Size / 2) + 1);
+        var chosen = new Span<int>(scratch.Pointer, space.Size);
+        ReadOnlySpan<double> counts = columns.Counts;
+        int count = 0;
+        for (int position = 0; position < space.Size; position++)
+        {
+            chosen[count] = space[position];
+            count += plan.Holds(counts[chosen[count]], columns) ? 1 : 0;
+        }
+
+        commonest.Restrict(chosen[..count]);
+        return commonest;
+    }
 
     /// <summary>Those of a working set, with the rest of their groups; null if there are not two.</summary>
     /// <remarks>

@@ -16,6 +16,13 @@ internal sealed class LimitedMetric : ModelMetric
     // others.
     private const double HarmlessEigenvalue = 1e-2;
 
+    // What a sampled block's diagonal gains. Steps along flatter directions would be long, and far from the end would
+    // cross many kinks; near it, they are what takes a lasso to the last ones.
+    private const double FarDamping = 2e-2, SampleDamping = 1e-4;
+
+    // A column with less of its curvature in the sample is taken to have this share.
+    private const double LeastSampledShare = 0.25;
+
     private readonly IMinimiser byBfgs, byProx;
     private SparseMetric? sparse;
     private double productSeconds;
@@ -37,11 +44,7 @@ internal sealed class LimitedMetric : ModelMetric
     public void Build(EvaluatedPoint at, double floor, double share, bool triesBlock)
     {
         Subspace? block = triesBlock && !Parts.SendsNoMatrix ? Parts.DenseColumns.Within(Space, share) : null;
-        Begin(new HessianSite(Space, at, floor), block);
-        Parts.Hessian.Diagonal(Site, First.Diagonal);
-        Parts.Hessian.Evaluations++;
-        Parts.Team.Sweep(Space.Size, new Flooring(this, Parts.Shape is null ? floor : 0, share));
-        (Damping, productSeconds) = (0, Parts.Costs.Of(Space).Product);
+        BuildDiagonal(new HessianSite(Space, at, floor), block, share);
         if (block is null)
         {
             return;
@@ -58,6 +61,37 @@ internal sealed class LimitedMetric : ModelMetric
         {
             RefineBlock(share);
         }
+    }
+
+    /// <summary>Takes the diagonal, and the block of the commonest columns from a sample of the rows.</summary>
+    /// <param name="at">The point.</param>
+    /// <param name="floor">As for any other.</param>
+    /// <param name="plan">The block.</param>
+    /// <param name="isFar">Whether many coordinates have yet to find their side of a kink.</param>
+    public void BuildCommon(EvaluatedPoint at, double floor, CommonBlock plan, bool isFar)
+    {
+        Subspace block = Parts.DenseColumns.Of(plan, Space);
+        BuildDiagonal(new HessianSite(Space, at, floor), block, share: 1);
+        First.BlockProx = isFar ? BlockProx.Rough : BlockProx.FromFace;
+        First.Block.Reset(block.Size);
+        SquareView matrix = First.Block.Matrix;
+        Parts.Hessian.Matrix(Site with { Space = block, OneIn = plan.OneIn }, matrix);
+        double sampled = 0;
+        for (int i = 0; i < block.Size; i++)
+        {
+            sampled += matrix[i, i] / First.Diagonal[First.Positions[i]] / block.Size;
+        }
+
+        // One factor for all keeps the directions that no row sees exactly flat, unless the sample has missed a column.
+        matrix.AddLower(sampled > 0 ? (1 / sampled) - 1 : 0, matrix);
+        for (int i = 0; i < block.Size; i++)
+        {
+            matrix[i, i] = Math.Max(matrix[i, i], LeastSampledShare * First.Diagonal[First.Positions[i]])
+                * (1 + (isFar ? FarDamping : SampleDamping));
+        }
+
+        First.Block.CompleteFromLower();
+        Damp(0);
     }
 
     /// <summary>Takes a sparse metric on the face that a point lies on.</summary>
@@ -119,6 +153,15 @@ internal sealed class LimitedMetric : ModelMetric
 
     public override bool Resolves(ModelMinimum minimum, EvaluatedPoint around, ProofTerms terms) =>
         IsRefined ? RootResolves(minimum, terms) : !HasUnresolvedColumns;
+
+    private void BuildDiagonal(HessianSite site, Subspace? block, double share)
+    {
+        Begin(site, block);
+        Parts.Hessian.Diagonal(Site, First.Diagonal);
+        Parts.Hessian.Evaluations++;
+        Parts.Team.Sweep(Space.Size, new Flooring(this, Parts.Shape is null ? site.Floor : 0, share));
+        (Damping, productSeconds) = (0, Parts.Costs.Of(Space).Product);
+    }
 
     private readonly struct Flooring(LimitedMetric metric, double floor, double share) : ISweep
     {

@@ -235,7 +235,7 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
             }
 
             Penalty.ProxStep(work, slopes, metric.Diagonal, 1 / (Scale * length), Trial);
-            ProxOnBlock(work, slopes);
+            ProxOnBlock(work, slopes, plain);
         }
 
         team.Combine(work, 1, Trial, -1, Point);
@@ -266,7 +266,7 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         }
     }
 
-    private void ProxOnBlock(ReadOnlySpan<double> target, ReadOnlySpan<double> slopes)
+    private void ProxOnBlock(ReadOnlySpan<double> target, ReadOnlySpan<double> slopes, bool plain)
     {
         ReadOnlySpan<int> positions = metric.Positions;
         int order = positions.Length;
@@ -284,13 +284,26 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         {
             // A coordinate at a kink sees what the step on the face will do to its gradient.
             int j = positions[i];
-            (centre[i], theta[i]) = (target[j], Point[j]);
+            (centre[i], theta[i]) = (target[j], metric.BlockProx == BlockProx.Rough && !plain ? Trial[j] : Point[j]);
             dual[i] = -slopes[j] - (metric.Face[j] == 0 ? length / Scale * dual[i] : 0);
         }
 
-        // Another multiple of the metric needs another factor. Only the plain step depends much on it.
-        metric.Prox.Solve(metric.BlockSpace.Penalty, centre, dual,
-            history.Count > 0 && order == Point.Length && length == 1 ? 1 : 1 / (Scale * length), theta);
+        (Regularization penalty, double multiple) = (metric.BlockSpace.Penalty, 1 / (Scale * length));
+        switch (metric.BlockProx)
+        {
+            case BlockProx.Rough:
+                metric.Prox.Approach(penalty, centre, dual, multiple, theta);
+                break;
+            case BlockProx.FromFace:
+                metric.Prox.Follow(penalty, centre, dual, multiple, theta);
+                break;
+            default:
+                // Another multiple of the metric needs another factor. Only the plain step depends much on it.
+                bool keepsFactor = history.Count > 0 && order == Point.Length && length == 1;
+                metric.Prox.Solve(penalty, centre, dual, keepsFactor ? 1 : multiple, theta);
+                break;
+        }
+
         for (int i = 0; i < order; i++)
         {
             Trial[positions[i]] = theta[i];

@@ -87,6 +87,10 @@ internal sealed class QuadraticModel
     public void BuildLimited(EvaluatedPoint at, double floor = 0, double share = 1, bool triesBlock = true) =>
         Use(limited).Build(at, floor, share, triesBlock);
 
+    /// <inheritdoc cref="LimitedMetric.BuildCommon"/>
+    public void BuildCommon(EvaluatedPoint at, double floor, CommonBlock plan, bool isFar) =>
+        Use(limited).BuildCommon(at, floor, plan, isFar);
+
     /// <inheritdoc cref="LimitedMetric.BuildSparse"/>
     public void BuildSparse(EvaluatedPoint at) => Use(limited).BuildSparse(at);
 

@@ -7,6 +7,18 @@ using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Subproblems;
 
+/// <summary>How the prox is found on the block of a <see cref="SplitMetric"/>.</summary>
+internal enum BlockProx
+{
+    Exact,
+
+    /// <inheritdoc cref="MetricProx.Approach"/>
+    Rough,
+
+    /// <inheritdoc cref="MetricProx.Follow"/>
+    FromFace,
+}
+
 /// <summary>
 /// A metric P that is a whole matrix on a block of the coordinates and a diagonal on the rest. The block may be all of
 /// them, a few dense columns among many sparse ones, or empty. It holds whole groups, so the prox splits as P does.
@@ -32,6 +44,8 @@ internal sealed unsafe class SplitMetric
 
     public SparseMetric? Sparse { get; set; }
 
+    public BlockProx BlockProx { get; set; }
+
     /// <summary>Null unless the loss is multinomial.</summary>
     public ClassShifts? Shifts { get; init; }
 
@@ -56,7 +70,7 @@ internal sealed unsafe class SplitMetric
     /// <summary>Sizes it for the working set. The block is the given part of that, if any.</summary>
     public void Reset(Subspace? block)
     {
-        (BlockSpace, Sparse) = (block ?? space, null);
+        (BlockSpace, Sparse, BlockProx) = (block ?? space, null, BlockProx.Exact);
         diagonal.Resize(space.Size);
         positions.Resize(block?.Size ?? 0);
         for (int i = 0; i < positions.Length; i++)

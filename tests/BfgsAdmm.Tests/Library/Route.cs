@@ -52,6 +52,16 @@ internal sealed record Route(Problem Problem, SolverSettings Settings, Func<Solv
             solver => IsWide(solver) && solver.Loop.Method is RowSpanRounds),
         ["wide rows under a lasso"] = () => new(
             Wide(new Penalty { L1 = 2e-3 }), Limited with { MaxRounds = 8 }, IsWide),
+        ["lent dense rows"] = () => new(
+            Problem.FromRows(
+                Sample.Draw(new Random(1), Loss.Logistic, 1500, 40).Narrowed().ToRows(RowForm.SingleRows).Lend(),
+                Loss.Logistic, new Penalty { L1 = 0.01 }),
+            Whole with { Agents = 2 },
+            IsInPlace),
+        ["lent sparse rows"] = () => new(
+            Problem.FromRows(SparseRows(600, 70, ManyFeatures).Lend(), Loss.Logistic, new Penalty { L1 = 2e-3 }),
+            Limited with { MaxRounds = 8 },
+            IsInPlace),
         ["unused features"] = () => new(
             Problem.FromRows(SparseRows(200, 5, used: 40), Loss.Logistic, Fits.ElasticNet with { L1 = 2e-3 }),
             Whole with { Agents = 2 },
@@ -123,6 +133,9 @@ internal sealed record Route(Problem Problem, SolverSettings Settings, Func<Solv
     private static bool IsRefined(Solver solver) => Rig.ModelOf(solver).Metric.IsRefined;
 
     private static bool IsWide(Solver solver) => solver.Setup.Objective.All.Size > NarrowSparseMatrix.MostColumns;
+
+    private static bool IsInPlace(Solver solver) =>
+        solver.Setup.Objective.All.Losses[0] is Objectives.RowsLoss { Matrix: StoredMatrix };
 
     private static bool IsSplit(Solver solver) =>
         Rig.ModelOf(solver).Metric.Kind == MetricKind.Block;

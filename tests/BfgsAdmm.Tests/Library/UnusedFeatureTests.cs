@@ -12,8 +12,9 @@ public sealed class UnusedFeatureTests
     [Fact]
     public void TheFitIsThatOfTheUsedColumnsAlone()
     {
-        int[] columns = Array.ConvertAll(rows.Columns.ToArray(), column => column / Spacing);
-        Rows narrow = Rows.Sparse(rows.RowStarts, columns, rows.Values, Used, rows.Labels);
+        (int[] starts, int[] columns, double[] values) = PlainArrays.Of(rows.Store);
+        Rows narrow =
+            Rows.Sparse(starts, Array.ConvertAll(columns, column => column / Spacing), values, Used, rows.Labels);
         double[] expected = Fits.Solve(Problem.FromRows(narrow, Loss.Logistic, Net), Settings).Point();
 
         double[] wide = Fits.Solve(Problem.FromRows(rows, Loss.Logistic, Net), Settings).Point();
@@ -28,8 +29,8 @@ public sealed class UnusedFeatureTests
     public void APenaltyThatMovesAnUnusedFeatureBringsItBack(bool solvesFirst)
     {
         double[] lower = [.. Enumerable.Range(0, Route.ManyFeatures).Select(j => j == Unused ? 0.5 : -100)];
-        double[] values = rows.Values.ToArray();
-        Rows own = Rows.Sparse(rows.RowStarts, rows.Columns, values, rows.Features, rows.Labels);
+        (int[] starts, int[] columns, double[] values) = PlainArrays.Of(rows.Store);
+        Rows own = Rows.Sparse(starts, columns, values, rows.Features, rows.Labels);
         SolveResult free = Fits.Solve(Problem.FromRows(rows, Loss.Logistic, Net), Settings);
         using Solver solver = Fits.NewSolver(Problem.FromRows(own, Loss.Logistic, Net), Settings);
         Assert.NotNull(solver.Setup.Units.Kept);

@@ -120,8 +120,7 @@ public sealed class HopTargetTests(ITestOutputHelper output)
         private readonly (double Sign, double[] Values)[] own =
         [
             .. Enumerable.Range(0, rows.Count).Where(row => row % stride == first).Select(row =>
-                (rows.Labels.Span[row] > 0 ? 1.0 : -1,
-                    Enumerable.Range(0, rows.Features).Select(j => rows.At(row, j)).ToArray())),
+                (rows.Labels.Span[row] > 0 ? 1.0 : -1, ValuesOf(rows, row))),
         ];
 
         public long Calls { get; private set; }
@@ -138,6 +137,12 @@ public sealed class HopTargetTests(ITestOutputHelper output)
             }
 
             return sum / rows.Count;
+        }
+
+        private static double[] ValuesOf(Rows rows, int row)
+        {
+            using var reader = new Numerics.RowReader(rows.Store);
+            return [.. Enumerable.Range(0, rows.Features).Select(reader.Read(row).ValueOf)];
         }
     }
 }

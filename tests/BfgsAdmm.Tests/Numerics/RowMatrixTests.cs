@@ -8,21 +8,61 @@ public sealed unsafe class RowMatrixTests : IDisposable
 
     [Fact]
     public void TiledRowsEqualScalarLoops() =>
-        AssertSizes(EverySize().Append((40, 1100)), Tiled, density: 1, SparseValues.OnePerEntry);
+        AssertSizes(EverySize().Append((40, 1100)), Layout.RowMajor, density: 1, SparseValues.OnePerEntry);
 
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(2)]
     public void NarrowSparseRowsEqualScalarLoops(int kind) =>
-        AssertSizes(EverySize(), Sparse, density: 0.4, (SparseValues)kind);
+        AssertSizes(EverySize(), Layout.Csr, density: 0.2, (SparseValues)kind);
 
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(2)]
     public void WideSparseRowsEqualScalarLoops(int kind) =>
-        AssertSizes([(1, 65_536), (20, 140_000), (258, 66_000)], Sparse, density: 0.002, (SparseValues)kind);
+        AssertSizes([(1, 65_536), (20, 140_000), (258, 66_000)], Layout.Csr, density: 0.002, (SparseValues)kind);
+
+    [Theory]
+    [MemberData(nameof(RowForms.All), MemberType = typeof(RowForms))]
+    public void ViewsEqualScalarLoops(RowForm form)
+    {
+        var random = new Random((int)form);
+        foreach ((int rows, int columns) in EverySize().Where(size => size is ( > 0, > 0)))
+        {
+            using var arena = new Arena();
+            Sample sample = Sample.Draw(
+                random, Loss.Squared, rows, columns, random.Next(2) == 0 ? 0.15 : 0.8, allOnes: random.Next(3) == 0);
+            (int, double)[] shifted = random.Next(2) == 0 ? [] : [(columns / 2, 3)];
+            Array.ForEach(sample.Table, row => row[columns / 2] += 3 * shifted.Length);
+            sample = sample.Narrowed();
+            RowStore store = sample.ToRows(form).Store;
+            store = random.Next(2) == 0 ? store : arena.Own(StoreCopies.Copy(team, store, columns));
+            arena.Own(store.Open());
+
+            double[] divisors = random.Values(random.Next(2) * columns, 0.5, 2);
+            int[] picked = random.Next(2) == 0 ? [.. Enumerable.Range(0, rows)] : random.Subset(rows);
+            Pooled<int> order = arena.New<int>();
+            order.CopyFrom(picked);
+            var view = new RowView(store, columns, picked.Length, new ColumnScaling(arena, columns, divisors, shifted))
+            {
+                HasIntercept = random.Next(2) == 0,
+                Picked = picked.Length == rows ? null : order.Pointer,
+            };
+            double Entry(double[] row, int j) => j == columns
+                ? 1
+                : (row[j] - (j == columns / 2 ? 3 * shifted.Length : 0)) / (divisors is [] ? 1 : divisors[j]);
+            double[][] table = [.. picked.Select(row =>
+                Enumerable.Range(0, view.Columns).Select(j => Entry(sample.Table[row], j)).ToArray())];
+
+            AssertWithSelection(arena, random, PackedRows.Of(arena, team, view), table, view.Columns);
+            foreach (long copyBytes in new[] { 0, long.MaxValue })
+            {
+                AssertWithSelection(arena, random, StoredMatrix.Of(arena, team, view, copyBytes), table, view.Columns);
+            }
+        }
+    }
 
     public void Dispose() => team.Dispose();
 
@@ -30,52 +70,15 @@ public sealed unsafe class RowMatrixTests : IDisposable
         Draws.Lengths.SelectMany(length => new[] { (length, 11), (3, length) })
             .Concat([(257, 1), (513, 9), (700, 40), (300, 70)]);
 
-    private static RowMatrix Tiled(Arena arena, double[][] table, int columns, SparseValues kind)
+    private RowMatrix Packed(Arena arena, double[][] table, int columns, Layout layout)
     {
-        TiledMatrix matrix = TiledMatrix.Create(arena, table.Length, columns);
-        for (int row = 0; row < matrix.Blocks * matrix.BlockRows; row++)
-        {
-            for (int j = 0; j < columns; j++)
-            {
-                matrix.Tile(row)[(j * TiledMatrix.TileRows) + (row % TiledMatrix.TileRows)] =
-                    row < table.Length ? table[row][j] : 0;
-            }
-        }
-
-        return matrix;
+        RowStore store = new Sample(Loss.Squared, columns, table, new double[table.Length], []).ToRows(layout).Store;
+        using IDisposable open = store.Open();
+        return PackedRows.Of(
+            arena, team, new RowView(store, columns, table.Length, ColumnScaling.None(arena, columns)));
     }
 
-    private RowMatrix Sparse(Arena arena, double[][] table, int columns, SparseValues kind)
-    {
-        double[] values = [.. table.SelectMany(row => row).Where(value => value != 0)];
-        int[] places = [.. table.SelectMany(row => Enumerable.Range(0, columns).Where(j => row[j] != 0))];
-        var matrix = SparseMatrix.Create(arena, team, table.Length, columns, values.Length, kind);
-        int[] firsts = new int[matrix.Blocks * matrix.BlockRows], lengths = new int[firsts.Length];
-        for (int row = 0, next = 0; row < firsts.Length; next += lengths[row++])
-        {
-            (firsts[row], lengths[row]) = (next, row < table.Length ? columns - table[row].AsSpan().Count(0.0) : 0);
-            if (matrix.RowValues != null)
-            {
-                matrix.RowValues[row] = lengths[row] > 0 ? values[next] : 0;
-            }
-        }
-
-        fixed (int* first = firsts, length = lengths, place = places)
-        {
-            for (int row = 0; row < firsts.Length; row += matrix.BlockRows)
-            {
-                matrix.Write(row / matrix.BlockRows, firsts[row],
-                    new RowSlices(first + row, length + row, place, arena.Copy(values), onesColumn: -1));
-            }
-        }
-
-        matrix.CountEntries();
-        return matrix;
-    }
-
-    private void AssertSizes(
-        IEnumerable<(int, int)> sizes, Func<Arena, double[][], int, SparseValues, RowMatrix> build, double density,
-        SparseValues kind)
+    private void AssertSizes(IEnumerable<(int, int)> sizes, Layout layout, double density, SparseValues kind)
     {
         var random = new Random(1);
         double Entry(double[] row, double value) =>
@@ -88,12 +91,16 @@ public sealed unsafe class RowMatrixTests : IDisposable
             using var arena = new Arena();
             double[][] table =
                 [.. random.Table(rows, columns).Select(row => Array.ConvertAll(row, value => Entry(row, value)))];
-            RowMatrix matrix = build(arena, table, columns, kind);
-            int[] chosen = random.Subset(columns);
-            AssertKernels(arena, random, matrix.NewSelector(arena).Select(chosen),
-                [.. table.Select(row => Loops.Pick(row, chosen))], chosen.Length);
-            AssertKernels(arena, random, matrix, table, columns);
+            AssertWithSelection(arena, random, Packed(arena, table, columns, layout), table, columns);
         }
+    }
+
+    private void AssertWithSelection(Arena arena, Random random, RowMatrix matrix, double[][] table, int columns)
+    {
+        int[] chosen = random.Subset(columns);
+        AssertKernels(arena, random, matrix.NewSelector(arena).Select(chosen),
+            [.. table.Select(row => Loops.Pick(row, chosen))], chosen.Length);
+        AssertKernels(arena, random, matrix, table, columns);
     }
 
     private void AssertKernels(Arena arena, Random random, RowMatrix matrix, double[][] table, int columns)

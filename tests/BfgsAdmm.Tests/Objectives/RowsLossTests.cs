@@ -135,10 +135,11 @@ public sealed class RowsLossTests : IDisposable
 
     private RowsLoss Build(Arena memory, Sample sample, Layout layout, bool intercept, int[]? picked = null)
     {
-        var coding = new RowCoding(intercept, Scale, sample.Loss == Loss.Logistic ? 1 : null);
+        var coding = new RowCoding(
+            intercept, Scale, sample.Loss == Loss.Logistic ? 1 : null, ColumnScaling.None(memory, sample.Features));
         Pooled<int>? rows = picked is null ? null : memory.New<int>();
         rows?.CopyFrom(picked);
-        var shard = new Shard(memory, team, sample.ToRows(layout), rows, coding);
+        var shard = new Shard(memory, team, new PlacedRows(sample.ToRows(layout)), rows, coding);
         return new RowsLoss(team, sample.Loss, shard, DenseAlgebra.Managed);
     }
 }

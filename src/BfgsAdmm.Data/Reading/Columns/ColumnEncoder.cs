@@ -1,17 +1,17 @@
-using System.Runtime.InteropServices;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>
-/// Turns a table as read (numbers, NaN for gaps, and each shard's own level codes) into features. A cell gives at most
-/// one entry, so the values are written over the cells, and a data set can be encoded only once.
+/// Turns a table as read (numbers, NaN for gaps, and each shard's own level codes) into features. The cells' memory
+/// is given back as they are read, so a data set can be encoded only once.
 /// </summary>
 internal sealed class ColumnEncoder
 {
     private const int NoFeature = -1;
 
     private readonly Rule[] rules;
-    private readonly bool fillsGaps;
+    private readonly bool fillsGaps, hasGaps;
 
     /// <param name="inputs">The agreed columns.</param>
     /// <param name="tallies">What this shard found in each; null for a column that it lacks.</param>
@@ -19,6 +19,7 @@ internal sealed class ColumnEncoder
     public ColumnEncoder(IReadOnlyList<InputColumn> inputs, IReadOnlyList<ColumnTally?> tallies, MissingValues missing)
     {
         (rules, fillsGaps) = (new Rule[inputs.Count], missing == MissingValues.Mean);
+        hasGaps = tallies.Any(tally => tally?.Gaps.Count > 0);
         for (int place = 0, first = 0; place < inputs.Count; first += inputs[place++].Features)
         {
             rules[place] = RuleFor(inputs[place], place < tallies.Count ? tallies[place]?.Levels?.Names : null, first);
@@ -28,37 +29,44 @@ internal sealed class ColumnEncoder
     /// <summary>The rows with a gap that was not filled.</summary>
     public List<int> IncompleteRows { get; } = [];
 
-    public void Encode(DataSet data)
+    public unsafe void Encode(DataSet data)
     {
-        Span<double> cells = MemoryMarshal.AsMemory(data.Values).Span;
         bool isSparse = Array.Exists(rules, rule => rule.FeatureOfCode is not null);
-        int[] starts = new int[isSparse ? data.Count + 1 : 0];
-        int[] columns = GC.AllocateUninitializedArray<int>(isSparse ? cells.Length : 0);
-        int read = 0, written = 0;
+        if (!isSparse && !hasGaps && Array.TrueForAll(rules, rule => rule.ValueOfCode is null))
+        {
+            return;
+        }
+
+        using RowStore table = data.Store;
+        using var reader = new RowReader(table);
+        (var sparse, var dense, var pending) = (new SparseStore(), new DenseStore(rules.Length), new PendingRows());
         for (int row = 0; row < data.Count; row++)
         {
-            foreach (ref readonly Rule rule in rules.AsSpan())
+            var cells = new Span<double>(reader.Read(row).Values, rules.Length);
+            for (int place = 0; place < cells.Length; place++)
             {
-                (int feature, double value) = Entry(rule, cells[read++], row);
-                if (!isSparse)
+                (int feature, cells[place]) = Entry(rules[place], cells[place], row);
+                if (isSparse && feature != NoFeature && cells[place] != 0)
                 {
-                    cells[written++] = value;
-                }
-                else if (feature != NoFeature && value != 0)
-                {
-                    columns[written] = feature;
-                    cells[written++] = value;
+                    pending.Add(feature, cells[place]);
                 }
             }
 
             if (isSparse)
             {
-                starts[row + 1] = written;
+                pending.EndRow();
+                (pending.FillsAChunk ? pending : null)?.MoveTo(sparse);
             }
+            else
+            {
+                dense.Add(cells);
+            }
+
+            table.DiscardBefore(row);
         }
 
-        (data.Values, data.RowStarts, data.Columns) =
-            (data.Values[..written], starts, columns.AsMemory(0, isSparse ? written : 0));
+        pending.MoveTo(sparse);
+        data.Store = isSparse ? sparse : dense;
     }
 
     private static Rule RuleFor(InputColumn input, List<string>? seen, int first)

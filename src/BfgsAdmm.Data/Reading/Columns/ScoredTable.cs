@@ -1,34 +1,53 @@
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>Encodes a table as a model's training table was. Every row is kept, and what differs is noted.</summary>
-internal static class ScoredTable
+internal sealed class ScoredTable(ModelColumns model, ReadOptions options)
 {
-    public static DataSet Encode(DataSet data, ModelColumns model, ReadOptions options)
+    // Over all batches.
+    private long rows, incomplete, unlabelled, firstUnlabelledLine;
+
+    private IReadOnlyList<InputColumn> Inputs => field ??=
+        model.Inputs ?? [.. Enumerable.Repeat(new InputColumn(null, ColumnKind.Number), model.Features)];
+
+    /// <summary>Encodes the next batch of the table's rows, or all of them.</summary>
+    public DataSet Encode(DataSet data)
     {
-        var table = ShardSummary.Of(data);
-        ColumnReview.Require(table, options);
-        ColumnChoices.NoteSigns(table, data.Source);
-        ColumnTally[] withGaps = [.. data.InputTallies.OfType<ColumnTally>().Where(column => column.Gaps.Count > 0)];
-        if (model.Inputs is not null || withGaps.Length > 0)
+        ColumnReview.Require(ShardSummary.Of(data), options);
+        var encoder = new ColumnEncoder(Inputs, data.InputTallies, options.MissingRule);
+        encoder.Encode(data);
+        data.IncompleteRows = [.. data.IncompleteRows.Union(encoder.IncompleteRows)];
+        (data.Features, data.Layout) = (model.Features, model);
+        data.FeatureNames = model.HasCategories ? model.FeatureNames : data.FeatureNames;
+        if (unlabelled == 0 && data.UnlabelledRows is [int first, ..])
         {
-            IReadOnlyList<InputColumn> inputs =
-                model.Inputs ?? [.. Enumerable.Repeat(new InputColumn(null, ColumnKind.Number), model.Features)];
-            var encoder = new ColumnEncoder(inputs, data.InputTallies, options.MissingRule);
-            encoder.Encode(data);
-            data.IncompleteRows = [.. data.IncompleteRows.Union(encoder.IncompleteRows)];
-            foreach ((InputColumn input, ColumnTally? column) in inputs.Zip(data.InputTallies))
-            {
-                NoteDifferences(input, column, data.Source);
-            }
+            firstUnlabelledLine = data.LineOf(first);
         }
 
+        (rows, incomplete, unlabelled) =
+            (rows + data.Count, incomplete + data.IncompleteRows.Count, unlabelled + data.UnlabelledRows.Count);
+        WeighOutUnusableRows(data);
+        return data;
+    }
+
+    /// <summary>Encodes the last batch, and makes the notes on the whole table.</summary>
+    public DataSet Finish(DataSet data)
+    {
+        var table = ShardSummary.Of(data);
+        Encode(data);
+        ColumnChoices.NoteSigns(table, data.Source);
+        foreach ((InputColumn input, ColumnTally? column) in Inputs.Zip(data.InputTallies))
+        {
+            NoteDifferences(input, column, data.Source);
+        }
+
+        ColumnTally[] withGaps = [.. data.InputTallies.OfType<ColumnTally>().Where(column => column.Gaps.Count > 0)];
         bool fills = options.MissingRule == MissingValues.Mean;
-        if (data.IncompleteRows.Count > 0)
+        if (incomplete > 0)
         {
             IEnumerable<ColumnTally> offsets = model.Offsets.Select(offset => table.ColumnOf(offset.Role.Flag)!)
                 .Where(column => column.Gaps.Count > 0);
             data.Source.Note(
-                $"no prediction for {data.IncompleteRows.Distinct().Count()} of {data.Count} rows, for their gaps: " +
+                $"no prediction for {incomplete} of {rows} rows, for their gaps: " +
                 $"{ColumnChoices.CountGaps(fills ? offsets : withGaps.Concat(offsets))}.");
         }
 
@@ -39,9 +58,13 @@ internal static class ScoredTable
                 $"{ColumnChoices.CountGaps(withGaps)}.");
         }
 
-        (data.Features, data.Layout) = (model.Features, model);
-        data.FeatureNames = model.HasCategories ? model.FeatureNames : data.FeatureNames;
-        WeighOutUnusableRows(data);
+        if (data.HasLabels && unlabelled > 0)
+        {
+            data.Source.Note(
+                $"metrics leave out {PlainText.Count(unlabelled, "row")} with no label, "
+                + $"from line {firstUnlabelledLine}.");
+        }
+
         return data;
     }
 
@@ -88,11 +111,5 @@ internal static class ScoredTable
         }
 
         data.Weights = weights;
-        if (unlabelled.Count > 0)
-        {
-            data.Source.Note(
-                $"metrics leave out {PlainText.Count(unlabelled.Count, "row")} with no label, from line " +
-                $"{data.LineOf(unlabelled[0])}.");
-        }
     }
 }

@@ -1,20 +1,26 @@
+using System.Diagnostics.CodeAnalysis;
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>Collects the cells of a table or a matrix, row by row, where its plan puts them.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The data set takes the store over.")]
 internal sealed class TableBuilder
 {
     private readonly Source source;
     private readonly ReadOptions options;
     private readonly ColumnPlan plan;
-    private readonly GrowingArray<double> cells = new();
+    private readonly double[] cells;
     private readonly GrowingArray<double>[] roleValues =
         Array.ConvertAll(ColumnRole.All, _ => new GrowingArray<double>());
     private readonly List<long> droppedRows = [];
     private readonly List<int> rowsWithoutOffset = [];
+    private DenseStore store;
 
     public TableBuilder(ColumnPlan plan, ColumnNames names, Source source, ReadOptions options)
     {
         (this.plan, this.source, this.options) = (plan, source, options);
+        (cells, store) = (new double[plan.Features], new DenseStore(plan.Features));
         Tallies = new ColumnTally?[plan.Roles.Length];
         for (int column = 0; column < Tallies.Length; column++)
         {
@@ -59,22 +65,13 @@ internal sealed class TableBuilder
     public bool IsWeightless { get; private set; }
 
     /// <summary>Room for a row's input columns. Those that the file lacks are zero.</summary>
-    public Span<double> StartRow()
-    {
-        Span<double> row = cells.Extend(plan.Features);
-        if (plan.MissingFeatures.Count > 0)
-        {
-            row.Clear();
-        }
-
-        return row;
-    }
+    public Span<double> Inputs => cells;
 
     /// <summary>Takes a whole row in which every column in use holds a plain number that is no gap.</summary>
     public void AddNumbers(ReadOnlySpan<double> row, long line, ReadOnlySpan<byte> labelCell)
     {
         (int[] roles, ColumnTally?[] tallies) = (plan.Roles, Tallies);
-        Span<double> inputs = StartRow();
+        Span<double> inputs = cells;
         Label? label = null;
         for (int column = 0; column < row.Length; column++)
         {
@@ -113,6 +110,11 @@ internal sealed class TableBuilder
         }
 
         IsWeightless = false;
+        store.Add(cells);
+        if (source.Watch!.FillsABatch(store.Count, store.Entries))
+        {
+            HandOn();
+        }
     }
 
     public void DropRow(long ordinal) => droppedRows.Add(ordinal);
@@ -144,11 +146,16 @@ internal sealed class TableBuilder
         roleValues[place].Add(!double.IsNaN(value) ? value : role == ColumnRole.Exposure ? 1 : 0);
     }
 
-    /// <summary>Makes room for the whole file, given the share of it that was read.</summary>
+    /// <inheritdoc cref="ReadWatch.Report"/>
+    public void Report(long rows, double? evenShare = null) => source.Watch!.Report(rows, store, evenShare);
+
+    /// <summary>Makes room for the whole file's labels, given the share of it that was read.</summary>
     public void ReserveFor(double shareRead)
     {
-        Labels.ReserveFor(shareRead);
-        cells.ReserveFor(shareRead);
+        if (options is { RowFilter: null, OnBatch: null })
+        {
+            Labels.ReserveFor(shareRead);
+        }
     }
 
     public DataSet Finish(long rowsInFile)
@@ -182,8 +189,19 @@ internal sealed class TableBuilder
                 .. Tallies.OfType<ColumnTally>().Where(tally => tally.Flag is not null)
                     .OrderBy(tally => tally.Flag, StringComparer.Ordinal),
             ],
-            Values = cells.Memory,
+            Store = store,
             RoleValues = Array.ConvertAll(roleValues, values => values.Memory),
         };
+    }
+
+    private void HandOn()
+    {
+        DataSet batch = Finish(Labels.Count);
+        options.OnBatch!(batch);
+        batch.Store.Dispose();
+        Labels.Clear();
+        rowsWithoutOffset.Clear();
+        Array.ForEach(roleValues, values => values.Truncate(0));
+        store = new DenseStore(plan.Features);
     }
 }

@@ -1,10 +1,11 @@
+using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>
-/// Parses runs of LIBSVM lines on one thread. While the index base is unknown, index 0 becomes column -1.
-/// </summary>
+/// <summary>Parses runs of LIBSVM lines on one thread. Indices are kept as they are written.</summary>
 internal sealed class LibsvmParser(ReadOptions options)
 {
     private readonly int? statedBase = options.IndexBase ?? options.Model?.IndexBase;
@@ -13,12 +14,15 @@ internal sealed class LibsvmParser(ReadOptions options)
 
     public LibsvmBlock Block { get; } = new();
 
+    /// <summary>The entries of the rows that the store has yet to take.</summary>
+    public PendingRows Entries { get; } = new();
+
     /// <summary>The data rows met so far, kept or not.</summary>
     public long RowsMet { get; private set; }
 
-    public int LowestColumn { get; private set; }
+    public bool SawIndexZero { get; private set; }
 
-    public int HighestColumn { get; private set; } = -2;
+    public int HighestIndex { get; private set; } = -1;
 
     public long DroppedValues { get; private set; }
 
@@ -84,16 +88,17 @@ internal sealed class LibsvmParser(ReadOptions options)
             labelEnd = text[labelStart..labelEnd].Contains((byte)':') ? labelStart : labelEnd;
         }
 
-        int first = Block.Columns.Count;
+        int first = Entries.Indices.Count;
         int at = ParseEntries(text, labelEnd, out bool increasing);
-        if (Block.Fault is null && Block.Columns.Count > first)
+        if (Block.Fault is null && Entries.Indices.Count > first)
         {
             FinishEntries(first, increasing);
         }
 
         if (Block.Fault is null)
         {
-            Block.Rows.Add(new LibsvmBlock.Row(Block.Lines, label, labelStart, labelEnd, Block.Columns.Count));
+            Block.Rows.Add(new LibsvmBlock.Row(Block.Lines, label, labelStart, labelEnd));
+            Entries.EndRow();
         }
 
         return at;
@@ -101,8 +106,7 @@ internal sealed class LibsvmParser(ReadOptions options)
 
     private int ParseEntries(ReadOnlySpan<byte> text, int at, out bool increasing)
     {
-        const int MostIndexDigits = 9;
-        (GrowingArray<int> columns, GrowingArray<double> values) = (Block.Columns, Block.Values);
+        (GrowingArray<int> indices, GrowingArray<double> values) = (Entries.Indices, Entries.Values);
         int indexBase = statedBase ?? 1, previous = int.MinValue;
         increasing = true;
         while (true)
@@ -112,19 +116,13 @@ internal sealed class LibsvmParser(ReadOptions options)
                 at++;
             }
 
-            int start = at, index = 0;
-            for (uint digit; (digit = (uint)(text[at] - '0')) <= 9; at++)
-            {
-                index = (10 * index) + (int)digit;
-            }
-
-            int column = index - indexBase;
-            if (text[at] == ':' && (uint)(at - start - 1) < MostIndexDigits && (uint)column < (uint)maxFeatures
+            int start = at, index = ScanIndex(text, ref at);
+            if (text[at] == ':' && at > start && (uint)(index - indexBase) < (uint)maxFeatures
                 && (at = ScanValue(text, at + 1, out double value)) >= 0 && EndsToken(text[at]))
             {
-                increasing &= column > previous;
-                previous = column;
-                columns.Add(column);
+                increasing &= index > previous;
+                previous = index;
+                indices.Add(index);
                 values.Add(value);
                 continue;
             }
@@ -144,12 +142,32 @@ internal sealed class LibsvmParser(ReadOptions options)
         }
     }
 
+    // Up to eight digits at once, as a loop over them would end where the processor cannot foretell.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int ScanIndex(ReadOnlySpan<byte> text, ref int at)
+    {
+        const ulong Each = 0x0101010101010101;
+        if (at + sizeof(ulong) >= text.Length)
+        {
+            // The last entries of a run are left to the slow way, like longer indices.
+            return 0;
+        }
+
+        ulong digits = BinaryPrimitives.ReadUInt64LittleEndian(text[at..]) ^ ('0' * Each);
+        int count = BitOperations.TrailingZeroCount(((digits + (0x76 * Each)) | digits) & (0x80 * Each)) / 8;
+        at += count;
+        digits <<= 64 - (8 * count);
+        digits = ((digits * 10) + (digits >> 8)) & 0x00FF00FF00FF00FF;
+        digits = ((digits * 100) + (digits >> 16)) & 0x0000FFFF0000FFFF;
+        return (int)((digits * 10_000) + (digits >> 32));
+    }
+
     // Indicator features make up most of many files. A digit is never the last byte, since every line has its ending.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int ScanValue(ReadOnlySpan<byte> text, int at, out double value)
     {
         value = 1;
-        return text[at] == '1' && text[at + 1] == ' ' ? at + 1 : NumberParser.Scan(text, at, decimalMark, out value);
+        return text[at] == '1' && text[at + 1] <= ' ' ? at + 1 : NumberParser.Scan(text, at, decimalMark, out value);
     }
 
     /// <summary>Takes what the fast loop passed over, or says what is wrong with it.</summary>
@@ -159,7 +177,7 @@ internal sealed class LibsvmParser(ReadOptions options)
         if (colon <= 0)
         {
             return $"expected index:value, but found {PlainText.Quote(token)}."
-                + (HighestColumn < -1 ? " If this is a table, pass --format table." : "");
+                + (HighestIndex < 0 ? " If this is a table, pass --format table." : "");
         }
 
         ReadOnlySpan<byte> digits = token[..colon], number = token[(colon + 1)..];
@@ -196,38 +214,37 @@ internal sealed class LibsvmParser(ReadOptions options)
                 + $"{Tokens.DescribeGap(number) ?? $"is {PlainText.Quote(number)}, not a number"}.{advice}";
         }
 
-        Block.Columns.Add(index - (statedBase ?? 1));
-        Block.Values.Add(value);
+        Entries.Add(index, value);
         return null;
     }
 
     private void FinishEntries(int first, bool increasing)
     {
-        Span<int> columns = Block.Columns.Span[first..];
+        Span<int> indices = Entries.Indices.Span[first..];
         if (!increasing)
         {
-            SortEntries(columns, Block.Values.Span[first..]);
+            SortEntries(indices, Entries.Values.Span[first..]);
         }
 
-        LowestColumn = Math.Min(LowestColumn, columns[0]);
-        HighestColumn = Math.Max(HighestColumn, columns[^1]);
-        if (options.Model is { } model && columns[^1] >= model.Features)
+        SawIndexZero |= indices[0] == 0;
+        HighestIndex = Math.Max(HighestIndex, indices[^1]);
+        if (options.Model?.Features + statedBase is int beyond && indices[^1] >= beyond)
         {
-            int kept = columns.IndexOfAnyInRange(model.Features, int.MaxValue);
-            DroppedValues += columns.Length - kept;
-            Block.Columns.Truncate(first + kept);
-            Block.Values.Truncate(first + kept);
+            int kept = indices.IndexOfAnyInRange(beyond, int.MaxValue);
+            DroppedValues += indices.Length - kept;
+            Entries.Indices.Truncate(first + kept);
+            Entries.Values.Truncate(first + kept);
         }
     }
 
-    private void SortEntries(Span<int> columns, Span<double> values)
+    private void SortEntries(Span<int> indices, Span<double> values)
     {
-        columns.Sort(values);
-        for (int i = 1; i < columns.Length; i++)
+        indices.Sort(values);
+        for (int i = 1; i < indices.Length; i++)
         {
-            if (columns[i] == columns[i - 1])
+            if (indices[i] == indices[i - 1])
             {
-                Block.Fault = $"the index {columns[i] + (statedBase ?? 1)} appears twice.";
+                Block.Fault = $"the index {indices[i]} appears twice.";
                 return;
             }
         }

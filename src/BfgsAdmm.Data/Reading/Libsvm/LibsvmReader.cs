@@ -1,10 +1,10 @@
-using System.Numerics.Tensors;
+using System.Diagnostics.CodeAnalysis;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data.Reading;
 
-/// <summary>
-/// Feeds LIBSVM text to one parser a thread, and joins their blocks in file order into one CSR matrix.
-/// </summary>
+/// <summary>Feeds LIBSVM text to one parser a thread, whose rows a store takes in file order.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The data set takes the store over.")]
 internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions options)
 {
     /// <summary>Below this, starting threads costs more than they save.</summary>
@@ -12,23 +12,24 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
 
     // A block this small stays in the cache, and touches few fresh pages.
     private const int BytesPerBlock = 32 << 10;
-    private const int BytesPerThread = 2 << 20;
+    private const int BytesPerThread = 1 << 20;
     private const int MostThreads = 16;
 
     private readonly List<LibsvmParser> parsers = [new(options)];
     private readonly GapMarks gaps = new(options);
     private readonly bool hasExactLabels = options.Model is { HasExactLabels: true };
     private readonly RowLabels labels = new(source);
-    private readonly GrowingArray<int> rowStarts = new();
-    private readonly GrowingArray<int> columns = new();
-    private readonly GrowingArray<double> values = new();
+    private SparseStore store = new();
 
     public DataSet Read()
     {
         CheckOptions();
-        rowStarts.Add(0);
         ParseOneBlock();
-        ReserveForWholeFile();
+        if (options is { RowFilter: null, OnBatch: null } && text.ShareRead is double share and < 1)
+        {
+            labels.ReserveFor(share);
+        }
+
         ParseAlone();
 
         // A row filter needs each row's ordinal, which only a single parser knows.
@@ -45,6 +46,7 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
             ParseTogether(threads);
         }
 
+        parsers[0].Entries.MoveTo(store);
         return Finish();
     }
 
@@ -87,10 +89,13 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
     {
         ReadOnlySpan<byte> lines = text.Lines;
         int length = lines.Length > BytesPerBlock ? LineBuffer.NextLine(lines, BytesPerBlock) : lines.Length;
-        LibsvmBlock block = parsers[0].Block;
         parsers[0].Parse(lines[..length]);
-        Place(block, length);
-        CopyEntries(block);
+        Place(parsers[0].Block, length);
+        if (parsers[0].Entries.FillsAChunk)
+        {
+            parsers[0].Entries.MoveTo(store);
+            Report();
+        }
     }
 
     private void ParseTogether(int threads)
@@ -109,37 +114,45 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
 
         try
         {
-            Parallel.For(0, threads, i => parsers[i].Parse(lines.Span[cuts[i]..cuts[i + 1]]));
+            Parallel.For(0, threads, i =>
+            {
+                parsers[i].Parse(lines.Span[cuts[i]..cuts[i + 1]]);
+                parsers[i].Entries.Prepare(store);
+            });
         }
         catch (AggregateException e) when (e.InnerException is OutOfMemoryException)
         {
             throw new InsufficientMemoryException(e.Message, e);
         }
 
+        parsers.ForEach(parser => parser.Entries.MoveTo(store));
         for (int i = 0; i < threads; i++)
         {
             Place(parsers[i].Block, cuts[i + 1] - cuts[i]);
         }
 
-        // The first touch of the matrix's pages costs more than the parsing, so it is shared out too.
-        Parallel.For(0, threads, i => CopyEntries(parsers[i].Block));
+        Report();
     }
 
-    private void CopyEntries(LibsvmBlock block)
+    // The store has all the rows so far.
+    private void Report()
     {
-        block.Columns.Span.CopyTo(columns.Span[block.FirstEntry..]);
-        block.Values.Span.CopyTo(values.Span[block.FirstEntry..]);
+        source.Watch!.Report(parsers.Sum(parser => parser.RowsMet), store);
+        if (source.Watch.FillsABatch(store.Count, store.Entries))
+        {
+            DataSet batch = Finish();
+            options.OnBatch!(batch);
+            batch.Store.Dispose();
+            labels.Clear();
+            store = new SparseStore();
+        }
     }
 
-    /// <summary>Adds the block's rows and makes room for its entries.</summary>
+    /// <summary>Adds the block's labels.</summary>
     private void Place(LibsvmBlock block, int bytes)
     {
-        block.FirstEntry = values.Count;
-        columns.Extend(block.Columns.Count);
-        values.Extend(block.Values.Count);
         foreach (ref readonly LibsvmBlock.Row row in block.Rows.Span)
         {
-            rowStarts.Add(block.FirstEntry + row.EntriesEnd);
             if (double.IsNaN(row.Label) || hasExactLabels)
             {
                 AddUnusualLabel(text.Lines[row.LabelStart..row.LabelEnd], text.LineNumber + row.Line);
@@ -188,36 +201,20 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         }
     }
 
-    private void ReserveForWholeFile()
-    {
-        if (options.RowFilter is null && text.ShareRead is double share and < 1)
-        {
-            labels.ReserveFor(share);
-            rowStarts.ReserveFor(share);
-            columns.ReserveFor(share);
-            values.ReserveFor(share);
-        }
-    }
-
     private DataSet Finish()
     {
-        (long rowsMet, long dropped, int features, bool usesIndexZero) = (0, 0, 0, false);
-        foreach (LibsvmParser parser in parsers)
+        if (parsers.Exists(parser => parser.SawQueryIds))
         {
-            rowsMet += parser.RowsMet;
-            dropped += parser.DroppedValues;
-            features = Math.Max(features, parser.HighestColumn + 1);
-            usesIndexZero |= parser.LowestColumn < 0;
-            if (parser.SawQueryIds)
-            {
-                source.Note("ignored the qid fields.");
-            }
+            source.Note("ignored the qid fields.");
         }
 
-        if (usesIndexZero)
+        int? statedBase = options.IndexBase ?? options.Model?.IndexBase;
+        store.IndexBase = statedBase ?? (parsers.Exists(parser => parser.SawIndexZero) ? 0 : 1);
+        int features = Math.Max(parsers.Max(parser => parser.HighestIndex) - store.IndexBase + 1, 0);
+        if (statedBase is null && store.IndexBase == 0)
         {
-            CountColumnsFromIndexZero();
-            if (++features > options.MaxFeatures)
+            source.Note("index 0 is in use, so indices count from 0.");
+            if (features > options.MaxFeatures)
             {
                 throw source.Error(
                     $"with index 0 there are {features} features, one beyond the limit. "
@@ -228,18 +225,10 @@ internal sealed class LibsvmReader(LineBuffer text, Source source, ReadOptions o
         return new DataSet(source, DataFormat.Libsvm, labels)
         {
             Features = options.Model?.Features ?? features,
-            IndexBase = options.IndexBase ?? options.Model?.IndexBase ?? (usesIndexZero ? 0 : 1),
-            TotalRows = rowsMet,
-            DroppedValues = dropped,
-            RowStarts = rowStarts.Memory,
-            Columns = columns.Memory,
-            Values = values.Memory,
+            IndexBase = store.IndexBase,
+            TotalRows = parsers.Sum(parser => parser.RowsMet),
+            DroppedValues = parsers.Sum(parser => parser.DroppedValues),
+            Store = store,
         };
-    }
-
-    private void CountColumnsFromIndexZero()
-    {
-        TensorPrimitives.Add<int>(columns.Span, 1, columns.Span);
-        source.Note("index 0 is in use, so indices count from 0.");
     }
 }

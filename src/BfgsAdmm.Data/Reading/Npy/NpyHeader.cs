@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Globalization;
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using System.Text;
 
@@ -98,12 +99,6 @@ internal sealed record NpyHeader(long Rows, int Columns, bool IsColumnMajor, str
     };
 
     private static void Widen<T>(ReadOnlySpan<byte> bytes, Span<double> values)
-        where T : struct, INumberBase<T>
-    {
-        ReadOnlySpan<T> items = MemoryMarshal.Cast<byte, T>(bytes);
-        for (int i = 0; i < items.Length; i++)
-        {
-            values[i] = double.CreateTruncating(items[i]);
-        }
-    }
+        where T : struct, INumberBase<T> =>
+        TensorPrimitives.ConvertTruncating(MemoryMarshal.Cast<byte, T>(bytes), values);
 }

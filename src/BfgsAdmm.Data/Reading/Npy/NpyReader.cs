@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Numerics.Tensors;
+using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data.Reading;
 
@@ -23,7 +25,8 @@ internal sealed class NpyReader
     private readonly long origin;
     private readonly int blockRows;
     private readonly byte[] bytes;
-    private readonly double[] block;
+    private readonly double[] block, gathered;
+    private readonly bool holdsOnlyNumbers;
     private long position;
 
     private NpyReader(Stream stream, NpyHeader header, Source source, ReadOptions options)
@@ -43,6 +46,8 @@ internal sealed class NpyReader
             header.IsColumnMajor ? Math.Min(PageBytes / header.ItemBytes, MostCellsPerBlock / header.Columns) : 1;
         blockRows = (int)Math.Min(Math.Max(CellsPerBlock / header.Columns, least), header.Rows);
         block = new double[blockRows * header.Columns];
+        gathered = new double[header.IsColumnMajor ? header.Columns : 0];
+        holdsOnlyNumbers = table.Exposure is null && !Array.Exists(table.Tallies, column => column?.IsDeclared == true);
         bytes = new byte[(header.IsColumnMajor ? blockRows : block.Length) * header.ItemBytes];
     }
 
@@ -56,15 +61,11 @@ internal sealed class NpyReader
         try
         {
             var header = NpyHeader.Read(stream, source);
-            if (header.IsColumnMajor && !stream.CanSeek)
-            {
-                // No row is whole before the last column arrives.
-                var copy = new MemoryStream();
-                stream.CopyTo(copy);
-                (copy.Position, stream) = (0, copy);
-            }
-
             long size = header.Rows * header.Columns * header.ItemBytes;
+
+            // No row is whole before the last column arrives.
+            using Stream? copy = header.IsColumnMajor && !stream.CanSeek ? Copy(stream, size) : null;
+            stream = copy ?? stream;
             DataSet data = stream.CanSeek && stream.Length - stream.Position < size
                 ? throw new EndOfStreamException()
                 : new NpyReader(stream, header, source, options).ReadRows(size);
@@ -75,6 +76,26 @@ internal sealed class NpyReader
         catch (EndOfStreamException exception)
         {
             throw source.Error("the file is truncated: it ends before the array does.", exception);
+        }
+    }
+
+    private static Stream Copy(Stream stream, long size)
+    {
+        Stream copy = size <= RowStore.SmallBytes
+            ? new MemoryStream()
+            : new FileStream(
+                Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 0,
+                FileOptions.DeleteOnClose);
+        try
+        {
+            stream.CopyTo(copy);
+            copy.Position = 0;
+            return copy;
+        }
+        catch
+        {
+            copy.Dispose();
+            throw;
         }
     }
 
@@ -127,10 +148,16 @@ internal sealed class NpyReader
         foreach (long row in run)
         {
             int at = (int)(row - first);
-            AddRow(block.AsSpan(header.IsColumnMajor ? at : at * header.Columns), header.IsColumnMajor ? span : 1, row);
+            for (int column = 0; column < gathered.Length; column++)
+            {
+                gathered[column] = block[(column * span) + at];
+            }
+
+            AddRow(header.IsColumnMajor ? gathered : block.AsSpan(at * header.Columns, header.Columns), row);
         }
 
-        if (first == 0 && options.RowFilter is null && stream.CanSeek)
+        table.Report(run[^1] + 1, (run[^1] + 1.0) / header.Rows);
+        if (first == 0 && stream.CanSeek)
         {
             table.ReserveFor((double)span / header.Rows);
         }
@@ -162,12 +189,18 @@ internal sealed class NpyReader
         }
     }
 
-    private void AddRow(ReadOnlySpan<double> cells, int stride, long ordinal)
+    private void AddRow(ReadOnlySpan<double> cells, long ordinal)
     {
         (long line, bool isDropped) = (ordinal + 1, false);
+        if (holdsOnlyNumbers && !gaps.MatchAny(cells) && TensorPrimitives.IsFiniteAll(cells))
+        {
+            table.AddNumbers(cells, line, labelCell: default);
+            return;
+        }
+
         foreach (ColumnTally column in table.Required)
         {
-            double cell = cells[column.Position * stride];
+            double cell = cells[column.Position];
             if (double.IsNaN(cell) || gaps.Match(cell))
             {
                 Unusual(cell, column, line);
@@ -175,7 +208,7 @@ internal sealed class NpyReader
             }
             else if (cell == 0 && column == table.Exposure)
             {
-                column.AddZero(hadEvents: cells[table.LabelTally!.Position * stride] > 0, source, line);
+                column.AddZero(hadEvents: cells[table.LabelTally!.Position] > 0, source, line);
                 isDropped = true;
             }
         }
@@ -186,7 +219,7 @@ internal sealed class NpyReader
             return;
         }
 
-        Span<double> inputs = table.StartRow();
+        Span<double> inputs = table.Inputs;
         Label? label = null;
         foreach (ColumnTally? column in table.Tallies)
         {
@@ -195,7 +228,7 @@ internal sealed class NpyReader
                 continue;
             }
 
-            double cell = cells[column.Position * stride];
+            double cell = cells[column.Position];
             double value = double.IsFinite(cell) && !column.IsDeclared && !(gaps.HasNumbers && gaps.Match(cell))
                 ? column.Add(cell)
                 : Unusual(cell, column, line);

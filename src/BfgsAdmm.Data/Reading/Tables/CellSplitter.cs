@@ -1,3 +1,5 @@
+using BfgsAdmm.Numerics;
+
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>Splits one table row into cells. Quotes may hold delimiters; double ones also line breaks.</summary>

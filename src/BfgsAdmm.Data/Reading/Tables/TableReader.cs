@@ -52,7 +52,7 @@ internal sealed class TableReader
     public DataSet ReadRows()
     {
         ReadWholeRows();
-        if (text.ShareRead is double share and < 1 && options.RowFilter is null)
+        if (text.ShareRead is double share and < 1)
         {
             table.ReserveFor(share);
         }
@@ -60,6 +60,7 @@ internal sealed class TableReader
         while (text.ReadMore())
         {
             ReadWholeRows();
+            table.Report(rowsMet);
         }
 
         if (!text.Lines.IsEmpty)
@@ -239,7 +240,7 @@ internal sealed class TableReader
     private void ReadCells(ReadOnlySpan<byte> row, long line)
     {
         (int[] roles, ColumnTally?[] tallies) = (plan.Roles, table.Tallies);
-        Span<double> inputs = table.StartRow();
+        Span<double> inputs = table.Inputs;
         int labelColumn = -1;
         for (int column = 0; column < roles.Length; column++)
         {

@@ -125,12 +125,13 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         }
     }
 
-    // Features that would move join the working set as they show, since another run would have to start afresh.
+    // Features that would move join the working set as they show, since another run would have to start afresh. At the
+    // end even the faintest do, as the proof covers only the working set.
     private void Evaluate(bool isFirst)
     {
         objective.Survey(Space, x.Span, here);
         verdict = certificate.Glance(here);
-        bool grows = verdict.FirstOrder.Outside > (isFirst ? 0 : LastLevel * Fall * level);
+        bool grows = verdict.FirstOrder.Outside > (isFirst || isSpent ? 0 : LastLevel * Fall * level);
         if (grows)
         {
             FeatureSelector.Select(Space, objective.All.Penalty, here, parts.Columns.Scales, takesAll: false);

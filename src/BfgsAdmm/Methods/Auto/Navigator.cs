@@ -66,8 +66,8 @@ internal sealed class Navigator(
 
     private bool SpansSteps => Space.Penalty.IsSmooth && Space.Losses[0] is RowsLoss;
 
-    private bool RidgeCurvesMost =>
-        SpansSteps && Space.Penalty.Terms[0].L2 > 0 && Parts.Columns.AllRows < FewRows * Space.Size;
+    private bool RidgeCurvesMost => costs.Block is null
+        && SpansSteps && Space.Penalty.Terms[0].L2 > 0 && Parts.Columns.AllRows < FewRows * Space.Size;
 
     public void BeginSolve()
     {
@@ -213,7 +213,7 @@ internal sealed class Navigator(
                 rounds.WholeBfgs.Start(Anchor, Verdict.Noise, costs, rounds.SafeStep.Minimum);
                 break;
             case Move.Bfgs or Move.Subspace or Move.RowSpan:
-                StartLimited(move);
+                StartLimited(move, now);
                 break;
             case Move.Interior:
                 StartInterior(now.Errors > Planner.FarErrors || course.Widening > 1);
@@ -247,7 +247,12 @@ internal sealed class Navigator(
 
         // Far from the end, all columns that could move would be too many.
         bool takesAll = Planner.IsNearEnd(Verdict) && Proofs.BoundSlack * Verdict.FirstOrder.Whole <= Verdict.Yardstick;
-        FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, Parts.Columns.Scales, takesAll);
+
+        // The gradients of common columns swing too far between reviews to foretell which will move.
+        ReadOnlySpan<int> common = !Space.IsAll && costs.Block is CommonBlock block
+            ? Parts.DenseColumns.Of(block, Space).Coordinates
+            : default;
+        FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, Parts.Columns.Scales, takesAll, common);
         Parts.Costs.RequireWholeFits(Space.Size);
         incumbent.Verdict =
             Verdict.FirstOrder.Outside > 0 || model.Whole is null ? certificate.Glance(Anchor) : Verdict;
@@ -288,11 +293,15 @@ internal sealed class Navigator(
         }
     }
 
-    private void StartLimited(Move move)
+    private void StartLimited(Move move, in Situation now)
     {
         if (move == Move.RowSpan)
         {
             model.Forget();
+        }
+        else if (costs.Block is CommonBlock block)
+        {
+            model.BuildCommon(Anchor, Certificate.CurvatureFloor, block, Planner.KinksAreFar(now));
         }
         else
         {

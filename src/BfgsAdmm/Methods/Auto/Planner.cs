@@ -40,6 +40,10 @@ internal static class Planner
     public static bool IsNearEnd(in Verdict verdict) =>
         verdict.FirstOrder.Whole <= Proofs.BoundSlack * verdict.FinalGap;
 
+    /// <summary>Whether many coordinates have yet to find their side of a kink.</summary>
+    public static bool KinksAreFar(in Situation now) =>
+        now.HasKinks && now.Verdict.FirstOrder.Whole > Math.Pow(FarResidual, 4) * now.Verdict.Yardstick;
+
     /// <summary>Whether ADMM is to follow a safe step by a whole Hessian.</summary>
     public static bool WantsAdmm(in Situation now, in Costs costs) =>
         (now.OverGraph || !now.HasBuiltInPenalty) && now.Shape != LossShape.Pieces
@@ -70,6 +74,9 @@ internal static class Planner
 
         int rounds = LimitedRun(now, costs, age: 0);
         return !now.HasBuiltInPenalty ? new(Move.ProductStep, "a Hessian is too dear, and the prox is the user's")
+            : costs.Block is not null && now.SpansSteps
+                ? new(Move.Subspace, "the rows are tall, and the penalty is smooth", rounds)
+            : costs.Block is not null ? new(Move.Bfgs, "the rows are tall", rounds)
             : now.StaysInRowSpan ? new(Move.RowSpan, "one agent has few rows under a ridge", rounds)
             : now.SpansSteps ? new(Move.Subspace, "a Hessian is too dear, and the penalty is smooth", rounds)
             : new(Move.Bfgs, "a Hessian is too dear", rounds);
@@ -133,8 +140,8 @@ internal static class Planner
 
     private static int LimitedRun(in Situation now, in Costs costs, int age)
     {
-        bool isFar = now.HasKinks && now.Verdict.Residual > FarResidual;
-        int longest = Math.Min(isFar ? LongestFarRun : LongestRun, LongestRun - age);
+        int longest =
+            Math.Min(now.HasKinks && now.Verdict.Residual > FarResidual ? LongestFarRun : LongestRun, LongestRun - age);
         return (int)Math.Clamp(Math.Ceiling(SecondsUntilFinisher(now, costs) / costs.Round), 1, longest);
     }
 

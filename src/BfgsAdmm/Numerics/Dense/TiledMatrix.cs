@@ -19,8 +19,8 @@ internal abstract unsafe class TiledMatrix : RowMatrix
 
     private readonly Pooled<int> offsets;
 
-    protected TiledMatrix(Arena arena, int rows, int storedColumns, Pooled<double> values)
-        : base(rows, TileRows * Math.Clamp(BlockColumns / Math.Max(storedColumns, 1), 1, MostBlockRows / TileRows))
+    protected TiledMatrix(Arena arena, int rows, int storedColumns, int blockRows, Pooled<double> values)
+        : base(rows, blockRows)
     {
         (Values, TileSize, Columns) = (values, (nint)storedColumns * TileRows, storedColumns);
         offsets = arena.New<int>(storedColumns);
@@ -30,9 +30,13 @@ internal abstract unsafe class TiledMatrix : RowMatrix
         }
     }
 
-    public override double PassCost => (double)Rows * Columns / 5;
+    public override double PassCost => PassCostOf(Rows, Columns);
 
-    public override double GramCost => PassCost * (1 + (Columns / 16.0));
+    public override double GramCost => GramCostOf(Rows, Columns);
+
+    public override bool HasTiles => true;
+
+    public override nint TileStep => TileSize;
 
     public override int Panels => Columns >= Math.Max(Rows, 4 * PanelColumns) ? ((Columns - 1) / PanelColumns) + 1 : 0;
 
@@ -43,35 +47,37 @@ internal abstract unsafe class TiledMatrix : RowMatrix
     /// <summary>Where each column in use starts within a tile.</summary>
     protected int* Offsets => offsets.Pointer;
 
+    public static double PassCostOf(int rows, int columns) => (double)rows * columns / 5;
+
+    public static double GramCostOf(int rows, int columns) => PassCostOf(rows, columns) * (1 + (columns / 16.0));
+
     /// <summary>A matrix whose entries are undefined until written through <see cref="Tile"/>.</summary>
-    public static TiledMatrix Create(Arena arena, int rows, int columns)
+    public static TiledMatrix Create(Arena arena, int rows, int columns, int? blockRows = null)
     {
+        int height =
+            blockRows ?? TileRows * Math.Clamp(BlockColumns / Math.Max(columns, 1), 1, MostBlockRows / TileRows);
         Pooled<double> values = arena.New<double>();
-        TiledMatrix matrix = Simd.IsWide ? new TiledMatrix<Wide>(arena, rows, columns, values)
-            : Simd.IsPortable ? new TiledMatrix<Portable>(arena, rows, columns, values)
-            : new TiledMatrix<Scalar>(arena, rows, columns, values);
-        values.Resize((long)matrix.Blocks * matrix.BlockRows * columns);
+        TiledMatrix matrix = Simd.IsWide ? new TiledMatrix<Wide>(arena, rows, columns, height, values)
+            : Simd.IsPortable ? new TiledMatrix<Portable>(arena, rows, columns, height, values)
+            : new TiledMatrix<Scalar>(arena, rows, columns, height, values);
+        matrix.Reshape(rows, columns);
         return matrix;
     }
 
     /// <summary>
     /// A matrix to be given rows by <see cref="Reshape"/>. Its blocks are single tiles, which suit any padding.
     /// </summary>
-    public static TiledMatrix CreateEmpty(Arena arena, int mostColumns) =>
-        Create(arena, 0, Math.Max(mostColumns, BlockColumns));
+    public static TiledMatrix CreateEmpty(Arena arena, int mostColumns) => Create(arena, 0, mostColumns, TileRows);
 
     /// <summary>The tile that starts at a row. Row r, column c of it is at c·32 + r.</summary>
     [MethodImpl(Simd.Inline)]
     public double* Tile(int firstRow) => Values.Pointer + ((nint)((uint)firstRow / TileRows) * TileSize);
 
-    /// <summary>
-    /// Gives it other rows, a multiple of a tile's, and no more columns than it was made with. The entries are
-    /// undefined.
-    /// </summary>
+    /// <summary>Gives it other rows, and no more columns than it was made with. The entries are undefined.</summary>
     public void Reshape(int rows, int storedColumns)
     {
         (Rows, Columns, TileSize) = (rows, storedColumns, (nint)storedColumns * TileRows);
-        Values.Resize((long)rows * storedColumns);
+        Values.Resize((long)Blocks * BlockRows * storedColumns);
     }
 
     /// <summary>Puts only so many of the stored columns in use.</summary>
@@ -81,9 +87,13 @@ internal abstract unsafe class TiledMatrix : RowMatrix
         return this;
     }
 
-    /// <summary>A column in use, within the tile that starts at a row.</summary>
-    public ReadOnlySpan<double> ColumnOfTile(int firstRow, int column) =>
-        new(Tile(firstRow) + Offsets[column], TileRows);
+    public override double* TileAt(int firstRow, double* room, out int* columnOffsets)
+    {
+        columnOffsets = Offsets;
+        return Tile(firstRow);
+    }
+
+    public override void Release() => Values.Dispose();
 
     public void WriteColumn(int column, double factor, double* values)
     {
@@ -98,17 +108,15 @@ internal abstract unsafe class TiledMatrix : RowMatrix
 
     public override int EntriesIn(int block) => checked(BlockRows * Columns);
 
-    public override void ReadEntries(int block, Span<MatrixEntry> entries)
-    {
-        for (int row = 0, next = 0; row < BlockRows; row++)
-        {
-            double* first = Tile((block * BlockRows) + row) + (row % TileRows);
-            for (int column = 0; column < Columns; column++)
-            {
-                entries[next++] = new MatrixEntry(row, column, first[Offsets[column]]);
-            }
-        }
-    }
+    public override void AddGram(
+        int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra) =>
+        ITileKernels.Widest.AddGram(this, firstBlock, endBlock, weights, gram, algebra);
+
+    public override void MultiplyMany(int block, double* x, int width, double* products) =>
+        ITileKernels.Widest.MultiplyMany(this, block, x, width, products);
+
+    public override void AddTransposedMany(int block, double* factors, int width, double* sums, bool squared) =>
+        ITileKernels.Widest.AddTransposedMany(this, block, factors, width, sums, squared);
 
     protected void UseColumns(ReadOnlySpan<int> columns)
     {

@@ -17,6 +17,15 @@ internal sealed class Arena : IDisposable
         return buffer;
     }
 
+    /// <summary>Disposes of something else along with the buffers, after those that are made later.</summary>
+    public T Own<T>(T resource)
+        where T : IDisposable
+    {
+        var link = new Owned(resource);
+        link.Older = Interlocked.Exchange(ref newest, link);
+        return resource;
+    }
+
     /// <summary>
     /// Zeros to use as an array. What has an entry for each row belongs here, as a host may cap the managed heap.
     /// </summary>
@@ -56,5 +65,10 @@ internal sealed class Arena : IDisposable
         {
             buffer.Dispose();
         }
+    }
+
+    private sealed class Owned(IDisposable resource) : Pooled
+    {
+        public override void Dispose() => resource.Dispose();
     }
 }

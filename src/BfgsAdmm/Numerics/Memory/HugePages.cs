@@ -13,6 +13,7 @@ internal static unsafe partial class HugePages
     private const long SmallPageBytes = 4 << 10;
     private const int HugePageAdvice = 14;
     private const int PopulateAdvice = 23;
+    private const int DiscardAdvice = 4;
 
     /// <summary>
     /// For an array that is about to be filled. One too small for many huge pages gets all its pages in one call.
@@ -32,6 +33,10 @@ internal static unsafe partial class HugePages
     }
 
     public static void Request(void* block, long bytes) => AdviseWholePages(block, bytes, PageBytes, HugePageAdvice);
+
+    /// <summary>Gives the system back the pages within a block that is about to be freed.</summary>
+    public static void Discard(void* block, long bytes) =>
+        AdviseWholePages(block, bytes, Environment.SystemPageSize, DiscardAdvice);
 
     private static void AdviseWholePages(void* block, long bytes, long pageBytes, int advice)
     {

@@ -21,6 +21,9 @@ internal static unsafe class NativePool
     private static readonly nint[] IdleHeads = new nint[64 * ClassesPerDoubling];
     private static long idleBytes;
 
+    /// <summary>Where an empty block lies, which needs no renting. Loops may count back from it.</summary>
+    public static void* Nothing { get; } = NativeMemory.AlignedAlloc(4 * Alignment, Alignment);
+
     public static long RentedBytes { get; private set; }
 
     /// <summary>The largest <see cref="RentedBytes"/> since this was last set.</summary>

@@ -76,12 +76,18 @@ internal readonly unsafe ref struct Scratch
     {
         this.length = length;
         bytes = length * sizeof(double);
-        Pointer = (double*)NativePool.Rent(ref bytes);
+        Pointer = length == 0 ? (double*)NativePool.Nothing : (double*)NativePool.Rent(ref bytes);
     }
 
     public double* Pointer { get; }
 
     public Span<double> Span => new(Pointer, checked((int)length));
 
-    public void Dispose() => NativePool.Return(Pointer, bytes);
+    public void Dispose()
+    {
+        if (length > 0)
+        {
+            NativePool.Return(Pointer, bytes);
+        }
+    }
 }

@@ -24,7 +24,7 @@ internal unsafe interface ISimd<TSelf>
 
     static abstract TSelf Load(double* source);
 
-    /// <summary>Widens as many singles as there are lanes. It may read twice as many.</summary>
+    /// <summary>Widens as many singles as there are lanes.</summary>
     static abstract TSelf Load(float* source);
 
     static abstract void Store(TSelf a, double* target);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace BfgsAdmm.Numerics;
 
@@ -30,7 +31,10 @@ internal readonly unsafe struct Portable(Vector<double> lanes) : ISimd<Portable>
     public static Portable Load(double* source) => new(Vector.Load(source));
 
     [MethodImpl(Simd.Inline)]
-    public static Portable Load(float* source) => new(Vector.WidenLower(Vector.Load(source)));
+    public static Portable Load(float* source) => new(Vector.WidenLower(
+        Width == 2 ? Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<double>(source)).AsSingle().AsVector()
+        : Width == 4 ? Vector128.Load(source).ToVector256Unsafe().AsVector()
+        : Vector256.Load(source).ToVector512Unsafe().AsVector()));
 
     [MethodImpl(Simd.Inline)]
     public static void Store(Portable a, double* target) => a.lanes.Store(target);

@@ -2,9 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
 
-/// <summary>
-/// Double-precision kernels on vectors that are stored in singles, which must be padded by a vector's width.
-/// </summary>
+/// <summary>Double-precision kernels on vectors that are stored in singles.</summary>
 internal static unsafe class SingleVectors
 {
     public static double Dot(float* a, double* b, int count) =>

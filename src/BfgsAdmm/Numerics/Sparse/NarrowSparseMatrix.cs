@@ -28,10 +28,23 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
         indices.Resize(capacity + 1);
     }
 
-    [MethodImpl(Simd.Kernel)]
-    public override void Write(int block, long firstEntry, RowSlices source)
+    public override void Release()
     {
-        OrderByLength(block, source.Lengths);
+        base.Release();
+        indices.Dispose();
+        starts.Dispose();
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    public override void Write(int block, long firstEntry, RowEntries* rows, int onesColumn)
+    {
+        int* lengths = stackalloc int[MostBlockRows];
+        for (int row = 0; row < MostBlockRows; row++)
+        {
+            lengths[row] = rows[row].Length;
+        }
+
+        OrderByLength(block, lengths);
         long* start = Starts(block);
         ushort* index = indices.Pointer;
         double* value = Values;
@@ -39,67 +52,57 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
         for (int place = 0; place < MostBlockRows; place++)
         {
             start[place] = next;
-            int row = Order(block)[place], from = source.Firsts[row], length = source.Lengths[row];
-            if (length < 0)
+            RowEntries row = rows[Order(block)[place]];
+            if (row.Length < 0)
             {
                 continue;
             }
 
             if (value != null)
             {
-                new Span<double>(source.Values + from, length).CopyTo(new Span<double>(value + next, length));
+                new Span<double>(row.Values, row.Length).CopyTo(new Span<double>(value + next, row.Length));
             }
 
-            for (int* column = source.Columns + from, end = column + length; column < end; column++)
+            for (int* column = row.Columns, end = column + row.Length; column < end; column++)
             {
                 index[next++] = (ushort)*column;
             }
 
-            if (source.OnesColumn >= 0)
+            if (onesColumn >= 0)
             {
                 if (value != null)
                 {
                     value[next] = 1;
                 }
 
-                index[next++] = (ushort)source.OnesColumn;
+                index[next++] = (ushort)onesColumn;
             }
         }
 
         start[MostBlockRows] = next;
     }
 
-    public override void Subtract(int block, int column, double amount)
-    {
-        for (long at = Starts(block)[0], end = Starts(block)[MostBlockRows]; at < end; at++)
-        {
-            Values[at] -= indices.Pointer[at] == column ? amount : 0;
-        }
-    }
-
     public override void Multiply(int block, double* x, double* products)
     {
         if (Values == null)
         {
-            SparseKernels.SumRows(View(block), x, products);
+            SparseKernels.Multiply<Indicator>(View(block), x, products);
         }
         else
         {
-            SparseKernels.DotRows(View(block), x, products);
+            SparseKernels.Multiply<double>(View(block), x, products);
         }
 
         TimesRowValues(block, products, products, squared: false);
     }
-
-    public override void TransposePanel(int panel, double* factors, double* result, bool squared) =>
-        throw new InvalidOperationException("Narrow rows have no panels.");
 
     public override void AddTransposed(int block, double* factors, double* accumulator, bool squared)
     {
         double* scaled = stackalloc double[MostBlockRows];
         if (Values == null)
         {
-            SparseKernels.AddRows(View(block), TimesRowValues(block, factors, scaled, squared), accumulator);
+            SparseKernels.AddRows<Indicator>(
+                View(block), TimesRowValues(block, factors, scaled, squared), accumulator);
         }
         else if (squared)
         {
@@ -107,7 +110,7 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
         }
         else
         {
-            SparseKernels.AddScaledRows(View(block), factors, accumulator);
+            SparseKernels.AddRows<double>(View(block), factors, accumulator);
         }
     }
 
@@ -116,9 +119,15 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
         double* scaled = stackalloc double[MostBlockRows];
         for (int block = firstBlock; block < endBlock; block++)
         {
-            SparseKernels.AddGram(
-                View(block), TimesRowValues(block, weights + ((nint)block * MostBlockRows), scaled, squared: true),
-                gram);
+            double* own = TimesRowValues(block, weights + ((nint)block * MostBlockRows), scaled, squared: true);
+            if (Values == null)
+            {
+                SparseKernels.AddGram<Indicator>(View(block), own, gram);
+            }
+            else
+            {
+                SparseKernels.AddGram<double>(View(block), own, gram);
+            }
         }
     }
 
@@ -138,8 +147,6 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
         }
     }
 
-    public SparseBlock View(int block) => new(Order(block), Starts(block), indices.Pointer, Values);
-
     protected override void AddEntryProducts(int block, double* x, int width, double* products) =>
         ISparseOutputs.Widest.Multiply(View(block), x, width, products);
 
@@ -149,13 +156,7 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
     protected override (long First, long Count) Extent(int block) =>
         (Starts(block)[0], Starts(block)[MostBlockRows] - Starts(block)[0]);
 
-    protected override void CountBlock(int block, double weight, Span<double> counts)
-    {
-        for (long at = Starts(block)[0], end = Starts(block)[MostBlockRows]; at < end; at++)
-        {
-            counts[indices.Pointer[at]] += weight;
-        }
-    }
+    private SparseBlock View(int block) => new(Order(block), Starts(block), indices.Pointer, Values);
 
     private long* Starts(int block) => starts.Pointer + ((long)block * StartsPerBlock);
 
@@ -188,19 +189,19 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
     [MethodImpl(Simd.Kernel)]
     private void SelectBlock(int block, ushort* renumbered, NarrowSparseMatrix selection)
     {
-        (long first, long count) = Extent(block);
+        long count = Extent(block).Count;
         using var scratch = new Scratch(Values == null ? (count / 4) + 16 : count + (count / 4) + 24);
         double* keptValues = Values == null ? null : scratch.Pointer;
         ushort* keptColumns = (ushort*)(scratch.Pointer + (Values == null ? 0 : count + Simd.Padding));
         int* firsts = stackalloc int[MostBlockRows], lengths = stackalloc int[MostBlockRows];
-        SparseKernels.Filter(View(block), renumbered, keptColumns, keptValues, firsts, lengths);
+        long kept = SparseKernels.Filter(View(block), renumbered, keptColumns, keptValues, firsts, lengths);
 
         selection.OrderByLength(block, lengths);
         long* start = selection.Starts(block);
         byte* order = selection.Order(block);
         ushort* index = selection.indices.Pointer;
         double* value = selection.Values;
-        long end = first + count;
+        long first = selection.Claim(kept), end = first + kept;
         for (int place = 0; place < MostBlockRows; place++)
         {
             int from = firsts[order[place]], length = lengths[order[place]];
@@ -218,7 +219,7 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
 
     private sealed class Selector(NarrowSparseMatrix source, NarrowSparseMatrix selection) : ColumnSelector
     {
-        public override RowMatrix Select(ReadOnlySpan<int> columns)
+        public override RowMatrix Select(ReadOnlySpan<int> columns, bool forPasses = true)
         {
             using var renumbering = new Scratch((source.Columns / 4) + 1);
             source.PrepareSelection(selection, columns, new Span<ushort>(renumbering.Pointer, source.Columns));

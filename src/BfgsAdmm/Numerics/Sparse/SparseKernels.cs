@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 
 namespace BfgsAdmm.Numerics;
 
@@ -18,7 +17,7 @@ internal readonly unsafe struct SparseBlock(byte* rows, long* starts, ushort* in
     public double* Values { get; } = values;
 }
 
-/// <summary>The loops over a block of sparse rows, unrolled so that no step waits for the one before.</summary>
+/// <summary>The loops over a block of sparse rows. Values are of the type given, which may be none.</summary>
 internal static unsafe class SparseKernels
 {
     private const int Height = RowMatrix.MostBlockRows;
@@ -27,101 +26,26 @@ internal static unsafe class SparseKernels
     private const MethodImplOptions Loop = Simd.Kernel | MethodImplOptions.NoInlining;
 
     [MethodImpl(Loop)]
-    public static void SumRows(SparseBlock block, double* x, double* products)
+    public static void Multiply<TValue>(SparseBlock block, double* x, double* products)
+        where TValue : unmanaged
     {
-        ushort* index = block.Indices + block.Starts[0];
         for (nint place = 0; place < Height; place++)
         {
-            ushort* end = block.Indices + block.Starts[place + 1];
-            double sum = 0;
-            for (ushort* last = end - 4; index <= last; index += 4)
-            {
-                sum += x[index[0]] + x[index[1]] + (x[index[2]] + x[index[3]]);
-            }
-
-            for (; index < end; index++)
-            {
-                sum += x[*index];
-            }
-
-            products[block.Rows[place]] = sum;
+            long start = block.Starts[place];
+            products[block.Rows[place]] = SparseRow.Dot(
+                block.Indices + start, block.Indices + block.Starts[place + 1], (TValue*)block.Values + start, x);
         }
     }
 
     [MethodImpl(Loop)]
-    public static void DotRows(SparseBlock block, double* x, double* products)
+    public static void AddRows<TValue>(SparseBlock block, double* factors, double* target)
+        where TValue : unmanaged
     {
-        ushort* index = block.Indices + block.Starts[0];
-        double* value = block.Values + block.Starts[0];
         for (nint place = 0; place < Height; place++)
         {
-            ushort* end = block.Indices + block.Starts[place + 1];
-            Vector128<double> even = default, odd = default;
-            for (ushort* last = end - 4; index <= last; index += 4, value += 4)
-            {
-                even += Vector128.Load(value) * Pair(x + index[0], x + index[1]);
-                odd += Vector128.Load(value + 2) * Pair(x + index[2], x + index[3]);
-            }
-
-            double sum = Vector128.Sum(even + odd);
-            for (; index < end; index++, value++)
-            {
-                sum += *value * x[*index];
-            }
-
-            products[block.Rows[place]] = sum;
-        }
-    }
-
-    [MethodImpl(Loop)]
-    public static void AddRows(SparseBlock block, double* factors, double* target)
-    {
-        ushort* index = block.Indices + block.Starts[0];
-        for (nint place = 0; place < Height; place++)
-        {
-            ushort* end = block.Indices + block.Starts[place + 1];
-            double factor = factors[block.Rows[place]];
-            for (ushort* last = end - 4; index <= last; index += 4)
-            {
-                nint i = index[0], j = index[1], k = index[2], l = index[3];
-                double a = target[i] + factor, b = target[j] + factor, c = target[k] + factor, d = target[l] + factor;
-                target[i] = a;
-                target[j] = b;
-                target[k] = c;
-                target[l] = d;
-            }
-
-            for (; index < end; index++)
-            {
-                target[*index] += factor;
-            }
-        }
-    }
-
-    [MethodImpl(Loop)]
-    public static void AddScaledRows(SparseBlock block, double* factors, double* target)
-    {
-        ushort* index = block.Indices + block.Starts[0];
-        double* value = block.Values + block.Starts[0];
-        for (nint place = 0; place < Height; place++)
-        {
-            ushort* end = block.Indices + block.Starts[place + 1];
-            double factor = factors[block.Rows[place]];
-            for (ushort* last = end - 4; index <= last; index += 4, value += 4)
-            {
-                nint i = index[0], j = index[1], k = index[2], l = index[3];
-                double a = target[i] + (factor * value[0]), b = target[j] + (factor * value[1]);
-                double c = target[k] + (factor * value[2]), d = target[l] + (factor * value[3]);
-                target[i] = a;
-                target[j] = b;
-                target[k] = c;
-                target[l] = d;
-            }
-
-            for (; index < end; index++, value++)
-            {
-                target[*index] += factor * *value;
-            }
+            long start = block.Starts[place];
+            SparseRow.Add(block.Indices + start, block.Indices + block.Starts[place + 1], (TValue*)block.Values + start,
+                factors[block.Rows[place]], target);
         }
     }
 
@@ -130,35 +54,53 @@ internal static unsafe class SparseKernels
     {
         for (nint place = 0; place < Height; place++)
         {
-            double factor = factors[block.Rows[place]];
-            for (long at = block.Starts[place], end = block.Starts[place + 1]; at < end; at++)
-            {
-                target[block.Indices[at]] += factor * block.Values[at] * block.Values[at];
-            }
+            long start = block.Starts[place];
+            SparseRow.AddSquares(block.Indices + start, block.Indices + block.Starts[place + 1], block.Values + start,
+                factors[block.Rows[place]], target);
         }
     }
 
     /// <summary>Adds Σ weight·row·rowᵀ to the lower triangle.</summary>
     [MethodImpl(Loop)]
-    public static void AddGram(SparseBlock block, double* weights, SquareView gram)
+    public static void AddGram<TValue>(SparseBlock block, double* weights, SquareView gram)
+        where TValue : unmanaged
     {
         for (nint place = 0; place < Height; place++)
         {
             long start = block.Starts[place];
             if (weights[block.Rows[place]] is double weight and not 0)
             {
-                AddOuter(gram, weight, block.Indices + start, block.Values == null ? null : block.Values + start,
-                    (nint)(block.Starts[place + 1] - start));
+                SparseRow.AddOuter(
+                    block.Indices + start, (nint)(block.Starts[place + 1] - start), (TValue*)block.Values + start,
+                    weight, gram);
+            }
+        }
+    }
+
+    /// <summary>The same for a block's rows written out.</summary>
+    [MethodImpl(Loop)]
+    public static void AddGram(RowEntries* rows, bool areOnes, double* weights, SquareView gram)
+    {
+        for (RowEntries* end = rows + Height; rows < end; rows++, weights++)
+        {
+            nint length = *weights == 0 ? 0 : Math.Max(rows->Length, 0);
+            if (areOnes)
+            {
+                SparseRow.AddOuter(rows->Columns, length, (Indicator*)null, *weights, gram);
+            }
+            else
+            {
+                SparseRow.AddOuter(rows->Columns, length, rows->Values, *weights, gram);
             }
         }
     }
 
     /// <summary>
     /// Copies the entries whose columns have a new number, and writes where each row's begin and how many they are.
-    /// Every entry is written and only the kept ones advance, which avoids a branch that cannot be predicted.
+    /// Returns their number. Every entry is written and only the kept ones advance, as a branch could not be predicted.
     /// </summary>
     [MethodImpl(Loop)]
-    public static void Filter(
+    public static long Filter(
         SparseBlock block, ushort* renumbered, ushort* columns, double* values, int* firsts, int* lengths)
     {
         ushort* index = block.Indices + block.Starts[0];
@@ -184,6 +126,8 @@ internal static unsafe class SparseKernels
             firsts[block.Rows[place]] = (int)first;
             lengths[block.Rows[place]] = (int)(kept - first);
         }
+
+        return kept;
     }
 
     /// <summary>
@@ -205,44 +149,4 @@ internal static unsafe class SparseKernels
             Vector256.Load((byte*)(source + at)).Store((byte*)(target + at));
         }
     }
-
-    // Two rows of the triangle at a time share their column indices. One entry lands above the diagonal, where nothing
-    // reads it.
-    [MethodImpl(Simd.Inline)]
-    private static void AddOuter(SquareView gram, double weight, ushort* index, double* value, nint count)
-    {
-        nint odd = count & 1, stride = gram.Stride;
-        if (odd != 0)
-        {
-            gram.Values[index[0] * (stride + 1)] += value == null ? weight : weight * value[0] * value[0];
-        }
-
-        for (nint a = odd; a < count; a += 2)
-        {
-            double* upper = gram.Values + (index[a] * stride), lower = gram.Values + (index[a + 1] * stride);
-            if (value == null)
-            {
-                for (nint b = 0; b < a + 2; b++)
-                {
-                    nint column = index[b];
-                    upper[column] += weight;
-                    lower[column] += weight;
-                }
-            }
-            else
-            {
-                double upperFactor = weight * value[a], lowerFactor = weight * value[a + 1];
-                for (nint b = 0; b < a + 2; b++)
-                {
-                    nint column = index[b];
-                    upper[column] += upperFactor * value[b];
-                    lower[column] += lowerFactor * value[b];
-                }
-            }
-        }
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private static Vector128<double> Pair(double* low, double* high) =>
-        Sse2.IsSupported ? Sse2.LoadHigh(Sse2.LoadScalarVector128(low), high) : Vector128.Create(*low, *high);
 }

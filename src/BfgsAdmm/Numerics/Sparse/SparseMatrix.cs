@@ -15,32 +15,13 @@ internal enum SparseValues
     OnePerEntry,
 }
 
-/// <summary>The rows of one block, as slices of someone else's entries.</summary>
-internal readonly unsafe struct RowSlices(int* firsts, int* lengths, int* columns, double* values, int onesColumn)
-{
-    public int* Firsts { get; } = firsts;
-
-    /// <summary>Negative for a row that is to stay empty.</summary>
-    public int* Lengths { get; } = lengths;
-
-    public int* Columns { get; } = columns;
-
-    public double* Values { get; } = values;
-
-    /// <summary>A last column of ones that every row gains, or −1.</summary>
-    public int OnesColumn { get; } = onesColumn;
-}
-
 /// <summary>
 /// Sparse rows. Each block has a place of its own among the entries, so blocks can be written at once.
 /// </summary>
 internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int rows) : RowMatrix(rows, MostBlockRows)
 {
-    // Enough to tell common columns from rare ones, and to price a working set.
-    private const int SampledBlocks = 4;
-
     private readonly Pooled<double> values = arena.New<double>();
-    private long entries;
+    private long entries, claimed;
 
     public SparseValues Kind { get; private set; }
 
@@ -48,7 +29,7 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
 
     public override double PassCost => entries;
 
-    public override double GramCost => entries * (1 + (0.5 * entries / Math.Max(Rows, 1)));
+    public override double GramCost => GramCostOf(Rows, entries);
 
     public override long AccumulatorLength => Columns;
 
@@ -59,6 +40,8 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
     public double* RowValues => Kind == SparseValues.OnePerRow ? values.Pointer : null;
 
     protected WorkerTeam Team => team;
+
+    public static double GramCostOf(int rows, double entries) => entries * (1 + (0.5 * entries / Math.Max(rows, 1)));
 
     /// <summary>A matrix whose blocks are undefined until written and counted.</summary>
     public static SparseMatrix Create(
@@ -73,27 +56,37 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
 
     public virtual void Reserve(int columns, long capacity, SparseValues kind)
     {
-        (Columns, Capacity, Kind) = (columns, capacity, kind);
+        (Columns, Capacity, Kind, claimed) = (columns, capacity, kind, 0);
         values.Resize(kind == SparseValues.OnePerEntry ? capacity
             : kind == SparseValues.OnePerRow ? (long)Blocks * BlockRows
             : 0);
     }
 
+    public override void Release() => values.Dispose();
+
     /// <summary>
-    /// Stores a block's entries from the given place on. <see cref="RowValues"/> are the caller's to write.
+    /// A place for a block's entries right after those claimed so far, so that only as much of the capacity is ever
+    /// touched as is needed; −1 if it has run out.
     /// </summary>
-    public abstract void Write(int block, long firstEntry, RowSlices source);
+    public long Claim(long count) =>
+        Interlocked.Add(ref claimed, count) is long end && end <= Capacity ? end - count : -1;
 
-    /// <summary>Subtracts an amount from a block's stored entries of one column.</summary>
-    public abstract void Subtract(int block, int column, double amount);
+    /// <summary>
+    /// Stores a block's entries from the given place on, with a last column of ones unless its number is −1.
+    /// <see cref="RowValues"/> are the caller's to write.
+    /// </summary>
+    public abstract void Write(int block, long firstEntry, RowEntries* rows, int onesColumn);
 
-    public void CountEntries()
+    /// <summary>Follows the last block. False if some block found no place.</summary>
+    public bool CountEntries()
     {
         entries = 0;
-        for (int block = 0; block < Blocks; block++)
+        for (int block = 0; block < Blocks && claimed <= Capacity; block++)
         {
             entries += Extent(block).Count;
         }
+
+        return claimed <= Capacity;
     }
 
     public override void MultiplyMany(int block, double* x, int width, double* products)
@@ -109,25 +102,6 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
         AddEntriesTransposed(block, factors, width, sums, squared);
     }
 
-    public override void Finish(double* accumulator)
-    {
-        // The accumulator has one entry a column already.
-    }
-
-    public override void AddColumnCounts(Span<double> counts)
-    {
-        int sampled = Math.Min(Blocks, SampledBlocks), rowsSeen = 0;
-        for (int i = 0; i < sampled; i++)
-        {
-            rowsSeen += Math.Min(BlockRows, Rows - (i * Blocks / sampled * BlockRows));
-        }
-
-        for (int i = 0; i < sampled; i++)
-        {
-            CountBlock(i * Blocks / sampled, (double)Rows / rowsSeen, counts);
-        }
-    }
-
     public override int EntriesIn(int block) => checked((int)Extent(block).Count);
 
     /// <summary>A stored entry's value, given its row within its block.</summary>
@@ -140,8 +114,6 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
     protected abstract void AddEntryProducts(int block, double* x, int width, double* products);
 
     protected abstract void AddEntriesTransposed(int block, double* factors, int width, double* sums, bool squared);
-
-    protected abstract void CountBlock(int block, double weight, Span<double> counts);
 
     /// <summary>
     /// Multiplies a block's numbers by the rows' values, if rows have them, and returns where the results are.

@@ -27,19 +27,24 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
         places.Resize(capacity);
     }
 
+    public override void Release()
+    {
+        base.Release();
+        places.Dispose();
+    }
+
     [MethodImpl(Simd.Kernel)]
-    public override void Write(int block, long firstEntry, RowSlices source)
+    public override void Write(int block, long firstEntry, RowEntries* rows, int onesColumn)
     {
         using var scratch = new Scratch(Panels);
         long* start = Starts(block), next = (long*)scratch.Pointer;
         scratch.Span.Clear();
         for (int row = 0; row < MostBlockRows; row++)
         {
-            next[Panels - 1] += source.OnesColumn >= 0 && source.Lengths[row] >= 0 ? 1 : 0;
-            for (int* column = source.Columns + source.Firsts[row], end = column + source.Lengths[row]; column < end;
-                column++)
+            next[Panels - 1] += onesColumn >= 0 && rows[row].Length >= 0 ? 1 : 0;
+            foreach (int column in new Span<int>(rows[row].Columns, Math.Max(rows[row].Length, 0)))
             {
-                next[*column >> PanelBits]++;
+                next[column >> PanelBits]++;
             }
         }
 
@@ -53,24 +58,16 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
         double* value = Values;
         for (int row = 0; row < MostBlockRows; row++)
         {
-            for (int at = source.Firsts[row], end = at + source.Lengths[row]; at < end; at++)
+            RowEntries entries = rows[row];
+            for (int at = 0; at < entries.Length; at++)
             {
-                Put(place, value, next, row, source.Columns[at], value == null ? 0 : source.Values[at]);
+                Put(place, value, next, row, entries.Columns[at], value == null ? 0 : entries.Values[at]);
             }
 
-            if (source.OnesColumn >= 0 && source.Lengths[row] >= 0)
+            if (onesColumn >= 0 && entries.Length >= 0)
             {
-                Put(place, value, next, row, source.OnesColumn, 1);
+                Put(place, value, next, row, onesColumn, 1);
             }
-        }
-    }
-
-    public override void Subtract(int block, int column, double amount)
-    {
-        long* start = Starts(block) + (column >> PanelBits);
-        for (long at = start[0]; at < start[1]; at++)
-        {
-            Values[at] -= places.Pointer[at].Column == (column & (PanelColumns - 1)) ? amount : 0;
         }
     }
 
@@ -178,18 +175,6 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
 
     protected override (long First, long Count) Extent(int block) =>
         (Starts(block)[0], Starts(block)[Panels] - Starts(block)[0]);
-
-    protected override void CountBlock(int block, double weight, Span<double> counts)
-    {
-        long* start = Starts(block);
-        for (int panel = 0; panel < Panels; panel++)
-        {
-            for (long at = start[panel]; at < start[panel + 1]; at++)
-            {
-                counts[(panel << PanelBits) + places.Pointer[at].Column] += weight;
-            }
-        }
-    }
 
     [MethodImpl(Simd.Inline)]
     private static void Put(Place* places, double* values, long* next, int row, int column, double value)
@@ -317,8 +302,10 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
             lengths[place[keptAt[i]].Row]++;
         }
 
+        RowEntries* rows = stackalloc RowEntries[MostBlockRows];
         for (int row = 0, sum = 0; row < MostBlockRows; row++)
         {
+            rows[row] = new RowEntries(columns + sum, values + sum, lengths[row]);
             (firsts[row], sum, lengths[row]) = (sum, sum + lengths[row], 0);
         }
 
@@ -333,7 +320,7 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
             }
         }
 
-        selection.Write(block, first, new RowSlices(firsts, lengths, columns, values, onesColumn: -1));
+        selection.Write(block, selection.Claim(kept), rows, onesColumn: -1);
     }
 
     private readonly record struct Place(ushort Row, ushort Column);
@@ -362,13 +349,13 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
     private sealed class Selector(WideSparseMatrix source, NarrowSparseMatrix narrow, WideSparseMatrix wide)
         : ColumnSelector
     {
-        public override RowMatrix Select(ReadOnlySpan<int> columns)
+        public override RowMatrix Select(ReadOnlySpan<int> columns, bool forPasses = true)
         {
             SparseMatrix selection = columns.Length <= NarrowSparseMatrix.MostColumns ? narrow : wide;
             if (selection != wide)
             {
                 // A working set that has shrunk seldom grows back.
-                wide.places.Dispose();
+                wide.Release();
             }
 
             using var renumbering = new Scratch((source.Columns / 2) + 1);

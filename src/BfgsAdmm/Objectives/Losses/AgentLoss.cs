@@ -21,7 +21,9 @@ internal abstract class AgentLoss(AgentLoss? whole)
     public abstract AgentLoss NewView(Arena arena);
 
     /// <summary>Sets a view's coordinates, in increasing order. None stand for all.</summary>
-    public abstract void Restrict(ReadOnlySpan<int> coordinates);
+    /// <param name="coordinates">The coordinates.</param>
+    /// <param name="forPasses">Whether the view will be read so often that a copy of its columns may pay.</param>
+    public abstract void Restrict(ReadOnlySpan<int> coordinates, bool forPasses = true);
 
     /// <summary>Returns the value and writes the gradient.</summary>
     public abstract double Evaluate(ReadOnlySpan<double> x, Span<double> gradient);
@@ -55,4 +57,5 @@ internal abstract class AgentLoss(AgentLoss? whole)
 /// <summary>Where curvature is taken.</summary>
 /// <param name="Record">What a survey wrote about the point.</param>
 /// <param name="Floor">The share of each row's steepest curvature that is added to its own.</param>
-internal readonly record struct CurvatureSite(Pooled<double> Record, double Floor = 0);
+/// <param name="OneIn">A whole Hessian of one output may take only one block of rows in so many.</param>
+internal readonly record struct CurvatureSite(Pooled<double> Record, double Floor = 0, int OneIn = 1);

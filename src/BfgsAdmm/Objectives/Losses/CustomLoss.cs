@@ -54,7 +54,7 @@ internal sealed unsafe class CustomLoss : AgentLoss
 
     public override AgentLoss NewView(Arena arena) => new CustomLoss(this, arena);
 
-    public override void Restrict(ReadOnlySpan<int> chosen)
+    public override void Restrict(ReadOnlySpan<int> chosen, bool forPasses = true)
     {
         coordinates.Resize(chosen.IsEmpty ? dimension : chosen.Length);
         for (int i = 0; i < coordinates.Length; i++)

@@ -41,13 +41,12 @@ internal readonly unsafe ref struct MultinomialHessian(
     private void WriteNegated(int part, int parts, double* squares, WorkerTeam team)
     {
         var negated = new SquareView(squares + (part * SquareView.SizeOf(coordinates.Length)), coordinates.Length);
-        (int first, int end) =
-            ((int)((long)matrix.Blocks * part / parts), (int)((long)matrix.Blocks * (part + 1) / parts));
+        (int first, int end) = (matrix.FirstBlockOf(part, parts), matrix.FirstBlockOf(part + 1, parts));
         negated.Clear();
         end = team.IsAbandoning ? first : end;
-        if (matrix is NarrowSparseMatrix sparse)
+        if (!matrix.HasTiles)
         {
-            AddSparse(sparse, first, end, negated);
+            AddSparse(first, end, negated);
             return;
         }
 
@@ -90,7 +89,7 @@ internal readonly unsafe ref struct MultinomialHessian(
     private void AddDense(ReadOnlySpan<int> members, bool withinClass, int firstBlock, int endBlock, SquareView gram)
     {
         const int Height = TiledMatrix.TileRows;
-        var tiled = (TiledMatrix)matrix;
+        using var room = new Scratch(matrix.TileRoom);
         using var panel = new Scratch((long)Simd.RoundUp(members.Length, 4) * Stride);
         using var factors = new Scratch(softmax.Classes * PanelRows);
         panel.Span[(members.Length * Stride)..].Clear();
@@ -111,13 +110,14 @@ internal readonly unsafe ref struct MultinomialHessian(
 
             for (int row = 0; row < length; row += Height)
             {
+                double* tile = matrix.TileAt(first + row, room.Pointer, out int* offsets);
                 for (int i = 0; i < members.Length; i++)
                 {
                     (int column, int label) = coordinates[members[i]];
                     Span<double> target = new(panel.Pointer + ((long)i * Stride) + row, Height);
                     TensorPrimitives.Multiply(
-                        tiled.ColumnOfTile(first + row, column), factors.Span.Slice((label * PanelRows) + row, Height),
-                        target);
+                        new Span<double>(tile + offsets[column], Height),
+                        factors.Span.Slice((label * PanelRows) + row, Height), target);
                 }
             }
 
@@ -126,7 +126,7 @@ internal readonly unsafe ref struct MultinomialHessian(
     }
 
     [MethodImpl(Simd.Kernel)]
-    private void AddSparse(NarrowSparseMatrix sparse, int firstBlock, int endBlock, SquareView negated)
+    private void AddSparse(int firstBlock, int endBlock, SquareView negated)
     {
         using var scratch = new Scratch((3L * coordinates.Length) + matrix.Columns + 1);
         double* values = scratch.Pointer, likely = values + coordinates.Length;
@@ -143,18 +143,17 @@ internal readonly unsafe ref struct MultinomialHessian(
 
         for (int number = firstBlock; number < endBlock; number++)
         {
-            SparseBlock block = sparse.View(number);
-            for (int place = 0; place < RowMatrix.MostBlockRows; place++)
+            using var block = new BlockEntries(matrix, number);
+            ReadOnlySpan<MatrixEntry> entries = block.Span;
+            for (int entry = 0; entry < entries.Length;)
             {
-                long row = ((long)number * RowMatrix.MostBlockRows) + block.Rows[place];
+                int inBlock = entries[entry].Row, count = 0;
+                long row = ((long)number * RowMatrix.MostBlockRows) + inBlock;
                 double* p = at.Record.Pointer + (row * softmax.Width);
-                int count = 0;
-                for (long entry = block.Starts[place]; entry < block.Starts[place + 1]; entry++)
+                for (; entry < entries.Length && entries[entry].Row == inBlock; entry++)
                 {
-                    double value = block.Values != null ? block.Values[entry]
-                        : sparse.RowValues != null ? sparse.RowValues[row]
-                        : 1;
-                    for (int i = firsts[block.Indices[entry]]; i < firsts[block.Indices[entry] + 1]; i++, count++)
+                    (_, int column, double value) = entries[entry];
+                    for (int i = firsts[column]; i < firsts[column + 1]; i++, count++)
                     {
                         (held[count], classes[count], values[count], likely[count]) = (
                             i, coordinates[i].Class, value, value * softmax.Floored(p[coordinates[i].Class], at.Floor));

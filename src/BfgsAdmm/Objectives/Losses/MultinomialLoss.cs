@@ -53,7 +53,7 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
 
     public override AgentLoss NewView(Arena arena) => new MultinomialLoss(whole ?? this, arena);
 
-    public override void Restrict(ReadOnlySpan<int> coordinates)
+    public override void Restrict(ReadOnlySpan<int> coordinates, bool forPasses = true)
     {
         using var scratch = new Scratch(coordinates.Length);
         var columns = new Span<int>(scratch.Pointer, coordinates.Length);
@@ -66,7 +66,9 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
             (columns[count - 1], chosen.Pointer[i]) = (column, new ClassCoordinate(count - 1, label));
         }
 
-        active = count == 0 || count == shard.Matrix.Columns ? shard.Matrix : selector!.Select(columns[..count]);
+        active = count == 0 || count == shard.Matrix.Columns
+            ? shard.Matrix
+            : selector!.Select(columns[..count], forPasses);
     }
 
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)

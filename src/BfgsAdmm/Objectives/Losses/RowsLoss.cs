@@ -52,8 +52,8 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
 
     public override AgentLoss NewView(Arena arena) => new RowsLoss(whole ?? this, arena);
 
-    public override void Restrict(ReadOnlySpan<int> coordinates) =>
-        active = coordinates.IsEmpty ? shard.Matrix : selector!.Select(coordinates);
+    public override void Restrict(ReadOnlySpan<int> coordinates, bool forPasses = true) =>
+        active = coordinates.IsEmpty ? shard.Matrix : selector!.Select(coordinates, forPasses);
 
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
@@ -96,12 +96,12 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
     {
         using var floored = new Scratch(at.Floor > 0 ? PredictionLength : 0);
         var curvatures = new Curvatures(this, at.Record.Pointer, at.Floor, multiplies: false);
-        for (long first = 0; at.Floor > 0 && first < PredictionLength; first += active.BlockRows)
+        for (long first = 0; at.Floor > 0 && first < PredictionLength; first += (long)at.OneIn * active.BlockRows)
         {
             curvatures.Apply((nint)first, active.BlockRows, floored.Pointer + first);
         }
 
-        RowPass.AddGram(team, active, at.Floor > 0 ? floored.Pointer : at.Record.Pointer, hessian, algebra);
+        RowPass.AddGram(team, active, at.Floor > 0 ? floored.Pointer : at.Record.Pointer, hessian, algebra, at.OneIn);
     }
 
     public void Predict(ReadOnlySpan<double> x, double* predictions) => RowPass.Multiply(team, active, x, predictions);

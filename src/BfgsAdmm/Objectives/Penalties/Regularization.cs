@@ -33,6 +33,9 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     /// <summary>Whether it is a ridge penalty, or none.</summary>
     public bool IsSmooth => Regularizer is Penalty { IsElasticNet: true, L1: 0 };
 
+    /// <summary>Whether it is an elastic net, perhaps with weights: one whose only kinks are at zero.</summary>
+    public bool IsHomogeneous => Regularizer is Penalty { IsSeparable: true, Lower.IsEmpty: true, Upper.IsEmpty: true };
+
     /// <summary>Whether it is built in and keeps every feature's coefficient from growing at no cost.</summary>
     public bool ConfinesEveryFeature => IsBuiltIn && free == 0;
 

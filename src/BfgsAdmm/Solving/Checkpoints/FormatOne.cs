@@ -7,7 +7,7 @@ namespace BfgsAdmm.Solving;
 /// Reads checkpoint format 1. It holds its point in the coordinates that its release solved in, and a hash of the rows
 /// as they lay in each process's memory, after standardising. Both rules are kept here, and must not change.
 /// </summary>
-internal sealed class FormatOne
+internal sealed unsafe class FormatOne
 {
     private readonly Setup setup;
     private readonly UserUnits units;
@@ -18,14 +18,12 @@ internal sealed class FormatOne
         Communicator communicator = setup.Network.Communicator;
         var search = new CentringSearch(setup.Settings.Method == Method.Auto ? 1e-2 : 1e-4, HeedsWeightless: true);
         using var staging = new Arena();
-        (units, Problem posed) =
-            UserUnits.Pose(staging, problem, kept: null, rows => search.Find(rows, communicator), communicator);
+        (units, _) = UserUnits.Pose(staging, setup.Network.Team, problem, kept: null, search, communicator);
         ulong hash = 0;
-        foreach (Rows rows in posed.Shards)
+        foreach (Rows rows in problem.Shards)
         {
-            hash = Hashes.Mix(Hashes.Mix(Hashes.Mix(hash, rows.Labels.Span), rows.Weights.Span), rows.Values.Span);
-            hash = Hashes.Mix(
-                Hashes.Mix(Hashes.Mix(hash, rows.RowStarts.Span), rows.Columns.Span), [rows.IsColumnMajor ? 1 : 0]);
+            hash = MixValues(Hashes.Mix(Hashes.Mix(hash, rows.Labels.Span), rows.Weights.Span), rows);
+            hash = Hashes.Mix(MixPattern(hash, rows), [rows.Store is DenseStore { IsColumnMajor: true } ? 1 : 0]);
         }
 
         // 52 bits pass through a sum of doubles unharmed.
@@ -69,5 +67,57 @@ internal sealed class FormatOne
         var counts = new WorkCounts(round, safeSteps, gradients.Max(), hessians, traffic);
         return (new CheckpointCore(point, setup.Objective.ReportedGap(value), counts, ending, tolerance), stored,
             gradients);
+    }
+
+    // The row starts and then the columns, of which dense rows have neither.
+    private static ulong MixPattern(ulong hash, Rows rows)
+    {
+        if (!rows.IsSparse)
+        {
+            return Hashes.End(Hashes.End(hash, 0), 0);
+        }
+
+        using var reader = new RowReader(rows.Store);
+        hash = Hashes.Add(hash, 0);
+        for (int row = 0, end = 0; row < rows.Count; row++)
+        {
+            hash = Hashes.Add(hash, end += reader.Read(row).Length);
+        }
+
+        hash = Hashes.End(hash, rows.Count + 1L);
+        for (int row = 0; row < rows.Count; row++)
+        {
+            RowEntries entries = reader.Read(row);
+            foreach (int column in new Span<int>(entries.Columns, entries.Length))
+            {
+                hash = Hashes.Add(hash, column);
+            }
+        }
+
+        return Hashes.End(hash, rows.Store.Entries);
+    }
+
+    private ulong MixValues(ulong hash, Rows rows)
+    {
+        ulong Add(int column, double value) => Hashes.Add(hash, units.Scaling?.Apply(column, value) ?? value);
+        using var reader = new RowReader(rows.Store);
+        var byColumns = rows.Store as DenseStore is { IsColumnMajor: true } dense ? dense : null;
+        Span<double> cell = [0];
+        for (long at = 0; byColumns is not null && at < byColumns.Entries; at++)
+        {
+            byColumns.Widen((int)(at % rows.Count), (int)(at / rows.Count), cell);
+            hash = Add((int)(at / rows.Count), cell[0]);
+        }
+
+        for (int row = 0; byColumns is null && row < rows.Count; row++)
+        {
+            RowEntries entries = reader.Read(row);
+            for (int at = 0; at < entries.Length; at++)
+            {
+                hash = Add(entries.ColumnAt(at), entries.Values[at]);
+            }
+        }
+
+        return Hashes.End(hash, rows.Store.Entries);
     }
 }

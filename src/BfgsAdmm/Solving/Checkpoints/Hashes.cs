@@ -1,33 +1,40 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Solving;
 
 /// <summary>The hashes in a checkpoint's identity. They are part of its format.</summary>
-internal static class Hashes
+internal static unsafe class Hashes
 {
     public static string Text(ulong hash) => hash.ToString("x16", CultureInfo.InvariantCulture);
 
     public static ulong Mix(ulong hash, ReadOnlySpan<double> values)
     {
-        foreach (ulong bits in MemoryMarshal.Cast<double, ulong>(values))
+        foreach (double value in values)
         {
-            hash = new SplitMix(hash ^ bits).Next();
+            hash = Add(hash, value);
         }
 
-        return new SplitMix(hash + (ulong)values.Length).Next();
+        return End(hash, values.Length);
     }
 
     public static ulong Mix(ulong hash, ReadOnlySpan<int> values)
     {
         foreach (int value in values)
         {
-            hash = new SplitMix(hash ^ (uint)value).Next();
+            hash = Add(hash, value);
         }
 
-        return new SplitMix(hash + (ulong)values.Length).Next();
+        return End(hash, values.Length);
     }
+
+    /// <summary>The steps of a mix, for numbers that lie in no one array.</summary>
+    public static ulong Add(ulong hash, double value) =>
+        new SplitMix(hash ^ BitConverter.DoubleToUInt64Bits(value)).Next();
+
+    public static ulong Add(ulong hash, int value) => new SplitMix(hash ^ (uint)value).Next();
+
+    public static ulong End(ulong hash, long count) => new SplitMix(hash + (ulong)count).Next();
 
     /// <summary>
     /// A sum over all processes' rows, of a hash of each row's label, weight, offset and non-zeros. It depends neither
@@ -38,20 +45,16 @@ internal static class Hashes
         ulong sum = 0;
         foreach (Rows rows in shards)
         {
-            ReadOnlySpan<int> starts = rows.RowStarts.Span, columns = rows.Columns.Span;
-            ReadOnlySpan<double> values = rows.Values.Span;
+            using var reader = new RowReader(rows.Store);
             for (int row = 0; row < rows.Count; row++)
             {
                 ulong hash = Mix(
                     0, [rows.Labels.Span[row], rows.WeightOf(row), rows.Offsets.IsEmpty ? 0 : rows.Offsets.Span[row]]);
-                for (int at = rows.IsSparse ? starts[row] : 0, end = rows.IsSparse ? starts[row + 1] : rows.Features;
-                    at < end; at++)
+                RowEntries entries = reader.Read(row);
+                for (int at = 0; at < entries.Length; at++)
                 {
-                    (int column, double value) = rows.IsSparse ? (columns[at], values[at]) : (at, rows.At(row, at));
-                    hash += value == 0
-                        ? 0
-                        : new SplitMix(new SplitMix((ulong)column).Next() ^ BitConverter.DoubleToUInt64Bits(value))
-                            .Next();
+                    double value = entries.Values[at];
+                    hash += value == 0 ? 0 : Add(new SplitMix((ulong)entries.ColumnAt(at)).Next(), value);
                 }
 
                 sum += new SplitMix(hash).Next();

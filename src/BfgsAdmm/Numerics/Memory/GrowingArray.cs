@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using BfgsAdmm.Numerics;
 
-namespace BfgsAdmm.Data.Reading;
+namespace BfgsAdmm.Numerics;
 
 /// <summary>A list whose storage can be handed over without a copy, and is not cleared before use.</summary>
 internal sealed class GrowingArray<T>

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace BfgsAdmm.Numerics;
 
@@ -10,8 +9,8 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
     // Far enough ahead to cover the latency of memory, near enough not to crowd the first-level cache.
     private const int LeadColumns = 12;
 
-    public TiledMatrix(Arena arena, int rows, int columns, Pooled<double> values)
-        : base(arena, rows, columns, values)
+    public TiledMatrix(Arena arena, int rows, int columns, int blockRows, Pooled<double> values)
+        : base(arena, rows, columns, blockRows, values)
     {
     }
 
@@ -65,24 +64,6 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         }
     }
 
-    public override void AddGram(int firstBlock, int endBlock, double* weights, SquareView gram, DenseAlgebra algebra)
-    {
-        // The extra cache line keeps the panel's columns out of each other's cache sets.
-        const int PanelRows = 256, Stride = PanelRows + Simd.Padding;
-        using var panel = new Scratch((long)Simd.RoundUp(Columns, 4) * Stride);
-        panel.Span[(Columns * Stride)..].Clear();
-        for (int first = firstBlock * BlockRows, end = endBlock * BlockRows; first < end; first += PanelRows)
-        {
-            int length = Math.Min(PanelRows, end - first);
-            for (int row = 0; row < length; row += TileRows)
-            {
-                CopyWeighted(Tile(first + row), weights + first + row, panel.Pointer + row, Stride);
-            }
-
-            algebra.AddGram(gram, panel.Pointer, length, Stride);
-        }
-    }
-
     [MethodImpl(Simd.Kernel)]
     public override void TransposePanel(int panel, double* factors, double* result, bool squared)
     {
@@ -101,34 +82,8 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         }
     }
 
-    public override void MultiplyMany(int block, double* x, int width, double* products)
-    {
-        for (int row = 0; row < BlockRows; row += TileRows)
-        {
-            TiledOutputs<TV>.Multiply(
-                Tile((block * BlockRows) + row), Offsets, Columns, x, width, products + (row * width));
-        }
-    }
-
-    public override void AddTransposedMany(int block, double* factors, int width, double* sums, bool squared)
-    {
-        for (int row = 0; row < BlockRows; row += TileRows)
-        {
-            if (squared)
-            {
-                TiledOutputs<TV>.AddSquaresTransposed(
-                    Tile((block * BlockRows) + row), Offsets, Columns, factors + (row * width), width, sums);
-            }
-            else
-            {
-                TiledOutputs<TV>.AddTransposed(
-                    Tile((block * BlockRows) + row), Offsets, Columns, factors + (row * width), width, sums);
-            }
-        }
-    }
-
     public override ColumnSelector NewSelector(Arena arena) =>
-        new Selector(new TiledMatrix<TV>(arena, Rows, Columns, Values));
+        new Selector(new TiledMatrix<TV>(arena, Rows, Columns, BlockRows, Values));
 
     // One loop over both blocks keeps memory streaming in while the cached block is summed.
     [MethodImpl(Simd.Kernel | MethodImplOptions.NoInlining)]
@@ -139,7 +94,7 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         Quad<TV> products = default;
         for (; x < end; x++, at += TileRows, next += TileRows, sum += TV.Width)
         {
-            Prefetch(next + (LeadColumns * TileRows));
+            TileKernels<TV>.Prefetch(next + (LeadColumns * TileRows));
             products.AddScaled(TV.Of(*x), TV.Load(next), TV.Load(next + TV.Width), TV.Load(next + (2 * TV.Width)),
                 TV.Load(next + (3 * TV.Width)));
             TV first = TV.Fma(TV.Load(at + TV.Width), f1, TV.Fma(TV.Load(at), f0, TV.Load(sum)));
@@ -158,27 +113,6 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         TV.Store(values.D, target + (3 * TV.Width));
     }
 
-    // The cache lines of four vectors.
-    [MethodImpl(Simd.Inline)]
-    private static void Prefetch(double* at)
-    {
-        if (Sse.IsSupported)
-        {
-            Sse.Prefetch0(at);
-        }
-
-        if (Sse.IsSupported && TV.Width >= 4)
-        {
-            Sse.Prefetch0(at + Simd.Padding);
-        }
-
-        if (Sse.IsSupported && TV.Width >= 8)
-        {
-            Sse.Prefetch0(at + (2 * Simd.Padding));
-            Sse.Prefetch0(at + (3 * Simd.Padding));
-        }
-    }
-
     [MethodImpl(Simd.Kernel)]
     private void AddTransposed(
         int block, double* factors, double* accumulator, bool squared, int* offsets, nint columns, nint lead)
@@ -191,7 +125,7 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
             for (nint j = 0; j < columns; j++)
             {
                 double* at = rows + offsets[j];
-                Prefetch(at + lead);
+                TileKernels<TV>.Prefetch(at + lead);
                 TV a = TV.Load(at), b = TV.Load(at + TV.Width), c = TV.Load(at + (2 * TV.Width)),
                     d = TV.Load(at + (3 * TV.Width));
                 if (squared)
@@ -205,33 +139,9 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         }
     }
 
-    [MethodImpl(Simd.Kernel)]
-    private void CopyWeighted(double* tile, double* weights, double* panel, nint stride)
-    {
-        int* offsets = Offsets;
-        nint columns = Columns;
-        for (int row = 0; row < TileRows; row += 4 * TV.Width)
-        {
-            TV w0 = Root(weights + row), w1 = Root(weights + row + TV.Width);
-            TV w2 = Root(weights + row + (2 * TV.Width)), w3 = Root(weights + row + (3 * TV.Width));
-            for (nint j = 0; j < columns; j++)
-            {
-                double* source = tile + offsets[j] + row, target = panel + (j * stride) + row;
-                Prefetch(source + TileSize);
-                TV.Store(TV.Load(source) * w0, target);
-                TV.Store(TV.Load(source + TV.Width) * w1, target + TV.Width);
-                TV.Store(TV.Load(source + (2 * TV.Width)) * w2, target + (2 * TV.Width));
-                TV.Store(TV.Load(source + (3 * TV.Width)) * w3, target + (3 * TV.Width));
-            }
-        }
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private static TV Root(double* weights) => TV.Sqrt(TV.Load(weights));
-
     private sealed class Selector(TiledMatrix<TV> selection) : ColumnSelector
     {
-        public override RowMatrix Select(ReadOnlySpan<int> columns)
+        public override RowMatrix Select(ReadOnlySpan<int> columns, bool forPasses = true)
         {
             selection.UseColumns(columns);
             return selection;
