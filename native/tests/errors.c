@@ -39,7 +39,7 @@ static void bad_values(void)
     static const int32_t edge[] = {0, 1};
     BAD(means, f.rows.count = -1, "rows.count");
     BAD(means, f.rows.count = (INT64_C(1) << 32) + 4, "rows.count");
-    BAD(means, f.problem.features = 1 << 30, "length of rows.values");
+    BAD(means, f.problem.features = INT64_C(1) << 31, "problem.features");
     BAD(means, f.problem.features = -2, "problem.features");
     BAD(means, f.problem.loss = 99, "problem.loss");
     BAD(means, f.problem.loss = BFGS_ADMM_LOSS_OWN, "problem.rows would be used only");

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using System.Globalization;
 
 namespace BfgsAdmm.Regression;
 
@@ -28,5 +29,22 @@ internal static class ChildProcess
         {
             throw new NotMeasuredException($"needs {program}, which did not start");
         }
+    }
+
+    /// <summary>Runs a command under GNU time, for its peak of resident bytes.</summary>
+    public static (string Output, double Peak) RunForPeak(string[] command)
+    {
+        string report = Locations.Artifact("peak.txt"), output = Run("time", ["-f", "%M", "-o", report, .. command]);
+        return (output, 1024 * double.Parse(File.ReadAllText(report), CultureInfo.InvariantCulture));
+    }
+
+    /// <summary>Runs a command, and ends it when the time is up.</summary>
+    public static bool EndsWithin(double seconds, string[] command)
+    {
+        using Process process = Process.Start(command[0], command[1..]);
+        bool hasEnded = process.WaitForExit(TimeSpan.FromSeconds(seconds));
+        process.Kill();
+        process.WaitForExit();
+        return hasEnded;
     }
 }

@@ -14,6 +14,8 @@ internal static class Suite
         [LiblinearSection.Name] = LiblinearSection.Run,
         [LargeSection.Name] = LargeSection.Run,
         [ColdSection.Name] = ColdSection.Run,
+        [ClicksSection.Name] = ClicksSection.Run,
+        [MemorySection.Name] = MemorySection.Run,
         [PathsSection.Name] = PathsSection.Run,
         [ClassesSection.Name] = ClassesSection.Run,
         [FoldsSection.Name] = FoldsSection.Run,

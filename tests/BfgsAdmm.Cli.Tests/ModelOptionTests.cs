@@ -83,7 +83,7 @@ public sealed class ModelOptionTests : IDisposable
         Assert.Equal((12, 0, 1), (path.Length, (int)path[0].Number("nonzeros"), (int)path[1].Number("nonzeros")));
         Assert.Equal(best.Number("l1"), fit.Number("l1"));
         Assert.Equal(best.Number("validation_loss"),
-            Tool.Run("predict", model, heldOut, "--json").Json.GetProperty("metrics").Number("mean_loss"));
+            Tool.Run("predict", model, heldOut, "--json").Json.GetProperty("metrics").Number("mean_loss"), 1e-11);
         Assert.Equal(
             Tool.Fit(Tool.Houses, "--loss", "squared", "--standardize", "--l1", fit.Number("l1")).Number("objective"),
             fit.Number("objective"), 1e-6);

@@ -12,7 +12,7 @@ internal static class Catalogue
 
     // Cases that their one section poses itself.
     public const string Words = "words", Wide = "wide", TwoRows = "two-rows", LeastSquares = "least-squares",
-        Groups = "groups";
+        Groups = "groups", Singles = "singles";
 
     private static readonly Dictionary<string, Case> Loaded = [];
     private static readonly Dictionary<string, Rows> RowsByFile = [];
@@ -29,8 +29,12 @@ internal static class Catalogue
         "reuters-ridge", "words-ridge", "pairs-ridge",
     ];
 
+    /// <summary>The cases on click logs, which a program among the shared data writes.</summary>
+    public static string[] Clicks { get; } = ["clicks-ridge", "clicks-lasso"];
+
     /// <summary>All that --cases takes.</summary>
-    public static string[] Names { get; } = [.. All, .. Nine, TwoRows, Words, Wide, LeastSquares, Groups];
+    public static string[] Names { get; } =
+        [.. All, .. Nine, .. Clicks, TwoRows, Words, Wide, LeastSquares, Groups, Singles];
 
     /// <summary>Those of the first eight with over half a million stored values.</summary>
     public static string[] Large { get; } = ["skin", "ijcnn1", "w8a", Fashion];
@@ -44,6 +48,11 @@ internal static class Catalogue
     /// <summary>The case's file, decompressed into the artifacts if need be.</summary>
     public static string PlainFile(string name)
     {
+        if (Reference(name).TryGetProperty("make_clicks", out JsonElement arguments))
+        {
+            return ClicksFile(arguments.GetString()!);
+        }
+
         string path = FileOf(Reference(name));
         if (Path.GetExtension(path) is not (".bz2" or ".gz"))
         {
@@ -67,9 +76,23 @@ internal static class Catalogue
     }
 
     private static JsonElement Reference(string name) =>
-        JsonElement.Parse(
-            File.ReadAllText(Locations.Shared(Nine.Contains(name) ? "reference/large.json" : "reference/optima.json")))
+        JsonElement.Parse(File.ReadAllText(Locations.Shared(
+            $"reference/{(Nine.Contains(name) ? "large" : Clicks.Contains(name) ? "clicks" : "optima")}.json")))
             .EnumerateArray().Single(each => each.GetProperty("name").ValueEquals(name));
+
+    private static string ClicksFile(string arguments)
+    {
+        string program = Locations.Artifact("make_clicks");
+        string file = Locations.Artifact($"clicks-{arguments.Replace(' ', '-')}.svm");
+        if (!File.Exists(file))
+        {
+            ChildProcess.Run("cc", "-O2", Locations.Shared("data/make_clicks.c"), "-lm", "-o", program);
+            File.WriteAllText(file + ".part", ChildProcess.Run(program, arguments.Split(' ')));
+            File.Move(file + ".part", file);
+        }
+
+        return file;
+    }
 
     private static string FileOf(JsonElement reference) =>
         Locations.Shared($"data/{reference.GetProperty("file").GetString()}");

@@ -6,10 +6,9 @@ namespace BfgsAdmm.Regression.Peers;
 /// <summary>LIBLINEAR's lasso or ridge logistic regression on one data set, bound at run time.</summary>
 internal sealed unsafe class Liblinear : IDisposable
 {
-    public const int LassoLogistic = 6;
+    public const int RidgePrimal = 0, LassoLogistic = 6, RidgeDual = 7;
 
     private const string PathVariable = "BFGS_ADMM_LIBLINEAR";
-    private const int RidgePrimal = 0, RidgeDual = 7;
 
     // The structs below are those of this version; later ones add fields in the middle.
     private const int KnownVersion = 230;

@@ -1,4 +1,3 @@
-using System.Globalization;
 using BfgsAdmm.Data;
 using BfgsAdmm.Regression.Peers;
 using static BfgsAdmm.Regression.Reporting.Markdown;
@@ -30,12 +29,10 @@ internal static class ColdSection
                     all.Values.Min(each => each.Speed)));
         }
 
-        string[] pairs = [.. all.Keys.Where(name => name.StartsWith("pairs-", StringComparison.Ordinal))];
-        if (pairs.Length > 0)
-        {
-            findings.Targets.Add(
-                new Target("Peak MiB on news_pairs", MostMiB, pairs.Max(name => all[name].Peak), IsCeiling: true));
-        }
+        findings.Targets.AddRange(all.Keys.Where(name => name.StartsWith("pairs-", StringComparison.Ordinal)).Select(
+            name => new Target(
+                $"Peak over liblinear-train's, {name}", Catalogue.Load(name).Data.L1 > 0 ? 1 : 1.3, all[name].Peak,
+                IsCeiling: true)));
 
         findings.ForEach(plan.Among(Catalogue.TwoRows), name => FitTwoRows(program.Value, findings));
         findings.Notes.Add(
@@ -72,7 +69,7 @@ internal static class ColdSection
             Number(peaks[0] / Mebibyte), Number(peaks[winner] / Mebibyte));
         findings.Record(problem.Name, "over liblinear-train", Quantity.TimeRatio, best[0] / best[winner]);
         findings.Record(problem.Name, "peak", Quantity.Bytes, peaks[0]);
-        return (best[winner] / best[0], peaks[0] / Mebibyte);
+        return (best[winner] / best[0], peaks[0] / peaks[winner]);
     }
 
     private static void FitTwoRows(string program, Findings findings)
@@ -86,11 +83,5 @@ internal static class ColdSection
             new Target("Peak MiB on two rows with index 16,000,000", MostMiB, peak / Mebibyte, IsCeiling: true));
     }
 
-    /// <summary>Runs a command under GNU time, and returns its peak in bytes.</summary>
-    private static double PeakOf(string[] command)
-    {
-        string report = Locations.Artifact("peak.txt");
-        ChildProcess.Run("time", ["-f", "%M", "-o", report, .. command]);
-        return 1024 * double.Parse(File.ReadAllText(report), CultureInfo.InvariantCulture);
-    }
+    private static double PeakOf(string[] command) => ChildProcess.RunForPeak(command).Peak;
 }

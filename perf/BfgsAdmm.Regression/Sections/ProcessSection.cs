@@ -8,9 +8,8 @@ namespace BfgsAdmm.Regression.Sections;
 /// <summary>The whole fit command, start-up and parsing included, against liblinear-train.</summary>
 internal static class ProcessSection
 {
-    public const string Name = "process";
+    public const string Name = "process", Project = "src/BfgsAdmm.Cli";
 
-    private const string Project = "src/BfgsAdmm.Cli";
     private const double MostBuildDifference = 1e-9;
 
     public static Findings Run(Plan plan)
@@ -27,12 +26,7 @@ internal static class ProcessSection
     {
         string Solve(string program, int threads) =>
             ChildProcess.Run(program, ["fit", file, .. problem.Data.Flags, "--threads", $"{threads}", "--json"]);
-        var peer = new TunedPeer(Liblinear.KeyOf(problem, Liblinear.LassoLogistic), problem, tolerance =>
-        {
-            string[] line = LiblinearCommand.Line(problem.Data, file, Liblinear.LassoLogistic, tolerance);
-            double seconds = Race.Seconds(() => ChildProcess.Run(line[0], line[1..]));
-            return (LiblinearCommand.ReadModel(), seconds);
-        });
+        TunedPeer peer = LiblinearCommand.Tuned(problem, file, Liblinear.LassoLogistic);
 
         // Built here, so that neither can be stale.
         string aot = BuildAot(), jit = Build("jit", "build");

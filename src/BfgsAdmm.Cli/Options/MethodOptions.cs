@@ -36,7 +36,9 @@ internal sealed class MethodOptions(Command command)
         ("limited", CurvatureKind.Limited));
 
     private readonly Option<int?> memoryBudget = command.Integer(
-        "--memory-budget", $"MiB that a process may spend on dense curvature. Default: {Defaults.MemoryBudget >> 20}.");
+        "--memory-budget",
+        "MiB that a process may spend on dense curvature, and again on a quicker copy of sparse rows. "
+        + $"Default: {Defaults.MemoryBudget >> 20}.");
 
     private readonly Option<BlasMode?> blas = command.Choice(
         "--blas", "Whether to use MKL or OpenBLAS. Default: auto, where it is faster.", ("auto", BlasMode.Auto),

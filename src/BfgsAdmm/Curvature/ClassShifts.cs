@@ -49,7 +49,7 @@ internal sealed class ClassShifts(Arena arena, Subspace space, ColumnProfile col
         count = 0;
         for (int first = 0; first + classes <= own.Length; first++)
         {
-            if (space[first] % classes == 0 && space[first + classes - 1] == space[first] + classes - 1)
+            if (space.HoldsAllClassesFrom(first))
             {
                 double total = Sum(own, first);
                 features.Span[count] = new Feature { First = first, Inverse = double.IsNormal(total) ? 1 / total : 0 };

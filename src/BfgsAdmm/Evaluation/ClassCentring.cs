@@ -22,7 +22,7 @@ internal static class ClassCentring
         penalty.WriteStiffness(point, stiffness.Span);
         for (int first = 0; first + classes <= penalty.Features; first++)
         {
-            if (space[first] % classes == 0 && space[first + classes - 1] == space[first] + classes - 1)
+            if (space.HoldsAllClassesFrom(first))
             {
                 Shift(penalty.Terms[first], point.Slice(first, classes), stiffness.Span.Slice(first, classes));
             }

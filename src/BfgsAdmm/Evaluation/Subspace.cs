@@ -77,6 +77,10 @@ internal sealed class Subspace
         }
     }
 
+    /// <summary>Whether a feature's coefficients for all classes lie from a position on. There must be room.</summary>
+    public bool HoldsAllClassesFrom(int first) =>
+        this[first] % Layout.Outputs == 0 && this[first + Layout.Outputs - 1] == this[first] + Layout.Outputs - 1;
+
     public void Compress(ReadOnlySpan<double> whole, Span<double> point)
     {
         if (IsAll)

@@ -54,7 +54,7 @@ public sealed record SolverSettings
 
     /// <summary>
     /// The most bytes that one process may spend on dense curvature before <see cref="CurvatureKind.Auto"/> gives it
-    /// up.
+    /// up. A copy of sparse rows that speeds up passes may take as much again.
     /// </summary>
     public long MemoryBudget { get; init; } = 1L << 30;
 

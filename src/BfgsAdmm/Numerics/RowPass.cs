@@ -86,13 +86,22 @@ internal static unsafe class RowPass
     {
         long size = SquareView.SizeOf(gram.Order);
         int parts = PartsFor(a, a.GramCost / oneIn, size);
-        using var others = new Scratch((parts - 1) * size);
-        team.For(parts, new GramPart(team, a, weights, gram, others.Pointer, parts, algebra, oneIn));
-        for (int part = 1; part < parts; part++)
+        int atOnce = PartsAtOnce(team, parts, size);
+        using var others = new Scratch(Math.Min(atOnce, parts - 1) * size);
+        for (int first = 0; first < parts; first += atOnce)
         {
-            gram.AddLower(1, new SquareView(others.Pointer + ((part - 1) * size), gram.Order));
+            var wave = new Wave(first, Math.Min(atOnce, parts - first), parts);
+            team.For(wave.Count, new GramPart(team, a, weights, gram, others.Pointer, wave, algebra, oneIn));
+            for (int slot = 1; slot < wave.Slots; slot++)
+            {
+                gram.AddLower(1, new SquareView(others.Pointer + ((slot - 1) * size), gram.Order));
+            }
         }
     }
+
+    // Large private sums are made for as many parts at a time as there are threads.
+    private static int PartsAtOnce(WorkerTeam team, int parts, long privateLength) =>
+        parts * privateLength * sizeof(double) <= RowStore.SmallBytes / 4 ? parts : Math.Min(parts, team.Width);
 
     private static double CostOf(RowMatrix matrix) => matrix.PassCost + (RowCost * matrix.Blocks * matrix.BlockRows);
 
@@ -120,16 +129,22 @@ internal static unsafe class RowPass
     {
         long stride = (b.AccumulatorLength + Simd.Padding) / Simd.Padding * Simd.Padding;
         int parts = PartsFor(b, CostOf(b), stride);
-        using var accumulators = new Scratch(parts * stride);
-        team.For(parts, new FusedPart<TFunction>(a, x, f, b, squared, accumulators.Pointer, stride, parts, sums));
-        if (b.InputLength == 0)
+        int atOnce = PartsAtOnce(team, parts, stride), length = b.InputLength == 0 ? b.Columns : (int)b.InputLength;
+        using var accumulators = new Scratch(Math.Min(atOnce + 1, parts) * stride);
+        for (int first = 0; first < parts; first += atOnce)
         {
-            team.Sweep(b.Columns, new PartSum(accumulators.Pointer, stride, parts, result));
-            return parts;
+            var wave = new Wave(first, Math.Min(atOnce, parts - first), parts);
+            team.For(
+                wave.Count, new FusedPart<TFunction>(a, x, f, b, squared, accumulators.Pointer, stride, wave, sums));
+            double* total = b.InputLength == 0 && first + atOnce >= parts ? result : accumulators.Pointer;
+            team.Sweep(length, new PartSum(accumulators.Pointer, stride, wave.Slots, total));
         }
 
-        team.Sweep(checked((int)b.InputLength), new PartSum(accumulators.Pointer, stride, parts, accumulators.Pointer));
-        b.Collect(accumulators.Pointer, result, squared);
+        if (b.InputLength > 0)
+        {
+            b.Collect(accumulators.Pointer, result, squared);
+        }
+
         return parts;
     }
 
@@ -142,6 +157,17 @@ internal static unsafe class RowPass
         team.For(parts, new ProductPart<TFunction>(a, x, f, factors.Pointer, parts, sums));
         team.For(b.Panels, new Panel(b, factors.Pointer, result, squared));
         return parts;
+    }
+
+    // Some parts in a row, each with a slot for its sums. After the first wave, slot 0 holds the total so far.
+    private readonly record struct Wave(int First, int Count, int Parts)
+    {
+        public int Slots => SlotOf(Count);
+
+        public int SlotOf(int item) => First == 0 ? item : item + 1;
+
+        public (int First, int End) BlocksOf(int item, RowMatrix matrix) =>
+            (matrix.FirstBlockOf(First + item, Parts), matrix.FirstBlockOf(First + item + 1, Parts));
     }
 
     private readonly struct Unchanged : IRowFunction
@@ -160,7 +186,7 @@ internal static unsafe class RowPass
 
     // Each block is transposed while it is still in cache.
     private readonly struct FusedPart<TFunction>(
-        RowMatrix a, double* x, TFunction f, RowMatrix b, bool squared, double* accumulators, long stride, int parts,
+        RowMatrix a, double* x, TFunction f, RowMatrix b, bool squared, double* accumulators, long stride, Wave wave,
         double* sums)
         : IJob
         where TFunction : struct, IRowFunction
@@ -169,11 +195,12 @@ internal static unsafe class RowPass
         public void Run(int item)
         {
             byte* stack = stackalloc byte[(RowMatrix.MostBlockRows * sizeof(double)) + 63];
-            double* factors = (double*)(((nint)stack + 63) & ~63), accumulator = accumulators + (item * stride);
+            double* factors = (double*)(((nint)stack + 63) & ~63),
+                accumulator = accumulators + (wave.SlotOf(item) * stride);
             NativeMemory.Clear(accumulator, (nuint)stride * sizeof(double));
             double sum = 0;
             bool haveProducts = false;
-            for (int block = b.FirstBlockOf(item, parts), end = b.FirstBlockOf(item + 1, parts); block < end; block++)
+            for ((int block, int end) = wave.BlocksOf(item, b); block < end; block++)
             {
                 if (x == null)
                 {
@@ -197,7 +224,7 @@ internal static unsafe class RowPass
             }
 
             b.Finish(accumulator);
-            sums[item] = sum;
+            sums[wave.First + item] = sum;
         }
     }
 
@@ -247,20 +274,20 @@ internal static unsafe class RowPass
     }
 
     private readonly struct GramPart(
-        WorkerTeam team, RowMatrix a, double* weights, SquareView gram, double* others, int parts, DenseAlgebra algebra,
+        WorkerTeam team, RowMatrix a, double* weights, SquareView gram, double* others, Wave wave, DenseAlgebra algebra,
         int oneIn)
         : IJob
     {
         public void Run(int item)
         {
             SquareView own = gram;
-            if (item > 0)
+            if (wave.SlotOf(item) is int slot and > 0)
             {
-                own = new SquareView(others + ((item - 1) * SquareView.SizeOf(gram.Order)), gram.Order);
+                own = new SquareView(others + ((slot - 1) * SquareView.SizeOf(gram.Order)), gram.Order);
                 own.Clear();
             }
 
-            (int first, int end) = (a.FirstBlockOf(item, parts), a.FirstBlockOf(item + 1, parts));
+            (int first, int end) = wave.BlocksOf(item, a);
             for (int block = Simd.RoundUp(first, oneIn); block < end && !team.IsAbandoning;
                 block = oneIn > 1 ? block + oneIn : end)
             {

@@ -28,6 +28,9 @@ internal sealed partial class WorkerTeam(int threads) : IDisposable
     // A worker serves for as long as the shift that it was hired in.
     private volatile int shift;
 
+    /// <summary>How many items a loop that began now could run at once. No result may depend on it.</summary>
+    public int Width => running ? 1 : threads;
+
     private bool HasWork => Volatile.Read(ref counters.Unclaimed) is long range && (int)range < (int)(range >> 32);
 
     /// <summary>

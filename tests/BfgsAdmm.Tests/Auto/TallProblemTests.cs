@@ -1,3 +1,4 @@
+using BfgsAdmm.Data;
 using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Tests.Auto;
@@ -26,6 +27,22 @@ public sealed class TallProblemTests
         Assert.Equal(SolveStatus.Converged, result.Status);
         Assert.InRange(order, 5 * Fields, Count / 256);
         Assert.InRange(result.Rounds, 1, l1 > 0 ? 150 : 50);
+    }
+
+    [Theory]
+    [InlineData(0, 1e-5)]
+    [InlineData(1e-5, 0)]
+    public void NeitherThreadsNorAStopChangeTheResult(double l1, double l2)
+    {
+        using var folder = new ScratchFolder();
+        var problem = Problem.FromRows(Categories.Value.Lend(), Loss.Logistic, new Penalty { L1 = l1, L2 = l2 });
+        var settings = new SolverSettings { Curvature = CurvatureKind.Limited, MaxRounds = 12, Threads = 1 };
+        SolverSettings stored =
+            settings with { Threads = 3, Checkpoint = new CheckpointFile(folder.PathOf("state"), true) };
+
+        Fits.Solve(problem, stored with { MaxRounds = 9 });
+
+        Assert.Equal(Fits.Solve(problem, settings).Point(), Fits.Solve(problem, stored).Point());
     }
 
     private static Rows Draw()

@@ -64,6 +64,30 @@ public sealed unsafe class RowMatrixTests : IDisposable
         }
     }
 
+    // Its parts of a Gram matrix are too large to be held at once.
+    [Fact]
+    public void PartsTakenInWavesGiveTheSameBitsOnAnyThreads()
+    {
+        const int Count = 6000, Columns = 1100;
+        using var arena = new Arena();
+        var random = new Random(1);
+        double[][] table = Sample.Draw(random, Loss.Squared, Count, Columns, density: 0.2).Table;
+        RowMatrix matrix = Packed(arena, table, Columns, Layout.Csr);
+        double[] weights = random.Values(matrix.Blocks * matrix.BlockRows, 0, 1);
+        double[] LastRow(int threads)
+        {
+            using var some = new WorkerTeam(threads);
+            SquareView gram = arena.Square(Columns);
+            RowPass.AddGram(some, matrix, arena.Copy(weights), gram, DenseAlgebra.Managed);
+            return gram.Entries(Columns - 1).ToArray();
+        }
+
+        double[] alone = LastRow(1), factors = [.. table.Zip(weights, (row, weight) => weight * row[^1])];
+
+        Close.Equal(Loops.Combine(table, factors, Columns, squared: false), alone, 1e-12, "The last row");
+        Assert.Equal(alone, LastRow(3));
+    }
+
     public void Dispose() => team.Dispose();
 
     private static IEnumerable<(int, int)> EverySize() =>

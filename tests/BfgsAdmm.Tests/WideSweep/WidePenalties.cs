@@ -41,8 +41,15 @@ internal static class WidePenalties
     private static double TwoDigits(double value) =>
         double.Parse(FormattableString.Invariant($"{value:0.0e0}"), CultureInfo.InvariantCulture);
 
-    // About the gradient of a model that has only an intercept. Raw columns count as if their entries were at most 1.
+    // About the gradient of a model that has only an intercept. Raw columns count as if their entries were at most 1,
+    // unless that makes them all the intercept's column, whose gradient is rounding error.
     private static double Pull(ExactProblem problem, bool standardize)
+    {
+        (double clipped, double raw) = (Pull(problem, standardize, largest: 1), Pull(problem, standardize, 1e300));
+        return clipped > 1e-12 * raw ? clipped : raw;
+    }
+
+    private static double Pull(ExactProblem problem, bool standardize, double largest)
     {
         double Target(Observation row) => problem.Loss == Loss.Multinomial ? Math.Min(row.Label, 1) : row.Label;
         double total = problem.Rows.Sum(row => row.Weight), most = problem.Loss.Delta ?? double.PositiveInfinity;
@@ -53,7 +60,7 @@ internal static class WidePenalties
             double slope = row.Weight / total * Math.Clamp(mean - Target(row), -most, most);
             foreach ((int column, double value) in row.Columns.Zip(row.Values))
             {
-                pulls[column] += slope * value / (standardize ? scales[column] : Math.Max(Math.Abs(value), 1));
+                pulls[column] += slope * (standardize ? value / scales[column] : Math.Clamp(value, -largest, largest));
             }
         }
 

@@ -26,10 +26,8 @@ internal static unsafe class FeatureSelector
     /// <summary>
     /// Sets the working set for a point: with all zeros that move or nearly do, or with those pushed hardest.
     /// </summary>
-    /// <remarks>Some coordinates may be named that are to stay whatever the point.</remarks>
     public static void Select(
-        Subspace space, Regularization penalty, EvaluatedPoint point, ReadOnlySpan<double> scales, bool takesAll,
-        ReadOnlySpan<int> staying = default)
+        Subspace space, Regularization penalty, EvaluatedPoint point, ReadOnlySpan<double> scales, bool takesAll)
     {
         int dimension = point.X.Length;
         if (!penalty.IsBuiltIn || dimension <= Few
@@ -42,11 +40,6 @@ internal static unsafe class FeatureSelector
         using var scratch = new Scratch(2L * dimension);
         Span<double> scores = scratch.Span[..dimension], ranked = scratch.Span[dimension..];
         Score(penalty, point.X, point.Gradient, scales, scores);
-        foreach (int j in staying)
-        {
-            scores[j] = double.PositiveInfinity;
-        }
-
         (int kept, int candidates) = Tally(scores, ranked);
         int allowed = takesAll ? candidates : (int)Math.Max(Math.Max(Few, kept), ShareAdded * candidates);
         double cutoff =

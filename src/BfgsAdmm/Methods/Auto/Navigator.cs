@@ -247,12 +247,7 @@ internal sealed class Navigator(
 
         // Far from the end, all columns that could move would be too many.
         bool takesAll = Planner.IsNearEnd(Verdict) && Proofs.BoundSlack * Verdict.FirstOrder.Whole <= Verdict.Yardstick;
-
-        // The gradients of common columns swing too far between reviews to foretell which will move.
-        ReadOnlySpan<int> common = !Space.IsAll && costs.Block is CommonBlock block
-            ? Parts.DenseColumns.Of(block, Space).Coordinates
-            : default;
-        FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, Parts.Columns.Scales, takesAll, common);
+        FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, Parts.Columns.Scales, takesAll);
         Parts.Costs.RequireWholeFits(Space.Size);
         incumbent.Verdict =
             Verdict.FirstOrder.Outside > 0 || model.Whole is null ? certificate.Glance(Anchor) : Verdict;

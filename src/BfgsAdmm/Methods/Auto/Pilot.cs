@@ -101,10 +101,13 @@ internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certifica
     // Evaluates the proposal, and anchors it if the objective fell enough.
     private (bool Kept, double Drop) Judge()
     {
-        using var proposal = new Scratch(incumbent.Space.Size);
-        navigator.Method.Propose(network, proposal.Span);
-        Disagreement = navigator.Method is MetricAdmm ? navigator.Method.DistanceFrom(proposal.Span) : 0;
-        EvaluatedPoint surveyed = incumbent.Survey(proposal.Span, navigator.NeedsShares);
+        // A point of all coordinates is written where the survey would copy it to.
+        using var room = new Scratch(incumbent.Space.IsAll ? 0 : incumbent.Space.Size);
+        incumbent.Spare.Position.Resize(incumbent.Objective.All.Size);
+        Span<double> proposal = incumbent.Space.IsAll ? incumbent.Spare.Position.Span : room.Span;
+        navigator.Method.Propose(network, proposal);
+        Disagreement = navigator.Method is MetricAdmm ? navigator.Method.DistanceFrom(proposal) : 0;
+        EvaluatedPoint surveyed = incumbent.Survey(proposal, navigator.NeedsShares);
         double drop = incumbent.Anchor.Value - surveyed.Value;
         double demanded = navigator.Method is SafeStep step ? SufficientDecrease * Math.Max(step.Foretold, 0) : 0;
         bool kept = drop >= demanded - incumbent.Verdict.Noise;

@@ -24,7 +24,7 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
     private readonly SpanSearch search;
     private readonly LineSearch line;
     private readonly TiledMatrix stepMultipliers;
-    private readonly Pooled<double> multipliers, work, point, message;
+    private readonly Pooled<double> multipliers, work, leader, message;
     private double intercept, gap, penalty;
 
     public RowSpanRounds(ICollectives network, QuadraticModel model, Certificate certificate, LineSearch line)
@@ -35,7 +35,7 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
             (line, new StepProducts(arena), TiledMatrix.CreateEmpty(arena, SharedSubspace.LeastSteps));
         images = new StepImages(arena, network, model.Parts.Algebra, line, model.Space, SharedSubspace.LeastSteps);
         search = new SpanSearch(model.Parts, steps, images, line);
-        (multipliers, work, point, message) =
+        (multipliers, work, leader, message) =
             (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>(1));
     }
 
@@ -49,10 +49,9 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
     {
         get
         {
-            point.Resize(Model.Space.Size);
-            Rows.CombineRows(multipliers.Pointer, point.Span);
-            point.Span[Features..].Fill(intercept);
-            return point.Span;
+            leader.Resize(Model.Space.Size);
+            Propose(Network, leader.Span);
+            return leader.Span;
         }
     }
 
@@ -85,6 +84,12 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
             images.Keep(0);
             stepMultipliers.WriteColumn(0, 0, line.Changes(0));
         }
+    }
+
+    public override void Propose(ICollectives network, Span<double> point)
+    {
+        Rows.CombineRows(multipliers.Pointer, point);
+        point[Features..].Fill(intercept);
     }
 
     protected override double Evaluate(int agent, Span<double> gradient)

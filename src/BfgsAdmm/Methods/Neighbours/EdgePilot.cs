@@ -45,7 +45,7 @@ internal sealed class EdgePilot : ISupervisor
         (model, newton, anchorRecord) = (new QuadraticModel(parts), new ModelMinimum(arena), new PointRecord(arena));
         opening = new Opening(arena, network, incumbent, candidate, admm);
         (probes, patience, leastInterval) =
-            (terms.Probes, terms.Patience(All.Size, relay.Latency), terms.LeastInterval);
+            (terms.HasHessians, terms.Patience(All.Size, relay.Latency), terms.LeastInterval);
     }
 
     public RoundMethod Method => HasHandedOver ? fallback.Method : admm;

@@ -24,20 +24,15 @@ internal readonly record struct EdgeTerms(bool HasHessians, bool Learns)
     // gradients.
     private const int PatientRoundsPerCoordinate = 8;
 
-    /// <summary>Whether agents have whole Hessians to send.</summary>
-    public bool Probes => HasHessians;
-
     /// <summary>
     /// The factor between the rounds of two swaps. Hessians soon settle, while what BFGS learns grows steadily.
     /// </summary>
-    public double SwapGrowth => LearnsMatrices ? 1.25 : 2;
+    public double SwapGrowth => HasHessians ? 2 : 1.25;
 
     /// <summary>
     /// An errand costs a gradient, so without probes, which need few, they keep this many rounds apart.
     /// </summary>
-    public int LeastInterval => Probes ? 0 : 6;
-
-    private bool LearnsMatrices => !HasHessians;
+    public int LeastInterval => HasHessians ? 0 : 6;
 
     /// <summary>
     /// Whether rounds on the edges can beat sums along the tree. They need whole matrices: with diagonals they send
@@ -53,7 +48,7 @@ internal readonly record struct EdgeTerms(bool HasHessians, bool Learns)
 
     /// <summary>The rounds without progress after which the fallback takes over.</summary>
     public int Patience(int order, int latency) => Math.Max(
-        Math.Max(PatientRounds, PatientErrands * latency), LearnsMatrices ? PatientRoundsPerCoordinate * order : 0);
+        Math.Max(PatientRounds, PatientErrands * latency), HasHessians ? 0 : PatientRoundsPerCoordinate * order);
 
     public EdgeAdmm CreateAdmm(ModelParts parts, INeighbours network, Subspace all)
     {

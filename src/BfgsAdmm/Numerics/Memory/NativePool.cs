@@ -44,6 +44,7 @@ internal static unsafe class NativePool
                     FreeIdle();
                 }
 
+                MemoryRoom.Require(bytes, "The solve");
                 block = Allocate(bytes);
                 HugePages.Request(block, bytes);
             }

@@ -191,8 +191,12 @@ internal abstract unsafe class StoredMatrix : RowMatrix
             inPlace.TakeColumns();
             SparseValues kind = tiles is null ? view.ValueKind : SparseValues.OnePerEntry;
             double bytes = PackedRows.BytesOf(tiles is not null, view.Count, view.Columns, inPlace.Entries, kind);
+
+            // Panels are slower for each entry than a store's frequent columns, so they must leave most entries out.
             RowMatrix? copy = !forPasses || bytes > inPlace.copyBytes ? null
-                : tiles ?? (RowMatrix)(view.Columns <= NarrowSparseMatrix.MostColumns ? narrow : wide);
+                : tiles ?? (RowMatrix?)(view.Columns <= NarrowSparseMatrix.MostColumns ? narrow
+                    : 2 * inPlace.Entries < inPlace.PassCost ? wide
+                    : null);
             foreach (RowMatrix? unused in (ReadOnlySpan<RowMatrix?>)[tiles, narrow, wide])
             {
                 (unused == copy ? null : unused)?.Release();

@@ -14,8 +14,8 @@ internal readonly record struct PlacedRows(Rows Rows, bool IsPacked = true, doub
     // Where a caller's rows must be copied, the quickest layout may be this much larger than they are.
     private const double PackingAllowance = 1.25;
 
-    // The share of a store's size that a copy of some columns may take. A compact sparse one is small to begin with.
-    private const double SelectionShare = 1.0 / 8, CompactSelectionShare = 1.0 / 2;
+    // The share of a store's size that a copy of some columns may always take.
+    private const double SelectionShare = 1.0 / 8;
 
     // With a larger share of the entries in rare columns, passes in place wait for memory, and panels are worth a copy.
     private const double MostRareShare = 0.25;
@@ -49,10 +49,11 @@ internal readonly record struct PlacedRows(Rows Rows, bool IsPacked = true, doub
                 return new PlacedRows(rows);
             }
 
-            double share = store is SparseStore { IsBorrowed: false } ? CompactSelectionShare : SelectionShare;
+            // A compact sparse store is small to begin with, and a working set's columns lie scattered over it.
+            long allowance = rows.IsLent ? 0 : store is SparseStore ? budget : Math.Min(RowStore.SmallBytes, budget);
             return new PlacedRows(
                 rows.WithStore(store, rows.Features), IsPacked: false,
-                Math.Max(share * store.Bytes, rows.IsLent ? 0 : BytesOf(rows) / total * RowStore.SmallBytes));
+                Math.Max(SelectionShare * store.Bytes, BytesOf(rows) / total * allowance));
         }
 
         return [.. shards.Select(rows => Packs(rows) ? new PlacedRows(rows) : Place(rows))];
