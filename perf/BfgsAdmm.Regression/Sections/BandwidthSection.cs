@@ -38,7 +38,7 @@ internal static class BandwidthSection
         }
 
         findings.Notes.Add(
-            $"{Bytes >> 20} MiB of rows, with their labels and weights, in tiles or in place. "
+            $"{Bytes >> 20} MiB of rows, with their labels and weights, in tiles or as a file is held. "
             + $"Reading is the best of {string.Join(", ", MemoryReader.StreamCounts)} streams a thread.");
         return findings;
     }
@@ -55,6 +55,7 @@ internal static class BandwidthSection
         var coding = new RowCoding(
             Intercept: false, WeightScale: 1.0 / count, PositiveLabel: 0, ColumnScaling.None(arena, width));
         Rows rows = Rows.Dense(Draw(count * width), width, Draw(count));
+        rows = isInPlace ? rows.Copy(arena, team) : rows;
         var shard = new Shard(arena, team, new PlacedRows(rows, IsPacked: !isInPlace), picked: null, coding);
         var loss = new RowsLoss(team, Loss.Logistic, shard, DenseAlgebra.Managed);
         double[] x = Draw(width), gradient = new double[width];

@@ -10,7 +10,7 @@ namespace BfgsAdmm.Numerics;
 /// <param name="lines">Where each starts.</param>
 /// <param name="shifts">One for each entry of a row, or one for each of the four columns.</param>
 /// <param name="areRows">Which of those.</param>
-/// <param name="lead">How many entries ahead lies what will be read next.</param>
+/// <param name="lead">How many entries ahead lies what is to be fetched meanwhile.</param>
 internal readonly unsafe struct FourLines<TV, T>(T** lines, double* shifts, bool areRows, nint lead)
     where TV : struct, ISimd<TV>
     where T : unmanaged
@@ -58,12 +58,19 @@ internal readonly unsafe struct FourLines<TV, T>(T** lines, double* shifts, bool
         };
     }
 
-    // Each step takes one of the lines in turn, which is about a cache line of each for each that is read.
+    // Rows fetch half as much as they read, in one run. Columns take turns, and each fetches as much as all four read.
     [MethodImpl(Simd.Inline)]
-    private static void Prefetch<TW>(T** lines, nint at)
+    private static void Prefetch<TW>(T** lines, nint at, bool areRows)
         where TW : struct, ISimd<TW>
     {
-        if (Sse.IsSupported && TW.Width > 1)
+        if (Sse.IsSupported && TW.Width > 1 && areRows)
+        {
+            for (int bytes = 0; bytes < 2 * TW.Width * sizeof(T); bytes += 64)
+            {
+                Sse.Prefetch1((byte*)(lines[0] + (2 * at)) + bytes);
+            }
+        }
+        else if (Sse.IsSupported && TW.Width > 1)
         {
             nint turn = (nint)((nuint)at / (nuint)TW.Width) & 3;
             T* next = lines[turn] + at - (turn * TW.Width);
@@ -84,7 +91,7 @@ internal readonly unsafe struct FourLines<TV, T>(T** lines, double* shifts, bool
         Quad<TW> ofColumns = areRows ? default : Quad<TW>.Spread(shifts), total = default;
         for (; at < end; at += TW.Width)
         {
-            Prefetch<TW>(ahead, at);
+            Prefetch<TW>(ahead, at, alongRows != null);
             Quad<TW> entries = Read(a, b, c, d, at, alongRows, ofColumns);
             TW x = TW.Load(vector + at);
             if (squared)
@@ -114,7 +121,7 @@ internal readonly unsafe struct FourLines<TV, T>(T** lines, double* shifts, bool
         Quad<TW> ofColumns = areRows ? default : Quad<TW>.Spread(shifts), f = Quad<TW>.Spread(factors);
         for (; at < end; at += TW.Width)
         {
-            Prefetch<TW>(ahead, at);
+            Prefetch<TW>(ahead, at, alongRows != null);
             Quad<TW> e = Read(a, b, c, d, at, alongRows, ofColumns);
             if (squared)
             {

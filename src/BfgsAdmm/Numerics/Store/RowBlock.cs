@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace BfgsAdmm.Numerics;
@@ -18,7 +19,10 @@ internal readonly unsafe ref struct RowBlock
         withIntercept &= view.HasIntercept;
         bool isDirect = store.IsDirect && view.IsWhole && !view.Scaling.ChangesValues && !withIntercept;
         long capacity = isDirect ? 0 : view.StoredEntries(firstRow, count) + store.LongestRow + 1;
-        room = new Scratch((3L * count) + capacity + (capacity / 2) + 1);
+
+        // Few sizes, as the pool keeps a block of each that it has lent.
+        room =
+            new Scratch((long)BitOperations.RoundUpToPowerOf2((ulong)((3L * count) + capacity + (capacity / 2) + 1)));
         Rows = (RowEntries*)room.Pointer;
         double* values = room.Pointer + (3L * count);
         int* columns = (int*)(values + capacity);

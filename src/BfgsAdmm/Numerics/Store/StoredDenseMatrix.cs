@@ -114,10 +114,11 @@ internal sealed unsafe class StoredDenseMatrix<TV, T> : StoredMatrix
             numbers[i] = 0;
         }
 
-        // The transposed product finds its rows in the cache, and so has time to fetch the next block's.
-        nint lead = View.Picked == null ? (nint)(store.RowBytes / sizeof(T)) * (transposes ? BlockRows : 4) : 0;
+        // The product fetches the first half of the next block and its transpose the second, so memory never idles.
+        nint rowLength = (nint)(store.RowBytes / sizeof(T)), ahead = transposes ? 3 * BlockRows / 2 : BlockRows;
         for (int i = 0; i < count; i += 4)
         {
+            nint lead = View.Picked == null ? rowLength * (ahead - (places[i] / 2)) : 0;
             var four = new FourLines<TV, T>(lines + i, allShifts, areRows: true, lead);
             if (transposes)
             {
