@@ -109,6 +109,7 @@ module bfgs_admm
         integer(c_int64_t) :: leader
         real(c_double) :: step_size
         integer(c_int64_t) :: neighbours_only
+        real(c_double) :: latency, bandwidth
     end type
 
     type, bind(c) :: bfgs_admm_result

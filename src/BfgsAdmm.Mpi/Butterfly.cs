@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Mpi;
@@ -10,9 +11,6 @@ namespace BfgsAdmm.Mpi;
 /// </summary>
 internal sealed unsafe class Butterfly(Channel channel, int rank, int size)
 {
-    // From here on, sending half as much at each level is worth twice the messages.
-    private const int LeastToHalve = 1 << 12;
-
     private readonly int core = 1 << BitOperations.Log2((uint)size);
 
     public IEnumerable<int> Partners =>
@@ -51,7 +49,7 @@ internal sealed unsafe class Butterfly(Channel channel, int rank, int size)
         }
 
         int partner = rank ^ distance;
-        if (count < LeastToHalve || 2 * distance == core)
+        if (count < NetworkCost.LeastToHalve || 2 * distance == core)
         {
             Combine(partner, values, count, values, count, maximum);
             Reduce(values, count, 2 * distance, maximum);

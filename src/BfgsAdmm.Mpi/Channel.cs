@@ -18,6 +18,9 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
     /// </summary>
     public RankFailure? Failure { get; private set; }
 
+    /// <summary>The CPU time of all threads while this rank's messages were under way.</summary>
+    public TimeSpan Waited { get; private set; }
+
     public void Exchange(ReadOnlySpan<Transfer> transfers)
     {
         if (Failure is not null)
@@ -104,8 +107,11 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
 
     private void Wait()
     {
-        for (var patience = new Patience(); !mailbox.Poll() && mailbox.Surprise is null;)
+        // Asking for the CPU time takes longer than most waits, so short ones count as work.
+        (TimeSpan? before, var patience) = ((TimeSpan?)null, new Patience());
+        while (!mailbox.Poll() && mailbox.Surprise is null)
         {
+            before ??= patience.IsSpinning ? null : Environment.CpuUsage.TotalTime - Patience.Spinning;
             if (patience.Pause() && mailbox.Probe(NoticeTag) is (int sender, int count))
             {
                 notices.Add((sender, (nint)mailbox.Receive(sender, NoticeTag, count), count));
@@ -121,6 +127,7 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
             }
         }
 
+        Waited += before is null ? TimeSpan.Zero : Environment.CpuUsage.TotalTime - before.Value;
         if (mailbox.Surprise is (int peer, int length))
         {
             throw new InvalidOperationException(

@@ -34,7 +34,7 @@ public sealed class MpiCommunicator : Communicator, IDisposable
         mailbox = new Mailbox(mpi, own, Size);
         channel = new Channel(mailbox, Rank, Size);
         butterfly = new Butterfly(channel, Rank, Size);
-        Processors = ProcessorShare.Of(this);
+        (Processors, SharesMachine) = (ProcessorShare.Of(this), ProcessorShare.IsOneMachine(this));
     }
 
     /// <inheritdoc/>
@@ -44,6 +44,10 @@ public sealed class MpiCommunicator : Communicator, IDisposable
     public override int Size { get; }
 
     internal override int Processors { get; }
+
+    internal override bool SharesMachine { get; }
+
+    internal override TimeSpan Waited => channel.Waited;
 
     /// <summary>
     /// The failure of the lowest rank heard from. After <see cref="Close"/> has succeeded, all ranks have the same.

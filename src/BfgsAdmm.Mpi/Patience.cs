@@ -7,12 +7,15 @@ namespace BfgsAdmm.Mpi;
 /// </summary>
 internal readonly struct Patience()
 {
-    private static readonly TimeSpan Spinning = TimeSpan.FromMicroseconds(20);
+    public static readonly TimeSpan Spinning = TimeSpan.FromMicroseconds(20);
+
     private static readonly TimeSpan Yielding = TimeSpan.FromMilliseconds(200);
 
     private readonly long start = Stopwatch.GetTimestamp();
 
     public TimeSpan Waited => Stopwatch.GetElapsedTime(start);
+
+    public bool IsSpinning => Waited <= Spinning;
 
     /// <summary>Returns whether the wait has outlasted the spinning.</summary>
     public bool Pause()

@@ -14,4 +14,7 @@ internal static class ProcessorShare
         double place = RankAgreement.Hash($"{Environment.MachineName} {JobProcessors.Find()}");
         return Math.Max(1, JobProcessors.Count / communicator.Gather(place).Count(other => other == place));
     }
+
+    public static bool IsOneMachine(Communicator communicator) =>
+        communicator.Gather(RankAgreement.Hash(Environment.MachineName)).Distinct().Count() == 1;
 }

@@ -39,6 +39,8 @@ internal unsafe struct CSettings : IVersioned<CSettings>
     public long Leader;
     public double StepSize;
     public long NeighboursOnly;
+    public double Latency;
+    public double Bandwidth;
 
     private enum GraphKind
     {
@@ -100,6 +102,9 @@ internal unsafe struct CSettings : IVersioned<CSettings>
             Graph = ToGraph(agents, seed),
             NeighboursOnly = Arguments.Flag(NeighboursOnly, "settings.neighbours_only"),
             Communicator = communicator,
+            Latency = UnlessZero(Latency),
+            Bandwidth = UnlessZero(Bandwidth),
+            ShowsPoints = false,
             Checkpoint = ToCheckpoint(),
             Curvature = Arguments.Choice(
                 Curvature, "settings.curvature", CurvatureKind.Auto, CurvatureKind.Dense, CurvatureKind.Limited),

@@ -70,6 +70,7 @@ internal sealed class FitCommand : Command, IHasExamples
         {
             Checkpoint = checkpoint.Read(parsed),
             OnPlan = parsed.GetValue(verbose) && job.Reports ? PlanLog.Print : null,
+            ShowsPoints = false,
         };
         Fitter fitter = path.Apply(parsed, objective.ToFitter(parsed, settings));
         bool isPath = fitter.Path is not null;
@@ -96,9 +97,10 @@ internal sealed class FitCommand : Command, IHasExamples
         // Where folds choose, the validation file stays a fair test.
         fitter = data.Complete(fitter);
         fitter = fitter with { Validation = isPath && fitter is { Folds: null, RowFolds: null } ? heldOut : null };
-        (FitResult fit, TimeSpan time, TraceRecorder? recorder) = FitRepeatedly(parsed, fitter, problem);
+        (FitResult fit, FitTime time, TraceRecorder? recorder) = FitRepeatedly(parsed, fitter, problem);
         if (job.Reports)
         {
+            PlanLog.Print(parsed.GetValue(verbose) && !isPath ? fit.Solution.Forecast : null);
             Deliver(parsed, new FitReport(data, settings, fit, time) { Validation = heldOut }, recorder);
         }
 
@@ -159,27 +161,26 @@ internal sealed class FitCommand : Command, IHasExamples
     }
 
     /// <summary>The quickest run, and the trace of the last.</summary>
-    private (FitResult Fit, TimeSpan Time, TraceRecorder? Recorder) FitRepeatedly(
+    private (FitResult Fit, FitTime Time, TraceRecorder? Recorder) FitRepeatedly(
         ParseResult parsed, Fitter fitter, Problem problem)
     {
         CancellationToken cancellation = Interruption.Watch();
         using var progressLine = new ProgressLine(isWanted: !parsed.GetValue(verbose) && fitter.Communicator.Rank == 0);
-        (FitResult? best, TimeSpan least, TraceRecorder? recorder) = (null, TimeSpan.MaxValue, null);
+        (FitResult? best, FitTime least, TraceRecorder? recorder) = (null, new(TimeSpan.MaxValue, default), null);
         for (int run = 0; run < (parsed.GetValue(repeat) ?? 1) && best?.Status != SolveStatus.Cancelled; run++)
         {
             // Every rank records, because evaluating the objective takes them all.
             recorder = parsed.GetValue(trace) is null ? null : new TraceRecorder();
-            var clock = Stopwatch.StartNew();
-            void OnRound(FitProgress progress)
+            void OnRound(FitProgress progress, Stopwatch clock)
             {
                 recorder?.Record(progress.Solve, clock);
                 progressLine.Show(progress, fitter);
             }
 
-            FitResult next = fitter.Fit(problem, OnRound, cancellation);
-            (best, least) = clock.Elapsed < least || next.Status == SolveStatus.Cancelled
-                ? (next, clock.Elapsed)
-                : (best, least);
+            (FitResult next, FitTime time) = FitTime.Of(
+                fitter.Communicator, clock => fitter.Fit(problem, progress => OnRound(progress, clock), cancellation));
+            (best, least) =
+                time.Elapsed < least.Elapsed || next.Status == SolveStatus.Cancelled ? (next, time) : (best, least);
         }
 
         return (best!, least, recorder);

@@ -3,24 +3,30 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using BfgsAdmm.Cli.Options;
 using BfgsAdmm.Cli.Output;
+using BfgsAdmm.Cli.Ranks;
 using BfgsAdmm.Data;
 using BfgsAdmm.Mpi;
+using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Cli.Commands;
 
 internal sealed class InfoCommand : Command, IHasExamples
 {
-    private readonly Option<bool> json;
+    private readonly Option<bool> json, mpi;
 
     public InfoCommand()
         : base("info", "Show the version, the vector width, and the BLAS and MPI that were found.")
     {
         json = this.Switch("--json", "Print it as one JSON object.");
-        SetAction(Run);
+        mpi = this.Switch(
+            MpiOptions.Flag, "Under mpirun or srun, also measure the network, and print the flags that describe it.");
+        SetAction(parsed =>
+            parsed.GetValue(mpi) ? Job.RunOnAllRanks(job => Run(parsed, job)) : Job.RunAlone(job => Run(parsed, job)));
     }
 
-    public IEnumerable<string> Examples => ["bfgs-admm info", "bfgs-admm info --json"];
+    public IEnumerable<string> Examples =>
+        ["bfgs-admm info", "bfgs-admm info --json", "mpirun -n 4 bfgs-admm info --mpi"];
 
     private static List<Fact> Facts()
     {
@@ -116,9 +122,34 @@ internal sealed class InfoCommand : Command, IHasExamples
         });
     }
 
-    private int Run(ParseResult parsed)
+    private static Fact Network(Communicator ranks)
     {
-        List<Fact> facts = Facts();
+        NetworkCost links = ranks.Size > 1
+            ? LinkProbe.Measure(ranks)
+            : throw new BadInputException(
+                $"{MpiOptions.Flag} measures the links between ranks, and there is only one. Start two or more, "
+                + "as in: mpirun -n 2 bfgs-admm info --mpi");
+        string flags = FormattableString.Invariant($"--latency {links.Latency:0.#e0} --bandwidth {links.Bandwidth:0.#e0}");
+        return new("network", $"{ranks.Size} ranks: {flags}", json =>
+        {
+            json.WriteStartObject("network");
+            json.WriteNumber("ranks", ranks.Size);
+            json.WriteNumber("latency", links.Latency);
+            json.WriteNumber("bandwidth", links.Bandwidth);
+            json.WriteString("flags", flags);
+            json.WriteEndObject();
+        });
+    }
+
+    private int Run(ParseResult parsed, Job job)
+    {
+        Fact[] measured = job.UsesMpi ? [Network(job.Communicator)] : [];
+        if (!job.Reports)
+        {
+            return ExitCode.Success;
+        }
+
+        List<Fact> facts = [.. Facts(), .. measured];
         if (parsed.GetValue(json))
         {
             JsonOutput.Print(writer => facts.ForEach(fact => fact.WriteJson(writer)));

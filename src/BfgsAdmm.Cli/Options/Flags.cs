@@ -24,9 +24,9 @@ internal static class Flags
     public static Option<string[]> Texts(this Command command, string name, string value, string description) =>
         command.With(new Option<string[]>(name) { Description = description, HelpName = value });
 
-    public static Option<double?> Number(this Command command, string name, string description) =>
+    public static Option<double?> Number(this Command command, string name, string description, string unit = "X") =>
         command.Parsed<double>(
-            name, "X", description, "a number", text => TryNumber(text, out double value) ? value : null);
+            name, unit, description, "a number", text => TryNumber(text, out double value) ? value : null);
 
     public static Option<int?> Integer(this Command command, string name, string description) =>
         command.Parsed<int>(

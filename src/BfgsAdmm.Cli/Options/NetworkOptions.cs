@@ -22,6 +22,15 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
             ? "With --graph: no message leaves its edges, not for stopping either."
             : "Leave out the runs that reduce globally.");
 
+    private readonly Option<double?> latency = command.Number(
+        "--latency",
+        "What a short message takes from one rank to another; info --mpi measures it. Default: by whether the ranks "
+        + "share a machine.",
+        "SECONDS");
+
+    private readonly Option<double?> bandwidth = command.Number(
+        "--bandwidth", "What a rank can send. With --latency, the network that auto plans for.", "BYTES_PER_SECOND");
+
     private readonly Option<Partition?> partition = command.Choice(
         "--partition", "How one file is split over the agents. Default: shuffle.", ("shuffle", Partition.Shuffle),
         ("contiguous", Partition.Contiguous));
@@ -43,6 +52,8 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
             Communicator = job.Communicator,
             Agents = count,
             NeighboursOnly = parsed.GetValue(neighboursOnly),
+            Latency = parsed.GetValue(latency),
+            Bandwidth = parsed.GetValue(bandwidth),
             Partition = parsed.GetValue(partition) ?? default,
             Seed = randomSeed,
             Threads = parsed.GetValue(threads),
@@ -64,6 +75,6 @@ internal sealed class NetworkOptions(Command command, string? defaultGraph = nul
                 string path => Data.GraphFile.Read(path, count),
             },
         };
-        return settings with { Communicator = job.KeepToEdges(settings) };
+        return settings with { Communicator = job.Route(settings) };
     }
 }

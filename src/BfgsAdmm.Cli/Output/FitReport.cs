@@ -9,7 +9,7 @@ namespace BfgsAdmm.Cli.Output;
 /// <summary>
 /// The outcome of a fit, for a program or for a person. With a path, the counts are those of the chosen solve.
 /// </summary>
-internal sealed record FitReport(TrainingData Data, SolverSettings Settings, FitResult Fit, TimeSpan SolveTime)
+internal sealed record FitReport(TrainingData Data, SolverSettings Settings, FitResult Fit, FitTime Time)
 {
     private const int ShownCoefficients = 10;
 
@@ -63,7 +63,8 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
         json.WriteArray("unresolved_features", NamesOf(Result.UnresolvedFeatures), json.WriteStringValue);
         json.WriteNumberOrNull("consensus_residual", Result.ConsensusResidual);
         json.WriteNumber("read_seconds", Data.ReadTime.TotalSeconds);
-        json.WriteNumber("solve_seconds", SolveTime.TotalSeconds);
+        json.WriteNumber("solve_seconds", Time.Elapsed.TotalSeconds);
+        json.WriteNumber("busy_seconds", Time.Busy.TotalSeconds);
         MetricsOutput.Write(json, "validation", ValidationMetrics);
         PathReport.WriteJson(json, Fit);
         json.WriteNumber("nonzeros", NonZeros(Model));
@@ -106,7 +107,7 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
         Line("work", $"{Count(Result.GradientEvaluations, "gradient")}, {Count(Result.HessianEvaluations, "Hessian")}" +
             (Agents > 1 && Result.Hops is long hops ? $", {hops} hops" : "") +
             (Agents > 1 ? $", {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent" : ""));
-        Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {SolveTime.TotalSeconds:0.000} s solving");
+        Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {Time.Elapsed.TotalSeconds:0.000} s solving");
         string OfClass(string name, int k) => $"{Model.ClassIntercepts.Span[k]:g6} for {Quote(name)}";
         Line("intercept", Result.Classes == 0 ? $"{Model.Intercept:g6}" : Join([.. Model.ClassNames!.Select(OfClass)]));
         Line("coefficients",

@@ -19,21 +19,18 @@ internal sealed class Job(Communicator communicator)
     public bool Reports => communicator.Rank == 0;
 
     /// <summary>
-    /// The processes, such that with neighbours only even their agreement on the data follows the edges.
+    /// The processes with their routes, so that with neighbours only even their agreement on the data follows the edges.
     /// </summary>
-    public Communicator KeepToEdges(SolverSettings settings)
+    public Communicator Route(SolverSettings settings)
     {
         RankAgreement.Require(communicator, SolveIdentity.OfRoutes(settings));
-        if (settings is not { NeighboursOnly: true, Graph: Graph graph } || communicator.Size == 1
-            || graph.Agents < communicator.Size)
-        {
-            return communicator;
-        }
-
-        int[] firstAgents =
-            [.. Enumerable.Range(0, communicator.Size + 1)
-                .Select(rank => AgentSetup.FirstAgent(graph.Agents, rank, communicator.Size))];
-        return new GraphCommunicator(communicator, graph, firstAgents, neighboursOnly: true);
+        int agents = settings.Graph?.Agents ?? communicator.Size;
+        return communicator.Size == 1 || agents < communicator.Size
+            ? communicator
+            : RollCall.Route(
+                settings,
+                [.. Enumerable.Range(0, communicator.Size + 1)
+                    .Select(rank => AgentSetup.FirstAgent(agents, rank, communicator.Size))]);
     }
 
     public static int RunAlone(Func<Job, int> work) => work(new Job(Communicator.Alone));

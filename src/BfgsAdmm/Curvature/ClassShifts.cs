@@ -9,7 +9,7 @@ namespace BfgsAdmm.Curvature;
 /// curves it. A metric that treats the classes apart takes it to be as steep as any other change. This solves for the
 /// shifts exactly, given a diagonal Θ for the penalty's Hessian.
 /// </summary>
-internal sealed class ClassShifts(Arena arena, Subspace space, ColumnProfile columns)
+internal sealed class ClassShifts(Arena arena, Subspace space)
 {
     // With less stiffness than this share of a column's curvature, the rounding error of the loss's gradient would
     // steer.
@@ -54,7 +54,7 @@ internal sealed class ClassShifts(Arena arena, Subspace space, ColumnProfile col
                 double total = Sum(own, first);
                 features.Span[count] = new Feature { First = first, Inverse = double.IsNormal(total) ? 1 / total : 0 };
                 count +=
-                    double.IsFinite(total) && (all || total > LeastStiffness * columns.Scales[space[first]]) ? 1 : 0;
+                    double.IsFinite(total) && (all || total > LeastStiffness * space.Scales[first]) ? 1 : 0;
                 first += classes - 1;
             }
         }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using BfgsAdmm.Evaluation;
 
 namespace BfgsAdmm.Curvature;
@@ -23,25 +24,24 @@ internal readonly record struct CommonBlock(int Order, double Entries, double Le
     {
         // By the leading bits of their counts over all agents: an eighth of an octave at a time, from 1.
         const int Shift = 49, Bins = 8 * 48;
-        Span<(int Columns, double Entries)> bins = stackalloc (int, double)[Bins];
+        Span<double> tallies = stackalloc double[2 * Bins];
+        Span<(double Columns, double Entries)> bins = MemoryMarshal.Cast<double, (double, double)>(tallies);
         bins.Clear();
         (long first, double agents) = (BitConverter.DoubleToInt64Bits(1) >> Shift, columns.AllRows / columns.Rows);
-        ReadOnlySpan<double> counts = columns.Counts;
-        ReadOnlySpan<int> coordinates = space.Coordinates;
-        for (int i = 0, size = space.Size; i < size; i++)
+        foreach (double count in space.Counts)
         {
-            double count = counts[coordinates.IsEmpty ? i : coordinates[i]];
             ref var bin = ref bins[(int)Math.Clamp(
                 (BitConverter.DoubleToInt64Bits(count * agents) >> Shift) - first, 0, Bins - 1)];
             bin = (bin.Columns + 1, bin.Entries + count);
         }
 
+        space.Join(tallies);
         mostOrder = Math.Min(mostOrder, columns.AllRows / RowsPerColumn);
         (int order, double entries, int lowest) = (0, 0, Bins);
         for (int bin = Bins - 1; bin > 0 && order + bins[bin].Columns <= mostOrder; bin--)
         {
             (order, entries, lowest) =
-                (order + bins[bin].Columns, entries + bins[bin].Entries, bins[bin].Columns > 0 ? bin : lowest);
+                (order + (int)bins[bin].Columns, entries + bins[bin].Entries, bins[bin].Columns > 0 ? bin : lowest);
         }
 
         double least = BitConverter.Int64BitsToDouble((first + lowest) << Shift);

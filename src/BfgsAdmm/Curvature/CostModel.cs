@@ -59,8 +59,22 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
     /// <summary>Whether all rows lie in one shard, and no network is meant to be between them.</summary>
     public bool RowsAreTogether => terms.Shards == 1 && terms.Network == NetworkCost.None;
 
+    public bool HasOneShardAProcess => terms.Shards == 1;
+
     /// <summary>A dense factor, and the sweeps over it and its matrix.</summary>
     public static double FactorWork(double order) => (Math.Pow(order, 3) / 100) + (5 * order * order);
+
+    /// <summary>The seconds of a round without its messages, given a pass's work and the length of its vectors.</summary>
+    public static double RoundWork(double pass, double length) => SecondsPerEntry * (pass + (UpdateCost * length));
+
+    /// <summary>Whether owners save more on a vector of all features than their further waits cost.</summary>
+    public static bool OwnersPay(int features, NetworkCost links) =>
+        features > Math.Max(MostOwnOrder, links.Ranks)
+        && RoundWork(0, features) + links.Sum(features) > 2 * SpreadRound(links, 0);
+
+    /// <summary>Two exchanges with the owners, of so many values from a rank, and three short sums.</summary>
+    public static double SpreadRound(NetworkCost links, double shared) =>
+        (2 * links.Exchange(shared, links.Ranks - 1)) + (3 * links.Sum(StepProducts.MostSteps));
 
     public bool Fits(double bytes) => bytes <= terms.Bytes;
 
@@ -103,13 +117,15 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
 
     private Costs Price(Subspace space)
     {
-        double order = space.Size, entries = Entries(space);
-        double pass = PassWork(space.IsAll || columns.Outputs == 1 ? entries : EntriesOfColumns(space), order);
-        double sum = terms.Network.Sum(order), round = (SecondsPerEntry * (pass + (UpdateCost * order))) + sum;
+        (double entries, double read) = Entries(space);
+        double order = space.Order, pass = PassWork(read, order), sum = terms.Network.Sum(order);
+        double work = RoundWork(pass, space.MostSize);
+        double survey = SecondsPerEntry * PassWork(columns.Entries, space.Layout.Dimension);
+        double round = work + (space.IsSpread ? SpreadRound(terms.Network, space.Owners!.MostShared) : sum);
         double product = (SecondsPerEntry * (pass + (UpdateCost / 2 * order))) + sum;
 
         double gram = terms.Differenced ? order * pass : GramWork(entries, order), factor = FactorWork(order);
-        double hessian = AllowsWhole(space.Size) ? MatrixSeconds(gram, order) : double.PositiveInfinity;
+        double hessian = AllowsWhole(space.Order) ? MatrixSeconds(gram, order) : double.PositiveInfinity;
         CommonBlock? block = hessian > QuickHessian ? BlockFor(space, entries, pass, round) : null;
 
         // A Hessian has to beat the blocks that would be taken in its place.
@@ -126,9 +142,13 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
         return new Costs
         {
             Pass = SecondsPerEntry * pass,
-            Survey = SecondsPerEntry * PassWork(columns.Entries, space.Layout.Dimension),
+            Survey = survey
+                + (space.Owners is Owners owners
+                    ? terms.Network.Exchange(owners.MostShared, terms.Network.Ranks - 1)
+                    : terms.Network.Sum(space.Layout.Dimension)),
             Product = product,
             Round = round,
+            Wait = terms.Network.Sum(1),
             Hessian = hessian,
             Whole = (Costs.HessiansToFinish * hessian) + (SecondsPerEntry * root),
             Last = hessian + (space.Penalty.ConfinesEveryFeature ? 0 : SecondsPerEntry * root),
@@ -140,6 +160,7 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
                 : double.PositiveInfinity,
             Waste = terms.Kind == CurvatureKind.Dense || !hasRows ? double.PositiveInfinity : waste,
             Block = block,
+            Work = (work, survey, SecondsPerEntry * (gram + factor)),
         };
     }
 
@@ -152,7 +173,7 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
             return null;
         }
 
-        double order = Math.Min(space.Size, space.Penalty.IsSmooth ? space.Size : Math.Sqrt(pass / BlockSweeps));
+        double order = Math.Min(space.Order, space.Penalty.IsSmooth ? space.Order : Math.Sqrt(pass / BlockSweeps));
         while (order > 1 && (MatrixSeconds(0, order) > round || !Fits(SharedSquares, order)))
         {
             order *= 0.95;
@@ -177,7 +198,7 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
         && LinkedRows.BytesPerEntry * terms.Agents * entries / columns.Outputs <= Math.Min(terms.Bytes, int.MaxValue);
 
     private double WastedRounds(Subspace space) =>
-        !space.Penalty.ConfinesNearlyAll || (!space.Penalty.IsSmooth && space.Size >= columns.AllRows) ? HardWaste
+        !space.Penalty.ConfinesNearlyAll || (!space.Penalty.IsSmooth && space.Order >= columns.AllRows) ? HardWaste
         : columns.AreDense ? DenseWaste
         : SparseWaste;
 
@@ -189,29 +210,18 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
         (terms.Agents * ((entries / (columns.AreDense || columns.Outputs > 1 ? VectorGain : 1))
             + (RowCost * columns.Outputs * columns.Rows))) + ((terms.Shards - 1) * order);
 
-    private double Entries(Subspace space)
-    {
-        ReadOnlySpan<double> counts = columns.Counts;
-        double sum = space.IsAll ? columns.Entries : 0;
-        foreach (int j in space.Coordinates)
-        {
-            sum += counts[j];
-        }
-
-        return sum;
-    }
-
     // With several classes, a pass takes all of them for each column that it reads.
-    private double EntriesOfColumns(Subspace space)
+    private (double Chosen, double Read) Entries(Subspace space)
     {
         ReadOnlySpan<int> coordinates = space.Coordinates;
-        (int classes, double sum) = (columns.Outputs, 0);
+        ReadOnlySpan<double> counts = space.Counts;
+        (int classes, double chosen, double read) = (columns.Outputs, 0, 0);
         for (int i = 0; i < coordinates.Length; i++)
         {
-            sum +=
-                i > 0 && coordinates[i] / classes == coordinates[i - 1] / classes ? 0 : columns.Counts[coordinates[i]];
+            bool isNewColumn = i == 0 || classes == 1 || coordinates[i] / classes != coordinates[i - 1] / classes;
+            (chosen, read) = (chosen + counts[i], read + (isNewColumn ? counts[i] : 0));
         }
 
-        return classes * sum;
+        return space.IsAll ? (columns.Entries, columns.Entries) : (chosen, classes * read);
     }
 }

@@ -21,6 +21,9 @@ internal readonly record struct Costs
     /// <summary>A round of limited curvature, with its sum.</summary>
     public double Round { get; init; }
 
+    /// <summary>A sum of a few values.</summary>
+    public double Wait { get; init; }
+
     /// <summary>A whole Hessian, with its sum and its factor.</summary>
     public double Hessian { get; init; }
 
@@ -44,6 +47,14 @@ internal readonly record struct Costs
     /// <summary>What limited rounds should have in their metric, if the rows are tall.</summary>
     public CommonBlock? Block { get; init; }
 
+    /// <summary>A round, a review and a whole Hessian without their messages.</summary>
+    public (double Round, double Review, double Hessian) Work { get; init; }
+
     /// <summary>Whether a Hessian costs no more than going without.</summary>
     public bool WholeIsCheap => double.IsFinite(Hessian) && Hessian <= Waste && Whole <= Interior;
 }
+
+/// <summary>The seconds that the cost model gives to what a solve did in this process.</summary>
+/// <param name="Work">Its rounds, reviews and the Hessians of its steps.</param>
+/// <param name="Messages">Its messages to other processes.</param>
+internal readonly record struct Forecast(double Work, double Messages);

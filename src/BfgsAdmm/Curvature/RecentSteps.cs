@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Curvature;
@@ -20,14 +21,15 @@ internal sealed class RecentSteps(Arena arena, WorkerTeam team) : StepProducts(a
 
     /// <summary>
     /// Adds the direction −P⁻¹(gradient + ridge·x) and writes it out as it was stored. P is diagonal, apart from a
-    /// block, whose part of the direction is given.
+    /// block, whose part of the direction is given. The vectors may be parts of those of a spread space.
     /// </summary>
     public void Add(RidgeGradient gradient, ReadOnlySpan<double> inverseDiagonal, ReadOnlySpan<int> block,
-        ReadOnlySpan<double> onBlock, Span<double> direction)
+        ReadOnlySpan<double> onBlock, Span<double> direction, Subspace? space = null)
     {
         Add();
         Span<double> dots = stackalloc double[2 * Count];
         team.Sweep(direction.Length, new Adding(this, gradient, inverseDiagonal, block, onBlock, direction), dots);
+        space?.Join(dots);
         for (int i = 0; i < Count; i++)
         {
             (Product(i, Newest), Slopes[i]) = (dots[2 * i], dots[(2 * i) + 1]);

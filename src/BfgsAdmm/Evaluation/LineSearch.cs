@@ -29,8 +29,7 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
     public bool IsPossible => space.Losses[0] is IPredictingLoss && space.Penalty.IsBuiltIn;
 
     /// <summary>Puts the line's origin at a point.</summary>
-    public void Start(ReadOnlySpan<double> x) =>
-        network.Team.For(network.Count, new Predicting(this, x, intoChanges: false));
+    public void Start(ReadOnlySpan<double> x) => Predict(x, intoChanges: false);
 
     /// <summary>Puts the line's origin where every row has the same prediction.</summary>
     public void StartLevel(double prediction)
@@ -43,8 +42,7 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
     }
 
     /// <summary>Points the line in a direction.</summary>
-    public void Aim(ReadOnlySpan<double> direction) =>
-        network.Team.For(network.Count, new Predicting(this, direction, intoChanges: true));
+    public void Aim(ReadOnlySpan<double> direction) => Predict(direction, intoChanges: true);
 
     /// <summary>
     /// Finds the step, up to the longest, at which the slope is within a share of the one at the origin.
@@ -56,7 +54,7 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
     public (double Slope, double Curvature) LossAt(double t)
     {
         Span<double> loss = stackalloc double[3];
-        network.Mean(new Probing(this, t), loss);
+        network.MeanOfFew(new Probing(this, t), loss);
         return (double.IsFinite(loss[0]) ? loss[1] : double.PositiveInfinity, loss[2]);
     }
 
@@ -115,6 +113,12 @@ internal sealed unsafe class LineSearch(Arena arena, ICollectives network, Subsp
 
         network.Max(moves);
         return (moves[0], moves[1]);
+    }
+
+    private void Predict(ReadOnlySpan<double> x, bool intoChanges)
+    {
+        using var input = new LossInput(space, x);
+        network.Team.For(network.Count, new Predicting(this, input.Span, intoChanges));
     }
 
     private IPredictingLoss LossOf(int agent) => (IPredictingLoss)space.Losses[agent];

@@ -36,7 +36,7 @@ internal sealed unsafe class RoundedObjective(
         corners = penalty.CountCorners() + (RoundsRows ? columns.AllRows : 0);
         Round(level, yardstick);
         stiffness.Resize(x.Length);
-        space.Compress(columns.Scales, stiffness.Span);
+        space.Scales.CopyTo(stiffness.Span);
         penalty.Start(x, stiffness.Span);
         line.Start(x);
         for (int agent = 0; RoundsRows && agent < estimates.Length; agent++)
@@ -113,7 +113,7 @@ internal sealed unsafe class RoundedObjective(
         }
 
         Span<double> derivatives = stackalloc double[2];
-        network.Mean(new Probing(this, line, t), derivatives);
+        network.MeanOfFew(new Probing(this, line, t), derivatives);
         return (derivatives[0], derivatives[1]);
     }
 

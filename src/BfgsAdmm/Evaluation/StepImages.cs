@@ -35,7 +35,8 @@ internal sealed unsafe class StepImages(
     /// Writes the mean loss's slopes along the first vectors at the line's origin, then its Hessian's lower triangle,
     /// by rows.
     /// </summary>
-    public void Derivatives(int count, Span<double> result) => network.Mean(new Deriving(this, count), result);
+    public void Derivatives(int count, Span<double> result) =>
+        network.MeanOfFew(new Deriving(this, count), result);
 
     /// <summary>Writes the sums of an agent's images of the first vectors, each row times a factor.</summary>
     public void Weigh(int agent, double* factors, Span<double> sums) =>

@@ -50,11 +50,15 @@ internal sealed unsafe class WholeHessian(ICollectives network)
         }
     }
 
-    public void Diagonal(HessianSite site, Span<double> result) => network.Mean(new OwnDiagonal(site), result);
+    public void Diagonal(HessianSite site, Span<double> result) =>
+        site.Space.Mean(network, new OwnDiagonal(site), result);
 
-    /// <summary>Multiplies one vector, or several that follow each other, in one reduction.</summary>
-    public void Multiply(HessianSite site, ReadOnlySpan<double> directions, Span<double> products) =>
-        network.Mean(new OwnProducts(site, directions), products);
+    /// <summary>Multiplies one vector; or unless they are spread, several that follow each other, in one sum.</summary>
+    public void Multiply(HessianSite site, ReadOnlySpan<double> directions, Span<double> products)
+    {
+        using var input = new LossInput(site.Space, directions);
+        site.Space.Mean(network, new OwnProducts(site, input.Span), products);
+    }
 
     private readonly struct OwnMatrix(HessianSite site, AgentHessians own) : IJob
     {
@@ -77,7 +81,7 @@ internal sealed unsafe class WholeHessian(ICollectives network)
 
         public void Write(int agent, Span<double> share)
         {
-            for (int first = 0, size = site.Space.Size; first < share.Length; first += size)
+            for (int first = 0, size = site.Space.Width; first < share.Length; first += size)
             {
                 site.Space.Losses[agent]
                     .HessianProduct(site.Of(agent), directions.Slice(first, size), share.Slice(first, size));

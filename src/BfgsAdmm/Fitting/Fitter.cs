@@ -71,7 +71,7 @@ public sealed record Fitter
         ArgumentNullException.ThrowIfNull(problem);
         try
         {
-            return Agreed(problem).Run(problem, onRound, cancellation);
+            return Routed(problem).Run(problem, onRound, cancellation);
         }
         catch (Exception exception)
         {
@@ -82,18 +82,19 @@ public sealed record Fitter
 
     /// <summary>The problem as one solve would see it, for a caller that keeps a solver of its own.</summary>
     /// <remarks>It lasts as long as the arena.</remarks>
-    internal Problem Pose(Arena arena, Problem problem) => Agreed(problem).Prepare(arena, problem).Problem;
+    internal Problem Pose(Arena arena, Problem problem)
+    {
+        Fitter routed = Routed(problem);
+        RankAgreement.Require(routed.Communicator, Traits(problem));
+        return routed.Prepare(arena, problem).Problem;
+    }
 
-    // Once the processes agree on the routes, what is summed between solves can keep to the edges too.
-    private Fitter Agreed(Problem problem)
+    // So what is summed between solves keeps to the routes too. Its traits are compared at the first roll call.
+    private Fitter Routed(Problem problem)
     {
         Check(problem);
-        RankAgreement.Require(Communicator, SolveIdentity.OfRoutes(Settings));
-        Fitter routed = Settings is { NeighboursOnly: true, Communicator: { Size: > 1 } and not GraphCommunicator }
-            ? this with { Settings = AgentSetup.OverGraph(problem, Settings, Communicator) }
-            : this;
-        RankAgreement.Require(routed.Communicator, Traits(problem));
-        return routed;
+        Communicator routed = RollCall.Route(Settings, AgentSetup.LocalAgents(problem, Settings));
+        return this with { Settings = Settings with { Communicator = routed, CallersTraits = Traits(problem) } };
     }
 
     private FitResult Run(Problem given, Action<FitProgress>? onRound, CancellationToken cancellation)
@@ -126,7 +127,8 @@ public sealed record Fitter
             return (problem, null, null);
         }
 
-        LabelMeaning meaning = LabelMeaning.Of(LabelSurvey.Take(problem, Communicator)) with { Names = ClassNames };
+        LabelMeaning meaning =
+            LabelMeaning.Of(new RollCall(problem, Settings).Labels(problem, Communicator)!) with { Names = ClassNames };
         problem.LabelsAreShares = meaning.AreShares;
         if (Validation is not null)
         {

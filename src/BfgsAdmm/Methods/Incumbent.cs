@@ -54,7 +54,11 @@ internal sealed class Incumbent(Arena arena, WholeObjective objective, Subspace 
     {
         space.Restrict(workingSet);
         using var point = new Scratch(space.IsAll ? 0 : space.Size);
-        Vectors.Gather(whole, space.Coordinates, point.Span);
+        if (!space.IsAll)
+        {
+            space.Compress(whole, point.Span);
+        }
+
         Keep(Survey(space.IsAll ? whole : point.Span));
     }
 }

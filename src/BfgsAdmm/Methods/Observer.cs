@@ -80,7 +80,7 @@ internal sealed class Observer(
 
     public int PersistShared(StateArchive archive, int round)
     {
-        anchor.Take(incumbent.Anchor);
+        anchor.Take(incumbent.Anchor, incumbent.Objective);
         anchor.Persist(archive);
         if (archive.IsReading)
         {
@@ -111,7 +111,7 @@ internal sealed class Observer(
             return false;
         }
 
-        ReadOnlySpan<double> scales = certificate.Model.Parts.Columns.Scales;
+        ReadOnlySpan<double> scales = incumbent.Objective.All.Scales;
         double change = penalty.SnapToKinks(x, incumbent.Anchor.Gradient, scales);
         return !x.SequenceEqual(incumbent.Anchor.X) && change < certificate.Glance(incumbent.Anchor).FinalGap;
     }

@@ -11,24 +11,29 @@ internal sealed class PointRecord(Arena arena)
     private readonly Pooled<int> coordinates = arena.New<int>();
     private readonly Pooled<double> values = arena.New<double>();
 
-    public void Take(EvaluatedPoint point)
+    /// <summary>Where the features have owners, every process must take it.</summary>
+    public void Take(EvaluatedPoint point, WholeObjective objective)
     {
+        using var room = new Scratch(objective.GatherLength);
+        ReadOnlySpan<double> whole = objective.Gather(point.X, room.Span);
         coordinates.CopyFrom(point.Coordinates);
         if (coordinates.Length == 0)
         {
-            values.CopyFrom(point.X);
+            values.CopyFrom(whole);
         }
         else
         {
             values.Resize(coordinates.Length);
-            Vectors.Gather(point.X, coordinates.Span, values.Span);
+            Vectors.Gather(whole, coordinates.Span, values.Span);
         }
     }
 
     public void Restore(Incumbent incumbent)
     {
         incumbent.Space.Restrict(coordinates.Span);
-        incumbent.Keep(incumbent.Survey(values.Span));
+        using var point = new Scratch(values.Length);
+        values.Span.CopyTo(point.Span);
+        incumbent.Keep(incumbent.Survey(coordinates.Length == 0 ? incumbent.Objective.OwnPart(point.Span) : point.Span));
     }
 
     public void Persist(StateArchive archive)

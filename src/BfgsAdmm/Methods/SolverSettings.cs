@@ -36,6 +36,15 @@ public sealed record SolverSettings
     public Communicator? Communicator { get; init; }
 
     /// <summary>
+    /// The seconds that a short message takes from one process to another, for <see cref="Method.Auto"/> to plan with
+    /// and for sums to find their quickest route. The default depends on whether the processes share a machine.
+    /// </summary>
+    public double? Latency { get; init; }
+
+    /// <summary>The bytes a second that a process can send, for the same purposes.</summary>
+    public double? Bandwidth { get; init; }
+
+    /// <summary>
     /// Where to save the solver's state periodically and when a solve ends, and perhaps resume from; by default
     /// nowhere.
     /// </summary>
@@ -92,6 +101,12 @@ public sealed record SolverSettings
     /// <summary>Is told each plan of <see cref="Method.Auto"/>, on the thread that solves.</summary>
     internal Action<Methods.PlanNote>? OnPlan { get; init; }
 
+    /// <summary>What else the processes must agree on, which the solver checks along with its own settings.</summary>
+    internal Trait[] CallersTraits { get; init; } = [];
+
+    /// <summary>False if no callback will ask for an agent's point, which ranks would have to gather for it.</summary>
+    internal bool ShowsPoints { get; init; } = true;
+
     internal void Check()
     {
         if (!Enum.IsDefined(Method) || !Enum.IsDefined(Partition) || !Enum.IsDefined(Curvature)
@@ -106,6 +121,8 @@ public sealed record SolverSettings
         BadInputException.ThrowIfNegative(MaxRounds, "The round limit");
         BadInputException.ThrowUnlessPositive(MemoryBudget, "The memory budget");
         BadInputException.ThrowUnlessPositive(Threads ?? 1, "The number of threads");
+        BadInputException.ThrowIfNegative(Latency ?? 0, "The latency");
+        BadInputException.ThrowUnlessPositive(Bandwidth ?? 1, "The bandwidth");
         Network.AgentNetwork.CheckAgentCount(Agents ?? 1);
         CheckTuning(Mu1, "mu1", Method.Paper, Method.FirstOrder);
         CheckTuning(Mu2, "mu2", Method.Paper, Method.FirstOrder);

@@ -8,23 +8,37 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
 {
     public const int MostAgents = 1_000_000;
 
+    // A flood's timetable takes a search from every agent.
+    private const int MostFlooded = 256;
+
     private readonly Halo? halo;
+    private readonly ProcessFlood? flood;
+    private readonly int diameter;
     private readonly Pooled<double> total;
     private readonly long vectorsPerExchange;
     private long allReducesCounted;
+    private Pooled<double>? rider;
 
+    /// <summary>This process hosts the agents from firstAgents[rank] up to firstAgents[rank + 1].</summary>
     public AgentNetwork(
-        Arena arena, WorkerTeam team, Communicator communicator, Graph? graph, int localAgents, bool pools = false)
+        Arena arena, WorkerTeam team, RoutedCommunicator communicator, Graph? graph, int[] firstAgents,
+        NetworkCost cost, bool pools = false)
     {
+        Cost = cost;
+        int localAgents = firstAgents[communicator.Rank + 1] - firstAgents[communicator.Rank];
         (Team, Communicator, Graph, total) = (team, communicator, graph, arena.New<double>());
         (Hosted, Count, Pools) = (localAgents, pools ? 1 : localAgents, pools);
         allReducesCounted = communicator.AllReduces;
-        var overGraph = communicator as GraphCommunicator;
-        int[] firstAgents = overGraph?.FirstAgents ?? GraphCommunicator.FindFirstAgents(communicator, localAgents);
         MostInOneProcess = firstAgents.Zip(firstAgents[1..], (first, end) => end - first).Max();
-        (First, Total, Tree) = (firstAgents[communicator.Rank], firstAgents[^1], overGraph?.Tree);
-        Relay = Tree is not null && Total > 1 ? new Relay(arena, this, overGraph!, Tree) : null;
+        (First, Total, Tree) = (firstAgents[communicator.Rank], firstAgents[^1], communicator.Tree);
+        Relay = Tree is not null && Total > 1 ? new Relay(arena, this, communicator, Tree) : null;
         halo = graph is not null && communicator.Size > 1 ? new Halo(arena, communicator, graph, firstAgents) : null;
+        if (Tree is not null && Total is > 1 and <= MostFlooded)
+        {
+            diameter = Enumerable.Range(0, Total).Max(agent => GraphCentre.Distances(graph!, agent).Max());
+            flood = diameter < Tree.Steps ? new ProcessFlood(communicator, Tree.Links) : null;
+        }
+
         for (int agent = 0; graph is not null && agent < Total; agent++)
         {
             vectorsPerExchange += graph.Neighbours(agent).Length;
@@ -33,9 +47,12 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
 
     public WorkerTeam Team { get; }
 
-    public Communicator Communicator { get; }
+    public RoutedCommunicator Communicator { get; }
 
     public Graph? Graph { get; }
+
+    /// <summary>What plans take its messages to cost.</summary>
+    public NetworkCost Cost { get; }
 
     /// <summary>Null unless messages keep to the graph's edges.</summary>
     public ProcessTree? Tree { get; }
@@ -129,8 +146,36 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
 
     public void Sum(Span<double> values)
     {
-        Communicator.Sum(values);
-        CountAllReduce(values.Length, reductions: 1);
+        Span<double> riding = rider is null ? default : rider.Span;
+        rider = null;
+        CountAllReduce(values.Length + (long)riding.Length, reductions: 1);
+        if (riding.IsEmpty || Communicator.Size == 1)
+        {
+            Communicator.Sum(values);
+            return;
+        }
+
+        using var both = new Scratch(values.Length + (long)riding.Length);
+        values.CopyTo(both.Span);
+        riding.CopyTo(both.Span[values.Length..]);
+        Communicator.Sum(both.Span);
+        both.Span[..values.Length].CopyTo(values);
+        both.Span[values.Length..].CopyTo(riding);
+    }
+
+    public void SumWithNext(Pooled<double> values) => rider = values;
+
+    public void SumFew(Span<double> values)
+    {
+        long parts = (Total - 1L) * values.Length;
+        if (flood is null || Cost.Exchange(parts, 1) + ((diameter - 1) * Cost.Latency) >= Cost.Sum(values.Length))
+        {
+            Sum(values);
+            return;
+        }
+
+        flood.Sum(values);
+        Charge(diameter, Total * parts);
     }
 
     public void Sum(SquareView lower)
@@ -151,32 +196,23 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
         }
     }
 
-    public void Max(Span<double> values)
+    public void SumAndMax(Span<double> sums, Span<double> maxima)
     {
-        Communicator.Max(values);
-        CountAllReduce(values.Length, reductions: 1);
+        Communicator.SumAndMax(sums, maxima);
+        CountAllReduce(sums.Length + maxima.Length, reductions: 1);
     }
 
     /// <summary>Charges the hops of the reductions that setting up took.</summary>
-    public void EndSetUp()
-    {
-        if (Communicator is GraphCommunicator overGraph)
-        {
-            Charge((long)overGraph.Reductions * Graph!.Centre.Sweep, values: 0);
-        }
-    }
+    public void EndSetUp() => Charge((long)Communicator.Reductions * Graph?.Centre.Sweep ?? 0, values: 0);
 
-    public void Charge(long hops, long values) =>
-        Traffic = Traffic with { Hops = Traffic.Hops + hops, Bytes = Traffic.Bytes + (values * sizeof(double)) };
+    public void Charge(long hops, long values, int reductions = 0) => Traffic = new Traffic(
+        Traffic.Reductions + reductions, Traffic.Bytes + (values * sizeof(double)), Traffic.Hops + hops);
 
     /// <summary>What all agents send in a reduction: up and down each edge of the tree, or else a share each.</summary>
     public long ValuesOfSweep(long length) => (Tree is not null ? 2L * (Total - 1) : Total == 1 ? 0 : Total) * length;
 
-    private void CountAllReduce(long length, int reductions)
-    {
-        Charge(Graph?.Centre.Sweep ?? 0, ValuesOfSweep(length));
-        Traffic = Traffic with { Reductions = Traffic.Reductions + (Tree is null ? reductions : 0) };
-    }
+    private void CountAllReduce(long length, int reductions) =>
+        Charge(Graph?.Centre.Sweep ?? 0, ValuesOfSweep(length), Tree is null ? reductions : 0);
 }
 
 /// <summary>What communication has cost.</summary>

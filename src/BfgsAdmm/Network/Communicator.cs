@@ -26,6 +26,12 @@ public abstract class Communicator
     /// <summary>This process's share of its machine's processors.</summary>
     internal virtual int Processors => Numerics.JobProcessors.Count;
 
+    /// <summary>Whether all processes run on one machine.</summary>
+    internal virtual bool SharesMachine => true;
+
+    /// <summary>The CPU time that this process has spent waiting for the others.</summary>
+    internal virtual TimeSpan Waited => TimeSpan.Zero;
+
     /// <summary>Replaces each value by its sum over the processes, with the same bits in each.</summary>
     internal abstract void Sum(Span<double> values);
 

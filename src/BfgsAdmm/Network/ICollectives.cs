@@ -14,11 +14,17 @@ internal interface ICollectives : IAgents
     /// <summary>A global reduction outside the rounds.</summary>
     void Sum(Span<double> values);
 
+    /// <summary>The same for a few numbers that tell little of any agent's rows, and so may be shown to all.</summary>
+    void SumFew(Span<double> values);
+
+    /// <summary>Lets values ride with the next <see cref="Sum(Span{double})"/>, which sums them too.</summary>
+    void SumWithNext(Pooled<double> values);
+
     /// <summary>A global reduction outside the rounds, of a lower triangle.</summary>
     void Sum(SquareView lower);
 
     /// <summary>A global reduction outside the rounds.</summary>
-    void Max(Span<double> values);
+    void SumAndMax(Span<double> sums, Span<double> maxima);
 }
 
 /// <summary>What each agent adds to a reduction.</summary>
@@ -29,12 +35,23 @@ internal interface IAgentShare
 
 internal static unsafe class AgentSums
 {
+    public static void Max(this ICollectives network, Span<double> values) => network.SumAndMax(default, values);
+
     /// <summary>The mean of all agents' shares, by one global reduction.</summary>
     public static void Mean<TShare>(this ICollectives network, TShare shares, Span<double> mean)
         where TShare : struct, IAgentShare, allows ref struct
     {
         network.SumLocally(shares, mean);
         network.Sum(mean);
+        network.Average(mean);
+    }
+
+    /// <summary>The same by <see cref="ICollectives.SumFew"/>.</summary>
+    public static void MeanOfFew<TShare>(this ICollectives network, TShare shares, Span<double> mean)
+        where TShare : struct, IAgentShare, allows ref struct
+    {
+        network.SumLocally(shares, mean);
+        network.SumFew(mean);
         network.Average(mean);
     }
 

@@ -1,21 +1,85 @@
+using System.Numerics;
+
 namespace BfgsAdmm.Network;
 
-/// <summary>What a sum over all agents is taken to cost.</summary>
-/// <param name="Latency">The seconds of all the messages that wait for each other in it.</param>
-/// <param name="Bandwidth">The bytes a second that a link carries.</param>
-internal readonly record struct NetworkCost(double Latency, double Bandwidth)
+/// <summary>How ranks that can all reach each other make a sum.</summary>
+internal enum SumRoute
 {
-    // Between the ranks of a cluster, along the edge of a graph, and on either.
-    private const double RankLatency = 2e-5, EdgeLatency = 1e-4, LinkBandwidth = 1e9;
+    /// <summary>Pairwise swaps: few messages, and a wait for each doubling of the ranks.</summary>
+    Butterfly,
 
-    public static NetworkCost None => new(0, double.PositiveInfinity);
+    /// <summary>Every rank sends all its values to every other: one wait.</summary>
+    Direct,
 
-    /// <summary>Agents in one process pay nothing, unless a graph says that they stand for a network.</summary>
-    public static NetworkCost Assumed(int ranks, Graph? graph) =>
-        graph is { Agents: > 1 } ? new(graph.Centre.Sweep * EdgeLatency, LinkBandwidth)
-        : ranks > 1 ? new(Math.Log2(ranks) * RankLatency, LinkBandwidth)
-        : None;
+    /// <summary>Every rank adds up one slice and sends it to the others: two waits, and the fewest bytes.</summary>
+    Sliced,
+}
 
-    /// <summary>Each process sends its part, and its share of the result.</summary>
-    public double Sum(double values) => Latency + (2 * sizeof(double) * values / Bandwidth);
+/// <summary>What messages are taken to cost.</summary>
+/// <param name="Latency">The seconds that a short message takes.</param>
+/// <param name="Bandwidth">The bytes a second that a rank can send.</param>
+/// <param name="Ranks">How many take part in a sum.</param>
+internal readonly record struct NetworkCost(double Latency, double Bandwidth, int Ranks)
+{
+    /// <summary>From here on, a butterfly sends half as much at each level, in twice the messages.</summary>
+    public const int LeastToHalve = 1 << 12;
+
+    // Within a machine, between the machines of a cluster, and along the edge of a graph.
+    private const double MemoryLatency = 2e-6, ClusterLatency = 2e-5, EdgeLatency = 1e-4;
+    private const double MemoryBandwidth = 2e9, LinkBandwidth = 1e9;
+
+    // The most that posting one more message is taken to add to an exchange.
+    private const double MostPostingTime = 5e-6;
+
+    public static NetworkCost None => new(0, double.PositiveInfinity, 1);
+
+    /// <summary>Over a graph, the hops of a sum; else 0.</summary>
+    public int Sweep { get; init; }
+
+    /// <summary>The links between ranks, as far as the user has not described them.</summary>
+    public static NetworkCost Between(Communicator ranks, double? latency, double? bandwidth) => new(
+        latency ?? (ranks.SharesMachine ? MemoryLatency : ClusterLatency),
+        bandwidth ?? (ranks.SharesMachine ? MemoryBandwidth : LinkBandwidth),
+        ranks.Size);
+
+    /// <summary>
+    /// What a plan is made for. Agents in one process pay nothing, unless a graph or a description says that they stand
+    /// for a network.
+    /// </summary>
+    public static NetworkCost Planned(
+        Communicator ranks, int agents, Graph? graph, double? latency, double? bandwidth) =>
+        agents == 1 || (ranks.Size == 1 && graph is null && (latency ?? bandwidth) is null) ? None
+        : graph is not null
+            ? new(latency ?? EdgeLatency, bandwidth ?? LinkBandwidth, agents) { Sweep = graph.Centre.Sweep }
+        : Between(ranks, latency, bandwidth) with { Ranks = ranks.Size > 1 ? ranks.Size : agents };
+
+    /// <summary>A sum over all agents, by its quickest route.</summary>
+    public double Sum(double values) =>
+        Ranks == 1 ? 0 : Sweep > 0 ? (Sweep * Latency) + Sending(2 * values) : Sum(values, RouteFor(values));
+
+    /// <summary>One wait, in which a rank sends so many values in so many messages.</summary>
+    public double Exchange(double values, int messages) =>
+        Latency + ((messages - 1) * Math.Min(Latency, MostPostingTime)) + Sending(values);
+
+    public SumRoute RouteFor(double values)
+    {
+        double direct = Sum(values, SumRoute.Direct), sliced = Sum(values, SumRoute.Sliced);
+        return Sum(values, SumRoute.Butterfly) <= Math.Min(direct, sliced) ? SumRoute.Butterfly
+            : direct <= sliced ? SumRoute.Direct
+            : SumRoute.Sliced;
+    }
+
+    private double Sum(double values, SumRoute route)
+    {
+        int others = Ranks - 1, levels = BitOperations.Log2((uint)Ranks), twins = BitOperations.IsPow2(Ranks) ? 0 : 2;
+        return route switch
+        {
+            SumRoute.Direct => Exchange(others * values, others),
+            SumRoute.Sliced => 2 * Exchange(others * values / Ranks, others),
+            _ when values < LeastToHalve => (levels + twins) * Exchange(values, 1),
+            _ => (((2 * levels) - 1 + twins) * Latency) + Sending((2 - Math.ScaleB(2, -levels) + twins) * values),
+        };
+    }
+
+    private double Sending(double values) => sizeof(double) * values / Bandwidth;
 }

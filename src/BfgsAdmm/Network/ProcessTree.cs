@@ -2,23 +2,15 @@ using System.Numerics.Tensors;
 
 namespace BfgsAdmm.Network;
 
-/// <summary>What a process asks of all.</summary>
-internal readonly record struct Requests(bool Cancel, bool Save);
-
 /// <summary>
 /// A spanning tree of the processes, in which two are linked only if they host neighbours. It is rooted at the graph's
 /// centre and so is no deeper than the radius. A reduction goes up and down it by a timetable of one step a hop.
 /// </summary>
-/// <remarks>
-/// A message holds sums, then maxima, then the <see cref="Requests"/>, which ride with every reduction.
-/// </remarks>
+/// <remarks>A message holds sums, and then maxima.</remarks>
 internal sealed unsafe class ProcessTree
 {
-    public const int RequestSlots = 2;
-
     private readonly int radius, depth, parent;
     private readonly int[] children;
-    private Requests own, heard;
 
     /// <summary>The agents from firstAgents[r] up to firstAgents[r + 1] are those of rank r.</summary>
     public ProcessTree(Graph graph, int[] firstAgents, int rank)
@@ -26,7 +18,7 @@ internal sealed unsafe class ProcessTree
         int size = firstAgents.Length - 1;
         int[] hosts =
             [.. Enumerable.Range(0, size).SelectMany(r => Enumerable.Repeat(r, firstAgents[r + 1] - firstAgents[r]))];
-        Graph ranks = Graph.FromEdges(
+        Graph ranks = Links = Graph.FromEdges(
             size,
             Enumerable.Range(0, graph.Agents)
                 .SelectMany(agent => graph.Neighbours(agent).ToArray().Select(other => (hosts[agent], hosts[other])))
@@ -37,27 +29,12 @@ internal sealed unsafe class ProcessTree
         children = [.. ranks.Neighbours(rank).ToArray().Where(other => ParentOf(other) == rank)];
     }
 
+    /// <summary>Which processes host neighbours.</summary>
+    public Graph Links { get; }
+
     public int Steps => 2 * radius;
 
     public int Children => children.Length;
-
-    /// <summary>
-    /// Takes the requests to put into the reductions that this process starts, and returns what finished ones have
-    /// brought since the last call. That is the same in all processes.
-    /// </summary>
-    public Requests Trade(Requests wishes)
-    {
-        Requests brought = heard;
-        (own, heard) = (wishes with { Save = wishes.Save && !brought.Save }, default);
-        return brought;
-    }
-
-    public void Forget() => (own, heard) = (default, default);
-
-    public void Seal(Span<double> message) => (message[^2], message[^1]) = (own.Cancel ? 1 : 0, own.Save ? 1 : 0);
-
-    public void Open(ReadOnlySpan<double> message) =>
-        heard = new Requests(heard.Cancel || message[^2] > 0, heard.Save || message[^1] > 0);
 
     /// <summary>
     /// Lists this process's transfers of a step and returns their number. The inbox holds a message a child.

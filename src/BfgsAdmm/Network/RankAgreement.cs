@@ -9,16 +9,23 @@ namespace BfgsAdmm.Network;
 internal static class RankAgreement
 {
     /// <summary>Throws the same exception in every process unless all have the same traits.</summary>
-    public static void Require(Communicator communicator, IReadOnlyList<Trait> traits)
+    /// <param name="communicator">The processes.</param>
+    /// <param name="traits">This one's.</param>
+    /// <param name="sums">Values to sum in the same reduction. Their number must not depend on a trait.</param>
+    /// <param name="maxima">The same for maxima.</param>
+    public static void Require(
+        Communicator communicator, IReadOnlyList<Trait> traits, Span<double> sums = default,
+        Span<double> maxima = default)
     {
         if (communicator.Size == 1)
         {
             return;
         }
 
-        double whole = Hash(string.Join('\n', traits.Select(trait => $"{trait.Name}={trait.Value}")));
-        Span<double> extremes = [whole, -whole];
-        communicator.Max(extremes);
+        double whole = Hash(traits);
+        double[] extremes = [whole, -whole, .. maxima];
+        communicator.SumAndMax(sums, extremes);
+        extremes.AsSpan(2).CopyTo(maxima);
         if (extremes[0] == -extremes[1])
         {
             return;
@@ -34,6 +41,9 @@ internal static class RankAgreement
             $"All ranks must agree on {name}, but rank {odd} has {other.GetValueOrDefault(name, "none")} and rank 0 "
             + $"has {first.GetValueOrDefault(name, "none")}.");
     }
+
+    public static double Hash(IEnumerable<Trait> traits) =>
+        Hash(string.Join('\n', traits.Select(trait => $"{trait.Name}={trait.Value}")));
 
     /// <summary>52 bits, which pass through a sum of doubles unharmed.</summary>
     public static double Hash(string text) =>

@@ -6,7 +6,7 @@ namespace BfgsAdmm.Network;
 /// A mean over all agents that nobody waits for. It rides up and down the spanning tree with the rounds' own exchanges,
 /// and reaches every agent in the same round, twice the radius after it set out. One is under way at a time.
 /// </summary>
-internal sealed unsafe class Relay(Arena arena, AgentNetwork network, GraphCommunicator communicator, ProcessTree tree)
+internal sealed unsafe class Relay(Arena arena, AgentNetwork network, RoutedCommunicator communicator, ProcessTree tree)
 {
     private const int Idle = -1;
 
@@ -23,7 +23,7 @@ internal sealed unsafe class Relay(Arena arena, AgentNetwork network, GraphCommu
 
     private int Length => (int)message.Length;
 
-    private Span<double> Sums => message.Span[..^ProcessTree.RequestSlots];
+    private Span<double> Sums => message.Span[..^RequestSlots.Count];
 
     private bool IsUnderWay => !IsIdle && !HasArrived;
 
@@ -31,10 +31,10 @@ internal sealed unsafe class Relay(Arena arena, AgentNetwork network, GraphCommu
     public ReadOnlySpan<double> Send<TShare>(TShare shares, int length)
         where TShare : struct, IAgentShare, allows ref struct
     {
-        message.Resize(length + ProcessTree.RequestSlots);
+        message.Resize(length + RequestSlots.Count);
         inbox.Resize((long)tree.Children * Length);
         network.SumLocally(shares, Sums);
-        tree.Seal(message.Span);
+        communicator.Requests.Seal(message.Span);
         network.Charge(hops: 0, network.ValuesOfSweep(length));
         step = 0;
         return Sums;
@@ -73,7 +73,7 @@ internal sealed unsafe class Relay(Arena arena, AgentNetwork network, GraphCommu
             tree.Absorb(step++, message.Span, Sums.Length, inbox.Pointer);
             if (HasArrived)
             {
-                tree.Open(message.Span);
+                communicator.Requests.Open(message.Span);
             }
         }
     }
@@ -85,7 +85,7 @@ internal sealed unsafe class Relay(Arena arena, AgentNetwork network, GraphCommu
         if (archive.IsReading && !IsIdle)
         {
             // The requests were those of the run that saved.
-            message.Span[^ProcessTree.RequestSlots..].Clear();
+            message.Span[^RequestSlots.Count..].Clear();
             inbox.Resize((long)tree.Children * Length);
         }
     }

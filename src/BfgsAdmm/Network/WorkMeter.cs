@@ -9,15 +9,24 @@ internal sealed class InterruptedException : Exception;
 /// Adds up the seconds that the cost model gives to Hessians and their products. Those are alike in all processes, so
 /// they also say when all can stop to hear of a request to cancel.
 /// </summary>
-internal sealed class WorkMeter(Communicator communicator, WorkerTeam team)
+internal sealed class WorkMeter(RoutedCommunicator communicator, WorkerTeam team)
 {
     /// <summary>The longest that work goes on without listening.</summary>
     public const double Attention = 0.05;
+
+    // On slow links it goes on for this many times what listening takes.
+    private const double LatenciesUnheard = 10;
+
+    private readonly double attention = Math.Max(
+        Attention, LatenciesUnheard * (communicator.Links with { Sweep = communicator.Tree?.Steps ?? 0 }).Sum(1));
 
     private CancellationToken? request;
     private double unheard;
 
     public double Spent { get; set; }
+
+    /// <summary>The seconds of rounds and reviews too, but without messages. Nothing depends on it.</summary>
+    public double Worked { get; set; }
 
     /// <summary>Lets a request interrupt what follows; null lets none.</summary>
     public void Listen(CancellationToken? cancellation) => (request, unheard) = (cancellation, 0);
@@ -27,7 +36,7 @@ internal sealed class WorkMeter(Communicator communicator, WorkerTeam team)
     {
         (Spent, unheard) = (Spent + seconds, unheard + seconds);
         team.Abandonment = default;
-        if (request is CancellationToken cancellation && unheard >= Attention)
+        if (request is CancellationToken cancellation && unheard >= attention)
         {
             Span<double> asked = [cancellation.IsCancellationRequested ? 1 : 0];
             communicator.Max(asked);
@@ -40,5 +49,5 @@ internal sealed class WorkMeter(Communicator communicator, WorkerTeam team)
     /// same seconds before any result is used, or any message depends on one.
     /// </summary>
     public void Announce(double seconds) =>
-        team.Abandonment = seconds >= Attention ? request.GetValueOrDefault() : default;
+        team.Abandonment = seconds >= attention ? request.GetValueOrDefault() : default;
 }

@@ -22,28 +22,30 @@ internal static class AgentSetup
                 $"{communicator.Size} processes need at least as many agents, but there are {agents}.");
     }
 
-    /// <summary>The settings with a communicator that knows their graph, if they have one.</summary>
-    public static SolverSettings OverGraph(Problem problem, SolverSettings settings, Communicator communicator)
+    /// <summary>How many agents this process hosts.</summary>
+    public static int LocalAgents(Problem problem, SolverSettings settings)
     {
-        if (settings.Graph is not Graph graph)
+        if (!problem.IsSplit)
         {
-            return settings;
+            return problem.Shards.Count + problem.Losses.Count;
         }
 
-        int[] firstAgents =
-            GraphCommunicator.FindFirstAgents(communicator, LocalAgents(problem, settings, communicator));
-        var overGraph = new GraphCommunicator(communicator, graph, firstAgents, settings.NeighboursOnly);
-        return settings with { Communicator = overGraph };
+        Communicator communicator = settings.Communicator ?? Communicator.Alone;
+        int agents = TotalAgents(settings, communicator);
+        return FirstAgent(agents, communicator.Rank + 1, communicator.Size)
+            - FirstAgent(agents, communicator.Rank, communicator.Size);
     }
 
     public static AgentNetwork Network(
-        Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, Communicator communicator)
+        Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, RoutedCommunicator communicator,
+        int[] firstAgents)
     {
         // With many features, a vector for each agent costs more than its rows do.
-        int local = LocalAgents(problem, settings, communicator);
         bool pools = settings is { Method: Method.Auto, Graph: null }
             && problem is { IsSplit: true, Features: > CostModel.MostOwnOrder };
-        var network = new AgentNetwork(arena, team, communicator, settings.Graph, local, pools);
+        var cost = NetworkCost.Planned(
+            communicator, firstAgents[^1], settings.Graph, settings.Latency, settings.Bandwidth);
+        var network = new AgentNetwork(arena, team, communicator, settings.Graph, firstAgents, cost, pools);
         if (settings.Agents is int agents && agents != network.Total)
         {
             throw new BadInputException(
@@ -65,7 +67,7 @@ internal static class AgentSetup
 
     public static AgentLoss[] Losses(
         Arena arena, DenseAlgebra algebra, IAgents agents, Problem problem, SolverSettings settings,
-        LabelSummary? labels, UserUnits units)
+        LabelSummary? labels, UserUnits units, Owners? owners)
     {
         if (labels is null)
         {
@@ -77,7 +79,7 @@ internal static class AgentSetup
             units.Centring.Label, labels.Loss.Labels);
         double rows = problem.Shards.Sum(shard => (double)shard.Count);
         void RequireRoom(double copied) => MemoryRoom.Require(
-            copied + LeastBytes(rows, problem.Features, labels.Outputs),
+            copied + LeastBytes(rows, owners?.Touched.Length ?? problem.Features, labels.Outputs),
             Invariant($"A fit of {rows:N0} rows and {problem.Features:N0} features"));
         PlacedRows[] placed =
             PlacedRows.Of(arena, agents.Team, problem.Shards, coding, settings.MemoryBudget, RequireRoom);
@@ -86,24 +88,14 @@ internal static class AgentSetup
         var losses = new AgentLoss[agents.Count];
         agents.Team.For(losses.Length, agent =>
         {
-            var shard = new Shard(arena, agents.Team, placed[problem.IsSplit ? 0 : agent], picked?[agent], coding);
+            var shard = new Shard(
+                arena, agents.Team, placed[problem.IsSplit ? 0 : agent], picked?[agent], coding,
+                owners is null ? default : owners.Touched);
             losses[agent] = labels.Outputs > 1
                 ? new MultinomialLoss(agents.Team, labels.Outputs, shard, algebra)
                 : new RowsLoss(agents.Team, labels.Loss, shard, algebra);
         });
         return losses;
-    }
-
-    private static int LocalAgents(Problem problem, SolverSettings settings, Communicator communicator)
-    {
-        if (!problem.IsSplit)
-        {
-            return problem.Shards.Count + problem.Losses.Count;
-        }
-
-        int agents = TotalAgents(settings, communicator);
-        return FirstAgent(agents, communicator.Rank + 1, communicator.Size)
-            - FirstAgent(agents, communicator.Rank, communicator.Size);
     }
 
     /// <summary>Each agent's rows, in increasing order.</summary>

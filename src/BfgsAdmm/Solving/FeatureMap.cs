@@ -14,14 +14,15 @@ internal static unsafe class FeatureMap
     public static bool Suits(IRegularizer? regularizer) => regularizer is null or Penalty { IsElasticNet: true };
 
     /// <summary>The features that some process's rows hold, in increasing order; null if all are to be kept.</summary>
-    public static int[]? Find(Problem problem, Communicator communicator)
+    public static int[]? Find(Problem problem, RollCall roll, Communicator communicator)
     {
-        if (problem.Loss is null || problem.Features < LeastFeatures || !Suits(problem.Regularizer))
+        if (problem.Loss is null || problem.Features < LeastFeatures || !roll.AgreesOnRegularizer
+            || !Suits(problem.Regularizer))
         {
             return null;
         }
 
-        double[] entries = communicator.Gather(problem.Shards.Sum(rows => (double)rows.Store.Entries));
+        double[] entries = roll.Entries;
         if (entries.Sum() > problem.Features / 2.0)
         {
             return null;

@@ -12,7 +12,15 @@ internal static class LabelSurvey
 
     public static LabelSummary Take(Problem problem, Communicator communicator)
     {
-        (IReadOnlyList<Rows> shards, Loss loss) = (problem.Shards, problem.Loss!);
+        (double[] sums, double[] extremes) = OwnPart(problem, communicator);
+        communicator.SumAndMax(sums, extremes);
+        return Conclude(problem, sums, extremes, communicator);
+    }
+
+    /// <summary>What a process adds to the survey's sums and maxima. Their lengths do not depend on the problem.</summary>
+    public static (double[] Sums, double[] Extremes) OwnPart(Problem problem, Communicator communicator)
+    {
+        (IReadOnlyList<Rows> shards, LabelKind kind) = (problem.Shards, problem.Loss?.Labels ?? LabelKind.Numbers);
         double total = 0, least = double.PositiveInfinity;
         foreach (Rows shard in shards)
         {
@@ -27,18 +35,23 @@ internal static class LabelSurvey
             }
         }
 
-        (double low, double high) = loss.Labels == LabelKind.Numbers ? default : Range(shards, weighedOnly: true);
+        (double low, double high) = kind == LabelKind.Numbers ? default : Range(shards, weighedOnly: true);
 
         // Each process reports its own two classes in a place of its own, which spares a second reduction and its hops.
-        double[] sums = new double[2 + (loss.Labels == LabelKind.TwoClasses ? ClassReport * communicator.Size : 0)];
+        double[] sums = new double[2 + (ClassReport * communicator.Size)];
         (sums[0], sums[1]) = (total, shards.Sum(shard => (double)shard.Count));
-        if (sums.Length > 2 && low <= high)
+        if (kind == LabelKind.TwoClasses && low <= high)
         {
             ReportClasses(shards, low, high).CopyTo(sums, 2 + (ClassReport * communicator.Rank));
         }
 
-        Span<double> extremes = [-least, -low, high, shards.Max(LargestOffset)];
-        communicator.SumAndMax(sums, extremes);
+        return (sums, [-least, -low, high, shards.Select(LargestOffset).DefaultIfEmpty().Max()]);
+    }
+
+    /// <summary>Goes on from all processes' parts.</summary>
+    public static LabelSummary Conclude(Problem problem, double[] sums, double[] extremes, Communicator communicator)
+    {
+        (IReadOnlyList<Rows> shards, Loss loss) = (problem.Shards, problem.Loss!);
         if (!(sums[0] > 0 && double.IsFinite(sums[0])))
         {
             throw new BadInputException(Invariant($"There is nothing to fit: the rows' weights add up to {sums[0]}."));

@@ -1,4 +1,5 @@
 using BfgsAdmm.Curvature;
+using BfgsAdmm.Evaluation;
 using BfgsAdmm.Methods;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
@@ -9,17 +10,15 @@ namespace BfgsAdmm.Solving;
 /// <summary>The one round loop. Methods, curvature and transport plug into it.</summary>
 internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
 {
-    // Processes agree on requests to stop or save at reviews, and at least this often.
-    private const int MostRoundsUnheard = 25;
-
     // The share of a solve's work that it may add to prove how far it came, if it stops short.
     private const double ClosingShare = 0.1;
 
     private ISupervisor? supervisor;
     private SolveStatus? ending;
-    private int begunAt, roundsUnheard;
+    private int begunAt;
     private bool isInRound;
     private double? resumedDisagreement;
+    private double[] gathered = [];
 
     public Setup Setup => setup;
 
@@ -50,7 +49,7 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
 
     public SolveStatus Run(Action<RoundProgress>? onRound, CancellationToken cancellation)
     {
-        (Meter.Spent, isInRound) = (0, false);
+        (Meter.Spent, Meter.Worked, isInRound) = (0, 0, false);
         bool canSave = false;
         try
         {
@@ -73,18 +72,53 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
 
     public double ObserveObjective()
     {
-        using var point = new Scratch(setup.Incumbent.Space.Size);
-        Method.ContributeLeaderPoint(point.Span);
-        Network.Communicator.Sum(point.Span);
-        return setup.Observe(setup.Incumbent.Space, point.Span);
+        (Subspace space, Traffic before) = (setup.Incumbent.Space, Network.Traffic);
+        using var point = new Scratch(space.Size);
+        if (space.IsSpread)
+        {
+            Method.AgentPoint(0).CopyTo(point.Span);
+            Network.Traffic = before;
+        }
+        else
+        {
+            Method.ContributeLeaderPoint(point.Span);
+            Network.Communicator.Sum(point.Span);
+        }
+
+        return setup.Observe(space, point.Span);
+    }
+
+    /// <summary>Writes a local agent's x, with all of the solver's coordinates. It takes no other process.</summary>
+    public void CopyAgentPoint(int agent, Span<double> whole)
+    {
+        Subspace space = setup.Incumbent.Space;
+        if (space.IsSpread)
+        {
+            gathered.CopyTo(whole);
+        }
+        else if (space.IsAll)
+        {
+            Method.AgentPoint(agent)[..space.Size].CopyTo(whole);
+        }
+        else
+        {
+            Vectors.Scatter(Method.AgentPoint(agent), space.Coordinates, whole);
+        }
     }
 
     private SolveStatus RunRounds(Action<RoundProgress>? onRound, CancellationToken cancellation)
     {
+        // One process may ask for a point that all hold parts of, so they gather it whenever any is watched.
+        Span<double> isWatched = [onRound is not null && setup.Settings.ShowsPoints ? 1 : 0];
+        if (setup.Objective.All.IsSpread)
+        {
+            Network.Communicator.Max(isWatched);
+        }
+
         while (ending is null)
         {
             bool reviewDue = supervisor!.IsDue(Round);
-            (bool cancelled, bool saveDue) = AgreeOnRequests(reviewDue, cancellation);
+            (bool cancelled, bool saveDue) = AgreeOnRequests(cancellation);
             if (Round >= setup.Settings.MaxRounds || cancelled)
             {
                 SolveStatus limit = Round >= setup.Settings.MaxRounds ? SolveStatus.MaxRounds : SolveStatus.Cancelled;
@@ -99,6 +133,7 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
             Listen(cancellation);
             if (Advance(reviewDue))
             {
+                GatherPoint(isWanted: isWatched[0] > 0 && setup.Incumbent.Space.IsSpread);
                 onRound?.Invoke(new RoundProgress(this));
             }
         }
@@ -155,7 +190,7 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
     private void Begin(CancellationToken cancellation)
     {
         (Resumed, resumedDisagreement) = (null, null);
-        Network.Tree?.Forget();
+        Network.Communicator.Requests.Forget();
         if (supervisor is not null)
         {
             SetCounts(default);
@@ -222,38 +257,22 @@ internal sealed class RoundLoop(Setup setup, Checkpointer? checkpoints)
         }
     }
 
-    // Processes must stop and save in the same round, and over a graph they all meet only at reviews. With
-    // neighbours only, requests ride with whatever sum next crosses the tree.
-    private (bool Cancelled, bool SaveDue) AgreeOnRequests(bool reviewDue, CancellationToken cancellation)
+    // Processes must stop and save in the same round, so their requests ride with whatever sum comes next.
+    private Requests AgreeOnRequests(CancellationToken cancellation)
     {
-        if (Network.Communicator.Size > 1 && Network.Tree is ProcessTree tree)
-        {
-            (bool cancelled, bool saveDue) =
-                tree.Trade(new Requests(cancellation.IsCancellationRequested, checkpoints?.IsDue == true));
-            return (cancelled, saveDue);
-        }
-
-        if (Network.Communicator.Size > 1 && !reviewDue && !IsTimeToListen())
-        {
-            return default;
-        }
-
-        Span<double> requests = [cancellation.IsCancellationRequested ? 1 : 0, checkpoints?.IsDue == true ? 1 : 0];
-        Network.Communicator.Max(requests);
-        return (requests[0] > 0, requests[1] > 0);
+        var own = new Requests(cancellation.IsCancellationRequested, checkpoints?.IsDue == true);
+        return Network.Communicator.Size == 1 ? own : Network.Communicator.Requests.Trade(own);
     }
 
-    // Only rounds that are global anyway can meet between reviews.
-    private bool IsTimeToListen()
+    private void GatherPoint(bool isWanted)
     {
-        if (Method is not (LimitedRounds or InteriorRounds) || --roundsUnheard > 0)
+        if (isWanted)
         {
-            return false;
+            Traffic before = Network.Traffic;
+            Array.Resize(ref gathered, setup.Objective.GatherLength);
+            setup.Objective.Gather(Method.AgentPoint(0), gathered);
+            Network.Traffic = before;
         }
-
-        double rounds = WorkMeter.Attention / setup.Parts.Costs.Of(setup.Incumbent.Space).Round;
-        roundsUnheard = Method is InteriorRounds ? 1 : (int)Math.Clamp(rounds, 1, MostRoundsUnheard);
-        return true;
     }
 
     private void Save() => checkpoints?.Save(supervisor!, Counts, ending, Disagreement);

@@ -39,9 +39,8 @@ public readonly struct RoundProgress
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
             (uint)localAgent, (uint)loop.Setup.Network.Hosted, nameof(localAgent));
         ArgumentOutOfRangeException.ThrowIfNotEqual(point.Length, loop.Setup.Units.Users.Dimension, nameof(point));
-        using var whole = new Scratch(loop.Setup.Objective.All.Size);
-        loop.Setup.Incumbent.Space.Expand(
-            loop.Method.AgentPoint(loop.Setup.Network.Pools ? 0 : localAgent), whole.Span);
+        using var whole = new Scratch(loop.Setup.Units.Solvers.Dimension);
+        loop.CopyAgentPoint(loop.Setup.Network.Pools ? 0 : localAgent, whole.Span);
         point.Clear();
         loop.Setup.Units.ToUsers(whole.Span, regularizer: null, point);
     }

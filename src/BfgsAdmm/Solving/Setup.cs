@@ -9,6 +9,15 @@ using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Solving;
 
+/// <summary>What a solver does about features that few rows hold. Each way suits only some regularisers.</summary>
+/// <param name="Kept">As a <see cref="FeatureMap"/> finds them; null for all.</param>
+/// <param name="HaveOwners">Whether ranks share them out, by <see cref="Ownership"/>.</param>
+internal readonly record struct FeatureLayout(int[]? Kept, bool HaveOwners)
+{
+    public bool Suits(IRegularizer? regularizer) =>
+        (Kept is null || FeatureMap.Suits(regularizer)) && (!HaveOwners || Ownership.Suits(regularizer));
+}
+
 /// <summary>
 /// A problem set up on its agents: all the parts of a solver, and the state that one solve leaves for the next.
 /// </summary>
@@ -21,17 +30,19 @@ internal sealed class Setup
     private readonly WholeHessian hessian;
     private bool keepsWorkingSet;
 
-    public Setup(Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, int[]? keptFeatures)
+    public Setup(
+        Arena arena, WorkerTeam team, Problem problem, SolverSettings settings, RollCall roll, FeatureLayout features)
     {
-        Communicator communicator = settings.Communicator ?? Communicator.Alone;
+        var communicator = (RoutedCommunicator)settings.Communicator!;
         var algebra = new DenseAlgebra(settings.Blas);
-        Network = AgentSetup.Network(arena, team, problem, settings, communicator);
-        LabelSummary? labels = problem.Loss is null ? null : LabelSurvey.Take(problem, communicator);
+        Network = AgentSetup.Network(arena, team, problem, settings, communicator, roll.FirstAgents);
+        LabelSummary? labels = roll.Labels(problem, communicator);
         (Units, Problem posed) = UserUnits.Pose(
-            arena, team, problem, keptFeatures, CentringSearch.For(settings.Method), communicator,
+            arena, team, problem, features.Kept, CentringSearch.For(settings.Method), communicator,
             labels?.Outputs ?? 1);
-        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, Network, posed, settings, labels, Units);
-        (Settings, Objective) = (settings, new WholeObjective(arena, Network, Units.Solvers, losses, labels));
+        Owners? owners = features.HaveOwners ? Ownership.Elect(arena, Network, posed) : null;
+        AgentLoss[] losses = AgentSetup.Losses(arena, algebra, Network, posed, settings, labels, Units, owners);
+        (Settings, Objective) = (settings, new WholeObjective(arena, Network, Units.Solvers, losses, labels, owners));
         Use(problem.Regularizer);
 
         Span<double> differenced = [losses.All(each => each.HasExactHessian) ? 0 : 1];
@@ -42,12 +53,11 @@ internal sealed class Setup
 
         Network.EndSetUp();
         Subspace space = settings.Method == Method.Auto ? new Subspace(arena, Objective.All) : Objective.All;
-        (columns, hessian, Incumbent) = (new ColumnProfile(arena, Network, Objective), new WholeHessian(Network),
+        (columns, hessian, Incumbent) = (new ColumnProfile(Network, Objective), new WholeHessian(Network),
             new Incumbent(arena, Objective, space));
         var terms = new CostTerms(
             settings.Curvature, settings.MemoryBudget, Network.MostInOneProcess,
-            Network.Pools ? 1 : Network.MostInOneProcess,
-            NetworkCost.Assumed(communicator.Size, settings.Graph), differenced[0] > 0);
+            Network.Pools ? 1 : Network.MostInOneProcess, Network.Cost, differenced[0] > 0);
         Parts = new ModelParts(arena, algebra, team, space, hessian, columns)
         {
             Costs = new CostModel(terms, columns, labels is not null),
@@ -101,7 +111,7 @@ internal sealed class Setup
         keepsWorkingSet &= (posed ?? new Penalty(), Penalty.Regularizer) is (Penalty now, Penalty before)
             && (now.IsSeparable || (!before.IsSeparable && now.GroupMembers == before.GroupMembers));
         Regularizer = regularizer;
-        Penalty.Use(posed);
+        Penalty.Use(posed, Objective.All.Listed);
     }
 
     /// <summary>Anchors the feasible point nearest to zero, and measures the problem there.</summary>
@@ -113,7 +123,7 @@ internal sealed class Setup
         if (Settings.Method == Method.Auto && Objective.Labels is LabelSummary labels)
         {
             // From 0, Newton's method would overshoot large counts by their whole size.
-            Units.Solvers.InterceptOf(start.Span).Fill(labels.LoneIntercept);
+            start.Span[Penalty.Features..].Fill(labels.LoneIntercept);
         }
 
         if (relayed is not null)
@@ -129,7 +139,8 @@ internal sealed class Setup
             return;
         }
 
-        MoveTo(start.Span);
+        columns.Anticipate(Incumbent.Anchor);
+        Anchor(start.Span);
         columns.Measure(Incumbent.Anchor, Units.FeatureOf);
         TakeScale();
     }
@@ -149,25 +160,21 @@ internal sealed class Setup
         }
         else
         {
-            MoveTo(start.Span);
+            Anchor(start.Span);
         }
 
         Examine();
     }
 
     /// <summary>Anchors the feasible point nearest to one in the solver's coordinates.</summary>
-    public void MoveTo(Span<double> whole)
-    {
-        Penalty.Project(whole);
-        Incumbent.MoveTo(whole, workingSet: default);
-        RequireFinite();
-    }
+    public void MoveTo(Span<double> whole) => Anchor(Objective.OwnPart(whole));
 
-    /// <summary>A point of the solver's with all coordinates, as the user's coefficients and then intercept.</summary>
-    public double[] ToUsers(ReadOnlySpan<double> whole)
+    /// <summary>The anchor as the user's coefficients and then intercept. Every process must ask.</summary>
+    public double[] UsersPoint()
     {
         double[] users = new double[Units.Users.Dimension];
-        Units.ToUsers(whole, Regularizer, users);
+        using var room = new Scratch(Objective.GatherLength);
+        Units.ToUsers(Objective.Gather(Incumbent.Anchor.X, room.Span), Regularizer, users);
         Units.CentreClasses(users, Regularizer);
         return users;
     }
@@ -175,23 +182,31 @@ internal sealed class Setup
     /// <summary>The user's objective at a point of a subspace, leaving no trace in the counts or the state.</summary>
     public double Observe(Subspace space, ReadOnlySpan<double> x)
     {
-        double widening = Incumbent.Widening;
+        (double widening, Traffic traffic) = (Incumbent.Widening, Network.Traffic);
         Incumbent.Widening = 1;
         Span<double> value = [Objective.LocalShare(space, x)];
-        Incumbent.Widening = widening;
+        (Incumbent.Widening, Network.Traffic) = (widening, traffic);
         Network.Communicator.Sum(value);
         return Objective.Reported(value[0]);
     }
 
+    private void Anchor(Span<double> point)
+    {
+        Penalty.Project(point);
+        Incumbent.MoveTo(point, workingSet: default);
+        RequireFinite();
+    }
+
     private void TakeScale()
     {
-        Certificate.Scale = ObjectiveScale.At(Incumbent.Anchor.Value, Incumbent.Anchor.Gradient, columns.Scales);
+        var scale = ObjectiveScale.At(Incumbent.Anchor.Value, Incumbent.Anchor.Gradient, Objective.All.Scales);
+        Certificate.Scale = scale with { Magnitude = Objective.All.Largest(scale.Magnitude) };
         Examine();
     }
 
     private void Examine()
     {
-        Penalty.Examine(columns.Scales, Certificate.Scale.Magnitude);
+        Penalty.Examine(Objective.All.Scales, Certificate.Scale.Magnitude);
         Incumbent.Space.Restrict(Incumbent.Space.Coordinates);
         keepsWorkingSet = true;
     }

@@ -34,7 +34,12 @@ internal static class SolveIdentity
 
     /// <summary>What decides between which processes messages go.</summary>
     public static Trait[] OfRoutes(SolverSettings settings) =>
-        [new("neighbours-only", settings.NeighboursOnly ? "yes" : "no"), new("graph", GraphHash(settings.Graph))];
+    [
+        new("neighbours-only", settings.NeighboursOnly ? "yes" : "no"),
+        new("graph", GraphHash(settings.Graph)),
+        new("the latency", Text(settings.Latency)),
+        new("the bandwidth", Text(settings.Bandwidth)),
+    ];
 
     /// <summary>What all processes of one solve must have in common.</summary>
     public static Trait[] SharedByRanks(Problem problem, SolverSettings settings, DenseAlgebra algebra) =>

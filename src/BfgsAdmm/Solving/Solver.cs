@@ -17,10 +17,14 @@ public sealed class Solver : IDisposable
     private readonly WorkerTeam team;
     private readonly Communicator communicator;
     private readonly TimeSpan setupTime;
+    private readonly RollCall roll;
+    private readonly Arena copies = new();
     private Arena arena = new();
     private State state;
+    private FeatureLayout features;
+    private bool agreesOnRegularizer;
 
-    // Kept while unused features are left out, as a later regulariser may need them back.
+    // Kept while the features' layout is not the plain one, as a later regulariser may need that.
     private Problem? whole;
 
     /// <summary>Checks the problem against the settings and gives its rows to the agents.</summary>
@@ -36,17 +40,17 @@ public sealed class Solver : IDisposable
         try
         {
             settings.Check();
-            if (communicator.Size > 1)
-            {
-                RankAgreement.Require(
-                    communicator, SolveIdentity.SharedByRanks(problem, settings, new DenseAlgebra(settings.Blas)));
-            }
+            roll = new RollCall(problem, settings);
+            RoutedCommunicator routed = RollCall.Route(settings, roll.FirstAgents);
 
-            settings = AgentSetup.OverGraph(problem, settings, communicator);
-            communicator = settings.Communicator ?? communicator;
-            int[]? kept = settings.Method == Method.Auto ? FeatureMap.Find(problem, communicator) : null;
-            whole = kept is null ? null : problem.WithShards(rows => rows.Copy(arena, team));
-            Loop = SetUp(problem, settings, kept, warmStart: null);
+            // Its hops count where it surveyed labels.
+            routed.Reductions = problem.Loss is null ? 0 : 1;
+            (settings, agreesOnRegularizer) = (settings with { Communicator = routed }, roll.AgreesOnRegularizer);
+            communicator = routed;
+            int[]? kept = settings.Method == Method.Auto ? FeatureMap.Find(problem, roll, routed) : null;
+            features = new(kept, Ownership.Pays(problem, kept?.Length ?? Features, settings, roll, routed.Links));
+            whole = features == default ? null : problem.WithShards(rows => rows.Keep(copies, team));
+            Loop = SetUp(whole ?? problem, settings, warmStart: null);
         }
         catch (Exception exception)
         {
@@ -90,11 +94,7 @@ public sealed class Solver : IDisposable
         state = State.Solving;
         try
         {
-            if (communicator.Size > 1)
-            {
-                RankAgreement.Require(communicator, SolveIdentity.Of(Setup.Regularizer));
-            }
-
+            AgreeOn(Setup.Regularizer);
             SolveResult result = Summarise(Loop.Run(onRound, cancellation), start);
             state = State.Ready;
             return result;
@@ -111,25 +111,24 @@ public sealed class Solver : IDisposable
     public void SetRegularizer(IRegularizer? regularizer)
     {
         RequireReady();
-        if (whole is not null && communicator.Size > 1)
+        agreesOnRegularizer = false;
+        if (whole is not null)
         {
             // What follows may communicate, so a rank that took the other branch would wait for ever.
-            RankAgreement.Require(communicator, SolveIdentity.Of(regularizer));
+            AgreeOn(regularizer);
         }
 
-        if (whole is null || FeatureMap.Suits(regularizer))
+        if (whole is null || features.Suits(regularizer))
         {
             Setup.Use(regularizer);
             return;
         }
 
         (regularizer as Penalty)?.Check(Features);
-        double[]? reached = Loop.HasSolved ? Setup.ToUsers(Setup.Incumbent.Anchor.X) : null;
+        double[]? reached = Loop.HasSolved ? Setup.UsersPoint() : null;
         using Arena former = arena;
-        (arena, state) = (new Arena(), State.Broken);
-        whole = whole.WithShards(rows => rows.Copy(arena, team));
-        SolverSettings settings = AgentSetup.OverGraph(whole, Setup.Settings, communicator);
-        Loop = SetUp(whole.WithRegularizer(regularizer), settings, keptFeatures: null, reached);
+        (arena, state, features, Setup.Network.Communicator.Reductions) = (new Arena(), State.Broken, default, 0);
+        Loop = SetUp(whole.WithRegularizer(regularizer), Setup.Settings, reached);
         (whole, state) = (null, State.Ready);
     }
 
@@ -145,6 +144,7 @@ public sealed class Solver : IDisposable
         state = State.Disposed;
         team.Dispose();
         arena.Dispose();
+        copies.Dispose();
         GC.SuppressFinalize(this);
     }
 
@@ -153,7 +153,7 @@ public sealed class Solver : IDisposable
     /// </summary>
     internal double ObjectiveAt(ReadOnlySpan<double> point)
     {
-        double[] own = Setup.Units.FromUsers(point);
+        Span<double> own = Setup.Objective.OwnPart(Setup.Units.FromUsers(point));
         Setup.Objective.All.Penalty.Project(own);
         return Setup.Observe(Setup.Objective.All, own);
     }
@@ -163,15 +163,15 @@ public sealed class Solver : IDisposable
     /// </summary>
     internal double ZeroingL1(Penalty penalty)
     {
-        CoefficientLayout layout = Setup.Units.Solvers;
+        (Subspace all, int outputs) = (Setup.Objective.All, Setup.Units.Solvers.Outputs);
         ReadOnlySpan<double> gradient = Setup.Incumbent.Anchor.Gradient;
         Penalty unit = penalty with { L1 = 1 };
         double largest = 0;
-        for (int j = 0; j < layout.Features; j++)
+        for (int first = 0; first < all.Penalty.Features; first += outputs)
         {
-            CoordinatePenalty term = unit.At(j);
+            CoordinatePenalty term = unit.At(all[first] / outputs);
             double pull = 0;
-            foreach (double slope in gradient.Slice(j * layout.Outputs, layout.Outputs))
+            foreach (double slope in gradient.Slice(first, outputs))
             {
                 double own = (slope < 0 ? term.Upper > 0 : term.Lower < 0) ? Math.Abs(slope) : 0;
                 pull = penalty.AcrossClasses ? double.Hypot(pull, own) : Math.Max(pull, own);
@@ -181,12 +181,22 @@ public sealed class Solver : IDisposable
         }
 
         // So that rounding in the product with a weight cannot let a coefficient through.
-        return largest * (1 + 1e-12);
+        return all.Largest(largest) * (1 + 1e-12);
     }
 
-    private RoundLoop SetUp(Problem problem, SolverSettings settings, int[]? keptFeatures, double[]? warmStart)
+    private void AgreeOn(IRegularizer? regularizer)
     {
-        var setup = new Setup(arena, team, problem, settings, keptFeatures);
+        if (!agreesOnRegularizer && communicator.Size > 1)
+        {
+            RankAgreement.Require(communicator, SolveIdentity.Of(regularizer));
+        }
+
+        agreesOnRegularizer = true;
+    }
+
+    private RoundLoop SetUp(Problem problem, SolverSettings settings, double[]? warmStart)
+    {
+        var setup = new Setup(arena, team, problem, settings, roll, features);
         return new RoundLoop(
             setup, settings.Checkpoint is CheckpointStore store ? new Checkpointer(arena, store, setup, problem) : null)
         {
@@ -215,7 +225,7 @@ public sealed class Solver : IDisposable
         Verdict verdict = Setup.Incumbent.Verdict;
         CoefficientLayout layout = Setup.Units.Users;
         WorkCounts counts = Loop.Counts;
-        double[] point = Setup.ToUsers(anchor.X);
+        double[] point = Setup.UsersPoint();
         Span<double> most = [counts.Gradients, Loop.Disagreement];
         communicator.Max(most);
         return new SolveResult
@@ -242,6 +252,9 @@ public sealed class Solver : IDisposable
             GlobalReductions = counts.Traffic.Reductions,
             Hops = Setup.Network.Graph is null ? null : counts.Traffic.Hops,
             BytesSent = counts.Traffic.Bytes,
+            Forecast = Setup.Settings.Method == Method.Auto
+                ? new(Setup.Parts.Meter.Worked, Setup.Network.Communicator.Foretold)
+                : null,
             SetupTime = setupTime,
             SolveTime = Stopwatch.GetElapsedTime(start),
         };

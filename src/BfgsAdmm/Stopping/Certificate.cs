@@ -27,7 +27,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     private readonly QuadraticModel model = new(parts);
     private readonly ModelMinimum minimum = new(parts.Arena);
 
-    public DualityGap Duality { get; } = new(parts.Team, parts.Columns, objective.Labels);
+    public DualityGap Duality { get; } = new(parts.Team, objective.Labels);
 
     public ObjectiveScale Scale { get; set; }
 
@@ -65,8 +65,11 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     /// <summary>The verdict of the gradient alone, which never ends a solve.</summary>
     public Verdict Glance(EvaluatedPoint point)
     {
-        var gap = FirstOrderGap.Of(
-            parts.Team, objective.All.Penalty, parts.Columns.Scales, parts.Space.Coordinates, point.X, point.Gradient);
+        Subspace all = objective.All;
+        var gap = FirstOrderGap.Of(parts.Team, all.Penalty, all.Scales, parts.Space.Places, point.X, point.Gradient);
+        Span<double> sums = [gap.Whole, gap.Outside, gap.Energy];
+        all.Join(sums);
+        gap = new FirstOrderGap(sums[0], sums[1], sums[2]);
         return new Verdict
         {
             FirstOrder = gap,
@@ -102,7 +105,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     private Verdict Assess(EvaluatedPoint point, Inquiry inquiry)
     {
         Verdict verdict = Glance(point);
-        if (CanEnd && point.Loss < objective.Labels?.SeparatingLoss && objective.All.Penalty.IsFlatAlong(point.X))
+        if (CanEnd && point.Loss < objective.Labels?.SeparatingLoss && objective.IsFlatAlong(point.X))
         {
             return verdict with { Ending = SolveStatus.NoFiniteOptimum };
         }
@@ -142,7 +145,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
 
         Verdict verdict = evidence.Verdict;
         Costs costs = parts.Costs.Of(parts.Space);
-        bool hasHessian = inquiry.Offered?.Whole is not null || costs.WholeIsCheap;
+        bool hasHessian = !parts.Space.IsSpread && (inquiry.Offered?.Whole is not null || costs.WholeIsCheap);
         ProofTerms terms = TermsFor(verdict, point, inquiry);
         if (!hasHessian && !evidence.IsVouched && SolvesFreeApart)
         {
@@ -170,7 +173,8 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
         }
 
         bool isEarly = outside > 0 || (!hasHessian && inquiry.Scrutiny == Scrutiny.Routine);
-        if ((isEarly && !evidence.IsVouched) || !TryBuildModel(point, evidence, hasHessian, costs, inquiry))
+        if ((isEarly && !evidence.IsVouched) || parts.Space.IsSpread
+            || !TryBuildModel(point, evidence, hasHessian, costs, inquiry))
         {
             return (Proofs.Unproved(evidence), null);
         }
@@ -192,7 +196,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     {
         double target =
             inquiry.Scrutiny == Scrutiny.Closing ? Math.Max(verdict.FinalGap, verdict.Gap) : verdict.FinalGap;
-        double noise = ObjectiveScale.NoiseGap(point.Value, verdict.FirstOrder.Energy, parts.Space.Size);
+        double noise = ObjectiveScale.NoiseGap(point.Value, verdict.FirstOrder.Energy, parts.Space.Order);
         return new ProofTerms(
             target, noise, Math.Max(Proofs.BoundSlack * target, ObjectiveScale.Rounding * Math.Abs(point.Value)))
         {
@@ -262,8 +266,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
         using var scratch = new Scratch(3L * space.Size);
         Span<double> x = scratch.Span[..space.Size], gradient = scratch.Span.Slice(space.Size, space.Size),
             violations = scratch.Span[(2 * space.Size)..];
-        space.Compress(point.X, x);
-        space.Compress(point.Gradient, gradient);
+        space.Compress(point.X, point.Gradient, x, gradient);
         space.Penalty.Violations(x, gradient, violations);
         model.BuildLimited(point, CurvatureFloor, triesBlock: triesBlock);
         model.FirstMatrix.MatchFace(x, null);

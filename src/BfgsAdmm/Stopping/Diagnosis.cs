@@ -98,7 +98,7 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
         double[] parts = new double[space.Penalty.Features];
         for (int i = 0; i < parts.Length; i++)
         {
-            parts[i] = Math.Abs(direction[i]) * Math.Sqrt(Model.Parts.Columns.Scales[space[i]]);
+            parts[i] = Math.Abs(direction[i]) * Math.Sqrt(space.Scales[i]);
         }
 
         double least = share * parts.DefaultIfEmpty().Max();

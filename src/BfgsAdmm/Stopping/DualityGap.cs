@@ -15,7 +15,7 @@ namespace BfgsAdmm.Stopping;
 /// The intercept has no penalty, but it cannot move far unless the coefficients do. Its gradient is therefore charged
 /// to theirs, and so is rounding error.
 /// </remarks>
-internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSummary? labels)
+internal sealed class DualityGap(WorkerTeam team, LabelSummary? labels)
 {
     // The scale of a group's gradient is a root of a convex function, which a few steps of Newton's method come close
     // to.
@@ -35,11 +35,17 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
         double interceptSlope = 0;
         for (int i = penalty.Features; i < x.Length; i++)
         {
-            interceptSlope += Math.Abs(gradient[i]) + columns.GradientNoise(space[i], loss);
+            interceptSlope += Math.Abs(gradient[i]) + ColumnProfile.GradientNoise(space.Scales[i], loss);
         }
 
-        InterceptReach reach =
-            interceptSlope > 0 ? labels!.Loss.ReachOfIntercept(loss + penalty.Value(x), labels) : default;
+        Span<double> sums = [interceptSlope, space.Layout.HasIntercept ? penalty.Value(x) : 0];
+        if (space.Layout.HasIntercept)
+        {
+            space.Join(sums);
+        }
+
+        interceptSlope = sums[0];
+        InterceptReach reach = interceptSlope > 0 ? labels!.Loss.ReachOfIntercept(loss + sums[1], labels) : default;
         double doubt = interceptSlope * reach.Leverage / Math.Sqrt(labels?.Loss.TypicalCurvature ?? 1);
         return Bound(space, x, gradient, loss, doubt, interceptSlope * reach.Spread);
     }
@@ -53,25 +59,26 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
         Subspace space, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double loss, double doubt, double free)
     {
         doubt += ColumnProfile.SumError * Math.Sqrt(2 * Math.Abs(loss));
-        var tangent = new Tangent(space.Penalty, space.Coordinates, columns.Scales, x, gradient, doubt);
-        (double whole, double excess) = Total(tangent, 1);
+        var tangent = new Tangent(space.Penalty, space.Coordinates, space.Scales, x, gradient, doubt);
+        (double whole, double excess) = Total(space, tangent, 1);
         double bound = whole + free;
         if (labels is not null && excess > 1)
         {
             // A little short of the limit, or rounding could carry the gradient just beyond the lasso's reach.
             double s = (1 - ColumnProfile.SumError) / excess,
                 lost = labels.Loss.Shape == LossShape.Quadratic ? (1 - s) * (1 - s) : 1 - s;
-            bound = Math.Min(bound, Total(tangent, s).Sum + (lost * loss) + (s * free));
+            bound = Math.Min(bound, Total(space, tangent, s).Sum + (lost * loss) + (s * free));
         }
 
         return double.IsNaN(bound) ? double.PositiveInfinity : Math.Max(bound, 0);
     }
 
     // The most that moving the features can gain, and by what factor the gradient exceeds the lasso's reach.
-    private (double Sum, double Excess) Total(Tangent tangent, double s)
+    private (double Sum, double Excess) Total(Subspace space, Tangent tangent, double s)
     {
         Span<double> totals = stackalloc double[2];
         team.Sweep(tangent.Penalty.Features, new Summing(tangent, s), totals);
+        space.Join(totals[1..], totals[..1]);
         (double excess, double sum) = (totals[0], totals[1]);
         for (int group = 0; group < tangent.Penalty.Groups; group++)
         {
@@ -173,7 +180,7 @@ internal sealed class DualityGap(WorkerTeam team, ColumnProfile columns, LabelSu
         private int Coordinate(int i) => coordinates.IsEmpty ? i : coordinates[i];
 
         [MethodImpl(Simd.Inline)]
-        private double Error(int i) => doubt * Math.Sqrt(scales[Coordinate(i)]);
+        private double Error(int i) => doubt * Math.Sqrt(scales[i]);
 
         // The length of the group's gradient beyond a multiple of the lasso, and how fast it falls with that multiple.
         private (double Norm, double Decline) Pull(GroupTerm group, double multiple)

@@ -32,7 +32,11 @@ internal sealed class FreeFeatures
     /// <summary>That gap, with what the step gains; ∞ if the step's quadratic model cannot be relied on.</summary>
     public double Bound(EvaluatedPoint point, Loss loss, DualityGap duality, ProofTerms terms)
     {
-        Choose();
+        if (!TryChoose())
+        {
+            return duality.BoundOfConfined(all, point.X, point.Gradient, point.Loss);
+        }
+
         model.BuildWhole(point);
         Minimum.Prove(model, point, terms);
         Line.Aim(Minimum.Step);
@@ -56,18 +60,20 @@ internal sealed class FreeFeatures
             + Math.Max(2 * Minimum.Decrease, Minimum.Curvature);
     }
 
-    private void Choose()
+    // Where the features have owners, those that no row holds are left out.
+    private bool TryChoose()
     {
         Span<int> chosen = stackalloc int[Regularization.MostFree + all.Size - all.Penalty.Features];
         int count = 0;
         for (int j = 0; j < all.Size; j++)
         {
-            if (j >= all.Penalty.Features || !all.Penalty.Confines(j, j))
+            if (j >= all.Penalty.Features || !all.Penalty.Confines(j, all[j]))
             {
-                chosen[count++] = j;
+                chosen[count++] = all[j];
             }
         }
 
-        Space.Restrict(chosen[..count]);
+        Space.Restrict(all.Union(chosen[..count]));
+        return !Space.IsSpread;
     }
 }

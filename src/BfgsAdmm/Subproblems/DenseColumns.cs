@@ -20,15 +20,15 @@ internal sealed unsafe class DenseColumns(Arena arena, Subspace all, ColumnProfi
     {
         using var scratch = new Scratch((space.Size / 2) + 1);
         var chosen = new Span<int>(scratch.Pointer, space.Size);
-        ReadOnlySpan<double> counts = columns.Counts;
+        ReadOnlySpan<double> counts = space.Counts;
         int count = 0;
         for (int position = 0; position < space.Size; position++)
         {
             chosen[count] = space[position];
-            count += plan.Holds(counts[chosen[count]], columns) ? 1 : 0;
+            count += plan.Holds(counts[position], columns) ? 1 : 0;
         }
 
-        commonest.Restrict(chosen[..count]);
+        commonest.Restrict(space.Union(chosen[..count]));
         return commonest;
     }
 
@@ -45,27 +45,27 @@ internal sealed unsafe class DenseColumns(Arena arena, Subspace all, ColumnProfi
 
         // From the end, where the intercept is.
         Span<int> chosen = stackalloc int[Most];
-        ReadOnlySpan<double> counts = columns.Counts;
+        ReadOnlySpan<double> counts = space.Counts, scales = space.Scales;
         double least = ColumnUnits.DenseShare * columns.Rows;
         int count = 0;
         for (int position = space.Size - 1; position >= 0 && count < Most; position--)
         {
-            int j = space[position];
-            if (counts[j] >= least && share * columns.Scales[j] > space.Penalty.Terms[position].L2
-                && !chosen[..count].Contains(j))
+            if (counts[position] >= least && share * scales[position] > space.Penalty.Terms[position].L2
+                && space[position] is int j && !chosen[..count].Contains(j))
             {
                 ReadOnlySpan<int> group = space.Penalty.GroupAround(j), members = group.IsEmpty ? [j] : group;
                 count += members.TryCopyTo(chosen[count..]) ? members.Length : 0;
             }
         }
 
-        if (count < 2)
+        chosen[..count].Sort();
+        ReadOnlySpan<int> found = space.Union(chosen[..count]);
+        if (found.Length < 2)
         {
             return null;
         }
 
-        chosen[..count].Sort();
-        block.Restrict(chosen[..count]);
+        block.Restrict(found[Math.Max(found.Length - Most, 0)..]);
         return block;
     }
 }

@@ -53,7 +53,7 @@ internal sealed class LimitedMetric : ModelMetric
         BuildBlock(null, share);
         Damp(0);
         double eigenvalue = Conditioning.LeastEigenvalue(First.Block.Matrix, Parts.Algebra);
-        if (eigenvalue > HarmlessEigenvalue && block.Size < Space.Size)
+        if (eigenvalue > HarmlessEigenvalue && block.Size < Space.Order)
         {
             First.Reset(null);
         }
@@ -76,17 +76,19 @@ internal sealed class LimitedMetric : ModelMetric
         First.Block.Reset(block.Size);
         SquareView matrix = First.Block.Matrix;
         Parts.Hessian.Matrix(Site with { Space = block, OneIn = plan.OneIn }, matrix);
+        using var diagonal = new Scratch(block.Size);
+        First.ReadBlock(First.Diagonal, diagonal.Span);
         double sampled = 0;
         for (int i = 0; i < block.Size; i++)
         {
-            sampled += matrix[i, i] / First.Diagonal[First.Positions[i]] / block.Size;
+            sampled += matrix[i, i] / diagonal.Span[i] / block.Size;
         }
 
         // One factor for all keeps the directions that no row sees exactly flat, unless the sample has missed a column.
         matrix.AddLower(sampled > 0 ? (1 / sampled) - 1 : 0, matrix);
         for (int i = 0; i < block.Size; i++)
         {
-            matrix[i, i] = Math.Max(matrix[i, i], LeastSampledShare * First.Diagonal[First.Positions[i]])
+            matrix[i, i] = Math.Max(matrix[i, i], LeastSampledShare * diagonal.Span[i])
                 * (1 + (isFar ? FarDamping : SampleDamping));
         }
 
@@ -117,10 +119,10 @@ internal sealed class LimitedMetric : ModelMetric
     {
         Parts.Meter.Spend(productSeconds);
         Parts.Hessian.Multiply(Site, x, product);
-        ReadOnlySpan<double> typical = Parts.Columns.Scales;
+        ReadOnlySpan<double> typical = Space.Scales;
         for (int i = 0; Damping > 0 && i < x.Length; i++)
         {
-            product[i] += Damping * typical[Space[i]] * x[i];
+            product[i] += Damping * typical[i] * x[i];
         }
 
         // Dependent columns are held as the block holds them, or rounding error would be free to move them.
@@ -168,12 +170,10 @@ internal sealed class LimitedMetric : ModelMetric
         public void Run(int first, int count, Span<double> totals)
         {
             Span<double> diagonal = metric.First.Diagonal;
-            ReadOnlySpan<double> typical = metric.Parts.Columns.Scales;
-            ReadOnlySpan<int> coordinates = metric.Space.Coordinates;
+            ReadOnlySpan<double> typical = metric.Space.Scales;
             for (int i = first; i < first + count; i++)
             {
-                double least = (floor + DenseMetric.LeastDamping) * typical[coordinates.IsEmpty ? i : coordinates[i]];
-                diagonal[i] = share * (diagonal[i] + least);
+                diagonal[i] = share * (diagonal[i] + ((floor + DenseMetric.LeastDamping) * typical[i]));
             }
         }
     }

@@ -31,7 +31,6 @@ internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetr
     // An eigenvalue within this factor of the Hessian's error may be mostly that error.
     private const double ErrorMargin = 1e4;
 
-    private readonly Pooled<double> blockScales = parts.Arena.New<double>();
     private int spaceVersion;
 
     public abstract MetricKind Kind { get; }
@@ -77,7 +76,7 @@ internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetr
         Damping = damping;
         if (!first.Positions.IsEmpty)
         {
-            first.Block.Damp(damping, blockScales.Span, parts.HessianError);
+            first.Block.Damp(damping, first.BlockSpace.Scales, parts.HessianError);
         }
     }
 
@@ -107,8 +106,6 @@ internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetr
     {
         (Site, spaceVersion, PointSerial, BuiltAt) = (site, Space.Version, site.At.Serial, site.At.Value);
         first.Reset(block);
-        blockScales.Resize(block?.Size ?? 0);
-        block?.Compress(parts.Columns.Scales, blockScales.Span);
     }
 
     protected void BuildBlock(AgentHessians? own, double share = 1)

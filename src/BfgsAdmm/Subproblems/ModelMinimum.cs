@@ -124,16 +124,15 @@ internal sealed class ModelMinimum(Arena arena)
         Subspace space = model.Space;
         vectors.Resize(space.Size);
         Span<double> gradient = OriginGradient;
-        space.Compress(around.X, Origin);
-        space.Compress(around.Gradient, gradient);
+        space.Compress(around.X, around.Gradient, Origin, gradient);
         Origin.CopyTo(Point);
         gradient.CopyTo(Subgradient);
         Finished = model.Metric.Minimise(Points, accuracy);
-        ReadOnlySpan<double> scales = model.Parts.Columns.Scales;
+        ReadOnlySpan<double> scales = space.Scales;
         double length = 0;
         for (int i = 0; i < Step.Length; i++)
         {
-            length += scales[space[i]] * Step[i] * Step[i];
+            length += scales[i] * Step[i] * Step[i];
         }
 
         (Curvature, Slope) =

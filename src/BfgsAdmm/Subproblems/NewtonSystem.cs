@@ -28,7 +28,7 @@ internal sealed class NewtonSystem
         (this.parts, this.rounded, SparseLinks links, int outputs) =
             (parts, rounded, parts.Links.Value, parts.Columns.Outputs);
         (sparse, shifts) = (new SparseMetric(parts.Arena, links, parts.Columns),
-            new ClassShifts(parts.Arena, parts.Space, parts.Columns));
+            new ClassShifts(parts.Arena, parts.Space));
         byRows =
             parts.Costs.RowsAreTogether ? new RowMetric(parts.Arena, parts.Algebra, parts.Team, links, outputs) : null;
     }
@@ -97,7 +97,7 @@ internal sealed class NewtonSystem
         parts.Hessian.Evaluations++;
         for (int i = 0; i < diagonal.Length; i++)
         {
-            diagonal[i] += DenseMetric.LeastDamping * parts.Columns.Scales[Space[i]];
+            diagonal[i] += DenseMetric.LeastDamping * Space.Scales[i];
         }
 
         usesRows = TryBuildByRows(site, diagonal);

@@ -45,7 +45,7 @@ internal sealed class QuadraticModel
         Parts = parts;
         FirstMatrix = new SplitMetric(parts.Arena, parts.Algebra, parts.Team, parts.Space)
         {
-            Shifts = parts.Columns.Outputs > 1 ? new ClassShifts(parts.Arena, parts.Space, parts.Columns) : null,
+            Shifts = parts.Columns.Outputs > 1 ? new ClassShifts(parts.Arena, parts.Space) : null,
         };
         Search = new ProjectedBfgs(parts.Arena, parts.Team, FirstMatrix);
         (whole, limited) = (new WholeMetric(parts, FirstMatrix), new LimitedMetric(parts, FirstMatrix, Search));

@@ -20,9 +20,9 @@ internal readonly unsafe struct SpanSearch(ModelParts parts, StepProducts steps,
 
     /// <summary>
     /// Writes the step as shares of the vectors, aims the line, and returns the step's length on it; 0 if there is no
-    /// way down.
+    /// way down. Without a search the step is Newton's, and its length is 1.
     /// </summary>
-    public double Find(Span<double> shares)
+    public double Find(Span<double> shares, bool searches = true)
     {
         int count = steps.Count;
         Span<double> derivatives = stackalloc double[count * (count + 3) / 2], products = stackalloc double[count];
@@ -35,6 +35,11 @@ internal readonly unsafe struct SpanSearch(ModelParts parts, StepProducts steps,
         }
 
         images.Aim(shares);
+        if (!searches)
+        {
+            return 1;
+        }
+
         steps.MultiplyProducts(shares, products);
         var ridge = new PenaltyOnLine(
             parts.Space.Penalty, slope - Vectors.Dot(shares, derivatives), L2 * Vectors.Dot(shares, products));

@@ -51,7 +51,7 @@ internal sealed unsafe class SplitMetric
 
     public Subspace BlockSpace { get; private set; }
 
-    /// <summary>Where the block's coordinates lie among all.</summary>
+    /// <summary>Where the block's coordinates lie among all; negative for those of another rank.</summary>
     public ReadOnlySpan<int> Positions => positions.Span;
 
     /// <summary>For every coordinate, those of the block too.</summary>
@@ -75,8 +75,21 @@ internal sealed unsafe class SplitMetric
         positions.Resize(block?.Size ?? 0);
         for (int i = 0; i < positions.Length; i++)
         {
-            positions.Pointer[i] =
-                block == space ? i : space.IsAll ? block![i] : space.Coordinates.BinarySearch(block![i]);
+            positions.Pointer[i] = block == space ? i : space.PositionOf(block![i]);
+        }
+    }
+
+    /// <summary>Writes a vector's entries on the block. If the space is spread, that takes all ranks.</summary>
+    public void ReadBlock(ReadOnlySpan<double> vector, Span<double> onBlock)
+    {
+        for (int i = 0; i < Positions.Length; i++)
+        {
+            onBlock[i] = Positions[i] < 0 ? 0 : vector[Positions[i]];
+        }
+
+        if (!Positions.IsEmpty)
+        {
+            space.Join(onBlock);
         }
     }
 
@@ -139,7 +152,12 @@ internal sealed unsafe class SplitMetric
         if (!q.IsEmpty)
         {
             using var scratch = new Scratch(q.Length);
-            Vectors.Gather(x, Positions, scratch.Span);
+            scratch.Span.Clear();
+            if (!Penalty.IsSmooth)
+            {
+                ReadBlock(x, scratch.Span);
+            }
+
             BlockFace.Match(BlockSpace.Penalty, scratch.Span, 1);
             Vectors.Gather(q, BlockFace.Members, scratch.Span);
             BlockFace.Solve(scratch.Pointer);
@@ -165,7 +183,7 @@ internal sealed unsafe class SplitMetric
     /// Clears that off the face.
     /// </summary>
     public double Gap(ReadOnlySpan<double> x, Span<double> violations, Span<double> room) =>
-        EnteringGap(violations) + (InverseSquare(x, violations, room) / 2);
+        space.Join(EnteringGap(violations) + (InverseSquare(x, violations, room) / 2));
 
     /// <summary>The part of <see cref="Gap"/> that lies off the face. Clears the violations there.</summary>
     [MethodImpl(Simd.Kernel)]
@@ -189,7 +207,7 @@ internal sealed unsafe class SplitMetric
     {
         using var scratch = new Scratch(Positions.Length);
         Span<double> onBlock = scratch.Span;
-        Vectors.Gather(q, Positions, onBlock);
+        ReadBlock(q, onBlock);
         SolveBlock(x, onBlock);
         team.Weigh(q, factor, inverse.Span);
         for (int group = 0; group < Penalty.Groups; group++)
@@ -199,7 +217,10 @@ internal sealed unsafe class SplitMetric
 
         for (int i = 0; i < onBlock.Length; i++)
         {
-            q[Positions[i]] = factor * onBlock[i];
+            if (Positions[i] >= 0)
+            {
+                q[Positions[i]] = factor * onBlock[i];
+            }
         }
     }
 

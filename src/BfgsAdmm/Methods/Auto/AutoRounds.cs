@@ -18,6 +18,8 @@ internal sealed class AutoRounds(
 
     public bool OverGraph => network.Graph is not null;
 
+    public bool AlongTree => network.Tree is not null;
+
     public SafeStep SafeStep { get; } = new(model.Parts.Arena, network, line, model.Space);
 
     public WholeBfgs WholeBfgs { get; } = new(network, model, certificate, learns);
@@ -39,7 +41,7 @@ internal sealed class AutoRounds(
     {
         _ = situation.OverGraph || !situation.HasBuiltInPenalty ? Admm : null;
         _ = situation.SpansSteps ? Subspace : null;
-        _ = situation.SpansSteps && Agents == 1 ? RowSpan : null;
+        _ = situation.SpansSteps && (Agents == 1 || model.Space.Owners is not null) ? RowSpan : null;
         if (!hessianIsCheap && line.IsPossible)
         {
             _ = Interior;

@@ -26,12 +26,26 @@ internal static unsafe class FeatureSelector
     /// <summary>
     /// Sets the working set for a point: with all zeros that move or nearly do, or with those pushed hardest.
     /// </summary>
-    public static void Select(
-        Subspace space, Regularization penalty, EvaluatedPoint point, ReadOnlySpan<double> scales, bool takesAll)
+    public static void Select(Subspace space, Subspace all, EvaluatedPoint point, bool takesAll)
     {
-        int dimension = point.X.Length;
-        if (!penalty.IsBuiltIn || dimension <= Few
-            || (penalty.IsSmooth && dimension <= TolerableExcess * (dimension - point.Gradient.Count(0.0))))
+        (int dimension, Regularization penalty) = (all.Size, all.Penalty);
+        if (all.IsSpread && penalty.IsSmooth)
+        {
+            // Only a ridge has a proof that ranks can share out. Once they have had to replicate it, it stays so.
+            if (penalty.Terms[0].L2 > 0 && space.Order < all.Order)
+            {
+                space.Restrict(default);
+            }
+            else if (penalty.Terms[0].L2 == 0)
+            {
+                space.Replicate();
+            }
+
+            return;
+        }
+
+        if (!all.IsSpread && (!penalty.IsBuiltIn || dimension <= Few
+            || (penalty.IsSmooth && dimension <= TolerableExcess * (dimension - point.Gradient.Count(0.0)))))
         {
             space.Restrict(default);
             return;
@@ -39,19 +53,30 @@ internal static unsafe class FeatureSelector
 
         using var scratch = new Scratch(2L * dimension);
         Span<double> scores = scratch.Span[..dimension], ranked = scratch.Span[dimension..];
-        Score(penalty, point.X, point.Gradient, scales, scores);
+        Score(penalty, point.X, point.Gradient, all.Scales, scores);
         (int kept, int candidates) = Tally(scores, ranked);
-        int allowed = takesAll ? candidates : (int)Math.Max(Math.Max(Few, kept), ShareAdded * candidates);
+        Span<double> totals = [kept, candidates];
+        all.Join(totals);
+
+        // Each owner adds its share of them.
+        double added = Math.Floor(Math.Max(Math.Max(Few, totals[0]), ShareAdded * totals[1]));
+        int allowed = takesAll ? candidates : (int)Math.Min(Math.Ceiling(added * candidates / Math.Max(totals[1], 1)), candidates);
         double cutoff =
             candidates > allowed ? OrderStatistic(ranked[..candidates], candidates - allowed) : double.Epsilon;
 
         var chosen = new Span<int>(scratch.Pointer + dimension, dimension);
         chosen = chosen[..Collect(scores, cutoff, chosen)];
+        for (int i = 0; all.IsSpread && i < chosen.Length; i++)
+        {
+            chosen[i] = all[chosen[i]];
+        }
 
         // The first coordinate, or its group, stands in when no other is wanted, so that no vector is ever empty.
-        ReadOnlySpan<int> wanted =
-            !chosen.IsEmpty ? chosen : penalty.GroupAround(0) is { IsEmpty: false } group ? group : [0];
-        if (!(space.IsAll || Covers(space.Coordinates, wanted)) || space.Size > TolerableExcess * wanted.Length)
+        ReadOnlySpan<int> wanted = all.Union(chosen) is { IsEmpty: false } some ? some
+            : penalty.GroupAround(0) is { IsEmpty: false } group ? group
+            : [0];
+        if (space.IsSpread || !(space.IsAll || Covers(space.Coordinates, wanted))
+            || space.Size > TolerableExcess * wanted.Length)
         {
             space.Restrict(wanted);
         }

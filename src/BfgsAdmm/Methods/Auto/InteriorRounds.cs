@@ -69,12 +69,10 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
     /// <summary>The point with exact zeros, and within its bounds.</summary>
     public override void Propose(ICollectives network, Span<double> point)
     {
-        using var scratch = new Scratch(2L * point.Length);
-        Span<double> gradient = scratch.Span[..point.Length], scales = scratch.Span[point.Length..];
-        Space.Compress(here.Gradient, gradient);
-        Space.Compress(parts.Columns.Scales, scales);
+        using var gradient = new Scratch(point.Length);
+        Space.Compress(here.Gradient, gradient.Span);
         x.Span.CopyTo(point);
-        Space.Penalty.SnapToKinks(point, gradient, scales);
+        Space.Penalty.SnapToKinks(point, gradient.Span, Space.Scales);
         Space.Penalty.Project(point);
     }
 
@@ -134,7 +132,7 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         bool grows = verdict.FirstOrder.Outside > (isFirst || isSpent ? 0 : LastLevel * Fall * level);
         if (grows)
         {
-            FeatureSelector.Select(Space, objective.All.Penalty, here, parts.Columns.Scales, takesAll: false);
+            FeatureSelector.Select(Space, objective.All, here, takesAll: false);
             x.Resize(Space.Size);
             Space.Compress(here.X, x.Span);
             (isSpent, level) = (false, Math.Max(level, verdict.FirstOrder.Outside / LastLevel));

@@ -1,15 +1,14 @@
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
-using BfgsAdmm.Numerics;
 using BfgsAdmm.Stopping;
 using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// Rounds in which agents have no curvature of their own. Each all-reduces the value and the gradient at one point, and
-/// every process takes the same step from the model's metric and a limited memory.
+/// Rounds in which agents have no curvature of their own. All take the same step, from the model's metric and a
+/// limited memory.
 /// </summary>
 internal abstract class LimitedRounds(ICollectives network, QuadraticModel model, Certificate certificate)
     : PilotedMethod(network)
@@ -22,8 +21,6 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
 
     // They ask for a review once their gap is this share of the one outside, or has shrunk to the second share.
     private const double ShareOfOutside = 0.1, ReviewContraction = 1e-3;
-
-    private readonly VectorBank others = new(model.Parts.Arena, network.Count - 1);
 
     // The gap and the age that a review waits for, and what the gap is multiplied by since it was found too hopeful.
     private double reviewGap, caution;
@@ -56,11 +53,8 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
     /// <summary>Whether the last round left the point where it was.</summary>
     protected bool Failed { get; set; }
 
-    /// <summary>Where the round's mean goes: the gradient, and then the value.</summary>
-    protected abstract Span<double> Message { get; }
-
     protected virtual bool SinglesServe =>
-        model.Space.Size >= LeastOrderForSingles && !model.Metric.IsRefined
+        model.Space.Order >= LeastOrderForSingles && !model.Metric.IsRefined
         && model.Parts.Columns.LieWithin(SingleRange);
 
     /// <summary>
@@ -68,7 +62,6 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
     /// </summary>
     public virtual void Start(EvaluatedPoint point, double noise, in Costs costs)
     {
-        others.Resize(model.Space.Size + 1);
         (Loss, Age, Failed, IsSpent, caution) = (point.Loss, 0, false, false, 1);
     }
 
@@ -96,24 +89,7 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
 
     public override void Propose(ICollectives network, Span<double> point) => LeaderPoint.CopyTo(point);
 
-    public override void Step(int agent)
-    {
-        Span<double> share = agent == 0 ? Message : others[agent - 1];
-        share[^1] = Evaluate(agent, share[..^1]);
-    }
-
-    public override void Communicate()
-    {
-        for (int other = 0; other < others.Count; other++)
-        {
-            Vectors.AddScaled(Message, 1, others[other]);
-        }
-
-        Network.SumInRound(Message);
-        Network.Average(Message);
-        Age++;
-        Conclude(Message[^1]);
-    }
+    public override void Communicate() => Age++;
 
     public override bool WantsReview(Verdict last)
     {
@@ -121,19 +97,14 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
         return IsSpent || (!Failed && Age >= leastAge && Gap <= reviewGap);
     }
 
-    /// <summary>Returns an agent's value at the round's point, and writes its gradient.</summary>
-    protected abstract double Evaluate(int agent, Span<double> gradient);
-
-    /// <summary>Learns from the round's mean.</summary>
-    protected abstract void Conclude(double loss);
-
     /// <summary>Whether the certificate is likely to pass the leader's point.</summary>
     protected abstract bool IsFinal(Verdict last);
 
     protected bool IsFinalAt(ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, Verdict last)
     {
         Subspace space = model.Space;
-        double finalGap = certificate.FinalGap(Loss + space.Penalty.Value(x), last.FirstOrder with { Whole = Gap });
+        double finalGap =
+            certificate.FinalGap(Loss + space.Join(space.Penalty.Value(x)), last.FirstOrder with { Whole = Gap });
         if (!certificate.CanVouch || Gap > finalGap)
         {
             return caution * Gap <= finalGap;

@@ -67,7 +67,7 @@ internal sealed class Navigator(
     private bool SpansSteps => Space.Penalty.IsSmooth && Space.Losses[0] is RowsLoss;
 
     private bool RidgeCurvesMost => costs.Block is null
-        && SpansSteps && Space.Penalty.Terms[0].L2 > 0 && Parts.Columns.AllRows < FewRows * Space.Size;
+        && SpansSteps && Space.Penalty.Terms[0].L2 > 0 && Parts.Columns.AllRows < FewRows * Space.Order;
 
     public void BeginSolve()
     {
@@ -93,12 +93,12 @@ internal sealed class Navigator(
             costs = Parts.Costs.Of(Space);
             Situation now = Describe() with { Kept = kept, GapBefore = gapBefore };
             plan = Planner.Next(now, costs);
-            onPlan?.Invoke(new PlanNote(round, Space.Size, plan));
+            onPlan?.Invoke(new PlanNote(round, Space.Order, plan));
             CarryOut(plan.Move, now, round);
             repeatsProof = plan.Move == Move.BetterPoint && last == Move.BetterPoint;
             last = plan.Move == Move.GoOn ? last : plan.Move;
         }
-        while (plan.Move is Move.Restart or Move.Widen or Move.Narrow);
+        while (plan.Move is Move.Restart or Move.Widen or Move.Narrow or Move.Replicate);
 
         (plannedAt, NextReview) = (round, round + plan.Rounds);
     }
@@ -107,6 +107,7 @@ internal sealed class Navigator(
     public int CountRounds(int round)
     {
         (int done, plannedAt) = (round - plannedAt, round);
+        Parts.Meter.Worked += costs.Work.Review + (last == Move.WholeStep ? costs.Work.Hessian : done * costs.Work.Round);
         Charge(IsLimited ? done * costs.Round : 0);
         course.Scale = last == Move.Bfgs ? rounds.Bfgs.Scale : course.Scale;
         return Method is SafeStep or InteriorRounds || (Method is LimitedRounds && rounds.OverGraph) ? done : 0;
@@ -150,6 +151,8 @@ internal sealed class Navigator(
             SpansSteps = SpansSteps,
             StaysInRowSpan = last is Move.Restart && RidgeCurvesMost && NeedsNoPreconditioner(),
             OverGraph = rounds.OverGraph,
+            AlongTree = rounds.AlongTree,
+            IsSpread = Space.IsSpread,
             Errors = Anchor.Loss / (Delta * Delta) ?? 0,
             BetterPoint = (Verdict.Minimum is { Decrease: > 0 }, Verdict.Minimum is { Finished: true }),
             CurvatureIsStale = IsLimited
@@ -160,14 +163,16 @@ internal sealed class Navigator(
         };
     }
 
-    // So the steps from zero stay in the span of the rows. Only a single agent can then form x without communicating.
+    // So the steps from zero stay in the span of the rows. Without owners, only a single agent gains by that.
     private bool NeedsNoPreconditioner()
     {
-        int features = incumbent.Objective.All.Penalty.Features;
-        return rounds.Agents == 1 && course is { Widening: 1, LimitedSeconds: 0 } && features > 0
-            && RidgeShare * TensorPrimitives.Max(Parts.Columns.Scales[..features])
-                <= HarmlessScale * Space.Penalty.Terms[0].L2
-            && !Anchor.X[..features].ContainsAnyExcept(0);
+        Subspace all = incumbent.Objective.All;
+        int features = all.Penalty.Features;
+        return (rounds.Agents == 1 || (Space.IsSpread && Parts.Costs.HasOneShardAProcess))
+            && course is { Widening: 1, LimitedSeconds: 0 } && features > 0
+            && all.Largest(Anchor.X[..features].ContainsAnyExcept(0)
+                ? double.PositiveInfinity
+                : RidgeShare * TensorPrimitives.Max(all.Scales[..features])) <= HarmlessScale * Space.Penalty.Terms[0].L2;
     }
 
     // Hessians and their products are metered as they are taken, whoever takes them.
@@ -184,6 +189,9 @@ internal sealed class Navigator(
         {
             case Move.Widen or Move.Narrow or Move.Restart:
                 Restart(move, now.Errors, round);
+                break;
+            case Move.Replicate:
+                Space.Replicate();
                 break;
             case Move.WholeStep or Move.ProductStep:
                 StepAfresh(move, now);
@@ -230,7 +238,7 @@ internal sealed class Navigator(
         incumbent.Widening = course.Widening = Math.Max(factor, 1);
         incumbent.MoveTo(Anchor.X, Space.Coordinates);
         incumbent.Verdict = certificate.Glance(Anchor);
-        double noise = ObjectiveScale.NoiseGap(Anchor.Value, Verdict.FirstOrder.Energy, Space.Size);
+        double noise = ObjectiveScale.NoiseGap(Anchor.Value, Verdict.FirstOrder.Energy, Space.Order);
         course.NarrowingGap = Math.Max(StageContraction * Verdict.FirstOrder.Whole, noise);
     }
 
@@ -247,15 +255,15 @@ internal sealed class Navigator(
 
         // Far from the end, all columns that could move would be too many.
         bool takesAll = Planner.IsNearEnd(Verdict) && Proofs.BoundSlack * Verdict.FirstOrder.Whole <= Verdict.Yardstick;
-        FeatureSelector.Select(Space, incumbent.Objective.All.Penalty, Anchor, Parts.Columns.Scales, takesAll);
-        Parts.Costs.RequireWholeFits(Space.Size);
+        FeatureSelector.Select(Space, incumbent.Objective.All, Anchor, takesAll);
+        Parts.Costs.RequireWholeFits(Space.Order);
         incumbent.Verdict =
             Verdict.FirstOrder.Outside > 0 || model.Whole is null ? certificate.Glance(Anchor) : Verdict;
 
         // A Hessian that is used again carries what was done to it since, which a waypoint would not hold.
         if (last == Move.Begin || model.Whole?.IsAt(Anchor) != true)
         {
-            waypoint?.Mark(round, Anchor, Space, course);
+            waypoint?.Mark(round, incumbent, course);
             Parts.ForgetLinks();
         }
     }

@@ -21,7 +21,7 @@ internal sealed class Pilot(ICollectives network, Incumbent incumbent, Certifica
 
     public RoundMethod Method => navigator.Method;
 
-    public string Revision => "auto 2";
+    public string Revision => "auto 3";
 
     public bool CanBeInterrupted => true;
 

@@ -20,6 +20,9 @@ internal enum Move
     /// <summary>Narrows the corner again, and restarts.</summary>
     Narrow,
 
+    /// <summary>Gives every rank all the features that had owners. The planner is then asked again.</summary>
+    Replicate,
+
     /// <summary>A safe step by a new whole Hessian.</summary>
     WholeStep,
 
@@ -89,10 +92,16 @@ internal readonly record struct Situation
     /// <summary>Whether the rows have one prediction each and the penalty is smooth, as subspace rounds need.</summary>
     public bool SpansSteps { get; init; }
 
-    /// <summary>Whether steps from here would stay in the span of one agent's rows.</summary>
+    /// <summary>Whether steps from here would stay in the span of the rows, and that would save work.</summary>
     public bool StaysInRowSpan { get; init; }
 
     public bool OverGraph { get; init; }
+
+    /// <summary>Whether sums keep to the graph's edges, so that each costs many hops.</summary>
+    public bool AlongTree { get; init; }
+
+    /// <summary>Whether each rank holds only its own part of the working set.</summary>
+    public bool IsSpread { get; init; }
 
     /// <summary>How many times its δ a Huber loss's errors are; else 0.</summary>
     public double Errors { get; init; }

@@ -32,7 +32,12 @@ internal static class Planner
     {
         Move.Begin when IsFar(now) && !InteriorBeatsWhole(now, costs) => new(Move.Widen, "the errors are far beyond δ"),
         Move.Begin => new(Move.Restart, "the solve begins"),
-        Move.Restart or Move.Widen or Move.Narrow => AfterRestart(now, costs),
+        Move.Restart or Move.Widen or Move.Narrow or Move.Replicate => AfterRestart(now, costs) switch
+        {
+            { Move: not (Move.Subspace or Move.RowSpan) } when now.IsSpread =>
+                new(Move.Replicate, "the next rounds need whole vectors"),
+            Plan plan => plan,
+        },
         _ => AfterReview(now, costs),
     };
 
@@ -46,7 +51,7 @@ internal static class Planner
 
     /// <summary>Whether ADMM is to follow a safe step by a whole Hessian.</summary>
     public static bool WantsAdmm(in Situation now, in Costs costs) =>
-        (now.OverGraph || !now.HasBuiltInPenalty) && now.Shape != LossShape.Pieces
+        (now is { OverGraph: true, AlongTree: false } || !now.HasBuiltInPenalty) && now.Shape != LossShape.Pieces
         && double.IsFinite(costs.OwnMatrices) && costs.OwnMatrices <= costs.Hessian + costs.Waste;
 
     private static Plan AfterRestart(in Situation now, in Costs costs)
@@ -77,7 +82,7 @@ internal static class Planner
             : costs.Block is not null && now.SpansSteps
                 ? new(Move.Subspace, "the rows are tall, and the penalty is smooth", rounds)
             : costs.Block is not null ? new(Move.Bfgs, "the rows are tall", rounds)
-            : now.StaysInRowSpan ? new(Move.RowSpan, "one agent has few rows under a ridge", rounds)
+            : now.StaysInRowSpan ? new(Move.RowSpan, "the rows are few, under a ridge", rounds)
             : now.SpansSteps ? new(Move.Subspace, "a Hessian is too dear, and the penalty is smooth", rounds)
             : new(Move.Bfgs, "a Hessian is too dear", rounds);
     }
@@ -130,7 +135,8 @@ internal static class Planner
         : new(Move.GoOn, "ADMM is quick", Interval(now));
 
     private static Plan AfterLimited(in Situation now, in Costs costs) =>
-        !now.Rounds.CanGoOn ? new(Move.Restart, "the rounds have done what they can")
+        now is { IsSpread: true, Rounds.CanGoOn: false } ? new(Move.Replicate, "a proof needs whole vectors")
+        : !now.Rounds.CanGoOn ? new(Move.Restart, "the rounds have done what they can")
         : now.Rounds.Age >= LongestRun || now.CurvatureIsStale ? new(Move.Restart, "the metric is stale")
         : SecondsUntilFinisher(now, costs) <= 0 ? new(Move.Restart, "limited rounds have cost enough")
         : new(Move.GoOn, "the rounds make progress", LimitedRun(now, costs, now.Rounds.Age));

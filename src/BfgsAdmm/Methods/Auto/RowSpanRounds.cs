@@ -10,9 +10,9 @@ using BfgsAdmm.Subproblems;
 namespace BfgsAdmm.Methods;
 
 /// <summary>
-/// The rounds of <see cref="SharedSubspace"/> for one agent whose rows are far fewer than its columns, under a ridge
-/// penalty. From zero, every gradient is a combination of the rows, and so are the steps and x. They are held as one
-/// multiplier a row, and a round touches no vector as long as x.
+/// The rounds of <see cref="SharedSubspace"/> for rows that are far fewer than their columns, under a ridge penalty.
+/// From zero, every gradient is a combination of the rows, and so are the steps and x. They are held as one multiplier
+/// a row. A single agent's round touches no vector as long as x, and ranks send only the columns that they share.
 /// </summary>
 internal sealed unsafe class RowSpanRounds : LimitedRounds
 {
@@ -24,7 +24,7 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
     private readonly SpanSearch search;
     private readonly LineSearch line;
     private readonly TiledMatrix stepMultipliers;
-    private readonly Pooled<double> multipliers, work, leader, message;
+    private readonly Pooled<double> multipliers, work, leader;
     private double intercept, gap, penalty;
 
     public RowSpanRounds(ICollectives network, QuadraticModel model, Certificate certificate, LineSearch line)
@@ -35,8 +35,7 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
             (line, new StepProducts(arena), TiledMatrix.CreateEmpty(arena, SharedSubspace.LeastSteps));
         images = new StepImages(arena, network, model.Parts.Algebra, line, model.Space, SharedSubspace.LeastSteps);
         search = new SpanSearch(model.Parts, steps, images, line);
-        (multipliers, work, leader, message) =
-            (arena.New<double>(), arena.New<double>(), arena.New<double>(), arena.New<double>(1));
+        (multipliers, work, leader) = (arena.New<double>(), arena.New<double>(), arena.New<double>());
     }
 
     /// <summary>By duality.</summary>
@@ -55,14 +54,14 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
         }
     }
 
-    protected override Span<double> Message => message.Span;
-
     private RowsLoss Rows => (RowsLoss)Model.Space.Losses[0];
 
-    private int Features => Model.Space.Penalty.Features;
+    private Subspace Space => Model.Space;
+
+    private int Features => Space.Penalty.Features;
 
     // The intercept is no combination of rows, so it is a vector of its own, the first.
-    private bool HasIntercept => Features < Model.Space.Size;
+    private bool HasIntercept => Space.IsSpread ? Space.Layout.HasIntercept : Features < Space.Size;
 
     private double L2 => Model.Space.Penalty.Terms[0].L2;
 
@@ -71,7 +70,7 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
     {
         base.Start(start, noise, costs);
         int rows = checked((int)Rows.PredictionLength);
-        (intercept, gap) = (HasIntercept ? start.X[^1] : 0, double.MaxValue);
+        (intercept, gap) = (HasIntercept ? Space.Join(Features < Space.Size ? start.X[^1] : 0) : 0, double.MaxValue);
         multipliers.Zero(rows);
         work.Resize(rows);
         stepMultipliers.Reshape(rows, SharedSubspace.LeastSteps);
@@ -88,45 +87,50 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
 
     public override void Propose(ICollectives network, Span<double> point)
     {
-        Rows.CombineRows(multipliers.Pointer, point);
+        using var parts = new Scratch(Space.IsSpread ? Space.Width : 0);
+        Rows.CombineRows(multipliers.Pointer, Space.IsSpread ? parts.Span : point);
+        (Space.IsSpread ? Space.Owners : null)?.Collect(parts.Span, point);
         point[Features..].Fill(intercept);
     }
 
-    protected override double Evaluate(int agent, Span<double> gradient)
+    /// <summary>Its messages depend on each other, so the whole round is here.</summary>
+    public override void Prepare()
     {
         var origin = new Span<double>(line.Origin(0), work.Span.Length);
         penalty = L2 / 2
             * (Vectors.Dot(multipliers.Span, origin) - (intercept * TensorPrimitives.Sum<double>(multipliers.Span)));
-        double loss = AddGradient();
+        Loss = AddGradient();
         Span<double> shares = stackalloc double[steps.Count];
         double length = search.Find(shares);
-        Failed = !(length > 0 && double.IsFinite(loss));
+        Failed = !(length > 0 && double.IsFinite(Loss));
         if (!Failed)
         {
             Vectors.AddScaled(line.Origin(0), length, line.Changes(0), origin.Length);
             Keep(shares, length);
         }
-
-        return loss;
     }
-
-    protected override void Conclude(double loss) => Loss = loss;
 
     protected override bool IsFinal(Verdict last) =>
         Caution * Gap <= Certificate.FinalGap(Loss + penalty, last.FirstOrder with { Whole = Gap });
 
     private double AddGradient()
     {
-        double loss = Rows.RowSlopes(line.Origin(0), work.Pointer),
-            interceptSlope = TensorPrimitives.Sum<double>(work.Span);
+        double loss = Rows.RowSlopes(line.Origin(0), work.Pointer) / Network.Total;
+        Network.Average(work.Span);
+        double interceptSlope = TensorPrimitives.Sum<double>(work.Span);
         Vectors.AddScaled(work.Span, L2, multipliers.Span);
-        Rows.PredictCombination(work.Pointer, Features, line.Changes(0));
+        PredictGradient();
         steps.Add();
         images.Keep(steps.Newest);
         stepMultipliers.WriteColumn(steps.Newest, 1, work.Pointer);
 
         // A vector's product with the gradient is its slope.
-        images.Weigh(0, work.Pointer, steps.Slopes);
+        Span<double> sums = stackalloc double[steps.Count + 3];
+        images.Weigh(0, work.Pointer, sums[3..]);
+        (sums[0], sums[1], sums[2]) = (loss, interceptSlope, penalty);
+        Space.Join(sums);
+        (loss, interceptSlope, penalty) = (sums[0], sums[1], sums[2]);
+        sums[3..].CopyTo(steps.Slopes);
         for (int i = HasIntercept ? 1 : 0; i < steps.Count; i++)
         {
             steps.Product(i, steps.Newest) = steps.Slopes[i];
@@ -135,6 +139,21 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
         steps.Slopes[0] = HasIntercept ? interceptSlope : steps.Slopes[0];
         gap = LeftByAStep * steps.Slopes[steps.Newest] / (2 * L2);
         return loss;
+    }
+
+    private void PredictGradient()
+    {
+        if (!Space.IsSpread)
+        {
+            Rows.PredictCombination(work.Pointer, Features, line.Changes(0));
+            return;
+        }
+
+        using var gradient = new Scratch(Space.Width);
+        Rows.CombineRows(work.Pointer, gradient.Span);
+        gradient.Span[^(HasIntercept ? 1 : 0)..].Clear();
+        Space.Owners!.Share(gradient.Span);
+        Rows.Predict(gradient.Span, line.Changes(0));
     }
 
     private void Keep(Span<double> shares, double length)

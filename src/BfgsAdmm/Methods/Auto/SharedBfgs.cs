@@ -8,7 +8,7 @@ namespace BfgsAdmm.Methods;
 
 /// <summary>Limited-memory BFGS on the whole objective, from the model's first matrix. A round is one trial.</summary>
 internal class SharedBfgs(ICollectives network, QuadraticModel model, Certificate certificate, bool learns)
-    : LimitedRounds(network, model, certificate)
+    : GradientRounds(network, model, certificate)
 {
     // Each pair costs four operations a coordinate a round. As many are kept as cost about a pass, but at least this
     // many.
@@ -40,8 +40,7 @@ internal class SharedBfgs(ICollectives network, QuadraticModel model, Certificat
         base.Start(point, valueNoise = noise, costs);
         Subspace space = Model.Space;
         Search.Resize(space.Size);
-        space.Compress(point.X, Search.Point);
-        space.Compress(point.Gradient, Search.Gradient);
+        space.Compress(point.X, point.Gradient, Search.Point, Search.Gradient);
         double affordable = (costs.Pass / CostModel.SecondsPerEntry) / (4.0 * space.Size);
         int pairs =
             (int)Math.Clamp(space.Size < ShortVector ? int.MaxValue : affordable, LeastPairs, PairHistory.MostPairs);

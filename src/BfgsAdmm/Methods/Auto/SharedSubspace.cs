@@ -14,19 +14,23 @@ namespace BfgsAdmm.Methods;
 /// </summary>
 internal sealed unsafe class SharedSubspace(
     ICollectives network, QuadraticModel model, Certificate certificate, LineSearch line)
-    : LimitedRounds(network, model, certificate)
+    : GradientRounds(network, model, certificate)
 {
     /// <summary>
     /// Each step costs three operations a coordinate a round. As many are kept as cost a pass, but at least this many.
     /// </summary>
     public const int LeastSteps = 12;
 
+    // Where a search means a wait, the next step goes without if Newton's last was within this share of the best.
+    private const double TrustedError = 0.2;
+
     private readonly RecentSteps steps = new(model.Parts.Arena, network.Team);
     private readonly StepImages images =
         new(model.Parts.Arena, network, model.Parts.Algebra, line, model.Space, StepProducts.MostSteps);
     private readonly Pooled<double> point = model.Parts.Arena.New<double>(), message = model.Parts.Arena.New<double>();
     private readonly Pooled<double> direction = model.Parts.Arena.New<double>();
-    private double length;
+    private double length, slope;
+    private bool waits, searches;
 
     public override double Gap => -steps.Slopes[steps.Newest] / 2;
 
@@ -47,13 +51,13 @@ internal sealed unsafe class SharedSubspace(
         point.Resize(space.Size);
         direction.Resize(space.Size);
         message.Resize(space.Size + 1);
-        space.Compress(start.X, point.Span);
-        space.Compress(start.Gradient, message.Span);
-        double affordable = costs.Pass / CostModel.SecondsPerEntry / (3 * (space.Size + Model.Parts.Columns.AllRows));
+        space.Compress(start.X, start.Gradient, point.Span, message.Span);
+        double affordable = costs.Pass / CostModel.SecondsPerEntry / (3 * (space.MostSize + Model.Parts.Columns.AllRows));
         int count = (int)Math.Clamp(affordable, LeastSteps, StepProducts.MostSteps);
         steps.Reset(space.Size, space.Penalty.Features, count, SinglesServe);
         images.Reset(count);
         Model.FirstMatrix.MatchFace(point.Span, null);
+        (waits, searches) = (costs.Wait > 0 && Model.Parts.Shape != LossShape.Pieces, true);
         line.Start(point.Span);
         AddDirection();
     }
@@ -63,7 +67,8 @@ internal sealed unsafe class SharedSubspace(
         Span<double> shares = stackalloc double[steps.Count];
         line.Aim(direction.Span);
         images.Keep(steps.Newest);
-        length = new SpanSearch(Model.Parts, steps, images, line).Find(shares);
+        length = new SpanSearch(Model.Parts, steps, images, line).Find(shares, searches);
+        slope = Vectors.Dot(shares, steps.Slopes);
         Failed = length == 0;
         if (!Failed)
         {
@@ -78,7 +83,9 @@ internal sealed unsafe class SharedSubspace(
     {
         Loss = loss;
         Failed |= !double.IsFinite(loss);
+        int step = steps.Newest;
         AddDirection();
+        searches = !(waits && Math.Abs(searches ? length - 1 : steps.Slopes[step] / slope) <= TrustedError);
     }
 
     protected override bool IsFinal(Verdict last) => IsFinalAt(LeaderPoint, Gradient, last);
@@ -90,11 +97,16 @@ internal sealed unsafe class SharedSubspace(
         for (int i = 0; i < onBlock.Length; i++)
         {
             int j = metric.Positions[i];
-            onBlock[i] = -(Gradient[j] + (metric.Penalty.Terms[j].L2 * point.Span[j]));
+            onBlock[i] = j < 0 ? 0 : -(Gradient[j] + (metric.Penalty.Terms[j].L2 * point.Span[j]));
+        }
+
+        if (!onBlock.IsEmpty)
+        {
+            Model.Space.Join(onBlock);
         }
 
         metric.SolveBlock(point.Span, onBlock);
         steps.Add(new RidgeGradient(Gradient, L2, point.Span), metric.InverseDiagonal, metric.Positions, onBlock,
-            direction.Span);
+            direction.Span, Model.Space);
     }
 }

@@ -1,4 +1,3 @@
-using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Methods;
@@ -15,11 +14,11 @@ internal sealed class Waypoint(Arena arena)
 
     public int Round { get; private set; }
 
-    public void Mark(int round, EvaluatedPoint point, Subspace space, Course present)
+    public void Mark(int round, Incumbent incumbent, Course present)
     {
         (Round, course) = (round, present);
-        anchor.Take(point);
-        workingSet.CopyFrom(space.Coordinates);
+        anchor.Take(incumbent.Anchor, incumbent.Objective);
+        workingSet.CopyFrom(incumbent.Space.Coordinates);
     }
 
     public Course Restore(Incumbent incumbent)

@@ -157,7 +157,7 @@ internal sealed class EdgePilot : ISupervisor
             return fallback.PersistShared(archive, round);
         }
 
-        anchorRecord.Take(Anchor);
+        anchorRecord.Take(Anchor, incumbent.Objective);
         anchorRecord.Persist(archive);
         if (archive.IsReading)
         {
@@ -185,7 +185,7 @@ internal sealed class EdgePilot : ISupervisor
         course.NoteGap(round, incumbent.Verdict.FirstOrder.Whole);
         for (int agent = 0; agent < All.Losses.Length; agent++)
         {
-            parts.Columns.Scales.CopyTo(admm.Scales(agent));
+            All.Scales.CopyTo(admm.Scales(agent));
         }
     }
 

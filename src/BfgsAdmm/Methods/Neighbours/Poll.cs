@@ -54,7 +54,7 @@ internal sealed class Poll
         metric.Reset(all.Size);
         Triangle.Unpack(curvature, metric.Matrix);
         metric.CompleteFromLower();
-        metric.Damp(0, parts.Columns.Scales, parts.HessianError);
+        metric.Damp(0, all.Scales, parts.HessianError);
         Vectors.Combine(work, 1, slope, -1, pulled);
         Triangle.AddProduct(curvature, point, work);
         prox.For(all.Penalty).Minimise(all.Penalty, 1, point, work, Minimum);

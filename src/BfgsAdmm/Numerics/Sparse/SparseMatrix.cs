@@ -39,21 +39,20 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
     /// <summary>Null unless there is one for each row.</summary>
     public double* RowValues => Kind == SparseValues.OnePerRow ? values.Pointer : null;
 
+    /// <summary>If there are any, the increasing numbers that selections call its columns. Others are empty.</summary>
+    public Pooled<int> Names { get; } = arena.New<int>();
+
     protected WorkerTeam Team => team;
 
     public static double GramCostOf(int rows, double entries) => entries * (1 + (0.5 * entries / Math.Max(rows, 1)));
 
-    /// <summary>A matrix whose blocks are undefined until written and counted.</summary>
-    public static SparseMatrix Create(
-        Arena arena, WorkerTeam team, int rows, int columns, long capacity, SparseValues kind)
-    {
-        SparseMatrix matrix = columns <= NarrowSparseMatrix.MostColumns
+    /// <summary>A matrix that can hold so many columns, and select as many.</summary>
+    public static SparseMatrix Create(Arena arena, WorkerTeam team, int rows, int mostColumns) =>
+        mostColumns <= NarrowSparseMatrix.MostColumns
             ? new NarrowSparseMatrix(arena, team, rows)
             : new WideSparseMatrix(arena, team, rows);
-        matrix.Reserve(columns, capacity, kind);
-        return matrix;
-    }
 
+    /// <summary>Its blocks are then undefined until written and counted.</summary>
     public virtual void Reserve(int columns, long capacity, SparseValues kind)
     {
         (Columns, Capacity, Kind, claimed) = (columns, capacity, kind, 0);
@@ -142,9 +141,15 @@ internal abstract unsafe class SparseMatrix(Arena arena, WorkerTeam team, int ro
         where T : IBinaryInteger<T>
     {
         renumbering.Fill(T.AllBitsSet);
+        using var room = new Scratch(Names.Length > 0 ? (columns.Length / 2) + 1 : 0);
+        var found = new Span<int>(room.Pointer, Names.Length > 0 ? columns.Length : 0);
+        Sorted.Find(Names.Span, columns[..found.Length], found);
         for (int i = 0; i < columns.Length; i++)
         {
-            renumbering[columns[i]] = T.CreateTruncating(i);
+            if ((found.IsEmpty ? columns[i] : found[i]) is int column and >= 0)
+            {
+                renumbering[column] = T.CreateTruncating(i);
+            }
         }
 
         selection.Reserve(columns.Length, Capacity, Kind);

@@ -12,7 +12,8 @@ internal static unsafe class PackedRows
         : (entries * (columns <= NarrowSparseMatrix.MostColumns ? sizeof(ushort) : 2 * sizeof(ushort)))
             + (sizeof(double) * (rows + (kind == SparseValues.OnePerEntry ? entries : 0)));
 
-    public static RowMatrix Of(Arena arena, WorkerTeam team, RowView view)
+    /// <summary>A sparse view may have chosen columns, which are then named for its selectors.</summary>
+    public static RowMatrix Of(Arena arena, WorkerTeam team, RowView view, ReadOnlySpan<int> chosen = default)
     {
         if (view.IsDense)
         {
@@ -31,7 +32,9 @@ internal static unsafe class PackedRows
         }
 
         var sparse = SparseMatrix.Create(
-            arena, team, view.Count, view.Columns, start[starts.Span.Length - 1], view.ValueKind);
+            arena, team, view.Count, chosen.IsEmpty ? view.Columns : view.StoredFeatures + 1);
+        sparse.Reserve(view.Columns, start[starts.Span.Length - 1], view.ValueKind);
+        sparse.Names.CopyFrom(chosen);
         Write(team, view, sparse, start);
         return sparse;
     }

@@ -35,6 +35,10 @@ internal abstract unsafe class RowStore : IDisposable
 
     public bool IsBorrowed => borrowed.Length > 0;
 
+    /// <summary>Whether it has so few zeros that its rows are best worked on as dense tiles.</summary>
+    public bool IsDenseOn(int features) =>
+        this is DenseStore || (Count > 0 && Entries >= StoreCopies.DenseShare * Count * features);
+
     /// <summary>Holds its memory in place, and alive, until the result is disposed.</summary>
     public IDisposable Open()
     {

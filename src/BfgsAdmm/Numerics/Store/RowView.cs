@@ -35,8 +35,8 @@ internal sealed unsafe class RowView(RowStore store, int features, int count, Co
     /// <summary>Whether all the store's columns are in use.</summary>
     public bool IsWhole => chosen is null;
 
-    /// <summary>Whether the store has so few zeros that its rows are best worked on as dense tiles.</summary>
-    public bool IsDense => store is DenseStore || store.Entries >= StoreCopies.DenseShare * store.Count * features;
+    /// <inheritdoc cref="RowStore.IsDenseOn"/>
+    public bool IsDense => store.IsDenseOn(features);
 
     /// <summary>What a sparse copy would have to store.</summary>
     public SparseValues ValueKind => ((SparseStore)store).Kind is var kind

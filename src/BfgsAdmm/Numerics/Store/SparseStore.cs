@@ -151,6 +151,29 @@ internal sealed unsafe class SparseStore : RowStore
         return new RowEntries(columns, values, count);
     }
 
+    /// <summary>Sets the byte of each column that some row holds to 1.</summary>
+    public void MarkColumns(byte* marks)
+    {
+        using IDisposable open = Open();
+        using var room = new Scratch((ushort.MaxValue / sizeof(double)) + 1);
+        room.Span.Clear();
+        byte* slots = (byte*)room.Pointer;
+        foreach (SparseChunk chunk in chunks.Where(chunk => chunk.Count > 0))
+        {
+            foreach (Strand strand in chunk.Strands[..chunk.StrandCount])
+            {
+                bool hasSlots = chunk.IsRenumbered && strand.IndexBytes == sizeof(ushort);
+                var marking = new Marking(hasSlots ? slots : marks - IndexBase, chunk.Count);
+                strand.Apply(ref marking);
+            }
+        }
+
+        for (int slot = 0; slot < Frequent?.Count; slot++)
+        {
+            marks[Frequent.Indices[slot] - IndexBase] |= slots[slot];
+        }
+    }
+
     public override void DiscardBefore(int row)
     {
         for (; !IsBorrowed && discarded < chunks.Count && chunks[discarded].Count <= row - chunks[discarded].FirstRow;
@@ -232,6 +255,21 @@ internal sealed unsafe class SparseStore : RowStore
         }
 
         return low;
+    }
+
+    private readonly struct Marking(byte* marks, int rows) : IStrandKernel
+    {
+        [MethodImpl(Simd.Kernel)]
+        public void Run<TIndex, TValue>(in Strand strand, TIndex* indices, TValue* values)
+            where TIndex : unmanaged
+            where TValue : unmanaged
+        {
+            byte* target = marks;
+            for (long at = strand.StartOf(0), end = strand.StartOf(rows); at < end; at++)
+            {
+                target[Stored.Index(indices + at)] = 1;
+            }
+        }
     }
 
     private struct Decoding : IStrandKernel

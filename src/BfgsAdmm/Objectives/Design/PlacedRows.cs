@@ -59,13 +59,20 @@ internal readonly record struct PlacedRows(Rows Rows, bool IsPacked = true, doub
         return [.. shards.Select(rows => Packs(rows) ? new PlacedRows(rows) : Place(rows))];
     }
 
-    /// <summary>The matrix of some of the rows.</summary>
-    public RowMatrix MatrixOf(Arena arena, WorkerTeam team, RowView view)
+    /// <summary>The matrix of some of the rows, on some columns; none stand for all.</summary>
+    public RowMatrix MatrixOf(Arena arena, WorkerTeam team, RowView view, ReadOnlySpan<int> columns = default)
     {
+        using var staging = new Arena();
+        if (!columns.IsEmpty)
+        {
+            view = view.NewSelection(IsPacked ? staging : arena);
+            view.Choose(columns);
+        }
+
         if (IsPacked)
         {
             using IDisposable open = view.Store.Open();
-            return PackedRows.Of(arena, team, view);
+            return PackedRows.Of(arena, team, view, columns);
         }
 
         arena.Own(view.Store.Open());

@@ -49,6 +49,9 @@ public sealed partial class Rows
 
     internal bool IsSparse => Store.IsSparse;
 
+    /// <inheritdoc cref="RowStore.IsDenseOn"/>
+    internal bool IsDense => Store.IsDenseOn(Features);
+
     /// <summary>
     /// The same rows, with a known number added to each one's prediction, such as the logarithm of an exposure.
     /// </summary>
@@ -99,10 +102,11 @@ public sealed partial class Rows
     /// </summary>
     internal Rows Until(Arena arena) => With(rows => (rows.Store, rows.isPassing) = (arena.Own(Store), true));
 
-    /// <summary>A copy that lasts as long as the arena.</summary>
-    internal Rows Copy(Arena arena, WorkerTeam team) => With(rows =>
+    /// <summary>The same rows for as long as the arena lasts, whatever their owner does.</summary>
+    internal Rows Keep(Arena arena, WorkerTeam team) => With(rows =>
     {
-        rows.Store = arena.Own(StoreCopies.Copy(team, Store, Features));
+        rows.Store = MustBeCopied ? arena.Own(StoreCopies.Copy(team, Store, Features)) : Store;
+        rows.isPassing = false;
         (rows.Labels, rows.Weights, rows.Offsets) = (arena.Copy(Labels), arena.Copy(Weights), arena.Copy(Offsets));
     });
 

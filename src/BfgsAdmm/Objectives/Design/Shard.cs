@@ -22,8 +22,13 @@ internal sealed unsafe class Shard
 {
     private readonly Pooled<double> labels, logarithms, weights, offsets;
 
-    /// <summary>Takes the picked rows, or all of them when none are named.</summary>
-    public Shard(Arena arena, WorkerTeam team, PlacedRows placed, Pooled<int>? picked, RowCoding coding)
+    /// <summary>
+    /// Takes the picked rows, or all of them when none are named. Sparse rows may be given increasing columns that hold
+    /// all their entries; the matrix then has only those, though its selectors still choose among all.
+    /// </summary>
+    public Shard(
+        Arena arena, WorkerTeam team, PlacedRows placed, Pooled<int>? picked, RowCoding coding,
+        ReadOnlySpan<int> columns = default)
     {
         Rows source = placed.Rows;
         int count = picked?.Span.Length ?? source.Count;
@@ -48,7 +53,7 @@ internal sealed unsafe class Shard
             Picked = picked is null ? null : picked.Pointer,
             Weights = source.Weights.IsEmpty ? null : weights.Pointer,
         };
-        Matrix = placed.MatrixOf(arena, team, view);
+        Matrix = placed.MatrixOf(arena, team, view, columns);
         PaddedRows = (long)Matrix.Blocks * Matrix.BlockRows;
     }
 

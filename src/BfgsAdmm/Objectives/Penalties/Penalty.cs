@@ -49,7 +49,10 @@ public sealed record Penalty : IRegularizer
     internal FeatureGroups? GroupMembers { get; private init; }
 
     /// <summary>Whether all features have the same terms, and zero is the least of them.</summary>
-    internal bool IsElasticNet => IsSeparable && L1Weights.IsEmpty && Lower.IsEmpty && Upper.IsEmpty;
+    internal bool IsElasticNet => IsHomogeneous && L1Weights.IsEmpty;
+
+    /// <summary>Whether it is an elastic net, perhaps with weights: one whose only kinks are at zero.</summary>
+    internal bool IsHomogeneous => IsSeparable && Lower.IsEmpty && Upper.IsEmpty;
 
     /// <summary>Returns the penalty, without regard to the bounds.</summary>
     public double Value(ReadOnlySpan<double> x)

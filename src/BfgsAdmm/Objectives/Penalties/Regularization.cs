@@ -33,8 +33,8 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     /// <summary>Whether it is a ridge penalty, or none.</summary>
     public bool IsSmooth => Regularizer is Penalty { IsElasticNet: true, L1: 0 };
 
-    /// <summary>Whether it is an elastic net, perhaps with weights: one whose only kinks are at zero.</summary>
-    public bool IsHomogeneous => Regularizer is Penalty { IsSeparable: true, Lower.IsEmpty: true, Upper.IsEmpty: true };
+    /// <inheritdoc cref="Penalty.IsHomogeneous"/>
+    public bool IsHomogeneous => Regularizer is Penalty { IsHomogeneous: true };
 
     /// <summary>Whether it is built in and keeps every feature's coefficient from growing at no cost.</summary>
     public bool ConfinesEveryFeature => IsBuiltIn && free == 0;
@@ -71,16 +71,16 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
     /// </summary>
     public bool Confines(int position, int feature) => Terms[position].Confines || !GroupAround(feature).IsEmpty;
 
-    /// <summary>Another on all coordinates, which can be restricted.</summary>
-    public Regularization NewView(Arena memory)
+    /// <summary>Another, which can be restricted, on some coordinates; none stand for all.</summary>
+    public Regularization NewView(Arena memory, ReadOnlySpan<int> coordinates)
     {
         var view = new Regularization(memory, layout, weight);
-        view.Restrict(this, default);
+        view.Restrict(this, coordinates);
         return view;
     }
 
-    /// <summary>Takes a regulariser, on all coordinates.</summary>
-    public void Use(IRegularizer? regularizer)
+    /// <summary>Takes a regulariser, on all coordinates or on a rank's own.</summary>
+    public void Use(IRegularizer? regularizer, ReadOnlySpan<int> own = default)
     {
         (Regularizer, Features, proxIsCoordinatewise) = (regularizer ?? NoPenalty, layout.Penalised, false);
         Tabulate(default);
@@ -89,6 +89,11 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
         for (int j = 0; !allAreConfined && j < Features && free <= MostFree; j++)
         {
             free += Confines(j, j) ? 0 : 1;
+        }
+
+        if (!own.IsEmpty)
+        {
+            Restrict(this, own);
         }
     }
 

@@ -60,17 +60,21 @@ internal sealed class Checkpointer
         double value = Incumbent.Widening > 1
             ? setup.Observe(setup.Objective.All, Incumbent.Anchor.X)
             : setup.Objective.Reported(Incumbent.Anchor.Value);
+        var core = new CheckpointCore(setup.UsersPoint(), value, counts, ending, setup.Settings.Tolerance);
+        if (ending is not null)
+        {
+            finalPoint.Take(Incumbent.Anchor, setup.Objective);
+        }
+
         void Shared(StateArchive archive)
         {
-            new CheckpointCore(setup.ToUsers(Incumbent.Anchor.X), value, counts, ending, setup.Settings.Tolerance)
-                .Persist(archive);
+            core.Persist(archive);
             if (ending is null)
             {
                 supervisor.PersistShared(archive, counts.Rounds);
             }
             else
             {
-                finalPoint.Take(Incumbent.Anchor);
                 PersistEnd(archive, disagreement);
             }
         }
@@ -78,7 +82,7 @@ internal sealed class Checkpointer
         Trait[] identity =
         [
             .. layoutTraits, .. problemTraits, .. SolveIdentity.Of(setup.Regularizer),
-            new(Revision, supervisor.Revision),
+            new(Revision, RevisionOf(supervisor)),
         ];
         store.Save(Communicator, identity, Shared, archive => PersistOwn(archive, supervisor));
     }
@@ -119,10 +123,18 @@ internal sealed class Checkpointer
 
         var core = CheckpointCore.Read(stored.Shared!, setup.Units.Users.Dimension);
         RequireSameObjective(core);
-        return sameRanks && revision == supervisor.Revision
+        return sameRanks && revision == RevisionOf(supervisor)
             ? ResumeExactly(core, stored, supervisor)
             : ResumeWarm(core, supervisor);
     }
+
+    // The network decides the plan of auto, and the order in which ranks add.
+    private string RevisionOf(ISupervisor supervisor) =>
+        (setup.Settings, setup.Network.Communicator.Links) is var (settings, links)
+        && (Communicator.Size > 1 || (settings.Latency ?? settings.Bandwidth) is not null)
+        && settings.Method == Method.Auto
+            ? FormattableString.Invariant($"{supervisor.Revision} for {links.Latency} s and {links.Bandwidth} B/s")
+            : supervisor.Revision;
 
     private Resumption ResumeWarm(CheckpointCore core, ISupervisor supervisor)
     {
