@@ -24,6 +24,8 @@ internal static class Suite
         [CliffsSection.Name] = CliffsSection.Run,
         [ReductionsSection.Name] = ReductionsSection.Run,
         [RanksSection.Name] = RanksSection.Run,
+        [NetworksSection.Name] = NetworksSection.Run,
+        [ProjectionSection.Name] = ProjectionSection.Run,
         [MlNetSection.Name] = MlNetSection.Run,
         [CurvatureSection.Name] = CurvatureSection.Run,
         [BandwidthSection.Name] = BandwidthSection.Run,

@@ -8,7 +8,7 @@ namespace BfgsAdmm.Regression.Cases;
 /// <summary>The cases by name, each read once.</summary>
 internal static class Catalogue
 {
-    public const string Fashion = "fashion";
+    public const string Fashion = "fashion", Paper = "paper-ijcnn1";
 
     // Cases that their one section poses itself.
     public const string Words = "words", Wide = "wide", TwoRows = "two-rows", LeastSquares = "least-squares",
@@ -34,7 +34,7 @@ internal static class Catalogue
 
     /// <summary>All that --cases takes.</summary>
     public static string[] Names { get; } =
-        [.. All, .. Nine, .. Clicks, TwoRows, Words, Wide, LeastSquares, Groups, Singles];
+        [.. All, .. Nine, .. Clicks, Paper, TwoRows, Words, Wide, LeastSquares, Groups, Singles];
 
     /// <summary>Those of the first eight with over half a million stored values.</summary>
     public static string[] Large { get; } = ["skin", "ijcnn1", "w8a", Fashion];

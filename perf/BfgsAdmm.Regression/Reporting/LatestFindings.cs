@@ -24,6 +24,8 @@ internal static class LatestFindings
             section => JsonSerializer.Deserialize<Findings>(File.ReadAllText(PathOf(section)), BaselineFile.Json)!)];
         File.WriteAllText(Locations.DocsPage,
             Markdown.Splice(File.ReadAllText(Locations.DocsPage), new RunReport("perf/run", all, []).Figures()));
+        const string Plot = Sections.ProjectionSection.Plot;
+        File.Copy(Locations.Artifact(Plot), Path.Combine(Locations.Root, "docs", "plots", Plot), overwrite: true);
         return null;
     }
 

@@ -55,7 +55,7 @@ internal static class BandwidthSection
         var coding = new RowCoding(
             Intercept: false, WeightScale: 1.0 / count, PositiveLabel: 0, ColumnScaling.None(arena, width));
         Rows rows = Rows.Dense(Draw(count * width), width, Draw(count));
-        rows = isInPlace ? rows.Copy(arena, team) : rows;
+        rows = isInPlace ? rows.Keep(arena, team) : rows;
         var shard = new Shard(arena, team, new PlacedRows(rows, IsPacked: !isInPlace), picked: null, coding);
         var loss = new RowsLoss(team, Loss.Logistic, shard, DenseAlgebra.Managed);
         double[] x = Draw(width), gradient = new double[width];

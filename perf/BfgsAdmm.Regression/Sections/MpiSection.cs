@@ -1,4 +1,3 @@
-using System.Text.Json;
 using static BfgsAdmm.Regression.Reporting.Markdown;
 
 namespace BfgsAdmm.Regression.Sections;
@@ -13,14 +12,6 @@ internal static class MpiSection
 
     private static readonly (string Name, string[] Flags)[] Networks =
         [("2 by all-reduce", ["--agents", "2"]), ("8 on a ring", ["--agents", "8", "--graph", "ring"])];
-
-    // On this machine only, over shared memory.
-    public static readonly string[] OpenMpi =
-    [
-        "mpirun.openmpi", "--host", "localhost:2", "--stdin", "none", "--mca", "pml", "ob1", "--mca", "btl",
-        "self,vader", "--mca", "oob_tcp_if_include", "lo",
-        .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
-    ];
 
     private static readonly string[] Mpich =
         ["mpirun.mpich", "-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-genv", "UCX_TLS", "self,sm"];
@@ -55,24 +46,29 @@ internal static class MpiSection
         return findings;
     }
 
-    /// <summary>
-    /// A contestant that runs <c>fit --json</c>, checks its fit, and takes its own word for the time.
-    /// </summary>
-    public static Func<double> Timed(Case problem, string[] command) => () =>
-    {
-        string output = ChildProcess.Run(command[0], command[1..]);
-        problem.RequireAccurate(ProcessSection.ReadJson(output));
-        return JsonElement.Parse(output).GetProperty("solve_seconds").GetDouble();
-    };
+    /// <summary>The launcher for ranks on this machine only, over shared memory.</summary>
+    public static string[] OpenMpi(int ranks, string layers = "ob1") =>
+    [
+        "mpirun.openmpi", "--host", $"localhost:{ranks}", "-n", $"{ranks}", "--stdin", "none", "--mca", "pml", layers,
+        "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
+        .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
+        .. ranks > Environment.ProcessorCount
+            ? ["--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"]
+            : Array.Empty<string>(),
+    ];
+
+    private static Func<double> Timed(Case problem, string[] command) =>
+        () => RanksSection.Fit(problem, command).GetProperty("solve_seconds").GetDouble();
 
     private static double[] Compare(
         string program, Case problem, string path, (string Name, string[] Flags) network, Findings findings)
     {
         string[] fit = [program, "fit", path, .. problem.Data.Flags, "--repeat", "8", "--json", .. network.Flags];
         Func<double> Ranks(string[] launcher) =>
-            Timed(problem, [.. launcher, "-n", "2", .. fit, "--threads", "1", "--mpi"]);
+            Timed(problem, [.. launcher, .. fit, "--threads", "1", "--mpi"]);
 
-        double[] best = Race.Best(3, 0, Timed(problem, [.. fit, "--threads", "2"]), Ranks(OpenMpi), Ranks(Mpich)),
+        double[] best = Race.Best(
+            3, 0, Timed(problem, [.. fit, "--threads", "2"]), Ranks(OpenMpi(2)), Ranks([.. Mpich, "-n", "2"])),
             ratios = [best[1] / best[0], best[2] / best[0]];
         findings.AddRow([problem.Name, network.Name, .. best.Select(Milliseconds), .. ratios.Select(Times)]);
         return ratios;

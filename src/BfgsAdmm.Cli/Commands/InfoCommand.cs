@@ -124,12 +124,14 @@ internal sealed class InfoCommand : Command, IHasExamples
 
     private static Fact Network(Communicator ranks)
     {
-        NetworkCost links = ranks.Size > 1
-            ? LinkProbe.Measure(ranks)
-            : throw new BadInputException(
-                $"{MpiOptions.Flag} measures the links between ranks, and there is only one. Start two or more, "
-                + "as in: mpirun -n 2 bfgs-admm info --mpi");
-        string flags = FormattableString.Invariant($"--latency {links.Latency:0.#e0} --bandwidth {links.Bandwidth:0.#e0}");
+        if (ranks.Size == 1)
+        {
+            return new("network", "1 rank: start two or more to measure it", json => json.WriteNull("network"));
+        }
+
+        NetworkCost links = LinkProbe.Measure(ranks);
+        string flags =
+            FormattableString.Invariant($"--latency {links.Latency:0.#e0} --bandwidth {links.Bandwidth:0.#e0}");
         return new("network", $"{ranks.Size} ranks: {flags}", json =>
         {
             json.WriteStartObject("network");

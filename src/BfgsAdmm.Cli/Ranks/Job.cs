@@ -19,7 +19,8 @@ internal sealed class Job(Communicator communicator)
     public bool Reports => communicator.Rank == 0;
 
     /// <summary>
-    /// The processes with their routes, so that with neighbours only even their agreement on the data follows the edges.
+    /// The processes with their routes, so that with neighbours only even their agreement on the data follows the
+    /// edges.
     /// </summary>
     public Communicator Route(SolverSettings settings)
     {

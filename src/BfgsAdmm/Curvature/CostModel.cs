@@ -13,7 +13,10 @@ namespace BfgsAdmm.Curvature;
 /// <param name="Network">What a sum costs.</param>
 /// <param name="Differenced">Whether some Hessian comes from differences of gradients.</param>
 internal readonly record struct CostTerms(
-    CurvatureKind Kind, long Bytes, int Agents, int Shards, NetworkCost Network, bool Differenced);
+    CurvatureKind Kind, long Bytes, int Agents, int Shards, NetworkCost Network, bool Differenced)
+{
+    public int Processes { get; init; } = 1;
+}
 
 /// <summary>
 /// Gives the <see cref="Costs"/> of a working set from sizes alone. It never looks at the clock or the threads, so
@@ -22,6 +25,9 @@ internal readonly record struct CostTerms(
 internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool hasRows)
 {
     public const double SecondsPerEntry = 1e-9;
+
+    /// <summary>What a row's loss costs, in entries.</summary>
+    public const double RowCost = 3;
 
     /// <summary>Up to this order, agents that are not on a graph keep their own rows, and so can run ADMM.</summary>
     public const int MostOwnOrder = 1024;
@@ -34,8 +40,8 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
     // likely to be exact, and else some forty.
     private const double ShortRowProducts = 250, LongRowProducts = 800;
 
-    // Vector instructions take five entries for a sparse one. A row's loss costs three.
-    private const double VectorGain = 5, RowCost = 3;
+    // Vector instructions take five entries for a sparse one.
+    private const double VectorGain = 5;
 
     // What a round of limited curvature spends on each coordinate. Conjugate gradients spend half of it.
     private const double UpdateCost = 100;
@@ -64,7 +70,9 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
     /// <summary>A dense factor, and the sweeps over it and its matrix.</summary>
     public static double FactorWork(double order) => (Math.Pow(order, 3) / 100) + (5 * order * order);
 
-    /// <summary>The seconds of a round without its messages, given a pass's work and the length of its vectors.</summary>
+    /// <summary>
+    /// The seconds of a round without its messages, given a pass's work and the length of its vectors.
+    /// </summary>
     public static double RoundWork(double pass, double length) => SecondsPerEntry * (pass + (UpdateCost * length));
 
     /// <summary>Whether owners save more on a vector of all features than their further waits cost.</summary>
@@ -148,6 +156,10 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
                     : terms.Network.Sum(space.Layout.Dimension)),
             Product = product,
             Round = round,
+            SlicedRound = CanSlice(space, block)
+                ? RoundWork(pass, order / terms.Processes)
+                    + (2 * SpreadRound(terms.Network, order * (terms.Processes - 1) / terms.Processes / 2))
+                : double.PositiveInfinity,
             Wait = terms.Network.Sum(1),
             Hessian = hessian,
             Whole = (Costs.HessiansToFinish * hessian) + (SecondsPerEntry * root),
@@ -164,7 +176,12 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
         };
     }
 
-    // Its factor may cost a round, and its prox a pass.
+    private bool CanSlice(Subspace space, CommonBlock? block) =>
+        terms is { Processes: > 1, Network.Sweep: 0 } && block is null && columns.Outputs == 1
+        && space.Penalty.IsSeparable && space.Order >= Simd.Padding * terms.Processes;
+
+    // Its factor may cost a round, and its prox a pass. Every rank repeats those, but a smaller block costs all of them
+    // rounds, so it is sized between what one rank's rows and what all would pay for.
     private CommonBlock? BlockFor(Subspace space, double entries, double pass, double round)
     {
         if (!hasRows || terms.Kind == CurvatureKind.Dense || columns.AreDense || columns.Outputs > 1
@@ -173,8 +190,10 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
             return null;
         }
 
-        double order = Math.Min(space.Order, space.Penalty.IsSmooth ? space.Order : Math.Sqrt(pass / BlockSweeps));
-        while (order > 1 && (MatrixSeconds(0, order) > round || !Fits(SharedSquares, order)))
+        double gain = Math.Sqrt(terms.Processes);
+        double order =
+            Math.Min(space.Order, space.Penalty.IsSmooth ? space.Order : Math.Sqrt(gain * pass / BlockSweeps));
+        while (order > 1 && (MatrixSeconds(0, order) > gain * round || !Fits(SharedSquares, order)))
         {
             order *= 0.95;
         }

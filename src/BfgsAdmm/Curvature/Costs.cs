@@ -21,6 +21,9 @@ internal readonly record struct Costs
     /// <summary>A round of limited curvature, with its sum.</summary>
     public double Round { get; init; }
 
+    /// <summary>A round of BFGS in which each rank works on one slice of the coordinates.</summary>
+    public double SlicedRound { get; init; }
+
     /// <summary>A sum of a few values.</summary>
     public double Wait { get; init; }
 

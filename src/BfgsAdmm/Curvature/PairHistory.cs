@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Curvature;
@@ -8,8 +9,11 @@ namespace BfgsAdmm.Curvature;
 /// Limited-memory BFGS on a face: a changing subset of the coordinates. It keeps the products sᵢᵀyⱼ over the face, so
 /// that the two-loop recursion takes four sweeps that the threads share, and not two for each pair.
 /// </summary>
-/// <remarks>A face is a vector that is non-zero at its members; an empty one has all.</remarks>
-internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
+/// <remarks>
+/// A face is a vector that is non-zero at its members; an empty one has all. The vectors may be a rank's parts of those
+/// of a spread space.
+/// </remarks>
+internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team, Subspace? space = null)
 {
     public const int MostPairs = 24;
 
@@ -18,7 +22,8 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
 
     private readonly DirectionBank vectors = new(arena);
 
-    // By slot: the products sᵢᵀyⱼ, each pair's first sᵀy, and the recursion's shares.
+    // By slot: the products sᵢᵀyⱼ, each pair's first sᵀy, and the recursion's shares. Then what has yet to be summed
+    // over the ranks: a new pair's products, and what changes of the face have done to the others.
     private readonly Pooled<double> numbers = arena.New<double>();
     private int capacity, oldest;
 
@@ -28,11 +33,17 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
 
     private double* Shares => FirstCurvatures + MostPairs;
 
+    private double* Unsummed => Shares + MostPairs;
+
+    private double* Toggled => IsSpread ? Unsummed + (2 * MostPairs) : numbers.Pointer;
+
+    private bool IsSpread => space?.IsSpread == true;
+
     /// <summary>Forgets all pairs, and makes room for so many.</summary>
     public void Reset(int length, int pairs, bool inSingles)
     {
         (capacity, Count, oldest) = (pairs, 0, 0);
-        numbers.Resize(MostPairs * (MostPairs + 2));
+        numbers.Zero(MostPairs * ((2 * MostPairs) + 4));
         vectors.Resize(2 * capacity, length, inSingles);
     }
 
@@ -46,9 +57,11 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
         {
             changes[age] = vectors.Entry(Change(age), coordinate);
             double step = sign * vectors.Entry(Step(age), coordinate);
-            for (int newer = age; step != 0 && newer < Count; newer++)
+            double* products = Toggled + (Slot(age) * MostPairs);
+            for (int newer = age, slot = Slot(age); step != 0 && newer < Count; newer++)
             {
-                Product(Slot(age), Slot(newer)) += step * changes[newer];
+                products[slot] += step * changes[newer];
+                slot = slot + 1 < capacity ? slot + 1 : 0;
             }
         }
     }
@@ -66,8 +79,16 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
         }
 
         (oldest, Count) = Count < capacity ? (oldest, Count + 1) : (Slot(1), Count);
-        Span<double> dots = stackalloc double[2 * Count];
+        var dots = new Span<double>(Unsummed, 2 * Count);
         team.Sweep(v.Length, new Learning(this, s, y, face, v), dots);
+        if (IsSpread)
+        {
+            space!.Join(new Span<double>(Unsummed, (2 + capacity) * MostPairs));
+            Vectors.AddScaled(numbers.Pointer, 1, Toggled, capacity * MostPairs);
+            new Span<double>(Toggled, capacity * MostPairs).Clear();
+            new Span<double>(Unsummed, 2 * MostPairs)[dots.Length..].Clear();
+        }
+
         int newest = Slot(Count - 1);
         for (int age = 0; age < Count; age++)
         {
@@ -108,6 +129,7 @@ internal sealed unsafe class PairHistory(Arena arena, WorkerTeam team)
     {
         Span<double> factors = stackalloc double[Count];
         team.Sweep(Count == 0 ? 0 : r.Length, new ChangeDots(this, r), factors);
+        space?.Join(factors);
         for (int age = 0; age < Count; age++)
         {
             double share = factors[age];

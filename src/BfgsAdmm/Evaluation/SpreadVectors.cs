@@ -11,7 +11,7 @@ internal static class SpreadVectors
     {
         if (space.IsSpread)
         {
-            space.Owners!.Network.Sum(parts);
+            space.Ranks!.Sum(parts);
         }
     }
 
@@ -27,7 +27,7 @@ internal static class SpreadVectors
     {
         if (space.IsSpread)
         {
-            space.Owners!.Network.SumAndMax(sums, maxima);
+            space.Ranks!.SumAndMax(sums, maxima);
         }
     }
 

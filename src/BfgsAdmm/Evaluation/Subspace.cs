@@ -11,7 +11,7 @@ namespace BfgsAdmm.Evaluation;
 /// <remarks>
 /// Where the features have <see cref="Owners"/>, the space of all coordinates is <em>spread</em>: each rank holds only
 /// its own part of a whole vector. A choice of coordinates is still held by every rank, so making one, and reading a
-/// whole vector on it, take all ranks.
+/// whole vector on it, take all ranks. A <em>slice</em> of such a choice is spread too.
 /// </remarks>
 internal sealed class Subspace
 {
@@ -29,6 +29,7 @@ internal sealed class Subspace
         Owners? owners = null)
     {
         (this.team, Layout, Losses, Penalty, Owners, all) = (team, layout, losses, penalty, owners, this);
+        Ranks = owners?.Network;
         (coordinates, profile, ownPositions, ownPlaces) =
             (arena.New<int>(), arena.New<double>(), arena.New<int>(), arena.New<int>());
     }
@@ -55,7 +56,7 @@ internal sealed class Subspace
     public ReadOnlySpan<int> Coordinates => coordinates.Span;
 
     /// <summary>The same, but for a spread space this rank's own.</summary>
-    public ReadOnlySpan<int> Listed => IsSpread ? Owners!.Owned : Coordinates;
+    public ReadOnlySpan<int> Listed => IsAll && Owners is not null ? Owners.Owned : Coordinates;
 
     /// <summary>Where they lie in this process's whole vectors; none stand for all.</summary>
     public ReadOnlySpan<int> Places =>
@@ -63,7 +64,10 @@ internal sealed class Subspace
 
     public bool IsAll => coordinates.Length == 0;
 
-    public bool IsSpread => IsAll && Owners is not null;
+    public bool IsSpread => IsAll ? Owners is not null : SlicedSize > 0;
+
+    /// <summary>Those that it is spread over, if it is.</summary>
+    public ICollectives? Ranks { get; private init; }
 
     /// <summary>The length of its vectors in this process.</summary>
     public int Size => IsAll && Owners is null ? Layout.Dimension : Listed.Length;
@@ -75,12 +79,14 @@ internal sealed class Subspace
     public int Order => IsSpread ? Owners!.Count : Size;
 
     /// <summary>The largest <see cref="Size"/> in any process.</summary>
-    public int MostSize => IsSpread ? Owners!.MostOwned : Size;
+    public int MostSize => !IsSpread ? Size : IsAll ? Owners!.MostOwned : SlicedSize;
 
     /// <summary>Changes whenever the coordinates do.</summary>
     public int Version { get; private set; }
 
-    /// <summary><see cref="Scales"/> and then <see cref="Counts"/>. A <see cref="ColumnProfile"/> writes those of all.</summary>
+    /// <summary>
+    /// <see cref="Scales"/> and then <see cref="Counts"/>. A <see cref="ColumnProfile"/> writes those of all.
+    /// </summary>
     public Pooled<double> Profile => IsAll ? all.profile : profile;
 
     /// <summary>A positive curvature for each position, which takes its units out of a gradient.</summary>
@@ -88,6 +94,9 @@ internal sealed class Subspace
 
     /// <summary>About how many rows of an average agent hold each position.</summary>
     public ReadOnlySpan<double> Counts => Profile.Span[Size..];
+
+    // For a slice, a bound on its size that is the same in all ranks.
+    private int SlicedSize { get; set; }
 
     private static ReadOnlySpan<int> Nowhere => [-1];
 
@@ -114,6 +123,27 @@ internal sealed class Subspace
         {
             Penalty.Restrict(all.Penalty, Listed);
         }
+    }
+
+    /// <summary>A space for vector work alone, to be <see cref="Cut"/> from this one.</summary>
+    public Subspace NewSlice(Arena arena, ICollectives ranks) =>
+        new(arena, team, Layout, [], Penalty.NewView(arena, Listed)) { Ranks = ranks };
+
+    /// <summary>Becomes one of the equal slices of a space that every rank holds.</summary>
+    public void Cut(Subspace whole, Range positions)
+    {
+        (int first, int count) = positions.GetOffsetAndLength(whole.Size);
+        coordinates.Resize(count);
+        for (int i = 0; i < count; i++)
+        {
+            coordinates.Span[i] = whole[first + i];
+        }
+
+        profile.Resize(2L * count);
+        whole.Scales[positions].CopyTo(profile.Span);
+        whole.Counts[positions].CopyTo(profile.Span[count..]);
+        Penalty.Restrict(whole.Penalty, Coordinates);
+        SlicedSize = (whole.Size / Ranks!.Processes) + 1;
     }
 
     /// <summary>Lets every rank hold all coordinates that have an owner, for work that cannot be spread.</summary>

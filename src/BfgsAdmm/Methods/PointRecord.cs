@@ -33,7 +33,8 @@ internal sealed class PointRecord(Arena arena)
         incumbent.Space.Restrict(coordinates.Span);
         using var point = new Scratch(values.Length);
         values.Span.CopyTo(point.Span);
-        incumbent.Keep(incumbent.Survey(coordinates.Length == 0 ? incumbent.Objective.OwnPart(point.Span) : point.Span));
+        incumbent.Keep(
+            incumbent.Survey(coordinates.Length == 0 ? incumbent.Objective.OwnPart(point.Span) : point.Span));
     }
 
     public void Persist(StateArchive archive)

@@ -77,6 +77,8 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
 
     public int MostInOneProcess { get; }
 
+    public int Processes => Communicator.Size;
+
     /// <summary>
     /// Where messages are to keep to the edges, the reductions are the transport's own count, whoever asked for them.
     /// </summary>

@@ -6,6 +6,8 @@ namespace BfgsAdmm.Network;
 /// <summary>Reductions over all agents. Each takes values that are already joined over the local ones.</summary>
 internal interface ICollectives : IAgents
 {
+    int Processes { get; }
+
     /// <summary>
     /// The all-reduce of a round. Where rounds are meant to follow a graph, it counts as a global reduction too.
     /// </summary>

@@ -10,8 +10,8 @@ namespace BfgsAdmm.Network;
 /// </summary>
 internal sealed unsafe class Owners
 {
-    // A dense gather goes by pieces that stay in the cache.
-    private const int GatheredAtOnce = 1 << 17;
+    // Long vectors are gathered and walked by pieces that stay in the cache.
+    private const int GatheredAtOnce = 1 << 16, WalkedAtOnce = 1 << 14;
 
     private readonly AgentNetwork network;
     private readonly Pooled<int> touched, owned, ownedPlaces, union;
@@ -19,6 +19,7 @@ internal sealed unsafe class Owners
     // Places among the touched: by rank, of those that it owns; and of this rank's own that it touches.
     private readonly Parcels<int> foreign, lent;
     private readonly Parcels<double> outgoing, incoming;
+    private readonly int[] walked;
     private readonly long allShared;
 
     /// <param name="arena">Holds it.</param>
@@ -27,7 +28,7 @@ internal sealed unsafe class Owners
     /// <param name="features">How many come before the intercept.</param>
     public Owners(Arena arena, AgentNetwork network, Pooled<int> touched, int features)
     {
-        (this.network, this.touched) = (network, touched);
+        (this.network, this.touched, walked) = (network, touched, new int[network.Processes]);
         (owned, ownedPlaces, union) = (arena.New<int>(), arena.New<int>(), arena.New<int>());
         (outgoing, incoming) = (new(arena, Ranks), new(arena, Ranks));
         using var staging = new Arena();
@@ -51,6 +52,13 @@ internal sealed unsafe class Owners
         Span<double> sums = [Owned.Length, borrowing], maxima = [Owned.Length, Math.Max(lending, borrowing)];
         Ranks.SumAndMax(sums, maxima);
         (Count, allShared, MostOwned, MostShared) = ((int)sums[0], (long)sums[1], (int)maxima[0], maxima[1]);
+    }
+
+    private enum Access
+    {
+        Read,
+        Add,
+        Write,
     }
 
     /// <summary>This rank's coordinates, in increasing order.</summary>
@@ -159,15 +167,6 @@ internal sealed unsafe class Owners
         }
     }
 
-    [MethodImpl(Simd.Kernel)]
-    private static void Add(ReadOnlySpan<double> values, ReadOnlySpan<int> places, Span<double> target)
-    {
-        for (int i = 0; i < places.Length; i++)
-        {
-            target[places[i]] += values[i];
-        }
-    }
-
     // This rank's own list goes to ownedPlaces, and is left empty.
     [MethodImpl(Simd.Kernel)]
     private Parcels<int> SortByOwner(Arena arena, Parcels<int> elected)
@@ -204,18 +203,17 @@ internal sealed unsafe class Owners
     private void SumAtOwners(Span<double> parts, bool isRound)
     {
         Span<double> riders = parts[Touched.Length..];
-        outgoing.Shape(foreign.Counts, riders.Length);
+        Walk(Access.Read, parts, foreign, outgoing.Shape(foreign.Counts, riders.Length));
         for (int rank = 0; rank < Ranks.Size; rank++)
         {
-            Vectors.Gather(parts, foreign[rank], outgoing[rank]);
             riders.CopyTo(outgoing[rank][^riders.Length..]);
         }
 
         outgoing.Swap(incoming.Shape(lent.Counts, riders.Length));
+        Walk(Access.Add, parts, lent, incoming);
         riders.Clear();
         for (int rank = 0; rank < Ranks.Size; rank++)
         {
-            Add(incoming[rank], lent[rank], parts);
             Vectors.AddScaled(riders, 1, incoming[rank][^riders.Length..]);
         }
 
@@ -224,18 +222,44 @@ internal sealed unsafe class Owners
 
     private void Lend(Span<double> values)
     {
-        outgoing.Shape(lent.Counts);
-        for (int rank = 0; rank < Ranks.Size; rank++)
-        {
-            Vectors.Gather(values, lent[rank], outgoing[rank]);
-        }
-
+        Walk(Access.Read, values, lent, outgoing.Shape(lent.Counts));
         outgoing.Swap(incoming.Shape(foreign.Counts));
-        for (int rank = 0; rank < Ranks.Size; rank++)
-        {
-            Put(incoming[rank], foreign[rank], values);
-        }
-
+        Walk(Access.Write, values, foreign, incoming);
         network.Charge(hops: 0, allShared);
+    }
+
+    // All ranks' lists take turns on each piece of the vector, so that it is brought into the cache once.
+    [MethodImpl(Simd.Kernel)]
+    private void Walk(Access access, Span<double> vector, Parcels<int> places, Parcels<double> values)
+    {
+        Array.Clear(walked);
+        fixed (double* entries = vector)
+        {
+            for (long first = 0; first < Touched.Length; first += WalkedAtOnce)
+            {
+                for (int rank = 0; rank < walked.Length; rank++)
+                {
+                    int found =
+                        places[rank][walked[rank]..].BinarySearch((int)Math.Min(first + WalkedAtOnce, int.MaxValue));
+                    int* place = places.Start(rank) + walked[rank], end = place + (found < 0 ? ~found : found);
+                    double* value = values.Start(rank) + walked[rank];
+                    walked[rank] += (int)(end - place);
+                    for (; access == Access.Read && place < end; place++)
+                    {
+                        *value++ = entries[*place];
+                    }
+
+                    for (; access == Access.Add && place < end; place++)
+                    {
+                        entries[*place] += *value++;
+                    }
+
+                    for (; place < end; place++)
+                    {
+                        entries[*place] = *value++;
+                    }
+                }
+            }
+        }
     }
 }

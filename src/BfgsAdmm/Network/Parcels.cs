@@ -24,7 +24,8 @@ internal sealed unsafe class Parcels<T>(Arena arena, Communicator ranks)
         for (int rank = 0; rank < counts.Length; rank++)
         {
             counts[rank] = lengths[rank] + more;
-            starts[rank + 1] = starts[rank] + ((((long)counts[rank] * sizeof(T)) + sizeof(double) - 1) / sizeof(double));
+            starts[rank + 1] =
+                starts[rank] + ((((long)counts[rank] * sizeof(T)) + sizeof(double) - 1) / sizeof(double));
         }
 
         storage.Resize(starts[^1]);

@@ -19,7 +19,8 @@ internal sealed unsafe class ProcessFlood
     /// <param name="links">Which of them host neighbours.</param>
     public ProcessFlood(Communicator communicator, Graph links)
     {
-        int[] ranks = [.. Enumerable.Range(0, communicator.Size)], neighbours = [.. links.Neighbours(communicator.Rank)];
+        int[] ranks = [.. Enumerable.Range(0, communicator.Size)],
+            neighbours = [.. links.Neighbours(communicator.Rank)];
         int[][] distances = Array.ConvertAll(ranks, origin => GraphCentre.Distances(links, origin));
         int[] Passed(int step, int from, int to) => Array.FindAll(ranks, origin => distances[origin][to] == step + 1
             && Array.Find(links.Neighbours(to).ToArray(), other => distances[origin][other] == step) == from);

@@ -9,17 +9,15 @@ internal sealed class InterruptedException : Exception;
 /// Adds up the seconds that the cost model gives to Hessians and their products. Those are alike in all processes, so
 /// they also say when all can stop to hear of a request to cancel.
 /// </summary>
-internal sealed class WorkMeter(RoutedCommunicator communicator, WorkerTeam team)
+internal sealed class WorkMeter(Communicator communicator, WorkerTeam team, double wait = 0)
 {
     /// <summary>The longest that work goes on without listening.</summary>
     public const double Attention = 0.05;
 
-    // On slow links it goes on for this many times what listening takes.
-    private const double LatenciesUnheard = 10;
+    // On slow links it goes on for this many times the wait that listening takes.
+    private const double WaitsUnheard = 10;
 
-    private readonly double attention = Math.Max(
-        Attention, LatenciesUnheard * (communicator.Links with { Sweep = communicator.Tree?.Steps ?? 0 }).Sum(1));
-
+    private readonly double attention = Math.Max(Attention, WaitsUnheard * wait);
     private CancellationToken? request;
     private double unheard;
 

@@ -17,7 +17,9 @@ internal static class LabelSurvey
         return Conclude(problem, sums, extremes, communicator);
     }
 
-    /// <summary>What a process adds to the survey's sums and maxima. Their lengths do not depend on the problem.</summary>
+    /// <summary>
+    /// What a process adds to the survey's sums and maxima. Their lengths do not depend on the problem.
+    /// </summary>
     public static (double[] Sums, double[] Extremes) OwnPart(Problem problem, Communicator communicator)
     {
         (IReadOnlyList<Rows> shards, LabelKind kind) = (problem.Shards, problem.Loss?.Labels ?? LabelKind.Numbers);

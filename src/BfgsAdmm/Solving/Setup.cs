@@ -57,11 +57,14 @@ internal sealed class Setup
             new Incumbent(arena, Objective, space));
         var terms = new CostTerms(
             settings.Curvature, settings.MemoryBudget, Network.MostInOneProcess,
-            Network.Pools ? 1 : Network.MostInOneProcess, Network.Cost, differenced[0] > 0);
+            Network.Pools ? 1 : Network.MostInOneProcess, Network.Cost, differenced[0] > 0)
+        {
+            Processes = communicator.Size,
+        };
         Parts = new ModelParts(arena, algebra, team, space, hessian, columns)
         {
             Costs = new CostModel(terms, columns, labels is not null),
-            Meter = new WorkMeter(communicator, team),
+            Meter = new WorkMeter(communicator, team, communicator.Size > 1 ? Network.Cost.Sum(1) : 0),
             DenseColumns = new DenseColumns(arena, Objective.All, columns, labels is not null),
             Links = new Lazy<SparseLinks>(() => new SparseLinks(arena, Network, space, columns)),
             Shape = labels?.Loss.Shape,

@@ -111,7 +111,9 @@ public sealed class SolveResult
     /// <summary>The time of this solve.</summary>
     public TimeSpan SolveTime { get; internal init; }
 
-    /// <summary>Null unless the method is <see cref="Method.Auto"/>. Its messages are those since the solver was made.</summary>
+    /// <summary>
+    /// Null unless the method is <see cref="Method.Auto"/>. Its messages are those since the solver was made.
+    /// </summary>
     internal Curvature.Forecast? Forecast { get; init; }
 
     internal static string? HintFor(SolveStatus status, bool unresolved = false) => status switch

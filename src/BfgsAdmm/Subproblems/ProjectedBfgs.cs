@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using BfgsAdmm.Curvature;
+using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 
@@ -9,6 +10,7 @@ namespace BfgsAdmm.Subproblems;
 /// Limited-memory BFGS for a smooth function plus a built-in penalty. Coordinates on the face take the quasi-Newton
 /// step, those at a kink take a prox step, and the prox in the first matrix P stops whatever would cross a kink. The
 /// caller evaluates: <see cref="Propose"/>, write <see cref="TrialGradient"/>, <see cref="Conclude"/>.
+/// On a spread space without a block, all ranks make those calls together.
 /// </summary>
 internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric metric)
 {
@@ -19,7 +21,7 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
     private const int FailuresThatForget = 4;
     private const int MostFailures = 40;
 
-    private readonly PairHistory history = new(arena, team);
+    private readonly PairHistory history = new(arena, team, metric.Space);
     private readonly Pooled<double> violations = arena.New<double>(), direction = arena.New<double>();
     private Pooled<double> point = arena.New<double>(), trial = arena.New<double>();
     private Pooled<double> gradient = arena.New<double>(), trialGradient = arena.New<double>();
@@ -88,7 +90,9 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         Learn(direction.Span, TrialGradient[..^1]);
     }
 
-    /// <summary>Finds <see cref="Direction"/>, and returns the objective's slope along it.</summary>
+    /// <summary>
+    /// Finds <see cref="Direction"/>, and returns the objective's slope along this process's part of it.
+    /// </summary>
     public double Aim()
     {
         history.Reduce(violations.Span, Trial);
@@ -123,7 +127,7 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
     {
         using var step = new Scratch(Point.Length);
         team.Combine(step.Span, 1, Trial, -1, Point);
-        return (team.Dot(step.Span, Gradient) + team.Dot(step.Span, TrialGradient)) / 2;
+        return metric.Space.Join(team.Dot(step.Span, Gradient) + team.Dot(step.Span, TrialGradient)) / 2;
     }
 
     /// <summary>Takes the trial if it lowers the objective enough, given the smooth function's change.</summary>
@@ -183,9 +187,8 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         AddPenaltyCurvature(s, y);
         if (history.Learn(s, y, metric.Face, violations.Span) is double curvature and > 0)
         {
-            Scale = curvature / metric.InverseSquare(Point, y, Trial) is double scale && double.IsNormal(scale)
-                ? scale
-                : Scale;
+            double scale = curvature / metric.Space.Join(metric.InverseSquare(Point, y, Trial));
+            Scale = double.IsNormal(scale) ? scale : Scale;
         }
     }
 
@@ -239,8 +242,9 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         }
 
         team.Combine(work, 1, Trial, -1, Point);
-        penaltyChange = Penalty.Change(Point, Trial);
-        Foretold = team.Dot(work, Gradient) + penaltyChange;
+        Span<double> changes = [team.Dot(work, Gradient), Penalty.Change(Point, Trial)];
+        metric.Space.Join(changes);
+        (Foretold, penaltyChange) = (changes[0] + changes[1], changes[1]);
     }
 
     // On the face, the slope that would make the prox leave the target where it is, if no kink lay in between.

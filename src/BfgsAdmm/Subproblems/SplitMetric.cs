@@ -57,6 +57,8 @@ internal sealed unsafe class SplitMetric
     /// <summary>For every coordinate, those of the block too.</summary>
     public Span<double> Diagonal => diagonal.Span;
 
+    public Subspace Space => space;
+
     public Regularization Penalty => space.Penalty;
 
     /// <summary>As <see cref="PairHistory"/> takes it, since the last <see cref="MatchFace"/>.</summary>

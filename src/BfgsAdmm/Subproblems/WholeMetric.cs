@@ -133,7 +133,8 @@ internal sealed class WholeMetric(ModelParts parts, SplitMetric first) : ModelMe
         {
             CoordinatePenalty term = Penalty.Terms[i];
             double l1 = term.L1 + Penalty.GroupWeightAround(Space[i]);
-            double pull = Math.Abs(Matrix.Damping[i] * step[i]) + ColumnProfile.GradientNoise(Space.Scales[i], around.Loss);
+            double pull =
+                Math.Abs(Matrix.Damping[i] * step[i]) + ColumnProfile.GradientNoise(Space.Scales[i], around.Loss);
             double alone = Math.Min(pull * pull / (2 * term.L2), pull * (term.Upper - term.Lower));
             if (Parts.Shape is not null && pull * around.Value / l1 < alone)
             {

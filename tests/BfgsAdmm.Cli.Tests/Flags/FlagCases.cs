@@ -63,6 +63,8 @@ internal static class FlagCases
         new(Fits, "--neighbours-only", "@plain.csv --graph ring"),
         new(Fits, "--partition contiguous", "@plain.csv --graph ring --max-rounds 3"),
         new(Fits, "--seed 7", "@plain.csv --graph ring --max-rounds 3"),
+        new(Fits, "--latency 0.01", "@plain.csv --agents 3", Shows: false),
+        new(Fits, "--bandwidth 1e6", "@plain.csv --agents 3", Shows: false),
         new(Fits, "--threads 1", Shows: false),
 
         new("fit", "--validation @plain.csv"),
@@ -105,5 +107,6 @@ internal static class FlagCases
         new("compare", "--target 0.1"),
         new("compare", "--trials 4"),
         new("info", "--json", ""),
+        new("info", "--mpi", ""),
     ];
 }

@@ -131,7 +131,18 @@ public sealed partial class PlannerTests
     {
         Assert.True(Planner.WantsAdmm(Lasso with { OverGraph = true }, Dear));
         Assert.False(Planner.WantsAdmm(Lasso with { OverGraph = true }, Dear with { OwnMatrices = 1 }));
+        Assert.False(Planner.WantsAdmm(Lasso with { OverGraph = true, AlongTree = true }, Dear));
         Assert.False(Planner.WantsAdmm(Lasso, Dear));
+    }
+
+    [Fact]
+    public void RanksKeepARidgeSpreadForAsLongAsItsRoundsServe()
+    {
+        Situation spread = Lasso with { SpansSteps = true, IsSpread = true };
+
+        Assert.Equal(Move.Subspace, Next(spread, Dear));
+        Assert.Equal(Move.Replicate, Next(spread, Dear with { Hessian = 0.02, Whole = 0.06 }));
+        Assert.Equal(Move.Replicate, Next(spread with { Last = Move.Subspace, Rounds = default }, Dear));
     }
 
     [Fact]

@@ -22,10 +22,9 @@ public sealed class GraphTests
     [SeededProperty]
     public void AnExchangeAppliesTheLaplacian(Topology topology, Random random)
     {
-        using var arena = new Arena();
-        using var team = new WorkerTeam(1);
-        var network = new AgentNetwork(arena, team, Communicator.Alone, topology.ToGraph(), topology.Agents);
-        var vectors = new VectorBank(arena, topology.Agents, random.Next(1, 20));
+        using var rig = new Rig();
+        AgentNetwork network = rig.Network(Communicator.Alone, topology.ToGraph(), topology.Agents);
+        var vectors = new VectorBank(rig.Arena, topology.Agents, random.Next(1, 20));
         double[][] x = random.Table(topology.Agents, vectors.Length);
         for (int agent = 0; agent < x.Length; agent++)
         {

@@ -2,6 +2,7 @@ using System.Reflection;
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Methods;
+using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
 using BfgsAdmm.Solving;
@@ -47,6 +48,13 @@ internal sealed unsafe class Rig(int threads = 1) : IDisposable
         solvers.Add(Fits.NewSolver(problem, settings with { Threads = threads }));
         solvers[^1].Setup.StartCold();
         return solvers[^1].Setup;
+    }
+
+    public AgentNetwork Network(Communicator ranks, Graph? graph, int localAgents)
+    {
+        int[] firstAgents = [.. Enumerable.Range(0, ranks.Size + 1).Select(rank => rank * localAgents)];
+        RoutedCommunicator routed = RollCall.Route(new SolverSettings { Communicator = ranks }, firstAgents);
+        return new AgentNetwork(Arena, Team, routed, graph, firstAgents, routed.Links);
     }
 
     public LineSearch Line(Setup setup) => new(Arena, setup.Network, setup.Objective.All);

@@ -15,6 +15,9 @@ internal static class SweepOptions
     /// <summary>How many problems run at once.</summary>
     public static int Jobs => Number(Read("_JOBS") ?? "2");
 
+    /// <summary>Beyond 1, each problem runs on so many ranks that are threads, in place of its own agents.</summary>
+    public static int Ranks => Number(Read("_RANKS") ?? "1");
+
     /// <summary>A file that gets a line for each problem as it ends, and then the summary.</summary>
     public static string? Log => Read("_LOG");
 

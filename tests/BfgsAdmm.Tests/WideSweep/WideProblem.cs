@@ -26,6 +26,9 @@ internal sealed record WideProblem(ExactProblem Exact, int[][] Blocks)
 
     public Partition Partition { get; init; }
 
+    /// <summary>Beyond 1, its rows lie on so many ranks that are threads.</summary>
+    public int Ranks { get; private init; } = 1;
+
     public int Coordinates => Exact.Features * Exact.Outputs;
 
     public SolverSettings Settings => new()
@@ -68,14 +71,26 @@ internal sealed record WideProblem(ExactProblem Exact, int[][] Blocks)
     /// <summary>Solves, and cancels after the limit, if any. The time is the library's alone.</summary>
     public (SolveResult Result, TimeSpan Time) Solve(SolverSettings settings, TimeSpan? limit = null)
     {
-        Problem problem = Exact.ToProblem();
-        var fitter = new Fitter { Settings = settings, Standardize = Standardize };
+        Problem[] problems = [.. Enumerable.Range(0, Ranks).Select(rank => ShareOf(rank).ToProblem())];
         using var timer = new CancellationTokenSource(limit ?? Timeout.InfiniteTimeSpan);
         var clock = Stopwatch.StartNew();
-        return (fitter.Fit(problem, null, timer.Token).Solution, clock.Elapsed);
+        SolveResult Fit(Communicator? rank) =>
+            new Fitter { Settings = settings with { Communicator = rank }, Standardize = Standardize }
+                .Fit(problems[rank?.Rank ?? 0], null, timer.Token).Solution;
+        return (Ranks == 1 ? Fit(null) : ThreadRanks.Run(Ranks, Fit)[^1], clock.Elapsed);
     }
 
+    /// <summary>The same with an agent on each of so many ranks, and no graph.</summary>
+    public WideProblem On(int ranks) =>
+        ranks == 1 ? this : this with { Ranks = ranks, Agents = ranks, GraphName = null, NeighboursOnly = false };
+
     private static double EdgeProbability(int agents) => Math.Min(Math.Round(2 * Math.Log(agents) / agents, 2), 1);
+
+    private ExactProblem ShareOf(int rank) => Exact with
+    {
+        Rows = [.. Exact.Rows.Where((_, row) =>
+            (Partition == Partition.Contiguous ? row * (long)Ranks / Exact.Rows.Length : row % Ranks) == rank)],
+    };
 
     private WideProblem Spread(Random random)
     {
@@ -118,7 +133,7 @@ internal sealed record WideProblem(ExactProblem Exact, int[][] Blocks)
             (Exact.Rows.Any(row => row.Weight != 1), "weights"),
             (Standardize, "standardised"),
             (!Exact.Intercept, "no intercept"),
-            (Agents > 1, $"{Agents} agents"),
+            (Agents > 1, $"{Agents} {(Ranks > 1 ? "ranks" : "agents")}"),
             (Partition == Partition.Contiguous && Agents > 1, "sorted"),
             (GraphName is not null, $"graph {GraphName}"),
             (NeighboursOnly, "neighbours only"),

@@ -67,7 +67,7 @@ public sealed class WideSweepTests(ITestOutputHelper output)
     // An exception is one problem's fault, and does not end the sweep.
     private Trial? Try(int seed, TimeSpan? limit)
     {
-        var problem = WideProblem.Draw(seed);
+        WideProblem problem = WideProblem.Draw(seed).On(SweepOptions.Ranks);
         if (SweepOptions.Export is string folder)
         {
             CommandLineFiles.Write(problem, folder, $"wide-{seed}");

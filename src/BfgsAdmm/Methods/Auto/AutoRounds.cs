@@ -26,6 +26,8 @@ internal sealed class AutoRounds(
 
     public SharedBfgs Bfgs { get; } = new(network, model, certificate, learns);
 
+    public SlicedBfgs Sliced => field ??= new(network, model, certificate, learns);
+
     public SharedSubspace Subspace => field ??= new(network, model, certificate, line);
 
     public RowSpanRounds RowSpan => field ??= new(network, model, certificate, line);
@@ -41,6 +43,7 @@ internal sealed class AutoRounds(
     {
         _ = situation.OverGraph || !situation.HasBuiltInPenalty ? Admm : null;
         _ = situation.SpansSteps ? Subspace : null;
+        _ = network.Processes > 1 ? Sliced : null;
         _ = situation.SpansSteps && (Agents == 1 || model.Space.Owners is not null) ? RowSpan : null;
         if (!hessianIsCheap && line.IsPossible)
         {

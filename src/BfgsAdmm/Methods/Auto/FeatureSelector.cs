@@ -60,7 +60,9 @@ internal static unsafe class FeatureSelector
 
         // Each owner adds its share of them.
         double added = Math.Floor(Math.Max(Math.Max(Few, totals[0]), ShareAdded * totals[1]));
-        int allowed = takesAll ? candidates : (int)Math.Min(Math.Ceiling(added * candidates / Math.Max(totals[1], 1)), candidates);
+        int allowed = takesAll
+            ? candidates
+            : (int)Math.Min(Math.Ceiling(added * candidates / Math.Max(totals[1], 1)), candidates);
         double cutoff =
             candidates > allowed ? OrderStatistic(ranked[..candidates], candidates - allowed) : double.Epsilon;
 

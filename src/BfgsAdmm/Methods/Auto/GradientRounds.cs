@@ -12,18 +12,17 @@ internal abstract class GradientRounds(ICollectives network, QuadraticModel mode
     : LimitedRounds(network, model, certificate)
 {
     private readonly VectorBank others = new(model.Parts.Arena, network.Count - 1);
-    private readonly Pooled<double> spreadParts = model.Parts.Arena.New<double>();
 
     /// <summary>Where the round's mean goes: the gradient, and then the value.</summary>
     protected abstract Span<double> Message { get; }
 
-    private Span<double> Parts => Model.Space.IsSpread ? spreadParts.Span : Message;
+    /// <summary>What this process adds to it.</summary>
+    protected virtual Span<double> Parts => Message;
 
     public override void Start(EvaluatedPoint point, double noise, in Costs costs)
     {
         base.Start(point, noise, costs);
         others.Resize(Model.Space.Width + 1);
-        spreadParts.Resize(Model.Space.IsSpread ? Model.Space.Width + 1 : 0);
     }
 
     public override void Step(int agent)
@@ -39,19 +38,14 @@ internal abstract class GradientRounds(ICollectives network, QuadraticModel mode
             Vectors.AddScaled(Parts, 1, others[other]);
         }
 
-        if (Model.Space.IsSpread)
-        {
-            Model.Space.Owners!.Collect(Parts, Message, isRound: true);
-        }
-        else
-        {
-            Network.SumInRound(Message);
-        }
-
+        Sum();
         Network.Average(Message);
         base.Communicate();
         Conclude(Message[^1]);
     }
+
+    /// <summary>Turns the parts into the message.</summary>
+    protected virtual void Sum() => Network.SumInRound(Message);
 
     /// <summary>Returns an agent's value at the round's point, and writes its gradient.</summary>
     protected abstract double Evaluate(int agent, Span<double> gradient);

@@ -45,6 +45,9 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
 
     protected QuadraticModel Model => model;
 
+    /// <summary>That of the vectors which this process works on.</summary>
+    protected virtual Subspace Space => model.Space;
+
     protected Certificate Certificate => certificate;
 
     /// <summary>The mean loss at the leader's point.</summary>
@@ -102,7 +105,7 @@ internal abstract class LimitedRounds(ICollectives network, QuadraticModel model
 
     protected bool IsFinalAt(ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, Verdict last)
     {
-        Subspace space = model.Space;
+        Subspace space = Space;
         double finalGap =
             certificate.FinalGap(Loss + space.Join(space.Penalty.Value(x)), last.FirstOrder with { Whole = Gap });
         if (!certificate.CanVouch || Gap > finalGap)

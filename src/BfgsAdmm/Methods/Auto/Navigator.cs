@@ -107,9 +107,10 @@ internal sealed class Navigator(
     public int CountRounds(int round)
     {
         (int done, plannedAt) = (round - plannedAt, round);
-        Parts.Meter.Worked += costs.Work.Review + (last == Move.WholeStep ? costs.Work.Hessian : done * costs.Work.Round);
-        Charge(IsLimited ? done * costs.Round : 0);
-        course.Scale = last == Move.Bfgs ? rounds.Bfgs.Scale : course.Scale;
+        Parts.Meter.Worked +=
+            costs.Work.Review + (last == Move.WholeStep ? costs.Work.Hessian : done * costs.Work.Round);
+        Charge(IsLimited ? done * (Method is SlicedBfgs ? costs.SlicedRound : costs.Round) : 0);
+        course.Scale = last == Move.Bfgs ? ((SharedBfgs)Method).Scale : course.Scale;
         return Method is SafeStep or InteriorRounds || (Method is LimitedRounds && rounds.OverGraph) ? done : 0;
     }
 
@@ -172,7 +173,8 @@ internal sealed class Navigator(
             && course is { Widening: 1, LimitedSeconds: 0 } && features > 0
             && all.Largest(Anchor.X[..features].ContainsAnyExcept(0)
                 ? double.PositiveInfinity
-                : RidgeShare * TensorPrimitives.Max(all.Scales[..features])) <= HarmlessScale * Space.Penalty.Terms[0].L2;
+                : RidgeShare * TensorPrimitives.Max(all.Scales[..features]))
+                    <= HarmlessScale * Space.Penalty.Terms[0].L2;
     }
 
     // Hessians and their products are metered as they are taken, whoever takes them.
@@ -314,9 +316,10 @@ internal sealed class Navigator(
             model.BuildLimited(Anchor, Certificate.CurvatureFloor, RidgeCurvesMost ? RidgeShare : 1, triesBlock);
         }
 
-        LimitedRounds limited =
-            move == Move.RowSpan ? rounds.RowSpan : move == Move.Subspace ? rounds.Subspace : rounds.Bfgs;
-        (Method, rounds.Bfgs.Scale) = (limited, course.Scale);
+        SharedBfgs bfgs =
+            costs.SlicedRound < costs.Round && model.Metric.Kind == MetricKind.Diagonal ? rounds.Sliced : rounds.Bfgs;
+        LimitedRounds limited = move == Move.RowSpan ? rounds.RowSpan : move == Move.Subspace ? rounds.Subspace : bfgs;
+        (Method, bfgs.Scale) = (limited, course.Scale);
         limited.Start(Anchor, Verdict.Noise, costs);
         limited.PlanReview(Verdict, costs, needsFreshMetric: !RidgeCurvesMost || course.Widening > 1);
     }

@@ -56,8 +56,6 @@ internal sealed unsafe class RowSpanRounds : LimitedRounds
 
     private RowsLoss Rows => (RowsLoss)Model.Space.Losses[0];
 
-    private Subspace Space => Model.Space;
-
     private int Features => Space.Penalty.Features;
 
     // The intercept is no combination of rows, so it is a vector of its own, the first.

@@ -33,21 +33,26 @@ internal class SharedBfgs(ICollectives network, QuadraticModel model, Certificat
 
     protected override Span<double> Message => Search.TrialGradient;
 
-    protected ProjectedBfgs Search => Model.Search;
+    protected virtual ProjectedBfgs Search => Model.Search;
 
     public override void Start(EvaluatedPoint point, double noise, in Costs costs)
     {
         base.Start(point, valueNoise = noise, costs);
-        Subspace space = Model.Space;
-        Search.Resize(space.Size);
-        space.Compress(point.X, point.Gradient, Search.Point, Search.Gradient);
-        double affordable = (costs.Pass / CostModel.SecondsPerEntry) / (4.0 * space.Size);
-        int pairs =
-            (int)Math.Clamp(space.Size < ShortVector ? int.MaxValue : affordable, LeastPairs, PairHistory.MostPairs);
+        Read(point);
+        int size = Space.MostSize;
+        double affordable = (costs.Pass / CostModel.SecondsPerEntry) / (4.0 * size);
+        int pairs = (int)Math.Clamp(size < ShortVector ? int.MaxValue : affordable, LeastPairs, PairHistory.MostPairs);
         Search.Start(learns ? pairs : 0, SinglesServe, Scale);
     }
 
     public override void Prepare() => Search.Propose();
+
+    /// <summary>Gives the search its point and gradient.</summary>
+    protected virtual void Read(EvaluatedPoint start)
+    {
+        Search.Resize(Space.Size);
+        Space.Compress(start.X, start.Gradient, Search.Point, Search.Gradient);
+    }
 
     protected override double Evaluate(int agent, Span<double> gradient) =>
         Model.Space.Losses[agent].Evaluate(Search.Trial, gradient);

@@ -28,7 +28,8 @@ internal sealed unsafe class SharedSubspace(
     private readonly StepImages images =
         new(model.Parts.Arena, network, model.Parts.Algebra, line, model.Space, StepProducts.MostSteps);
     private readonly Pooled<double> point = model.Parts.Arena.New<double>(), message = model.Parts.Arena.New<double>();
-    private readonly Pooled<double> direction = model.Parts.Arena.New<double>();
+    private readonly Pooled<double> direction = model.Parts.Arena.New<double>(),
+        parts = model.Parts.Arena.New<double>();
     private double length, slope;
     private bool waits, searches;
 
@@ -39,6 +40,8 @@ internal sealed unsafe class SharedSubspace(
     protected override ReadOnlySpan<double> LeaderPoint => point.Span;
 
     protected override Span<double> Message => message.Span;
+
+    protected override Span<double> Parts => Space.IsSpread ? parts.Span : Message;
 
     private ReadOnlySpan<double> Gradient => message.Span[..^1];
 
@@ -51,8 +54,10 @@ internal sealed unsafe class SharedSubspace(
         point.Resize(space.Size);
         direction.Resize(space.Size);
         message.Resize(space.Size + 1);
+        parts.Resize(space.IsSpread ? space.Width + 1 : 0);
         space.Compress(start.X, start.Gradient, point.Span, message.Span);
-        double affordable = costs.Pass / CostModel.SecondsPerEntry / (3 * (space.MostSize + Model.Parts.Columns.AllRows));
+        double affordable =
+            costs.Pass / CostModel.SecondsPerEntry / (3 * (space.MostSize + Model.Parts.Columns.AllRows));
         int count = (int)Math.Clamp(affordable, LeastSteps, StepProducts.MostSteps);
         steps.Reset(space.Size, space.Penalty.Features, count, SinglesServe);
         images.Reset(count);
@@ -78,6 +83,18 @@ internal sealed unsafe class SharedSubspace(
     }
 
     protected override double Evaluate(int agent, Span<double> gradient) => line.Advance(agent, length, gradient);
+
+    protected override void Sum()
+    {
+        if (Space.IsSpread)
+        {
+            Space.Owners!.Collect(Parts, Message, isRound: true);
+        }
+        else
+        {
+            base.Sum();
+        }
+    }
 
     protected override void Conclude(double loss)
     {
