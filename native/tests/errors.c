@@ -50,6 +50,8 @@ static void bad_values(void)
     BAD(bowls, f.problem.local_agents = 1 << 30, "agents");
     BAD(bowls, f.settings.method = -1, "settings.method");
     BAD(bowls, f.settings.tolerance = NAN, "tolerance");
+    BAD(bowls, f.settings.latency = -1, "latency");
+    BAD(bowls, f.settings.bandwidth = NAN, "bandwidth");
     BAD(bowls, f.settings.mu1 = 1, "would not use it");
     BAD(bowls, f.settings.resume = 1, "settings.checkpoint");
     BAD(bowls, f.settings.checkpoint = "", "is empty");

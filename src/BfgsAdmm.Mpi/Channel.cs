@@ -31,14 +31,19 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
         mailbox.Recycle();
         for (int i = 0; i < transfers.Length; i++)
         {
-            arrivals[i] = transfers[i].ReceiveCount > 0
-                ? (nint)mailbox.Receive(transfers[i].Rank, DataTag, transfers[i].ReceiveCount)
+            Transfer each = transfers[i];
+            arrivals[i] = each.ReceiveCount > 0
+                ? (nint)mailbox.Receive(each.Rank, DataTag, each.ReceiveCount, each.IsLent ? each.Receive : null)
                 : 0;
         }
 
         foreach (Transfer transfer in transfers)
         {
-            if (transfer.SendCount > 0)
+            if (transfer is { SendCount: > 0, IsLent: true })
+            {
+                mailbox.Send(transfer.Rank, DataTag, transfer.Send, transfer.SendCount);
+            }
+            else if (transfer.SendCount > 0)
             {
                 mailbox.Send(transfer.Rank, DataTag, new ReadOnlySpan<double>(transfer.Send, transfer.SendCount));
             }
@@ -47,7 +52,7 @@ internal sealed unsafe class Channel(Mailbox mailbox, int rank, int size)
         Wait();
         for (int i = 0; i < transfers.Length; i++)
         {
-            new ReadOnlySpan<double>((double*)arrivals[i], transfers[i].ReceiveCount)
+            new ReadOnlySpan<double>((double*)arrivals[i], transfers[i].IsLent ? 0 : transfers[i].ReceiveCount)
                 .CopyTo(new Span<double>(transfers[i].Receive, transfers[i].ReceiveCount));
         }
     }

@@ -3,8 +3,9 @@ using System.Runtime.InteropServices;
 namespace BfgsAdmm.Mpi;
 
 /// <summary>
-/// The messages in flight on one communicator. MPI sees only this class's own memory, so a caller may give up waiting
-/// at any time. Messages are counted, so that none is left behind to reach a later communicator.
+/// The messages in flight on one communicator. MPI sees only this class's own memory and what is lent for good, so a
+/// caller may give up waiting at any time. Messages are counted, so that none is left behind to reach a later
+/// communicator.
 /// </summary>
 internal sealed unsafe class Mailbox(MpiLibrary mpi, nint communicator, int size)
 {
@@ -46,15 +47,20 @@ internal sealed unsafe class Mailbox(MpiLibrary mpi, nint communicator, int size
     {
         double* copy = Take(values.Length);
         values.CopyTo(new Span<double>(copy, values.Length));
-        pending.Add(new Request(
-            mpi.StartSend(copy, values.Length, rank, tag, communicator), Kind.Send, rank, tag, values.Length));
+        Send(rank, tag, copy, values.Length);
+    }
+
+    /// <summary>From memory that stays until the message has gone.</summary>
+    public void Send(int rank, int tag, double* values, int count)
+    {
+        pending.Add(new Request(mpi.StartSend(values, count, rank, tag, communicator), Kind.Send, rank, tag, count));
         sentTo[rank]++;
     }
 
     /// <summary>Returns where the values will be once <see cref="Poll"/> is true.</summary>
-    public double* Receive(int rank, int tag, int count)
+    public double* Receive(int rank, int tag, int count, double* lent = null)
     {
-        double* values = Take(count);
+        double* values = lent == null ? Take(count) : lent;
         pending.Add(
             new Request(mpi.StartReceive(values, count, rank, tag, communicator), Kind.Receive, rank, tag, count));
         Received++;

@@ -1,6 +1,7 @@
 using BfgsAdmm.Cli.Output;
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Network;
+using BfgsAdmm.Numerics;
 using static BfgsAdmm.Regression.Reporting.Markdown;
 
 namespace BfgsAdmm.Regression.Sections;
@@ -49,7 +50,7 @@ internal static class ProjectionSection
     {
         double Touched(double rows) => columns.Sum(each => each.Columns * (1 - Math.Pow(1 - each.Share, rows)));
         (double all, double rows) = (Touched(AllRows), AllRows / links.Ranks);
-        double pass = rows * (columns.Sum(each => each.Columns * each.Share) + CostModel.RowCost);
+        double pass = rows * (columns.Sum(each => each.Columns * each.Share) + RowPass.RowCost);
         return hasOwners && links.Ranks > 1
             ? CostModel.RoundWork(pass, all / links.Ranks)
                 + CostModel.SpreadRound(links, Touched(rows) - (all / links.Ranks))

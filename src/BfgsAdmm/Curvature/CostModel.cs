@@ -26,9 +26,6 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
 {
     public const double SecondsPerEntry = 1e-9;
 
-    /// <summary>What a row's loss costs, in entries.</summary>
-    public const double RowCost = 3;
-
     /// <summary>Up to this order, agents that are not on a graph keep their own rows, and so can run ADMM.</summary>
     public const int MostOwnOrder = 1024;
 
@@ -227,7 +224,7 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
     // Each shard after the first also has a vector to clear and to add.
     private double PassWork(double entries, double order) =>
         (terms.Agents * ((entries / (columns.AreDense || columns.Outputs > 1 ? VectorGain : 1))
-            + (RowCost * columns.Outputs * columns.Rows))) + ((terms.Shards - 1) * order);
+            + (RowPass.RowCost * columns.Outputs * columns.Rows))) + ((terms.Shards - 1) * order);
 
     // With several classes, a pass takes all of them for each column that it reads.
     private (double Chosen, double Read) Entries(Subspace space)

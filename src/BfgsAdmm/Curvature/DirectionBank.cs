@@ -18,7 +18,13 @@ internal sealed unsafe class DirectionBank(Arena arena)
         singles = inSingles;
         stride =
             Simd.RoundUp(length + Simd.Padding, 2 * Simd.Padding) * (long)(singles ? sizeof(float) : sizeof(double));
-        storage.Resize(vectors * stride);
+        if (2 * vectors * stride < storage.Length)
+        {
+            // A working set that has shrunk seldom grows back.
+            storage.Dispose();
+        }
+
+        storage.Resize(Math.Max(vectors * stride, storage.Length));
     }
 
     public double Entry(int vector, int j) => singles ? Singles(vector)[j] : Doubles(vector)[j];

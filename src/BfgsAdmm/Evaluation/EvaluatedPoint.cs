@@ -3,7 +3,7 @@ using BfgsAdmm.Numerics;
 namespace BfgsAdmm.Evaluation;
 
 /// <summary>A point whose value and gradient all agents know. <see cref="WholeObjective.Survey"/> writes it.</summary>
-internal sealed class EvaluatedPoint(Arena arena, int agents)
+internal sealed unsafe class EvaluatedPoint(Arena arena, int agents)
 {
     /// <summary>Tells this evaluation from all others.</summary>
     public long Serial { get; set; }
@@ -34,4 +34,11 @@ internal sealed class EvaluatedPoint(Arena arena, int agents)
     /// If they were asked for: each local agent's own gradient on the working set, and then its value.
     /// </summary>
     public VectorBank Shares { get; } = new(arena, agents);
+
+    /// <summary>Gives back the pages of long vectors, so that a result can take their place. They are lost.</summary>
+    public void Discard()
+    {
+        HugePages.Discard(Position.Pointer, Position.Length * sizeof(double), onlyHuge: true);
+        HugePages.Discard(GradientAndLoss.Pointer, GradientAndLoss.Length * sizeof(double), onlyHuge: true);
+    }
 }

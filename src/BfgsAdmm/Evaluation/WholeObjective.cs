@@ -8,7 +8,7 @@ namespace BfgsAdmm.Evaluation;
 /// <summary>
 /// The mean of all agents' losses plus one agent's share of the regulariser, evaluated by global reductions.
 /// </summary>
-internal sealed class WholeObjective
+internal sealed unsafe class WholeObjective
 {
     private readonly ICollectives network;
 
@@ -60,7 +60,16 @@ internal sealed class WholeObjective
         result.GradientAndLoss.Resize(All.Size + 1);
         result.Shares.Resize(keepsShares ? space.Size + 1 : 0);
         result.Coordinates.CopyFrom(space.Coordinates);
-        space.Expand(x, result.Position.Span);
+        if (x.ContainsAnyExcept(0))
+        {
+            space.Expand(x, result.Position.Span);
+        }
+        else
+        {
+            // A solve that ends at its first review never writes its start.
+            HugePages.Zero(result.Position.Pointer, result.Position.Length * sizeof(double));
+        }
+
         using var input = new LossInput(space, x);
         All.Mean(network, new Surveying(space, input.Span, result), result.GradientAndLoss.Span);
         Finish(result, space.Join(space.Penalty.Value(x)));

@@ -85,7 +85,7 @@ public sealed record Fitter
     internal Problem Pose(Arena arena, Problem problem)
     {
         Fitter routed = Routed(problem);
-        RankAgreement.Require(routed.Communicator, Traits(problem));
+        RankAgreement.Require(routed.Communicator, Traits());
         return routed.Prepare(arena, problem).Problem;
     }
 
@@ -94,7 +94,7 @@ public sealed record Fitter
     {
         Check(problem);
         Communicator routed = RollCall.Route(Settings, AgentSetup.LocalAgents(problem, Settings));
-        return this with { Settings = Settings with { Communicator = routed, CallersTraits = Traits(problem) } };
+        return this with { Settings = Settings with { Communicator = routed, CallersTraits = Traits() } };
     }
 
     private FitResult Run(Problem given, Action<FitProgress>? onRound, CancellationToken cancellation)
@@ -194,9 +194,8 @@ public sealed record Fitter
     }
 
     // The solver compares the rest.
-    private Trait[] Traits(Problem problem) =>
+    private Trait[] Traits() =>
     [
-        new("loss", problem.Loss?.Name ?? "custom"),
         new("balancing", $"{BalanceClasses}"),
         new("shares", $"{Shares}"),
         new("the path", Path is null ? "none" : Invariant($"{Path.Count} steps")),

@@ -103,4 +103,9 @@ internal readonly unsafe struct Transfer(int rank, double* send, int sendCount, 
     public double* Receive { get; } = receive;
 
     public int ReceiveCount { get; } = receiveCount;
+
+    /// <summary>
+    /// Whether the transport may use that memory itself. If the exchange throws, the memory must then never be freed.
+    /// </summary>
+    public bool IsLent { get; init; }
 }

@@ -11,8 +11,8 @@ internal static unsafe class LinkProbe
 {
     private const int Trials = 9, LongestMessage = 1 << 21;
 
-    // A message that takes this long has outlasted any burst that a link allows.
-    private const double LongEnough = 0.05;
+    // A message that takes this long, and so many latencies, has outlasted a link's bursts and a protocol's slow start.
+    private const double LongEnough = 0.05, LatenciesEnough = 12;
 
     /// <summary>Those of the slowest pair. There must be two ranks or more, and all must call it.</summary>
     public static NetworkCost Measure(Communicator ranks)
@@ -21,7 +21,7 @@ internal static unsafe class LinkProbe
         buffer.Span.Clear();
         double latency = OneWay(ranks, buffer.Pointer, 1, Trials), seconds = latency;
         int length = NetworkCost.LeastToHalve;
-        for (; length < LongestMessage && seconds < Math.Max(LongEnough, 4 * latency); length *= 2)
+        for (; length < LongestMessage && seconds < Math.Max(LongEnough, LatenciesEnough * latency); length *= 2)
         {
             seconds = OneWay(ranks, buffer.Pointer, 2 * length, trials: 3);
         }

@@ -40,10 +40,23 @@ internal sealed unsafe class Parcels<T>(Arena arena, Communicator ranks)
             int peer = (ranks.Rank + 1 + i) % ranks.Size;
             transfers[i] = new Transfer(
                 peer, storage.Pointer + starts[peer], Doubles(peer), incoming.storage.Pointer + incoming.starts[peer],
-                incoming.Doubles(peer));
+                incoming.Doubles(peer))
+            {
+                IsLent = true,
+            };
         }
 
-        ranks.Exchange(transfers);
+        try
+        {
+            ranks.Exchange(transfers);
+        }
+        catch
+        {
+            storage.Abandon();
+            incoming.storage.Abandon();
+            throw;
+        }
+
         this[ranks.Rank].CopyTo(incoming[ranks.Rank]);
     }
 

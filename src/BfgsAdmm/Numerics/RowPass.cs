@@ -17,11 +17,13 @@ internal unsafe interface IRowFunction
 /// </summary>
 internal static unsafe class RowPass
 {
+    /// <summary>What a row costs besides its entries, in sparse entries.</summary>
+    public const double RowCost = 3;
+
     private const int MostParts = 64;
 
-    // In sparse entries: what a part must cost to be worth handing out, and what a row costs besides its entries.
+    // What a part must cost to be worth handing out.
     private const double LeastPartCost = 20_000;
-    private const double RowCost = 3;
 
     /// <summary>
     /// Writes Bᵀf(Ax), and returns the sum of what f returned. A and B have the same rows; no x stands for zeros.

@@ -225,6 +225,7 @@ public sealed class Solver : IDisposable
         Verdict verdict = Setup.Incumbent.Verdict;
         CoefficientLayout layout = Setup.Units.Users;
         WorkCounts counts = Loop.Counts;
+        Setup.Incumbent.Spare.Discard();
         double[] point = Setup.UsersPoint();
         Span<double> most = [counts.Gradients, Loop.Disagreement];
         communicator.Max(most);

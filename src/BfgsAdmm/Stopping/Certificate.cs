@@ -9,7 +9,7 @@ namespace BfgsAdmm.Stopping;
 /// <summary>
 /// Judges a point on the whole objective, whatever method found it. A small gradient is never enough: it gathers the
 /// evidence that one of the <see cref="Proofs"/> needs, the cheapest first. It works on a model of its own, and changes
-/// nothing that a method uses.
+/// nothing that a method uses, unless it is lent a large one.
 /// </summary>
 internal sealed class Certificate(ModelParts parts, ICollectives network, WholeObjective objective, double tolerance)
 {
@@ -24,8 +24,9 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     // A residual below this would pass for success with a reader, so a solve that stops short has it checked.
     private const double ConvincingResidual = 1e-3;
 
-    private readonly QuadraticModel model = new(parts);
+    private readonly QuadraticModel own = new(parts);
     private readonly ModelMinimum minimum = new(parts.Arena);
+    private QuadraticModel? borrowed;
 
     public DualityGap Duality { get; } = new(parts.Team, objective.Labels);
 
@@ -43,7 +44,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
         && (objective.All.Layout.HasIntercept || !objective.All.Penalty.ConfinesEveryFeature);
 
     /// <summary>The model that the last <see cref="Verdict.Minimum"/> belongs to.</summary>
-    public QuadraticModel Model => model;
+    public QuadraticModel Model => borrowed ?? own;
 
     /// <summary>What takes that step.</summary>
     public FreeFeatures Free => field ??= new FreeFeatures(parts, network, objective.All);
@@ -55,7 +56,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     /// <summary>Allocates what proofs without a whole Hessian need, so that no review has to.</summary>
     public void Reserve()
     {
-        model.ReserveSparse();
+        own.ReserveSparse();
         _ = SolvesFreeApart ? Free : null;
     }
 
@@ -179,7 +180,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
             return (Proofs.Unproved(evidence), null);
         }
 
-        minimum.Prove(model, point, evidence.IsVouched ? terms with { Harmless = double.MaxValue } : terms);
+        minimum.Prove(Model, point, evidence.IsVouched ? terms with { Harmless = double.MaxValue } : terms);
         return (Weigh(evidence, point, outside, terms, inquiry.Scrutiny), minimum);
     }
 
@@ -212,6 +213,8 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
         bool ages = parts.Shape == LossShape.Pieces || (inquiry.Scrutiny == Scrutiny.Repeated && !evidence.IsVouched)
             || (parts.Shape == LossShape.Exponential && !parts.Space.Penalty.ConfinesEveryFeature);
         bool affordsWhole = !(costs.Hessian > inquiry.Seconds);
+        borrowed = affordsWhole && inquiry.Offered is { IsLent: true, Whole: not null } ? inquiry.Offered : null;
+        QuadraticModel model = Model;
         if (affordsWhole && inquiry.Offered?.Whole is WholeMetric whole
             && (ages ? whole.IsAt(point) : IsRecent(whole, point, evidence.Verdict)))
         {
@@ -249,7 +252,7 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
             return Proofs.Unproved(evidence);
         }
 
-        bool isClear = !model.Metric.HasUnresolvedColumns;
+        bool isClear = !Model.Metric.HasUnresolvedColumns;
         var shown = new ModelEvidence(gap, minimum.Finished, minimum.Resolved, isClear ? terms.GapFor(0) : -1);
 
         // A model that cannot prove convergence may still be good enough to say how far off it is.
@@ -268,9 +271,10 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
             violations = scratch.Span[(2 * space.Size)..];
         space.Compress(point.X, point.Gradient, x, gradient);
         space.Penalty.Violations(x, gradient, violations);
-        model.BuildLimited(point, CurvatureFloor, triesBlock: triesBlock);
-        model.FirstMatrix.MatchFace(x, null);
-        return model.FirstMatrix.Gap(x, violations, gradient);
+        borrowed = null;
+        own.BuildLimited(point, CurvatureFloor, triesBlock: triesBlock);
+        own.FirstMatrix.MatchFace(x, null);
+        return own.FirstMatrix.Gap(x, violations, gradient);
     }
 
     private readonly record struct Inquiry(

@@ -67,6 +67,14 @@ internal sealed class QuadraticModel
     /// <summary>The whole Hessian of the present working set, if that is the metric.</summary>
     public WholeMetric? Whole => Metric == whole && !double.IsNaN(whole.BuiltAt) ? whole : null;
 
+    /// <summary>Whether a whole Hessian of the working set is so large that a solve should hold only one.</summary>
+    public bool IsLarge => SquareView.SizeOf(Space.Size) * sizeof(double) > RowStore.SmallBytes / 4;
+
+    /// <summary>
+    /// Whether its owner is done with it at a review, so that a proof may work in it and not in a copy.
+    /// </summary>
+    public bool IsLent { get; set; }
+
     public void Forget()
     {
         whole.Forget();

@@ -10,8 +10,10 @@ namespace BfgsAdmm.Subproblems;
 /// </summary>
 internal readonly unsafe struct SpanSearch(ModelParts parts, StepProducts steps, StepImages images, LineSearch line)
 {
-    // A line search ends with one Newton step from a point where the slope is down to a share: a small one at corners.
-    private const double SlopeShare = 0.3, SlopeShareAtCorners = 0.01;
+    /// <summary>A line search ends with one Newton step from a point where the slope is down to this share.</summary>
+    public const double SlopeShare = 0.3;
+
+    private const double SlopeShareAtCorners = 0.01;
 
     // Steps can be nearly dependent; this share of the diagonal keeps their Hessian positive.
     private const double Ridge = 1e-10;

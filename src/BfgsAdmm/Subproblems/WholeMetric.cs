@@ -56,9 +56,15 @@ internal sealed class WholeMetric(ModelParts parts, SplitMetric first) : ModelMe
         Damp(0);
     }
 
-    /// <summary>Takes another's whole Hessian, to stand for that at a point nearby.</summary>
+    /// <summary>Takes a whole Hessian, perhaps its own, undamped and to stand for that at a point nearby.</summary>
     public void CopyFrom(WholeMetric other)
     {
+        if (other == this)
+        {
+            Damp(0);
+            return;
+        }
+
         Begin(other.Site, Space);
         (BuiltAt, PointSerial, seconds) = (other.BuiltAt, other.PointSerial, other.seconds);
         Matrix.CopyFrom(other.Matrix);

@@ -15,6 +15,20 @@ public sealed unsafe class PoolTests
         rentedAtStart = NativePool.RentedBytes;
     }
 
+    [Theory]
+    [InlineData(1000)]
+    [InlineData(1_000_003)]
+    public void ZeroingByPagesClearsABlockAndNothingBesideIt(int length)
+    {
+        using var arena = new Arena();
+        Pooled<double> buffer = arena.New<double>(length);
+        buffer.Span.Fill(1);
+
+        HugePages.Zero(buffer.Pointer + 1, (length - 2L) * sizeof(double));
+
+        Assert.Equal((1, length - 2, 1), (buffer.Span[0], buffer.Span.Count(0.0), buffer.Span[^1]));
+    }
+
     [Fact]
     public void BuffersAreAlignedZeroedAndApart()
     {

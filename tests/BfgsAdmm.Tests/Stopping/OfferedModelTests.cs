@@ -1,11 +1,12 @@
 using BfgsAdmm.Evaluation;
+using BfgsAdmm.Methods;
 using BfgsAdmm.Solving;
 using BfgsAdmm.Stopping;
 using BfgsAdmm.Subproblems;
 
 namespace BfgsAdmm.Tests;
 
-/// <summary>The certificate reads the model that a method offers, and changes nothing of it.</summary>
+/// <summary>The certificate changes nothing of the model that a method offers, unless it is lent.</summary>
 public sealed class OfferedModelTests
 {
     [Fact]
@@ -44,6 +45,39 @@ public sealed class OfferedModelTests
 
         Assert.Equal(
             (4, 9), (offered.FirstMatrix.Positions.Length, setup.Certificate.Model.FirstMatrix.Positions.Length));
+    }
+
+    [Fact]
+    public void ALargeHessianIsLentToTheProof()
+    {
+        var texts = Ranks.Texts.Draw(new Random(1), Loss.Logistic, count: 4000, features: 4000, length: 10);
+        var problem = Problem.FromRows(texts.Share(), Loss.Logistic, new Penalty { L1 = 2.5e-5, L2 = 1e-4 });
+        using Solver solver = Fits.NewSolver(problem, new SolverSettings { Curvature = CurvatureKind.Dense });
+
+        SolveResult result = solver.Solve();
+
+        Assert.Same(Rig.ModelOf(solver), solver.Setup.Certificate.Model);
+        Assert.Equal(SolveStatus.Converged, result.Status);
+        Assert.Equal(
+            Fits.Solve(problem, new() { Curvature = CurvatureKind.Limited }).Objective, result.Objective, 1e-9);
+    }
+
+    [Fact]
+    public void TrimmingKeepsOnlyWhatCanStillMove()
+    {
+        var texts = Ranks.Texts.Draw(new Random(1), Loss.Logistic);
+        var problem = Problem.FromRows(texts.Share(), Loss.Logistic, new Penalty { L1 = 1e-3 });
+        double[] optimum = Fits.Solve(problem, new() { Tolerance = 1e-8 }).Point();
+        int[] nonZeros = [.. Enumerable.Range(0, optimum.Length).Where(j => optimum[j] != 0)];
+        using var rig = new Rig();
+        Setup setup = rig.SetUp(problem, new());
+        Subspace space = setup.Incumbent.Space;
+
+        FeatureSelector.Trim(space, setup.Incumbent.Anchor);
+        Assert.True(space.IsAll);
+
+        FeatureSelector.Trim(space, Rig.Survey(setup, optimum));
+        Assert.Equal(nonZeros, space.Coordinates.ToArray());
     }
 
     private static void AssertUntouched(Setup setup, QuadraticModel offered)

@@ -84,6 +84,36 @@ internal static unsafe class FeatureSelector
         }
     }
 
+    /// <summary>
+    /// Leaves out a lasso's zeros that the last steps will not move: those further from moving than twice what any
+    /// coordinate is off by.
+    /// </summary>
+    public static void Trim(Subspace space, EvaluatedPoint point)
+    {
+        if (!space.Penalty.IsHomogeneous || space.Penalty.IsSmooth)
+        {
+            return;
+        }
+
+        using var scratch = new Scratch(3L * space.Size);
+        Span<double> x = scratch.Span[..space.Size], gradient = scratch.Span.Slice(space.Size, space.Size);
+        var chosen = new Span<int>(scratch.Pointer + (2L * space.Size), space.Size);
+        space.Compress(point.X, point.Gradient, x, gradient);
+        (PenaltyTerms terms, double worst, int count) = (space.Penalty.Terms, 0, 0);
+        for (int i = 0; i < x.Length; i++)
+        {
+            worst = Math.Max(worst, Math.Abs(terms[i].Violation(x[i], gradient[i])));
+        }
+
+        for (int i = 0; i < x.Length; i++)
+        {
+            chosen[count] = space[i];
+            count += x[i] != 0 || Math.Abs(gradient[i]) + (2 * worst) >= terms[i].L1 ? 1 : 0;
+        }
+
+        space.Restrict(count > 0 ? chosen[..count] : space.Coordinates);
+    }
+
     // ∞ for what must stay, 0 for what is not wanted.
     [MethodImpl(Simd.Kernel)]
     private static void Score(

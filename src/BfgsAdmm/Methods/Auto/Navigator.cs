@@ -275,6 +275,12 @@ internal sealed class Navigator(
         preparesAdmm = move == Move.WholeStep && Planner.WantsAdmm(now, costs);
         if (move == Move.WholeStep)
         {
+            if (model.IsLarge && Planner.IsNearEnd(Verdict) && model.Whole?.IsAt(Anchor) != true)
+            {
+                FeatureSelector.Trim(Space, Anchor);
+            }
+
+            model.IsLent = model.IsLarge && !preparesAdmm;
             model.BuildWhole(Anchor, preparesAdmm ? rounds.Admm.OwnHessians : null);
         }
         else

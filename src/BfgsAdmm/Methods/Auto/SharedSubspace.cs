@@ -21,9 +21,6 @@ internal sealed unsafe class SharedSubspace(
     /// </summary>
     public const int LeastSteps = 12;
 
-    // Where a search means a wait, the next step goes without if Newton's last was within this share of the best.
-    private const double TrustedError = 0.2;
-
     private readonly RecentSteps steps = new(model.Parts.Arena, network.Team);
     private readonly StepImages images =
         new(model.Parts.Arena, network, model.Parts.Algebra, line, model.Space, StepProducts.MostSteps);
@@ -102,7 +99,9 @@ internal sealed unsafe class SharedSubspace(
         Failed |= !double.IsFinite(loss);
         int step = steps.Newest;
         AddDirection();
-        searches = !(waits && Math.Abs(searches ? length - 1 : steps.Slopes[step] / slope) <= TrustedError);
+
+        // Where a search means a wait, the next step goes without if one would have left Newton's last as it was.
+        searches = !(waits && Math.Abs(searches ? length - 1 : steps.Slopes[step] / slope) <= SpanSearch.SlopeShare);
     }
 
     protected override bool IsFinal(Verdict last) => IsFinalAt(LeaderPoint, Gradient, last);

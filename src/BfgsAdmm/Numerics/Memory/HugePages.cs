@@ -34,9 +34,22 @@ internal static unsafe partial class HugePages
 
     public static void Request(void* block, long bytes) => AdviseWholePages(block, bytes, PageBytes, HugePageAdvice);
 
-    /// <summary>Gives the system back the pages within a block that is about to be freed.</summary>
-    public static void Discard(void* block, long bytes) =>
-        AdviseWholePages(block, bytes, Environment.SystemPageSize, DiscardAdvice);
+    /// <summary>Gives the system back the pages within a block whose contents nobody needs.</summary>
+    public static void Discard(void* block, long bytes, bool onlyHuge = false) =>
+        AdviseWholePages(block, bytes, onlyHuge ? PageBytes : Environment.SystemPageSize, DiscardAdvice);
+
+    /// <summary>Fills a block with zeros. A large one then takes hardly any memory until it is written.</summary>
+    public static void Zero(void* block, long bytes)
+    {
+        long start = ((long)(nuint)block + PageBytes - 1) & -PageBytes, end = ((long)(nuint)block + bytes) & -PageBytes;
+        if (start < end && OperatingSystem.IsLinux() && Advise((nuint)start, (nuint)(end - start), DiscardAdvice) == 0)
+        {
+            NativeMemory.Clear((void*)end, (nuint)((long)(nuint)block + bytes - end));
+            bytes = start - (long)(nuint)block;
+        }
+
+        NativeMemory.Clear(block, (nuint)bytes);
+    }
 
     private static void AdviseWholePages(void* block, long bytes, long pageBytes, int advice)
     {

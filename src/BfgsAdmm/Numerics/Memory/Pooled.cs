@@ -54,6 +54,13 @@ internal sealed unsafe class Pooled<T> : Pooled
         NativeMemory.Copy(source.Pointer, Pointer, (nuint)(source.Length * sizeof(T)));
     }
 
+    /// <summary>Lets go of memory that something else may still be using, without returning it.</summary>
+    public void Abandon()
+    {
+        Pointer = null;
+        Dispose();
+    }
+
     public override void Dispose()
     {
         if (Pointer != null)
