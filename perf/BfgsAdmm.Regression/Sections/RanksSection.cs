@@ -79,7 +79,8 @@ internal static class RanksSection
             return json.GetProperty(key).GetDouble();
         };
 
-        double[] best = Race.Best(2, 8, On(1, "solve_seconds"), On(2, "solve_seconds"), On(Many, "busy_seconds"));
+        double[] best =
+            Race.Best(isTall ? 2 : 3, 8, On(1, "solve_seconds"), On(2, "solve_seconds"), On(Many, "busy_seconds"));
         (double gain, double share) = (best[0] / best[1], best[2] / oneBusy);
         double? megabytes = MostMegabytes.ContainsKey(problem.Name) ? MostSent(program, problem) / 1e6 : null;
         findings.AddRow(

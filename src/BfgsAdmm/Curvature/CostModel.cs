@@ -177,8 +177,8 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
         terms is { Processes: > 1, Network.Sweep: 0 } && block is null && columns.Outputs == 1
         && space.Penalty.IsSeparable && space.Order >= Simd.Padding * terms.Processes;
 
-    // Its factor may cost a round, and its prox a pass. Every rank repeats those, but a smaller block costs all of them
-    // rounds, so it is sized between what one rank's rows and what all would pay for.
+    // Its factor may cost a round, and its prox a pass. Ranks repeat those, but at the speed of vectors, and a smaller
+    // block costs rounds. So a few ranks keep the block that one process would have.
     private CommonBlock? BlockFor(Subspace space, double entries, double pass, double round)
     {
         if (!hasRows || terms.Kind == CurvatureKind.Dense || columns.AreDense || columns.Outputs > 1
@@ -187,7 +187,7 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
             return null;
         }
 
-        double gain = Math.Sqrt(terms.Processes);
+        double gain = Math.Min(terms.Processes, VectorGain);
         double order =
             Math.Min(space.Order, space.Penalty.IsSmooth ? space.Order : Math.Sqrt(gain * pass / BlockSweeps));
         while (order > 1 && (MatrixSeconds(0, order) > gain * round || !Fits(SharedSquares, order)))

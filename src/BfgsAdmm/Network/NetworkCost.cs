@@ -31,6 +31,9 @@ internal readonly record struct NetworkCost(double Latency, double Bandwidth, in
     // The most that posting one more message is taken to add to an exchange.
     private const double MostPostingTime = 5e-6;
 
+    // MPI sends a longer message only once it has asked, and been told to go on.
+    private const double MostSentUnasked = 1 << 13;
+
     public static NetworkCost None => new(0, double.PositiveInfinity, 1);
 
     /// <summary>Over a graph, the hops of a sum; else 0.</summary>
@@ -59,7 +62,8 @@ internal readonly record struct NetworkCost(double Latency, double Bandwidth, in
 
     /// <summary>One wait, in which a rank sends so many values in so many messages.</summary>
     public double Exchange(double values, int messages) =>
-        Latency + ((messages - 1) * Math.Min(Latency, MostPostingTime)) + Sending(values);
+        ((values > messages * MostSentUnasked ? 3 : 1) * Latency)
+        + ((messages - 1) * Math.Min(Latency, MostPostingTime)) + Sending(values);
 
     public SumRoute RouteFor(double values)
     {
@@ -76,10 +80,13 @@ internal readonly record struct NetworkCost(double Latency, double Bandwidth, in
         {
             SumRoute.Direct => Exchange(others * values, others),
             SumRoute.Sliced => 2 * Exchange(others * values / Ranks, others),
-            _ when values < LeastToHalve => (levels + twins) * Exchange(values, 1),
-            _ => (((2 * levels) - 1 + twins) * Latency) + Sending((2 - Math.ScaleB(2, -levels) + twins) * values),
+            _ => (twins * Exchange(values, 1)) + Butterfly(values, levels),
         };
     }
+
+    private double Butterfly(double values, int levels) => values < LeastToHalve || levels <= 1
+        ? levels * Exchange(values, 1)
+        : (2 * Exchange(values / 2, 1)) + Butterfly(values / 2, levels - 1);
 
     private double Sending(double values) => sizeof(double) * values / Bandwidth;
 }

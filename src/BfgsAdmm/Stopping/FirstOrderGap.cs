@@ -100,6 +100,7 @@ internal readonly record struct FirstOrderGap(double Whole, double Outside, doub
         public void Run(int first, int count, Span<double> totals)
         {
             double whole = 0, outside = 0, energy = 0;
+            int next = workingSet.BinarySearch(first) is var found && found >= 0 ? found : ~found;
             for (int j = first; j < first + count; j++)
             {
                 if (x[j] == 0 && terms[j].RestsAtZero(gradient[j]))
@@ -110,7 +111,13 @@ internal readonly record struct FirstOrderGap(double Whole, double Outside, doub
                 double violation = known.IsEmpty ? terms[j].Violation(x[j], gradient[j]) : known[j];
                 double gap = violation * violation / (scales[j] + terms[j].L2);
                 (whole, energy) = (whole + gap, energy + (scales[j] * x[j] * x[j]));
-                outside += x[j] == 0 && gap > 0 && !workingSet.IsEmpty && workingSet.BinarySearch(j) < 0 ? gap : 0;
+                while (next < workingSet.Length && workingSet[next] < j)
+                {
+                    next++;
+                }
+
+                bool isInside = workingSet.IsEmpty || (next < workingSet.Length && workingSet[next] == j);
+                outside += x[j] == 0 && gap > 0 && !isInside ? gap : 0;
             }
 
             (totals[0], totals[1], totals[2]) = (totals[0] + whole, totals[1] + outside, totals[2] + energy);

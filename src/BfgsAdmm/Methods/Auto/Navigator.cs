@@ -78,7 +78,7 @@ internal sealed class Navigator(
             model.Forget();
         }
 
-        rounds.Reserve(Describe(), Parts.Costs.Of(incumbent.Objective.All).WholeIsCheap);
+        rounds.Reserve(Describe(), Parts.Costs.Of(Space.IsAll ? Space : incumbent.Objective.All).WholeIsCheap);
     }
 
     /// <summary>

@@ -41,14 +41,14 @@ internal static unsafe partial class HugePages
     /// <summary>Fills a block with zeros. A large one then takes hardly any memory until it is written.</summary>
     public static void Zero(void* block, long bytes)
     {
-        long start = ((long)(nuint)block + PageBytes - 1) & -PageBytes, end = ((long)(nuint)block + bytes) & -PageBytes;
-        if (start < end && OperatingSystem.IsLinux() && Advise((nuint)start, (nuint)(end - start), DiscardAdvice) == 0)
-        {
-            NativeMemory.Clear((void*)end, (nuint)((long)(nuint)block + bytes - end));
-            bytes = start - (long)(nuint)block;
-        }
+        Discard(block, bytes, onlyHuge: true);
 
-        NativeMemory.Clear(block, (nuint)bytes);
+        // Discarded pages read as zeros, unless the system refused or the host's heap is shared.
+        for (long first = 0; first < bytes; first += SmallPageBytes)
+        {
+            var piece = new Span<byte>((byte*)block + first, (int)Math.Min(SmallPageBytes, bytes - first));
+            piece[..(piece.LastIndexOfAnyExcept((byte)0) + 1)].Clear();
+        }
     }
 
     private static void AdviseWholePages(void* block, long bytes, long pageBytes, int advice)

@@ -282,17 +282,23 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
         double* values = scratch.Pointer;
         int* keptAt = (int*)(values + count + 1), keptColumns = keptAt + count + 1, columns = keptColumns + count + 1;
         Place* place = places.Pointer + first;
-        nint kept = 0;
+
+        // The look-ups miss the cache, and overlap only in a loop where no store's place depends on them.
         for (int panel = 0, at = 0; panel < Panels; panel++)
         {
             int* numbers = renumbered + ((nint)panel << PanelBits);
             for (int end = (int)(Starts(block)[panel + 1] - first); at < end; at++)
             {
-                int column = numbers[place[at].Column];
-                keptAt[kept] = at;
-                keptColumns[kept] = column;
-                kept += (nint)((uint)~column >> 31);
+                columns[at] = numbers[place[at].Column];
             }
+        }
+
+        nint kept = 0;
+        for (int at = 0; at < count; at++)
+        {
+            keptAt[kept] = at;
+            keptColumns[kept] = columns[at];
+            kept += (nint)((uint)~columns[at] >> 31);
         }
 
         int* firsts = stackalloc int[MostBlockRows], lengths = stackalloc int[MostBlockRows];

@@ -285,12 +285,20 @@ internal sealed unsafe class SparseStore : RowStore
         {
             int* numbers = Numbers, columns = Columns;
             double* decoded = Values;
-            (nint count, int first) = (0, Base);
-            for (long at = strand.StartOf(Row), end = strand.StartOf(Row + 1); at < end; at++)
+            (long start, int first) = (strand.StartOf(Row), Base);
+            nint length = (nint)(strand.StartOf(Row + 1) - start), count = 0;
+
+            // The look-ups miss the cache, and overlap only in a loop where no store's place depends on them.
+            for (nint at = 0; at < length; at++)
             {
-                nint index = Stored.Index(indices + at);
-                int column = columns[count] = (numbers == null ? (int)index : numbers[index]) - first;
-                decoded[count] = Stored.Value(values + at);
+                nint index = Stored.Index(indices + start + at);
+                columns[at] = (numbers == null ? (int)index : numbers[index]) - first;
+            }
+
+            for (nint at = 0; at < length; at++)
+            {
+                int column = columns[count] = columns[at];
+                decoded[count] = Stored.Value(values + start + at);
                 count += (nint)((uint)~column >> 31);
             }
 
