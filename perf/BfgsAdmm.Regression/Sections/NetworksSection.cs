@@ -30,30 +30,22 @@ internal static partial class NetworksSection
             "Of that, messages", "Over predicted");
         var program = new Lazy<string>(ProcessSection.BuildAot);
         Dictionary<Link, string[]> flags = [];
-        Dictionary<string, (double Seconds, double Work)> alone = [];
+        Dictionary<string, Outcome> alone = [];
         List<double> misses = [];
         findings.ForEach(Trials.Where(trial => plan.Cases.Contains(trial.Case)), trial =>
         {
             (Case problem, Link link) = (Catalogue.Load(trial.Case), trial.Link);
-            if (!flags.ContainsKey(link))
-            {
-                flags[link] = Describe(program.Value, link);
-            }
-
-            if (!alone.ContainsKey(trial.Case))
-            {
-                Outcome one = Solve(problem, MpiSection.OpenMpi(1), program.Value, []);
-                alone[trial.Case] = (one.Seconds, one.Work);
-            }
-
+            string[] described = flags[link] = flags.GetValueOrDefault(link) ?? Describe(program.Value, link);
+            Outcome one = alone[trial.Case] =
+                alone.GetValueOrDefault(trial.Case) ?? Solve(problem, MpiSection.OpenMpi(1), program.Value, []);
             string[] mode = trial.OnRing ? ["--graph", "ring", "--neighbours-only"] : [];
-            Outcome outcome = Solve(problem, link.Launcher, program.Value, [.. flags[link], .. mode]);
+            Outcome outcome = Solve(problem, link.Launcher, program.Value, [.. described, .. mode]);
             double crowding = Math.Max(1, (double)link.Ranks / Environment.ProcessorCount);
             double predicted =
-                outcome.Messages + (outcome.Work * crowding * alone[trial.Case].Seconds / alone[trial.Case].Work);
+                outcome.Messages + (outcome.Work * crowding * one.Seconds / one.Work);
             string name = trial.OnRing ? $"{trial.Case}, neighbours only" : trial.Case;
             findings.AddRow(
-                name, link.Name, $"{link.Ranks}", $"{outcome.Rounds}", Milliseconds(alone[trial.Case].Seconds),
+                name, link.Name, $"{link.Ranks}", $"{outcome.Rounds}", Milliseconds(one.Seconds),
                 Milliseconds(outcome.Seconds), Milliseconds(predicted), Milliseconds(outcome.Messages),
                 Times(outcome.Seconds / predicted));
             misses.Add(Math.Max(outcome.Seconds / predicted, predicted / outcome.Seconds));

@@ -189,12 +189,20 @@ internal sealed unsafe class AgentNetwork : INeighbours, ICollectives
             return;
         }
 
-        using var packed = new Scratch(entries);
-        Triangle.Pack(lower, packed.Span);
-        Communicator.Sum(packed.Span);
-        for (int row = 0; row < lower.Order; row++)
+        using var packed = new Scratch(Math.Min(entries, Math.Max(Communicator.PieceLength, lower.Order)));
+        for (int first = 0, end = 0; first < lower.Order; first = end)
         {
-            packed.Span.Slice(Triangle.Length(row), row + 1).CopyTo(new Span<double>(lower.Row(row), row + 1));
+            int length = 0;
+            for (; end < lower.Order && end < packed.Span.Length - length; length += ++end)
+            {
+                new Span<double>(lower.Row(end), end + 1).CopyTo(packed.Span[length..]);
+            }
+
+            Communicator.Sum(packed.Span[..length]);
+            for (int row = first, next = 0; row < end; next += ++row)
+            {
+                packed.Span.Slice(next, row + 1).CopyTo(new Span<double>(lower.Row(row), row + 1));
+            }
         }
     }
 

@@ -34,10 +34,17 @@ internal readonly record struct NetworkCost(double Latency, double Bandwidth, in
     // MPI sends a longer message only once it has asked, and been told to go on.
     private const double MostSentUnasked = 1 << 13;
 
+    // A piece of a long sum fits the caches, unless its waits would then take over a tenth of its time.
+    private const double LeastPiece = 1 << 17, LatenciesInPiece = 60;
+
     public static NetworkCost None => new(0, double.PositiveInfinity, 1);
 
     /// <summary>Over a graph, the hops of a sum; else 0.</summary>
     public int Sweep { get; init; }
+
+    /// <summary>How many values of a long sum go at once.</summary>
+    public int PieceLength =>
+        (int)Math.Clamp(LatenciesInPiece * Latency * Bandwidth / sizeof(double), LeastPiece, int.MaxValue);
 
     /// <summary>The links between ranks, as far as the user has not described them.</summary>
     public static NetworkCost Between(Communicator ranks, double? latency, double? bandwidth) => new(

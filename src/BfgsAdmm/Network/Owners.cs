@@ -10,8 +10,8 @@ namespace BfgsAdmm.Network;
 /// </summary>
 internal sealed unsafe class Owners
 {
-    // Long vectors are gathered and walked by pieces that stay in the cache.
-    private const int GatheredAtOnce = 1 << 16, WalkedAtOnce = 1 << 14;
+    // A piece of a vector that stays in the cache.
+    private const int WalkedAtOnce = 1 << 14;
 
     private readonly AgentNetwork network;
     private readonly Pooled<int> touched, owned, ownedPlaces, union;
@@ -124,11 +124,7 @@ internal sealed unsafe class Owners
         long all = (long)counts.Sum(), next = (long)counts.Take(Ranks.Rank).Sum();
         if (2 * all >= whole.Length)
         {
-            for (long first = 0; first < whole.Length; first += GatheredAtOnce)
-            {
-                Ranks.Sum(whole.Slice((int)first, (int)Math.Min(GatheredAtOnce, whole.Length - first)));
-            }
-
+            Ranks.Sum(whole);
             return;
         }
 

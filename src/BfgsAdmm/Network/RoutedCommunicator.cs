@@ -29,6 +29,11 @@ internal sealed unsafe class RoutedCommunicator : Communicator
 
     public RequestSlots Requests { get; } = new();
 
+    /// <summary>
+    /// A reduction copies its message several times, so long ones go by pieces, unless that costs hops.
+    /// </summary>
+    public int PieceLength => Tree is null ? Links.PieceLength : int.MaxValue;
+
     /// <summary>The reductions so far.</summary>
     public int Reductions { get; set; }
 
@@ -55,22 +60,12 @@ internal sealed unsafe class RoutedCommunicator : Communicator
             return;
         }
 
-        using var message = new Scratch(sums.Length + maxima.Length + (long)RequestSlots.Count);
-        sums.CopyTo(message.Span);
-        maxima.CopyTo(message.Span[sums.Length..]);
-        Requests.Seal(message.Span);
-        if (Tree is null)
+        for (; sums.Length > PieceLength; sums = sums[PieceLength..])
         {
-            Reduce(message, maxima.IsEmpty ? message.Span.Length : sums.Length);
-        }
-        else
-        {
-            using var inbox = new Scratch((long)Tree.Children * message.Span.Length);
-            Carry(0, message.Pointer, message.Span.Length, sums.Length, inbox.Pointer);
+            ReducePiece(sums[..PieceLength], default);
         }
 
-        message.Span[..sums.Length].CopyTo(sums);
-        message.Span.Slice(sums.Length, maxima.Length).CopyTo(maxima);
+        ReducePiece(sums, maxima);
     }
 
     /// <summary>Runs the tree's timetable from a step to its end, with nothing else in the messages.</summary>
@@ -102,6 +97,26 @@ internal sealed unsafe class RoutedCommunicator : Communicator
     }
 
     internal override void Fail(Exception cause) => transport.Fail(cause);
+
+    private void ReducePiece(Span<double> sums, Span<double> maxima)
+    {
+        using var message = new Scratch(sums.Length + maxima.Length + (long)RequestSlots.Count);
+        sums.CopyTo(message.Span);
+        maxima.CopyTo(message.Span[sums.Length..]);
+        Requests.Seal(message.Span);
+        if (Tree is null)
+        {
+            Reduce(message, maxima.IsEmpty ? message.Span.Length : sums.Length);
+        }
+        else
+        {
+            using var inbox = new Scratch((long)Tree.Children * message.Span.Length);
+            Carry(0, message.Pointer, message.Span.Length, sums.Length, inbox.Pointer);
+        }
+
+        message.Span[..sums.Length].CopyTo(sums);
+        message.Span.Slice(sums.Length, maxima.Length).CopyTo(maxima);
+    }
 
     private void Reduce(Scratch message, int sums)
     {

@@ -82,7 +82,7 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
             .Select(j => j.Feature)];
     }
 
-    private int[] Escaping(Subspace space, LineSearch search, ModelMinimum minimum)
+    private static int[] Escaping(Subspace space, LineSearch search, ModelMinimum minimum)
     {
         search.Aim(minimum.Step);
         (double escaping, double other) = search.LargestMoves();
@@ -92,7 +92,7 @@ internal sealed class Diagnosis(Certificate certificate, LineSearch line, LabelS
             : [];
     }
 
-    private IEnumerable<(int Position, int Feature)> Named(
+    private static IEnumerable<(int Position, int Feature)> Named(
         Subspace space, ReadOnlySpan<double> direction, double share = NamedShare)
     {
         double[] parts = new double[space.Penalty.Features];

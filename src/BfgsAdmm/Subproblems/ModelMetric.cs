@@ -2,7 +2,6 @@ using System.Numerics.Tensors;
 using BfgsAdmm.Curvature;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
-using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Subproblems;
 

@@ -36,6 +36,38 @@ public sealed class RoutingTests
     }
 
     [Fact]
+    public void ALongSumGoesByPieces()
+    {
+        double[][] parts = Parts(new Random(1), ranks: 3, length: 300_000, density: 1);
+        double[] expected = [.. parts[0].Select((first, i) => first + parts[1][i] + parts[2][i])];
+
+        long[] delays = ThreadRanks.Run(3, rank =>
+        {
+            RollCall.Route(new SolverSettings { Communicator = rank }, [0, 1, 2, 3]).Sum(parts[rank.Rank]);
+            return rank.Delays;
+        });
+
+        Assert.All(parts, sums => Assert.True(expected.SequenceEqual(sums)));
+        Assert.Equal(3 * 2, delays.Max());
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(900)]
+    public unsafe void ATriangleIsSummedWhateverItsOrder(int order) => Assert.All(
+        ThreadRanks.Run(2, rank =>
+        {
+            using var rig = new Rig();
+            var square = new SquareView(rig.Arena.New<double>(SquareView.SizeOf(order)).Pointer, order);
+            (int Row, int Column)[] places =
+                [.. from row in Enumerable.Range(0, order) from j in Enumerable.Range(0, row + 1) select (row, j)];
+            Array.ForEach(places, at => square[at.Row, at.Column] = (at.Row * order) + at.Column + rank.Rank);
+            rig.Network(rank, graph: null, localAgents: 1).Sum(square);
+            return places.Count(at => square[at.Row, at.Column] != (2 * ((at.Row * order) + at.Column)) + 1);
+        }),
+        wrong => Assert.Equal(0, wrong));
+
+    [Fact]
     public void TheRouteFollowsTheNetwork()
     {
         NetworkCost far = new(0.02, 1e8, Ranks: 8), many = new(2e-6, 1e10, Ranks: 1024);

@@ -32,7 +32,8 @@ internal readonly record struct PlacedRows(Rows Rows, bool IsPacked = true, doub
     {
         double BytesOf(Rows rows) => PackedBytes(rows, coding);
         double total = shards.Sum(BytesOf);
-        bool Packs(Rows rows) => rows.Count == 0 || (!rows.IsLent && (total <= Math.Min(RowStore.SmallBytes, budget)
+        bool Packs(Rows rows) => rows.Count == 0 || (!rows.IsLent && !HasFewRare(rows.Store)
+            && (total <= Math.Min(RowStore.SmallBytes, budget)
             || (ViewOf(rows, coding).IsDense && (rows.Features <= NarrowColumns
                 || (rows.MustBeCopied && BytesOf(rows) <= PackingAllowance * rows.Store.Bytes)))));
         require(shards.Sum(rows => Packs(rows) ? BytesOf(rows)
@@ -78,6 +79,10 @@ internal readonly record struct PlacedRows(Rows Rows, bool IsPacked = true, doub
         arena.Own(view.Store.Open());
         return StoredMatrix.Of(arena, team, view, (long)(SelectionBytes * view.Count / Rows.Count));
     }
+
+    // Its frequent columns are quicker than panels, to pass over and to select from.
+    private static bool HasFewRare(RowStore store) =>
+        store is SparseStore { Frequent: not null, RareShare: <= MostRareShare };
 
     private static RowView ViewOf(Rows rows, RowCoding coding) =>
         new(rows.Store, rows.Features, rows.Count, coding.Scaling) { HasIntercept = coding.Intercept };
