@@ -31,6 +31,7 @@ internal static unsafe partial class Exports
             (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, CPath*, double*, long, CResult*, void*, byte*,
                 ErrorCode>)&FitPath,
             (nint)(delegate* unmanaged<CProblem*, CRows*, double*, long, double, double*, byte*, ErrorCode>)&Predict,
+            (nint)(delegate* unmanaged<int, byte**, int>)&Command,
             (nint)(delegate* unmanaged<int>)&Rest,
         ];
 
@@ -152,6 +153,10 @@ internal static unsafe partial class Exports
             return Errors.Report(exception, error);
         }
     }
+
+    [UnmanagedCallersOnly]
+    private static int Command(int count, byte** arguments) => Cli.Program.Main(
+        [.. Enumerable.Range(0, count).Select(at => Marshal.PtrToStringUTF8((nint)arguments[at])!)]);
 
     [UnmanagedCallersOnly]
     private static int Rest()

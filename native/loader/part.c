@@ -17,17 +17,6 @@
 static const char *const levels[] = {LEVEL_NAMES};
 enum { LEVEL_COUNT = sizeof levels / sizeof *levels };
 
-static char folder[PATH_MAX];
-
-/* Runs when the library is loaded: its path may be relative to a working directory that the host leaves later. */
-__attribute__((constructor(101))) static void find_folder(void)
-{
-    Dl_info self;
-    if (dladdr(folder, &self) && realpath(self.dli_fname, folder)) {
-        *strrchr(folder, '/') = '\0';
-    }
-}
-
 static const char *choose_level(char *error)
 {
     const char *wanted = getenv("BFGS_ADMM_LEVEL");
@@ -75,7 +64,7 @@ static void *open_copy(const char *path, int generation)
     return library;
 }
 
-static int start_part(struct part *part, const char *level, int generation, char *error)
+static int start_part(struct part *part, const char *folder, const char *level, int generation, char *error)
 {
     char path[PATH_MAX + 64];
     snprintf(path, sizeof path, "%s/libbfgs_admm.%s.so", folder, level);
@@ -107,7 +96,7 @@ static int start_part(struct part *part, const char *level, int generation, char
     return BFGS_ADMM_OK;
 }
 
-int load_part(struct part *part, int generation, char *error)
+int load_part(struct part *part, const char *folder, int generation, char *error)
 {
     const char *level = choose_level(error);
     if (!level) {
@@ -119,7 +108,7 @@ int load_part(struct part *part, int generation, char *error)
     }
 
     char **environment = ask_for_small_heap();
-    int code = start_part(part, level, generation, error);
+    int code = start_part(part, folder, level, generation, error);
     restore_environment(environment);
     return code;
 }

@@ -23,6 +23,9 @@ struct part {
     int (*predict)(const bfgs_admm_problem *, const bfgs_admm_rows *, const double *, int64_t, double, double *,
                    char *error);
 
+    /* The bfgs-admm command, given the arguments after its name. Returns its exit code. */
+    int (*command)(int count, char **arguments);
+
     /* Brings the runtime's own threads to rest before a fork, and returns whether it could. */
     int (*rest)(void);
 
@@ -31,9 +34,9 @@ struct part {
 };
 
 /*
- * Loads the part for this processor and starts its runtime, which follows so many others that forks have spoilt.
- * Returns a code, with the cause in error.
+ * Loads the part for this processor from a folder and starts its runtime, which follows so many others that forks have
+ * spoilt. Returns a code, with the cause in error.
  */
-int load_part(struct part *part, int generation, char *error);
+int load_part(struct part *part, const char *folder, int generation, char *error);
 
 #endif

@@ -3,11 +3,16 @@
  * the thread that forks is the only one that the runtime knows and is in no call. Otherwise the runtime would wait for
  * threads that the child lacks, so the child's first call loads another.
  */
+#define _GNU_SOURCE
 #include "runtime.h"
 
 #include "census.h"
 
+#include <dlfcn.h>
+#include <limits.h>
 #include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* Held over a fork, so that no call starts meanwhile. */
 static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
@@ -15,6 +20,16 @@ static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
 static struct part loaded;
 static int is_loaded, survives_fork, abandoned;
 static __thread int calls_under_way;
+static char folder[PATH_MAX];
+
+/* Runs when the library is loaded: its path may be relative to a working directory that the host leaves later. */
+__attribute__((constructor(101))) static void find_folder(void)
+{
+    Dl_info self;
+    if (dladdr(folder, &self) && realpath(self.dli_fname, folder)) {
+        *strrchr(folder, '/') = '\0';
+    }
+}
 
 static void before_fork(void)
 {
@@ -50,7 +65,7 @@ int enter_runtime(const struct part **part, char *error)
     pthread_mutex_lock(&gate);
     calls_under_way++;
     census_join();
-    int code = is_loaded ? BFGS_ADMM_OK : load_part(&loaded, abandoned, error);
+    int code = is_loaded ? BFGS_ADMM_OK : load_part(&loaded, folder, abandoned, error);
     is_loaded = code == BFGS_ADMM_OK;
     pthread_mutex_unlock(&gate);
     *part = &loaded;

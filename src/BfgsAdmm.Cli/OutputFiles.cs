@@ -1,4 +1,5 @@
 using BfgsAdmm.Data;
+using BfgsAdmm.Data.Reading;
 using BfgsAdmm.Mpi;
 
 namespace BfgsAdmm.Cli;
@@ -12,7 +13,7 @@ internal static class OutputFiles
     /// </summary>
     public static void Check(IEnumerable<string?> outputs, IEnumerable<string?> inputs)
     {
-        string[] read = [.. inputs.OfType<string>().SelectMany(FilesOf)];
+        string[] read = [.. inputs.OfType<string>().SelectMany(FilesOf).SelectMany(PartsOf)];
         HashSet<string> taken = [.. read.Select(Identity)], appendedTo = [];
         List<string> targets = [.. read.Where(Exists).Select(FilePath.Resolve)];
         foreach (string path in outputs.OfType<string>())
@@ -30,6 +31,11 @@ internal static class OutputFiles
             targets.Add(target);
         }
     }
+
+    // A folder that cannot be read is reported when it is.
+    private static IEnumerable<string> PartsOf(string path) => InputFile.IsFolder(path)
+        ? Directory.EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true })
+        : [path];
 
     private static bool Exists(string path) =>
         OperatingSystem.IsWindows() ? File.Exists(path) : UnixFile.Status(path) is not null;

@@ -3,16 +3,16 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Data;
 
-/// <summary>Reads LIBSVM text, tables and NumPy matrices, plain or compressed with gzip or bzip2.</summary>
+/// <summary>Reads LIBSVM text, tables, Parquet, and NumPy and SciPy matrices, plain or in gzip or bzip2.</summary>
 public static class DataFile
 {
-    /// <summary>Reads a file or a named pipe, or standard input when <paramref name="path"/> is <c>-</c>.</summary>
+    /// <summary>
+    /// Reads a file, a named pipe, a folder of Parquet files, or standard input when <paramref name="path"/> is
+    /// <c>-</c>.
+    /// </summary>
     /// <exception cref="BadInputException">The file cannot be read, or is malformed or ambiguous.</exception>
-    public static DataSet Read(string path, ReadOptions? options = null)
-    {
-        using Stream stream = InputFile.Open(path);
-        return Read(stream, InputFile.NameOf(path), options);
-    }
+    public static DataSet Read(string path, ReadOptions? options = null) =>
+        ReadAlone(options ?? new ReadOptions(), reading => ReadShard(path, reading));
 
     /// <summary>Reads a stream to its end and leaves it open. Messages call it <paramref name="name"/>.</summary>
     /// <exception cref="BadInputException">The stream cannot be read, or is malformed or ambiguous.</exception>
@@ -20,17 +20,7 @@ public static class DataFile
     {
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(name);
-        options ??= new ReadOptions();
-        if (options.Model is not ModelColumns model)
-        {
-            return ShardAgreement.Reach([ReadShard(stream, name, options)], options, Communicator.Alone).Shards[0];
-        }
-
-        var table = new ScoredTable(model, options);
-        void Take(DataSet batch) => options.OnBatch!(batch.Format == DataFormat.Table ? table.Encode(batch) : batch);
-        DataSet data = ReadShard(stream, name, options with { OnBatch = options.OnBatch is null ? null : Take });
-        (data.Format == DataFormat.Table ? table.Finish(data) : data).Store.ReportSize();
-        return data;
+        return ReadAlone(options ?? new ReadOptions(), reading => ReadShard(stream, name, reading));
     }
 
     /// <summary>
@@ -48,7 +38,9 @@ public static class DataFile
     {
         ArgumentNullException.ThrowIfNull(paths);
         ReadOptions reading = (options ?? new ReadOptions()) with { AllowEmpty = true };
-        IEnumerable<DataSet> shards = paths.Select(path => ReadShard(path, reading));
+        IEnumerable<DataSet> shards = paths.Select((path, place) => place == 0 || reading.LabelFile is null
+            ? ReadShard(path, reading)
+            : throw new BadInputException("One LabelFile cannot hold the labels of several files."));
         return ShardAgreement.Reach(shards, reading, communicator ?? Communicator.Alone).Shards;
     }
 
@@ -57,18 +49,55 @@ public static class DataFile
     /// </summary>
     internal static DataSet ReadShard(string path, ReadOptions options)
     {
+        if (InputFile.IsFolder(path))
+        {
+            return Watched(
+                Stream.Null, path, options, source => ParquetReader.Read(ParquetFolder.Parts(path), source, options));
+        }
+
         using Stream stream = InputFile.Open(path);
         return ReadShard(stream, InputFile.NameOf(path), options);
     }
 
-    internal static DataSet ReadShard(Stream stream, string name, ReadOptions options)
+    internal static DataSet ReadShard(Stream stream, string name, ReadOptions options) =>
+        Watched(stream, name, options, source => ReadContent(stream, source, options));
+
+    /// <summary>Counts the data rows without parsing their numbers.</summary>
+    internal static long CountRows(string path, ReadOptions? options = null)
+    {
+        using Stream stream = InputFile.Open(path);
+        if (!stream.CanSeek)
+        {
+            throw new Source(InputFile.NameOf(path))
+                .Error("a pipe can be read only once, so its rows cannot be counted first. Save it as a file.");
+        }
+
+        ReadOptions counting = (options ?? new ReadOptions()) with { RowFilter = _ => false, AllowEmpty = true };
+        return ReadShard(stream, path, counting).TotalRows;
+    }
+
+    private static DataSet ReadAlone(ReadOptions options, Func<ReadOptions, DataSet> read)
+    {
+        if (options.Model is not ModelColumns model)
+        {
+            return ShardAgreement.Reach([read(options)], options, Communicator.Alone).Shards[0];
+        }
+
+        var table = new ScoredTable(model, options);
+        void Take(DataSet batch) => options.OnBatch!(batch.Format == DataFormat.Table ? table.Encode(batch) : batch);
+        DataSet data = read(options with { OnBatch = options.OnBatch is null ? null : Take });
+        (data.Format == DataFormat.Table ? table.Finish(data) : data).Store.ReportSize();
+        return data;
+    }
+
+    private static DataSet Watched(Stream stream, string name, ReadOptions options, Func<Source, DataSet> read)
     {
         options.Validate();
         var source = new Source(name, options.Model?.Notation.Encoding);
         try
         {
             source.Watch = new ReadWatch(source, options, stream);
-            DataSet data = ReadContent(stream, source, options);
+            DataSet data = read(source);
             data.Notation = data.Notation with
             {
                 DecimalComma = options.DecimalComma ?? data.Notation.DecimalComma,
@@ -97,20 +126,6 @@ public static class DataFile
         }
     }
 
-    /// <summary>Counts the data rows without parsing their numbers.</summary>
-    internal static long CountRows(string path, ReadOptions? options = null)
-    {
-        using Stream stream = InputFile.Open(path);
-        if (!stream.CanSeek)
-        {
-            throw new Source(InputFile.NameOf(path))
-                .Error("a pipe can be read only once, so its rows cannot be counted first. Save it as a file.");
-        }
-
-        ReadOptions counting = (options ?? new ReadOptions()) with { RowFilter = _ => false, AllowEmpty = true };
-        return ReadShard(stream, path, counting).TotalRows;
-    }
-
     private static DataSet ReadContent(Stream stream, Source source, ReadOptions options)
     {
         using PeekableStream content = TextStream.Unpack(stream, out long? length);
@@ -119,6 +134,16 @@ public static class DataFile
             return NpyReader.Read(length is long whole ? Rewound(stream, whole) : content, source, options);
         }
 
+        if (ParquetFile.Starts(content) is bool isParquet && (isParquet || NpzArchive.Starts(content)))
+        {
+            // Both are read from their ends.
+            using Stream? copy = stream.CanSeek && length == stream.Length ? null : SeekableCopy.Of(content, length);
+            return isParquet
+                ? ParquetReader.Read([new ParquetPart(source.Name, [], copy ?? stream)], source, options)
+                : NpzReader.Read(copy ?? stream, source, options);
+        }
+
+        options.RefuseLabelFile(source);
         using var text = LineBuffer.Open(content, length, source, options.Encoding);
         if (FormatDetector.IsMatrixMarket(text.Lines))
         {

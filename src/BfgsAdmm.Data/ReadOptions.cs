@@ -8,10 +8,10 @@ public enum DataFormat
     /// <summary>Recognised from the content.</summary>
     Auto,
 
-    /// <summary>LIBSVM or svmlight text: a label, then <c>index:value</c> pairs.</summary>
+    /// <summary>LIBSVM or svmlight text: a label, then <c>index:value</c> pairs. Also a SciPy matrix.</summary>
     Libsvm,
 
-    /// <summary>Delimited columns, such as CSV or TSV, or a NumPy matrix.</summary>
+    /// <summary>Delimited columns, such as CSV or TSV; Parquet; or a NumPy matrix.</summary>
     Table,
 }
 
@@ -74,6 +74,9 @@ public sealed record ReadOptions
 
     /// <summary>A table's label column, by name or by position from 1. The default is the last column in use.</summary>
     public string? LabelColumn { get; init; }
+
+    /// <summary>The labels of a .npy or .npz matrix that holds none: a .npy vector, or text with one a line.</summary>
+    public string? LabelFile { get; init; }
 
     /// <summary>A table's column of row weights, by name or by position from 1.</summary>
     public string? WeightColumn { get; init; }
@@ -143,6 +146,22 @@ public sealed record ReadOptions
     internal bool NamesColumns => LabelColumn is not null || IgnoreColumns.Count + CategoricalColumns.Count > 0
         || Array.Exists(ColumnRole.All, role => role.ColumnIn(this) is not null);
 
+    internal void RefuseTextLayout(Source source, string format)
+    {
+        if (this is { Format: DataFormat.Libsvm } or { Header: true } or { Delimiter: not null })
+        {
+            throw source.Error($"--format libsvm, --header and --delimiter apply to text, but this is {format}.");
+        }
+    }
+
+    internal void RefuseLabelFile(Source source)
+    {
+        if (LabelFile is not null)
+        {
+            throw source.Error("--labels is for a .npy or .npz matrix. In a table, --label names the label's column.");
+        }
+    }
+
     internal void Validate()
     {
         string? fault = this switch
@@ -152,6 +171,7 @@ public sealed record ReadOptions
             { ReferenceLevels: < ReferenceLevels.None or > ReferenceLevels.AllButFirstColumn } =>
                 "ReferenceLevels has no such value.",
             { MissingMarks: { } marks } when marks.Any(mark => mark is null) => "MissingMarks must not hold null.",
+            { LabelFile: not null, LabelColumn: not null } => "Give --labels FILE or --label COLUMN, not both.",
             { IndexBase: not (null or 0 or 1) } => "--index-base must be 0 or 1.",
             { MaxFeatures: < 1 or int.MaxValue } => "--max-features must be from 1 to 2,147,483,646.",
             { Threads: < 0 } => "--threads must not be negative.",

@@ -15,7 +15,7 @@ internal static class Tool
     public static string[] Launch { get; } =
     [
         Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
-        Path.Combine(AppContext.BaseDirectory, "bfgs-admm.dll"),
+        Path.Combine(AppContext.BaseDirectory, "command", "bfgs-admm.dll"),
     ];
 
     public static Outcome Run(params object[] arguments) => Execute([.. Launch, .. arguments]);
@@ -78,8 +78,6 @@ internal static class Tool
             RedirectStandardError = true,
         };
 
-        // These runs are tiny, and a quick first compilation halves their time.
-        (start.Environment["DOTNET_TieredCompilation"], start.Environment["DOTNET_TieredPGO"]) = ("1", "0");
         foreach ((string name, string value) in environment)
         {
             start.Environment[name] = value;

@@ -21,7 +21,7 @@ internal static class MpiSection
         var findings = new Findings(
             Name, "Two ranks against two threads", "Case", "Agents", "2 threads, ms", "Open MPI, ms", "MPICH, ms",
             "Open MPI over threads", "MPICH over threads");
-        var program = new Lazy<string>(() => ProcessSection.Build("jit", "build"));
+        var program = new Lazy<string>(ProcessSection.BuildAot);
         List<double> ratios = [];
         findings.ForEach(plan.Among("ijcnn1", "w8a"), name =>
         {

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.Intrinsics.X86;
 using System.Text.Json;
 using BfgsAdmm.Regression.Peers;
 using static BfgsAdmm.Regression.Reporting.Markdown;
@@ -29,7 +30,7 @@ internal static class ProcessSection
         TunedPeer peer = LiblinearCommand.Tuned(problem, file, Liblinear.LassoLogistic);
 
         // Built here, so that neither can be stale.
-        string aot = BuildAot(), jit = Build("jit", "build");
+        string aot = BuildAot(), jit = Build("tool", "publish", "--use-current-runtime");
         Fit aotFit = ReadJson(Solve(aot, 2)), jitFit = ReadJson(Solve(jit, 2));
         problem.RequireAccurate(aotFit);
         double difference = TensorPrimitives.Distance<double>(aotFit.Coefficients, jitFit.Coefficients)
@@ -44,7 +45,7 @@ internal static class ProcessSection
         double theirs = best[^1];
         foreach ((string build, double two, double one) in new[]
         {
-            ("Native AOT", best[0], best[1]), ("dotnet build", best[2], best[3]),
+            ("Native AOT", best[0], best[1]), ("precompiled", best[2], best[3]),
         })
         {
             findings.AddRow(build, Milliseconds(two), Milliseconds(one), Milliseconds(theirs), Times(theirs / two),
@@ -54,13 +55,20 @@ internal static class ProcessSection
         }
 
         findings.Targets.Add(
-            new Target("Whole process over liblinear-train, Native AOT", 1, theirs / best[0], theirs / best[1]));
+            new Target("Whole process over liblinear-train, Native AOT", 3, theirs / best[0], theirs / best[1]));
         findings.Notes.Add(
             $"liblinear-train runs at tolerance {peer.Attempt.Tolerance:0e0}. The two builds' coefficients "
             + (difference == 0 ? "are identical." : $"differ by {difference:0e0} of their length."));
     }
 
-    public static string BuildAot() => Build("aot", "publish", "-p:PublishProfile=Aot");
+    /// <summary>The archive's command, with the part for this processor alone.</summary>
+    public static string BuildAot()
+    {
+        string folder = Locations.Artifact("native");
+        string level = Avx512F.IsSupported ? "x86-64-v4" : Avx2.IsSupported ? "x86-64-v3" : "baseline";
+        ChildProcess.Run(Path.Combine(Locations.Root, "native", "build"), "--out", folder, level);
+        return Path.Combine(folder, "bfgs-admm");
+    }
 
     public static string Build(string name, params string[] verb)
     {

@@ -53,7 +53,7 @@ internal sealed class CompareCommand : Command, IHasExamples
     private int Run(ParseResult parsed, Job job)
     {
         string[] paths = parsed.GetRequiredValue(files);
-        var input = new InputFiles(paths, job);
+        var input = new InputFiles(paths, dataFile.LabelFiles(parsed), job);
         SolverSettings settings =
             network.Read(parsed, input, job) with { MaxRounds = parsed.GetValue(maxRounds) ?? DefaultRounds };
         (LabelRequest labels, Penalty weights) = (objective.ReadLoss(parsed), objective.ReadWeights(parsed));
@@ -68,7 +68,8 @@ internal sealed class CompareCommand : Command, IHasExamples
         }
 
         OutputFiles.Check(
-            [prefix + ".csv", prefix + ".svg"], [.. paths, network.GraphFile(parsed), .. objective.Files(parsed)]);
+            [prefix + ".csv", prefix + ".svg"],
+            [.. paths, network.GraphFile(parsed), .. dataFile.LabelFiles(parsed), .. objective.Files(parsed)]);
         ReadOptions reading =
             dataFile.Read(parsed, settings.Threads) with { ReferenceLevels = objective.References(parsed, weights) };
         var data = TrainingData.Read(input, reading, settings, labels);

@@ -31,8 +31,8 @@ internal sealed class FitCommand : Command, IHasExamples
     {
         files = this.Paths<string[]>(
             "FILE",
-            "LIBSVM text, a table or a .npy matrix; - is standard input. One file is split over the agents; several " +
-            "are one shard each.",
+            "LIBSVM text, a table, a Parquet file or folder, or a .npy or .npz matrix; - is standard input. One file " +
+            "is split over the agents; several are one shard each.",
             ArgumentArity.OneOrMore);
         objective = new ObjectiveOptions(this);
         path = new PathOptions(this);
@@ -65,7 +65,7 @@ internal sealed class FitCommand : Command, IHasExamples
     /// </summary>
     private int Run(ParseResult parsed, Job job)
     {
-        var input = new InputFiles(parsed.GetRequiredValue(files), job);
+        var input = new InputFiles(parsed.GetRequiredValue(files), dataFile.LabelFiles(parsed), job);
         SolverSettings settings = method.Apply(parsed, network.Read(parsed, input, job)) with
         {
             Checkpoint = checkpoint.Read(parsed),
@@ -91,7 +91,7 @@ internal sealed class FitCommand : Command, IHasExamples
         Problem problem =
             data.ToProblem(objective.Complete(parsed, weights, data.Summary.ToColumns()), objective.Intercept(parsed));
         Rows? heldOut = job.Reports && path.ValidationFile(parsed) is string file
-            ? data.ReadValidation(file, reading)
+            ? data.ReadValidation(file, reading with { LabelFile = path.ValidationLabels(parsed) })
             : null;
 
         // Where folds choose, the validation file stays a fair test.
@@ -152,7 +152,7 @@ internal sealed class FitCommand : Command, IHasExamples
             ],
             [
                 .. parsed.GetRequiredValue(files), path.ValidationFile(parsed), network.GraphFile(parsed),
-                .. objective.Files(parsed),
+                path.ValidationLabels(parsed), .. dataFile.LabelFiles(parsed), .. objective.Files(parsed),
             ]);
         if (parsed.GetValue(liblinearFile) is not null)
         {

@@ -20,7 +20,7 @@ internal sealed class PredictCommand : Command, IHasExamples
         modelFile = this.Paths<string>("MODEL", "A model written by fit --out.", ArgumentArity.ExactlyOne);
         file = this.Paths<string>(
             "FILE",
-            "LIBSVM text, a table or a .npy matrix, with or without labels; - is standard input.",
+            "Rows in any format that fit reads, with or without labels; - is standard input.",
             ArgumentArity.ExactlyOne);
         kind = this.Choice(
             "--output",
@@ -45,7 +45,12 @@ internal sealed class PredictCommand : Command, IHasExamples
     {
         (string modelPath, string path, string? outputPath) =
             (parsed.GetRequiredValue(modelFile), parsed.GetRequiredValue(file), parsed.GetValue(output));
-        OutputFiles.Check([outputPath], [modelPath, path]);
+        OutputFiles.Check([outputPath], [modelPath, path, .. dataFile.LabelFiles(parsed)]);
+        if (dataFile.LabelFiles(parsed).Length > 1)
+        {
+            throw new BadInputException("predict reads one file, so it takes --labels once.");
+        }
+
         var model = Model.Load(modelPath);
         PredictionKind wanted = Predictions.KindFor(model, parsed.GetValue(kind));
         using Stream standardOutput = Console.OpenStandardOutput();

@@ -102,6 +102,6 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
             ? Labels.Apply(data)
             : throw data.Source.Error(
                 "no column is left to be the label. A validation file needs the training file's label, and its "
-                + "weights if it has any.");
+                + "weights if it has any. Those of a matrix may be in --validation-labels.");
     }
 }

@@ -8,6 +8,8 @@ internal sealed class DataFileOptions(Command command)
 {
     private readonly Option<string?> label =
         command.Text("--label", "COLUMN", "A table's label column, by name or position from 1. Default: the last.");
+    private readonly Option<string[]> labels = command.Texts(
+        "--labels", "FILE", "The labels of a .npy or .npz matrix: a .npy vector, or one a line. Once for each matrix.");
     private readonly Option<string?> weight = command.Text("--weight", "COLUMN", "A table's column of row weights.");
 
     private readonly Option<string?> offset =
@@ -57,6 +59,8 @@ internal sealed class DataFileOptions(Command command)
     private readonly Option<int?> maxFeatures = command.Integer(
         "--max-features", $"Refuse files with more features. Default: {ReadOptions.DefaultMaxFeatures}.");
 
+    public string[] LabelFiles(ParseResult parsed) => parsed.GetValue(labels) ?? [];
+
     public ReadOptions Read(ParseResult parsed, int? threads = null) => new()
     {
         Format = parsed.GetValue(format) ?? DataFormat.Auto,
@@ -76,6 +80,7 @@ internal sealed class DataFileOptions(Command command)
         Encoding = parsed.GetValue(encoding),
         IndexBase = parsed.GetValue(indexBase),
         LabelColumn = parsed.GetValue(label),
+        LabelFile = LabelFiles(parsed).FirstOrDefault(),
         WeightColumn = parsed.GetValue(weight),
         OffsetColumn = parsed.GetValue(offset),
         ExposureColumn = parsed.GetValue(exposure),

@@ -10,6 +10,9 @@ internal sealed class PathOptions(Command command)
     private readonly Option<string?> validation =
         command.Text("--validation", "FILE", "Held-out rows to report metrics on.");
 
+    private readonly Option<string?> validationLabels =
+        command.Text("--validation-labels", "FILE", "Their labels, if they are a matrix that holds none.");
+
     private readonly Option<bool> path = command.Switch(
         "--l1-path",
         "Try l1 from the value that zeroes every coefficient downwards. Keep the best by --cv, --folds or " +
@@ -41,6 +44,8 @@ internal sealed class PathOptions(Command command)
 
     public string? ValidationFile(ParseResult parsed) => parsed.GetValue(validation);
 
+    public string? ValidationLabels(ParseResult parsed) => parsed.GetValue(validationLabels);
+
     public string? FoldColumn(ParseResult parsed) => parsed.GetValue(folds);
 
     public string? CsvFile(ParseResult parsed) => parsed.GetValue(csv);
@@ -59,6 +64,7 @@ internal sealed class PathOptions(Command command)
             : Has(grid) && FirstOf(steps, end) is string shape
                 ? $"{grid.Name} gives the values, so it cannot be combined with {shape}."
             : Has(grid) && parsed.Items(grid) is [] ? $"{grid.Name} needs at least one value."
+            : Has(validationLabels) && !Has(validation) ? $"{validationLabels.Name} needs {validation.Name}."
             : Has(cv) && Has(folds) ? $"{folds.Name} gives the folds, so it cannot be combined with {cv.Name}."
             : Has(rule) && FirstOf(cv, folds) is null ? $"{rule.Name} needs {cv.Name} or {folds.Name}."
             : parsed.GetValue(cv) is int count and < 2 ? $"{cv.Name} needs 2 folds or more, not {count}."

@@ -14,7 +14,7 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
 {
     public override bool ClearsParseErrors => true;
 
-    public static void AddTo(RootCommand root)
+    public static void AddTo(Command root)
     {
         HelpOption option = root.Options.OfType<HelpOption>().Single();
         option.Action = new Examples((HelpAction)option.Action!);

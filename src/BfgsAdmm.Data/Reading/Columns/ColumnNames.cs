@@ -7,16 +7,19 @@ internal sealed class ColumnNames
 {
     private readonly Source source;
     private readonly int width;
-    private readonly string[]? names;
     private readonly bool[] unnamed;
     private readonly Dictionary<string, int> exact = [];
 
     // -1 marks a name that several columns share but for case.
     private readonly Dictionary<string, int> anyCase = new(StringComparer.OrdinalIgnoreCase);
+    private string[]? names;
 
     /// <summary>Columns that have positions alone.</summary>
     public ColumnNames(int width, Source source) =>
         (this.source, this.width, unnamed) = (source, width, new bool[width]);
+
+    public ColumnNames(IReadOnlyList<string> written, Source source)
+        : this(written.Count, source) => Take(column => written[column]);
 
     public ColumnNames(TableHead head, Source source)
         : this(head.Width, source)
@@ -26,7 +29,6 @@ internal sealed class ColumnNames
             return;
         }
 
-        names = new string[width];
         int shift = head.NameShift;
         if (header.Width + shift < width)
         {
@@ -39,28 +41,11 @@ internal sealed class ColumnNames
                 $"{advice} this line is a title, pass --header no.");
         }
 
-        var repeats = new Dictionary<string, int>();
-        for (int column = 0; column < width; column++)
+        Take(column =>
         {
             ReadOnlySpan<byte> cell = column < shift ? [] : header[column - shift];
-            string written =
-                Tidy(source.Text.Decode(header.IsComment && column == shift ? cell[1..] : cell, head.LineOf(header)));
-            unnamed[column] = written.Length == 0;
-            string stem = unnamed[column] ? $"column{column + 1}" : written, name = stem;
-            while (!exact.TryAdd(name, column))
-            {
-                name = $"{stem}.{repeats[stem] = repeats.GetValueOrDefault(stem) + 1}";
-            }
-
-            names[column] = name;
-            anyCase[name] = anyCase.ContainsKey(name) ? -1 : column;
-        }
-
-        if (repeats.Count > 0)
-        {
-            source.Note(
-                $"numbered the repeats of the column names {PlainText.List([.. repeats.Keys])} with .1, .2 and so on.");
-        }
+            return source.Text.Decode(header.IsComment && column == shift ? cell[1..] : cell, head.LineOf(header));
+        });
     }
 
     public bool Exist => names is not null;
@@ -110,5 +95,30 @@ internal sealed class ColumnNames
     {
         string plain = Accents.Compose(name.Replace("\"\"", "\"", StringComparison.Ordinal));
         return string.Join(' ', plain.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    }
+
+    private void Take(Func<int, string> nameOf)
+    {
+        names = new string[width];
+        var repeats = new Dictionary<string, int>();
+        for (int column = 0; column < width; column++)
+        {
+            string written = Tidy(nameOf(column));
+            unnamed[column] = written.Length == 0;
+            string stem = unnamed[column] ? $"column{column + 1}" : written, name = stem;
+            while (!exact.TryAdd(name, column))
+            {
+                name = $"{stem}.{repeats[stem] = repeats.GetValueOrDefault(stem) + 1}";
+            }
+
+            names[column] = name;
+            anyCase[name] = anyCase.ContainsKey(name) ? -1 : column;
+        }
+
+        if (repeats.Count > 0)
+        {
+            source.Note(
+                $"numbered the repeats of the column names {PlainText.List([.. repeats.Keys])} with .1, .2 and so on.");
+        }
     }
 }

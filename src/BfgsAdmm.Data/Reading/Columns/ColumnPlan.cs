@@ -53,7 +53,7 @@ internal sealed class ColumnPlan
         }
         else
         {
-            MatchByPosition(options.Model);
+            MatchByPosition(options.Model, isText: head is not null);
         }
 
         if (Categorical.FirstOrDefault(each => Roles[each] < Label, -1) is int taken and >= 0)
@@ -201,7 +201,7 @@ internal sealed class ColumnPlan
         }
     }
 
-    private void MatchByPosition(ModelColumns? model)
+    private void MatchByPosition(ModelColumns? model, bool isText)
     {
         if (model is { LeftOut.Count: > 0 })
         {
@@ -231,8 +231,9 @@ internal sealed class ColumnPlan
 
         if (columns.Count == 0 && model is null)
         {
-            throw source.Error(
-                "no column is left to be a feature. If the columns were not told apart, pass --delimiter.");
+            throw source.Error("no column is left to be a feature" + (isText
+                ? ". If the columns were not told apart, pass --delimiter."
+                : $", as {names.Describe(LabelColumn)} is the label."));
         }
 
         foreach (int column in columns)

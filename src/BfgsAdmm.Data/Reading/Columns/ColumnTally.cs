@@ -26,6 +26,9 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
     /// <summary>Whether the user or the model calls it a category.</summary>
     public bool IsDeclared { get; set; }
 
+    /// <summary>Whether the file says that it is text, so that digits in it are no numbers.</summary>
+    public bool IsTypedText { get; set; }
+
     /// <summary>Whether its name and its first numbers are an identifier's.</summary>
     public bool NumbersRows { get; set; }
 
@@ -88,6 +91,7 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
             Kind = (ColumnKind)reader.ReadInt32(),
             Sign = reader.ReadOptional(),
             IsDeclared = reader.ReadBoolean(),
+            IsTypedText = reader.ReadBoolean(),
             NumbersRows = reader.ReadBoolean(),
             Count = reader.ReadInt64(),
             Sum = reader.ReadDouble(),
@@ -152,6 +156,7 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
         writer.Write((int)Kind);
         writer.WriteOptional(Sign);
         writer.Write(IsDeclared);
+        writer.Write(IsTypedText);
         writer.Write(NumbersRows);
         writer.Write(Count);
         writer.Write(Sum);
@@ -183,6 +188,7 @@ internal sealed class ColumnTally(int position, string? name, string? flag)
             Kind = kept.Kind,
             Sign = kept.Sign,
             IsDeclared = IsDeclared,
+            IsTypedText = IsTypedText && other.IsTypedText,
             NumbersRows = NumbersRows || other.NumbersRows,
             Count = Count + other.Count,
             Sum = Sum + other.Sum,

@@ -32,7 +32,7 @@ internal static partial class TextColumns
 
         long numbers = Enumerable.Range(0, levels.Count).Where(code => HasDigit(levels[code]) && IsNumber(code))
             .Sum(code => counts[code]);
-        if (numbers > 0 && (2 * numbers >= column.Count || Most(IsNumber)))
+        if (!column.IsTypedText && numbers > 0 && (2 * numbers >= column.Count || Most(IsNumber)))
         {
             string text =
                 Enumerable.Range(0, levels.Count).All(IsNumber) ? "" : $", such as {Example(code => !IsNumber(code))}";

@@ -10,6 +10,8 @@ namespace BfgsAdmm.Data.Reading;
 /// <summary>The shape and number type of a NumPy .npy file, versions 1 to 3.</summary>
 internal sealed record NpyHeader(long Rows, int Columns, bool IsColumnMajor, string Type, bool IsBigEndian)
 {
+    public const string Truncated = "the file is truncated: it ends before the array does.";
+
     private const int LongestHeader = 1 << 16;
 
     private delegate void Widening(ReadOnlySpan<byte> bytes, Span<double> values);

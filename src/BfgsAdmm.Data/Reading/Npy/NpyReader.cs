@@ -1,7 +1,3 @@
-using System.Globalization;
-using System.Numerics.Tensors;
-using BfgsAdmm.Numerics;
-
 namespace BfgsAdmm.Data.Reading;
 
 /// <summary>
@@ -16,55 +12,56 @@ internal sealed class NpyReader
     private const int PageBytes = 4096;
 
     private readonly Stream stream;
-    private readonly Source source;
     private readonly ReadOptions options;
     private readonly NpyHeader header;
-    private readonly ColumnPlan plan;
+    private readonly TypedRows rows;
     private readonly TableBuilder table;
-    private readonly GapMarks gaps;
+    private readonly LabelFile? labels;
     private readonly long origin;
     private readonly int blockRows;
     private readonly byte[] bytes;
-    private readonly double[] block, gathered;
-    private readonly bool holdsOnlyNumbers;
+    private readonly double[] block, gathered, labelled;
     private long position;
 
     private NpyReader(Stream stream, NpyHeader header, Source source, ReadOptions options)
     {
-        (this.stream, this.header, this.source, this.options) = (stream, header, source, options);
-        var names = new ColumnNames(header.Columns, source);
-        plan = new ColumnPlan(null, names, source, options);
-        table = new TableBuilder(plan, names, source, options);
-        gaps = new GapMarks(options);
-        foreach (ColumnTally? column in table.Tallies)
+        (this.stream, this.header, this.options) = (stream, header, options);
+        labels = LabelFile.For(options, header.Rows, source);
+        labelled = new double[labels is null ? 0 : header.Columns + 1];
+        rows = new TypedRows(
+            new ColumnNames(Math.Max(header.Columns, labelled.Length), source),
+            source,
+            labels is null ? options : options with { LabelColumn = $"{labelled.Length}" });
+        for (int column = 0; column < header.Columns && header.Type == "f4"; column++)
         {
-            column?.Kind = column.IsDeclared ? ColumnKind.Category : ColumnKind.Number;
+            rows.Expect(column, CellType.Single);
         }
 
+        if (labels is { AreWords: true })
+        {
+            rows.Expect(header.Columns, CellType.Text);
+        }
+
+        table = rows.Table;
         origin = stream.CanSeek ? stream.Position : 0;
         int least =
             header.IsColumnMajor ? Math.Min(PageBytes / header.ItemBytes, MostCellsPerBlock / header.Columns) : 1;
         blockRows = (int)Math.Min(Math.Max(CellsPerBlock / header.Columns, least), header.Rows);
         block = new double[blockRows * header.Columns];
         gathered = new double[header.IsColumnMajor ? header.Columns : 0];
-        holdsOnlyNumbers = table.Exposure is null && !Array.Exists(table.Tallies, column => column?.IsDeclared == true);
         bytes = new byte[(header.IsColumnMajor ? blockRows : block.Length) * header.ItemBytes];
     }
 
     public static DataSet Read(Stream stream, Source source, ReadOptions options)
     {
-        if (options is { Format: DataFormat.Libsvm } or { Header: true } or { Delimiter: not null })
-        {
-            throw source.Error("--format libsvm, --header and --delimiter apply to text, but this is a NumPy matrix.");
-        }
-
+        options.RefuseTextLayout(source, "a NumPy matrix");
         try
         {
             var header = NpyHeader.Read(stream, source);
             long size = header.Rows * header.Columns * header.ItemBytes;
 
             // No row is whole before the last column arrives.
-            using Stream? copy = header.IsColumnMajor && !stream.CanSeek ? Copy(stream, size) : null;
+            using Stream? copy = header.IsColumnMajor && !stream.CanSeek ? SeekableCopy.Of(stream, size) : null;
             stream = copy ?? stream;
             DataSet data = stream.CanSeek && stream.Length - stream.Position < size
                 ? throw new EndOfStreamException()
@@ -75,27 +72,7 @@ internal sealed class NpyReader
         }
         catch (EndOfStreamException exception)
         {
-            throw source.Error("the file is truncated: it ends before the array does.", exception);
-        }
-    }
-
-    private static Stream Copy(Stream stream, long size)
-    {
-        Stream copy = size <= RowStore.SmallBytes
-            ? new MemoryStream()
-            : new FileStream(
-                Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 0,
-                FileOptions.DeleteOnClose);
-        try
-        {
-            stream.CopyTo(copy);
-            copy.Position = 0;
-            return copy;
-        }
-        catch
-        {
-            copy.Dispose();
-            throw;
+            throw source.Error(NpyHeader.Truncated, exception);
         }
     }
 
@@ -191,83 +168,15 @@ internal sealed class NpyReader
 
     private void AddRow(ReadOnlySpan<double> cells, long ordinal)
     {
-        (long line, bool isDropped) = (ordinal + 1, false);
-        if (holdsOnlyNumbers && !gaps.MatchAny(cells) && TensorPrimitives.IsFiniteAll(cells))
+        if (labels is null)
         {
-            table.AddNumbers(cells, line, labelCell: default);
+            rows.Add(cells, ordinal);
             return;
         }
 
-        foreach (ColumnTally column in table.Required)
-        {
-            double cell = cells[column.Position];
-            if (double.IsNaN(cell) || gaps.Match(cell))
-            {
-                Unusual(cell, column, line);
-                isDropped = true;
-            }
-            else if (cell == 0 && column == table.Exposure)
-            {
-                column.AddZero(hadEvents: cells[table.LabelTally!.Position] > 0, source, line);
-                isDropped = true;
-            }
-        }
-
-        if (isDropped)
-        {
-            table.DropRow(ordinal);
-            return;
-        }
-
-        Span<double> inputs = table.Inputs;
-        Label? label = null;
-        foreach (ColumnTally? column in table.Tallies)
-        {
-            if (column is null)
-            {
-                continue;
-            }
-
-            double cell = cells[column.Position];
-            double value = double.IsFinite(cell) && !column.IsDeclared && !(gaps.HasNumbers && gaps.Match(cell))
-                ? column.Add(cell)
-                : Unusual(cell, column, line);
-            switch (plan.Roles[column.Position])
-            {
-                case int place and >= 0:
-                    inputs[place] = value;
-                    break;
-                case ColumnPlan.Label:
-                    label = double.IsNaN(value) ? null
-                        : column.IsDeclared ? Label.Exactly(column.Levels!.Names[(int)value])
-                        : new Label(value);
-                    break;
-                default:
-                    table.AddToRole(column, value, line);
-                    break;
-            }
-        }
-
-        table.EndRow(label, line);
-    }
-
-    private double Unusual(double cell, ColumnTally column, long line)
-    {
-        if (double.IsNaN(cell) || gaps.Match(cell))
-        {
-            return column.AddGap(double.IsNaN(cell) ? "NaN"u8 : [], source, line);
-        }
-
-        if (double.IsInfinity(cell))
-        {
-            column.Faults = column.Faults.Plus(new(1, source.Name, line, "is infinite"));
-            return double.NaN;
-        }
-
-        // Spelled as a table would, so that a model of either applies to both.
-        column.Count++;
-        bool isSingle = header.Type == "f4" && !double.IsInteger(cell);
-        return (column.Levels ??= new())
-            .Add(isSingle ? ((float)cell).ToString(CultureInfo.InvariantCulture) : new Label(cell).Text, 1);
+        cells.CopyTo(labelled);
+        rows.ForgetTexts();
+        labelled[^1] = labels.AreWords ? rows.Keep(labels.WordOf(ordinal)) : labels.NumberOf(ordinal);
+        rows.Add(labelled, ordinal);
     }
 }

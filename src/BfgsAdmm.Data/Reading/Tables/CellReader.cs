@@ -14,6 +14,13 @@ internal sealed class CellReader(CellNumbers numbers, GapMarks gaps, Source sour
     /// <summary>The line of the row being read.</summary>
     public long Line { get; set; }
 
+    /// <summary>Whether two quotes in a cell stand for one.</summary>
+    public bool DoublesQuotes { get; init; } = true;
+
+    public bool MayBeText(ColumnTally column) =>
+        column.Flag == ColumnTally.LabelFlag || column.Flag == ColumnRole.Fold.Flag
+        || (isTraining && column.Flag is null);
+
     public bool IsGap(ReadOnlySpan<byte> cell, ColumnTally column) => column.Kind == ColumnKind.Category
         ? gaps.Match(cell, numbers.Mark)
         : gaps.MatchAmongNumbers(cell, numbers.Mark);
@@ -105,12 +112,9 @@ internal sealed class CellReader(CellNumbers numbers, GapMarks gaps, Source sour
             ? level[..point]
             : level;
 
-    private bool MayBeText(ColumnTally column) =>
-        column.Flag == ColumnTally.LabelFlag || column.Flag == ColumnRole.Fold.Flag
-        || (isTraining && column.Flag is null);
-
-    private string Unquote(ReadOnlySpan<byte> cell) =>
-        source.Text.Decode(cell, Line).Replace("\"\"", "\"", StringComparison.Ordinal);
+    private string Unquote(ReadOnlySpan<byte> cell) => DoublesQuotes
+        ? source.Text.Decode(cell, Line).Replace("\"\"", "\"", StringComparison.Ordinal)
+        : source.Text.Decode(cell, Line);
 
     private double Level(ReadOnlySpan<byte> cell, ColumnTally column)
     {

@@ -7,6 +7,8 @@ internal static class InputFile
 
     public static string NameOf(string path) => path == StandardInput ? "standard input" : path;
 
+    public static bool IsFolder(string path) => path != StandardInput && Directory.Exists(path);
+
     public static Stream Open(string path)
     {
         ArgumentNullException.ThrowIfNull(path);

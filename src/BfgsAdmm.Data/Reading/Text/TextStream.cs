@@ -61,7 +61,9 @@ internal static class TextStream
         [0xFD, (byte)'7', (byte)'z', (byte)'X', ..] =>
             "xz is not supported. Pipe it in: xz -dc FILE, with - as the file name.",
         [0x28, 0xB5, 0x2F, 0xFD, ..] => "zstd is not supported. Pipe it in: zstd -dc FILE, with - as the file name.",
-        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20, ..] => "this is a Parquet file. Save it as CSV or .npy.",
+        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20, ..] => "this is a Parquet file, but text is needed here.",
+        [(byte)'P', (byte)'A', (byte)'R', (byte)'E', ..] when head.Contains((byte)0) =>
+            "this Parquet file is encrypted. Save it without encryption.",
         [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "this is an HDF5 file. Save the matrix as .npy or CSV.",
         [0x1F, 0x8B, ..] => "this is compressed twice. Unpack it once.",
         { Length: > 262 } when head[257..].StartsWith("ustar"u8) && head.Contains((byte)0) =>
