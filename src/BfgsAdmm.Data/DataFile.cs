@@ -98,6 +98,7 @@ public static class DataFile
         {
             source.Watch = new ReadWatch(source, options, stream);
             DataSet data = read(source);
+            data.RowFilter = options.RowFilter;
             data.Notation = data.Notation with
             {
                 DecimalComma = options.DecimalComma ?? data.Notation.DecimalComma,

@@ -73,6 +73,20 @@ public sealed class DataSet
     /// <summary>The ordinals in the file of the rows that were left out for their gaps.</summary>
     internal IReadOnlyList<long> DroppedRows { get; init; } = [];
 
+    /// <summary>The filter that the file was read with.</summary>
+    internal Func<long, bool>? RowFilter { private get; set; }
+
+    /// <summary>The ordinal in the file of each row that is held.</summary>
+    internal IEnumerable<long> Ordinals
+    {
+        get
+        {
+            HashSet<long> dropped = [.. DroppedRows];
+            return Enumerable.InfiniteSequence(0L, 1)
+                .Where(row => RowFilter?.Invoke(row) != false && !dropped.Contains(row)).Take(Count);
+        }
+    }
+
     /// <summary>The line of the file's last row, or 0 if a row filter left it out.</summary>
     internal long LastLine { get; init; }
 

@@ -53,11 +53,11 @@ internal sealed record LabelCoding(Loss Loss, IReadOnlyList<string>? Classes)
         for (int row = 0; row < rows.Count && Loss.Labels != LabelKind.Numbers; row++)
         {
             double label = rows.Labels.Span[row];
-            if (rows.WeightOf(row) > 0 && (label < 0 || (AreShares && label > 1)))
+            if (rows.WeightOf(row) > 0 && (AreShares ? label is < 0 or > 1 : Loss.NeedOf(label) is not null))
             {
                 throw data.Source.Error(data.LineOf(row), AreShares
                     ? $"the label is {new Label(label)}, but a share must lie from 0 to 1."
-                    : $"the label is negative, and the {Loss} loss needs labels of 0 or more.");
+                    : $"the label is {(label < 0 ? "negative" : "0")}, and the {Loss} loss needs {Loss.NeedOf(label)}.");
             }
         }
 

@@ -76,7 +76,7 @@ public sealed class Model
     public void Save(string path) => AtomicFile.Write(path, stream => ModelWriter.Write(this, stream));
 
     /// <summary>Writes the format that <c>liblinear-predict</c> reads, atomically.</summary>
-    /// <exception cref="BadInputException">It is a Poisson or multinomial model, or has offsets.</exception>
+    /// <exception cref="BadInputException">It has a log link, many classes, or offsets.</exception>
     public void SaveLiblinear(string path) => AtomicFile.WriteText(path, LiblinearFormat.Text(this));
 
     /// <summary>
@@ -146,5 +146,8 @@ public sealed class Model
 
 internal sealed record FitRecord(SolveResult Result, Penalty? Penalty, bool Standardized)
 {
-    public static FitRecord Of(FitResult fit) => new(fit.Solution, fit.Penalty, fit.Standardized);
+    public StandardErrors? Errors { get; private init; }
+
+    public static FitRecord Of(FitResult fit) =>
+        new(fit.Solution, fit.Penalty, fit.Standardized) { Errors = fit.StandardErrors };
 }

@@ -20,6 +20,7 @@ internal sealed class FitCommand : Command, IHasExamples
     private readonly MethodOptions method;
     private readonly CheckpointOptions checkpoint;
     private readonly DataFileOptions dataFile;
+    private readonly Option<StandardErrorKind?> errors;
     private readonly Option<string?> modelFile;
     private readonly Option<string?> liblinearFile;
     private readonly Option<bool> json, verbose;
@@ -36,6 +37,10 @@ internal sealed class FitCommand : Command, IHasExamples
             ArgumentArity.OneOrMore);
         objective = new ObjectiveOptions(this);
         path = new PathOptions(this);
+        errors = this.Choice(
+            "--standard-errors",
+            "Also give standard errors, p-values and 95% intervals: trusting the loss's variance, or not.",
+            ("model", StandardErrorKind.Model), ("robust", StandardErrorKind.Robust));
         modelFile = this.Text("--out", "MODEL", "Write the model as JSON, for predict.");
         liblinearFile = this.Text("--out-liblinear", "MODEL", "Write the model in LIBLINEAR's format.");
         json = this.Switch("--json", "Print the result as one JSON object.");
@@ -72,7 +77,10 @@ internal sealed class FitCommand : Command, IHasExamples
             OnPlan = parsed.GetValue(verbose) && job.Reports ? PlanLog.Print : null,
             ShowsPoints = false,
         };
-        Fitter fitter = path.Apply(parsed, objective.ToFitter(parsed, settings));
+        Fitter fitter = path.Apply(parsed, objective.ToFitter(parsed, settings)) with
+        {
+            StandardErrors = parsed.GetValue(errors),
+        };
         bool isPath = fitter.Path is not null;
         (LabelRequest labels, Penalty weights) =
             (objective.ReadLoss(parsed), objective.ReadWeights(parsed, pathSetsL1: isPath));
@@ -98,10 +106,13 @@ internal sealed class FitCommand : Command, IHasExamples
         fitter = data.Complete(fitter);
         fitter = fitter with { Validation = isPath && fitter is { Folds: null, RowFolds: null } ? heldOut : null };
         (FitResult fit, FitTime time, TraceRecorder? recorder) = FitRepeatedly(parsed, fitter, problem);
+        OutOfFoldReport? heldOutPredictions =
+            fitter.PredictsOutOfFold ? new OutOfFoldReport(data, fit, input.Count > 1, job.Communicator) : null;
         if (job.Reports)
         {
             PlanLog.Print(parsed.GetValue(verbose) && !isPath ? fit.Solution.Forecast : null);
             Deliver(parsed, new FitReport(data, settings, fit, time) { Validation = heldOut }, recorder);
+            heldOutPredictions?.Write(path.PredictionsFile(parsed)!);
         }
 
         return fit.Status == SolveStatus.Converged ? ExitCode.Success : ExitCode.StoppedShort;
@@ -118,6 +129,8 @@ internal sealed class FitCommand : Command, IHasExamples
             ? "--repeat solves from cold state, so it cannot be combined with --checkpoint."
             : fitter.Path is not null && objective.HasL1(parsed)
                 ? "--l1-path chooses l1, so it cannot be combined with --l1."
+            : fitter.Path is { L1Ratios.IsEmpty: false } && objective.HasL2(parsed)
+                ? "--l1-ratio chooses l2 too, so it cannot be combined with --l2."
             : fitter.Path is not null && (settings.Checkpoint is not null || parsed.GetValue(trace) is not null)
                 ? "--l1-path is many solves, and --checkpoint and --trace follow one."
             : null;
@@ -148,7 +161,7 @@ internal sealed class FitCommand : Command, IHasExamples
         OutputFiles.Check(
             [
                 parsed.GetValue(modelFile), parsed.GetValue(liblinearFile), parsed.GetValue(trace),
-                checkpoint.File(parsed), path.CsvFile(parsed), path.PlotFile(parsed),
+                checkpoint.File(parsed), path.CsvFile(parsed), path.PlotFile(parsed), path.PredictionsFile(parsed),
             ],
             [
                 .. parsed.GetRequiredValue(files), path.ValidationFile(parsed), network.GraphFile(parsed),

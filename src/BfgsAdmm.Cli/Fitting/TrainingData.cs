@@ -19,6 +19,9 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
 
     private int[]? Folds { get; init; }
 
+    /// <summary>The file of each of this process's rows, and its place there from 0.</summary>
+    public IEnumerable<(string File, long Row)> Origins { get; private init; } = [];
+
     public static TrainingData Read(
         InputFiles input, ReadOptions options, SolverSettings settings, LabelRequest request)
     {
@@ -57,6 +60,7 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
         {
             IsSplit = !input.AreShards,
             Own = own,
+            Origins = files.SelectMany(file => file.Ordinals, (file, row) => (file.Name, row)),
             Folds = options.FoldColumn is null ? null : [.. files.SelectMany(file => file.Folds)],
         };
     }
@@ -76,6 +80,9 @@ internal sealed record TrainingData(ShardSummary Summary, LabelCoding Labels, Ro
         Shares = Labels.AreShares,
         RowFolds = Folds,
         RowOrdinals = Own?.Ordinals,
+        FeatureName = feature => Summary.FeatureNames is null
+            ? $"feature {feature + Summary.IndexBase}"
+            : PlainText.Quote(Summary.FeatureNames[feature]),
         ClassNames = Labels.Classes?.Select(name => PlainText.Quote(name)).ToArray(),
         FoldNames = Summary.FoldNames?.Select(name => PlainText.Quote(name)).ToArray(),
     };

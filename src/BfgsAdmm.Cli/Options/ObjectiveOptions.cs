@@ -1,5 +1,6 @@
 using System.CommandLine;
 using BfgsAdmm.Data;
+using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Cli.Options;
 
@@ -19,8 +20,9 @@ internal sealed class ObjectiveOptions(Command command)
         "--standardize", "Penalise each feature as if scaled to variance 1. Coefficients stay in the file's units.");
     private readonly Option<string?> positive =
         command.Text("--positive", "LABEL", "The positive class. Default: the larger number, or a word such as yes.");
-    private readonly Option<double?> huberDelta =
-        command.Number("--huber-delta", "Where the Huber loss turns linear, in the labels' units. Default: 1.");
+    private readonly Dictionary<LossFamily, Option<double?>> parameters = LossFamily.All
+        .Where(family => family.Parameter is not null).ToDictionary(family => family, family => command.Number(
+            $"--{family.Parameter!.Name}", $"{family.Parameter.Help} Default: {family.Parameter.Default}."));
     private readonly Option<string?> l1Weights =
         command.Text("--l1-weights", "FILE", "Each feature's factor on --l1, as lines \"feature value\". Default: 1.");
     private readonly Option<double?> groupLasso =
@@ -42,7 +44,7 @@ internal sealed class ObjectiveOptions(Command command)
     private readonly Option<bool> shares = command.Switch(
         "--shares", "logistic: the labels are shares from 0 to 1. Needed only if they have fewer than three values.");
 
-    private static string LossNames => "logistic, multinomial, squared, poisson, huber, squared-hinge";
+    private static string LossNames => string.Join(", ", LossFamily.All.Select(family => family.Name));
 
     public bool Intercept(ParseResult parsed) => !parsed.GetValue(noIntercept);
 
@@ -55,16 +57,20 @@ internal sealed class ObjectiveOptions(Command command)
 
     public bool HasL1(ParseResult parsed) => parsed.GetValue(l1) is not null;
 
+    public bool HasL2(ParseResult parsed) => parsed.GetValue(l2) is not null;
+
     public string?[] Files(ParseResult parsed) =>
         [parsed.GetValue(l1Weights), parsed.GetValue(groups), parsed.GetValue(lower), parsed.GetValue(upper)];
 
     public LabelRequest ReadLoss(ParseResult parsed)
     {
         string name = parsed.GetValue(loss) ?? "logistic";
-        Loss named = Loss.Named(name, parsed.GetValue(huberDelta))
+        LossFamily family = LossFamily.Named(name)
             ?? throw new BadInputException($"--loss takes one of {LossNames}, not '{name}'.");
-        string? fault = named.Delta is null && parsed.GetValue(huberDelta) is not null
-            ? "--huber-delta needs --loss huber."
+        LossFamily[] given = [.. parameters.Keys.Where(each => parsed.GetValue(parameters[each]) is not null)];
+        Loss named = family.With(given.Contains(family) ? parsed.GetValue(parameters[family]) : null);
+        string? fault = Array.Find(given, each => each != family) is LossFamily other
+            ? $"{parameters[other].Name} needs --loss {other.Name}."
             : named != Loss.Multinomial && parsed.GetValue(acrossClasses) ? "--across-classes needs --loss multinomial."
             : named != Loss.Logistic && parsed.GetValue(shares) ? "--shares needs --loss logistic."
             : null;

@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace BfgsAdmm.Cli.Options;
 
-/// <summary>A path of l1 values, how to choose among them, and what to write about it.</summary>
+/// <summary>A path of penalties, how to choose among them, and what to write about it.</summary>
 internal sealed class PathOptions(Command command)
 {
     private static readonly L1Grid Defaults = new();
@@ -22,10 +22,18 @@ internal sealed class PathOptions(Command command)
         command.Integer("--path-steps", $"Values on the path. Default: {Defaults.Steps}.");
 
     private readonly Option<double?> end =
-        command.Number("--path-end", $"The path's last l1 over its first. Default: {Defaults.LastShare}.");
+        command.Number(
+            "--path-end",
+            $"The path's last value over its first. Default: {Defaults.LastShare}; "
+            + $"for ridge, {Defaults.RidgeLastShare:0e0}.");
 
     private readonly Option<string[]> grid =
         command.Texts("--l1-grid", "X,X,...", "A path along these values of l1, from the largest down.");
+
+    private readonly Option<string[]> ratios = command.Texts(
+        "--l1-ratio",
+        "R,R,...",
+        "A path for each of these mixes: a value X on it stands for l1 = R X and l2 = (1 - R) X, so 0 is ridge.");
 
     private readonly Option<int?> cv = command.Integer(
         "--cv", "Choose l1 by cross-validation on N random folds, dealt by --seed and stratified for classes.");
@@ -36,6 +44,13 @@ internal sealed class PathOptions(Command command)
     private readonly Option<Answer?> rule = command.Either(
         "--cv-rule", "Keep the least held-out loss (default), or the largest l1 within one standard error of it.",
         "1se", "min");
+
+    private readonly Option<HeldOutMeasure?> measure = command.Choice(
+        "--cv-measure", "What chooses the step, on folds or on --validation. Default: loss.",
+        ("loss", HeldOutMeasure.Loss), ("error", HeldOutMeasure.Error), ("auc", HeldOutMeasure.Auc));
+
+    private readonly Option<string?> predictions =
+        command.Text("--cv-predictions", "CSV", "Write each row's prediction by the fit that held it out.");
 
     private readonly Option<string?> csv = command.Text("--path-csv", "CSV", "Write every step's coefficients.");
 
@@ -48,6 +63,8 @@ internal sealed class PathOptions(Command command)
 
     public string? FoldColumn(ParseResult parsed) => parsed.GetValue(folds);
 
+    public string? PredictionsFile(ParseResult parsed) => parsed.GetValue(predictions);
+
     public string? CsvFile(ParseResult parsed) => parsed.GetValue(csv);
 
     public string? PlotFile(ParseResult parsed) => parsed.GetValue(plot);
@@ -57,16 +74,20 @@ internal sealed class PathOptions(Command command)
     {
         bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
         string? FirstOf(params Option[] options) => Array.Find(options, Has)?.Name;
-        bool isPath = parsed.GetValue(path) || Has(grid);
+        bool isPath = parsed.GetValue(path) || Has(grid) || Has(ratios);
         string? fault = !isPath && FirstOf(steps, end) is not null ? $"{steps.Name} and {end.Name} need {path.Name}."
-            : !isPath && FirstOf(cv, folds, csv, plot) is string flag
+            : !isPath && FirstOf(cv, folds, measure, csv, plot) is string flag
                 ? $"{flag} needs {path.Name}, or {grid.Name} with one or more values of your own."
             : Has(grid) && FirstOf(steps, end) is string shape
                 ? $"{grid.Name} gives the values, so it cannot be combined with {shape}."
-            : Has(grid) && parsed.Items(grid) is [] ? $"{grid.Name} needs at least one value."
+            : Array.Find([grid, ratios], list => Has(list) && parsed.Items(list) is []) is { } empty
+                ? $"{empty.Name} needs at least one value."
             : Has(validationLabels) && !Has(validation) ? $"{validationLabels.Name} needs {validation.Name}."
             : Has(cv) && Has(folds) ? $"{folds.Name} gives the folds, so it cannot be combined with {cv.Name}."
-            : Has(rule) && FirstOf(cv, folds) is null ? $"{rule.Name} needs {cv.Name} or {folds.Name}."
+            : FirstOf(rule, predictions) is string needy && FirstOf(cv, folds) is null
+                ? $"{needy} needs {cv.Name} or {folds.Name}."
+            : Has(measure) && FirstOf(cv, folds, validation) is null
+                ? $"{measure.Name} needs {cv.Name}, {folds.Name} or {validation.Name}."
             : parsed.GetValue(cv) is int count and < 2 ? $"{cv.Name} needs 2 folds or more, not {count}."
             : null;
         return fault is not null ? throw new BadInputException(fault) : fitter with
@@ -74,18 +95,25 @@ internal sealed class PathOptions(Command command)
             Path = isPath ? ReadGrid(parsed) : null,
             Folds = parsed.GetValue(cv),
             OneStandardError = parsed.IsYes(rule) == true,
+            Measure = parsed.GetValue(measure) ?? HeldOutMeasure.Loss,
+            PredictsOutOfFold = Has(predictions),
         };
     }
 
     private L1Grid ReadGrid(ParseResult parsed)
     {
+        double[] Numbers(Option<string[]> list) => Array.ConvertAll(
+            parsed.Items(list),
+            text => Flags.TryNumber(text, out double value)
+                ? value
+                : throw new BadInputException($"{list.Name} takes numbers separated by commas, not '{text}'."));
         var values = new L1Grid
         {
             Steps = parsed.GetValue(steps) ?? Defaults.Steps,
             LastShare = parsed.GetValue(end) ?? Defaults.LastShare,
-            Values = Array.ConvertAll(parsed.Items(grid), text => Flags.TryNumber(text, out double value)
-                ? value
-                : throw new BadInputException($"{grid.Name} takes numbers separated by commas, not '{text}'.")),
+            RidgeLastShare = parsed.GetValue(end) ?? Defaults.RidgeLastShare,
+            Values = Numbers(grid),
+            L1Ratios = Numbers(ratios),
         };
         values.Check();
         return values;

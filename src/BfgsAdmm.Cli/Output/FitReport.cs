@@ -36,7 +36,7 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
         json.WriteString("status", Names.Of(Status));
         json.WriteString("hint", Hint);
         json.WriteString("method", Names.Of(Settings.Method));
-        json.WriteString("loss", Model.Loss.Name);
+        ModelWriter.WriteLoss(json, Model.Loss);
         json.WriteNumber("l1", Penalty.L1);
         json.WriteNumber("l2", Penalty.L2);
         json.WriteNumber("rows", Data.Summary.Count);
@@ -86,13 +86,18 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
                 : Model.Labels.AreShares ? "; the labels are shares"
                 : "") +
             string.Concat(Model.Columns.Offsets.Select(offset => $"; {offset.Role.Noun} from {offset.Description}")));
-        Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, l1 {Penalty.L1:g6}" +
+        Line("objective", $"{Result.Objective:G10} ({Model.Loss} loss, " +
+            (Model.Loss.Parameter is double number ? $"{Model.Loss.Family.Parameter!.Name} {number:g6}, " : "") +
+            $"l1 {Penalty.L1:g6}" +
             $"{(Penalty.AcrossClasses ? " across classes" : "")}, l2 {Penalty.L2:g6}" +
             (Penalty.GroupLasso > 0 ? $", group lasso {Penalty.GroupLasso:g6}" : "") +
             (Fit.Standardized ? ", standardized)" : ")"));
         if (Fit.Chosen is { StandardError: double error } chosen)
         {
-            Line("held out", $"mean loss {chosen.ValidationLoss:g6} over {Fit.Folds} folds, standard error {error:g3}");
+            Line(
+                "held out",
+                $"mean {PathReport.NameOf(Fit.Measure)} {chosen.Measure:g6} over {Fit.Folds} folds, standard error "
+                + $"{error:g3}");
         }
 
         if (ValidationMetrics is { } metrics)
@@ -108,6 +113,13 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
             (Agents > 1 && Result.Hops is long hops ? $", {hops} hops" : "") +
             (Agents > 1 ? $", {Result.GlobalReductions} global reductions, {Result.BytesSent} bytes sent" : ""));
         Line("time", $"{Data.ReadTime.TotalSeconds:0.000} s reading, {Time.Elapsed.TotalSeconds:0.000} s solving");
+        if (Fit.StandardErrors is { Reason: null } errors)
+        {
+            Line("errors", ErrorsTable.Describe(errors));
+            ErrorsTable.Print(errors, Model);
+            return;
+        }
+
         string OfClass(string name, int k) => $"{Model.ClassIntercepts.Span[k]:g6} for {Quote(name)}";
         Line("intercept", Result.Classes == 0 ? $"{Model.Intercept:g6}" : Join([.. Model.ClassNames!.Select(OfClass)]));
         Line("coefficients",
@@ -149,11 +161,17 @@ internal sealed record FitReport(TrainingData Data, SolverSettings Settings, Fit
                 + "The rest of the fit is right. Add --l1 or --l2 to get a finite value.");
         }
 
-        if (Fit is { Status: SolveStatus.Converged, Path: [_, .., { ValidationLoss: not null } last] }
-            && last == Fit.Chosen)
+        if (Fit.StandardErrors?.Reason is string reason)
+        {
+            Messages.Warning($"There are no standard errors. {reason}");
+        }
+
+        if (Fit is { Status: SolveStatus.Converged, Chosen: { ValidationLoss: not null } chosen }
+            && Fit.Path.Where(step => step.L1Ratio == chosen.L1Ratio).ToArray() is [_, .., var last] && last == chosen)
         {
             Messages.Note(
-                "The last l1 of the path was the best; a smaller one (--path-end, --l1-grid) may do better still.");
+                $"The last {(chosen.L1Ratio is null ? "l1" : "penalty")} of the path was the best; "
+                + "a smaller one (--path-end, --l1-grid) may do better still.");
         }
     }
 

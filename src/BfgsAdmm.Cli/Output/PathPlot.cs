@@ -2,7 +2,10 @@ using BfgsAdmm.Data;
 
 namespace BfgsAdmm.Cli.Output;
 
-/// <summary>The coefficients along a path and, beside them, the held-out loss. l1 falls from left to right.</summary>
+/// <summary>
+/// The coefficients along the path of the chosen ratio and, beside them, the held-out measure along every ratio's. The
+/// penalty falls from left to right.
+/// </summary>
 internal sealed class PathPlot
 {
     private const int Top = 62, PanelWidth = 320, PanelHeight = 270, Height = 384, Margin = 72, LabelRoom = 130;
@@ -21,15 +24,24 @@ internal sealed class PathPlot
     private readonly Svg svg;
     private readonly int width;
 
-    // Minus the logarithm of each l1; or the step's number, if some l1 is 0.
-    private readonly double[] places;
+    // Each ratio's steps, the chosen one's first.
+    private readonly PathStep[][] paths;
+
+    // Minus the logarithm of a step's strength; or its number, if some strength is 0.
+    private readonly Dictionary<PathStep, double> places;
     private readonly bool isLogarithmic;
+    private readonly double firstPlace, lastPlace;
 
     public PathPlot(FitResult fit, Model model)
     {
-        (this.fit, this.model, isLogarithmic) = (fit, model, fit.Path[^1].L1 > 0);
-        places = [.. fit.Path.Select((step, i) => isLogarithmic ? -Math.Log10(step.L1) : i)];
-        width = Margin + PanelWidth + LabelRoom + (HasLosses ? Margin + PanelWidth : 0);
+        (this.fit, this.model, isLogarithmic) = (fit, model, fit.Path.All(step => StrengthOf(step) > 0));
+        paths = [.. fit.Path.GroupBy(step => step.L1Ratio).OrderBy(same => same.Key != fit.Chosen!.L1Ratio)
+            .Select(same => same.ToArray())];
+        places = paths.SelectMany(path => path.Index())
+            .ToDictionary(each => each.Item, each => isLogarithmic ? -Math.Log10(StrengthOf(each.Item)) : each.Index);
+        (firstPlace, lastPlace) = (places.Values.Min(), places.Values.Max());
+        width = Margin + PanelWidth + LabelRoom
+            + (HasLosses ? Margin + PanelWidth + (paths.Length > 1 ? Margin : 0) : 0);
         svg = new Svg(width, Height);
     }
 
@@ -48,7 +60,9 @@ internal sealed class PathPlot
     }
 
     private static bool IsScored(PathStep step) =>
-        step.ValidationLoss + (step.StandardError ?? 0) is double highest && double.IsFinite(highest);
+        step.Measure + (step.StandardError ?? 0) is double highest && double.IsFinite(highest);
+
+    private static double StrengthOf(PathStep step) => step.L1Ratio is null ? step.L1 : step.L1 + step.L2;
 
     private static double ValueAt(PathStep step, int position) =>
         step.Positions.Span.BinarySearch(position) is int found and >= 0 ? step.Values.Span[found] : 0;
@@ -57,21 +71,21 @@ internal sealed class PathPlot
     {
         int[] shown =
         [
-            .. fit.Path.SelectMany(step => step.Model.Positions.Zip(step.Model.Values))
+            .. paths[0].SelectMany(step => step.Model.Positions.Zip(step.Model.Values))
                 .AggregateBy(entry => entry.First, 0.0, (largest, entry) => Math.Max(largest, Math.Abs(entry.Second)))
                 .OrderByDescending(entry => entry.Value).ThenBy(entry => entry.Key)
                 .Take(MostLines).Select(entry => entry.Key),
         ];
         double[][] lines =
-            Array.ConvertAll(shown, position => fit.Path.Select(step => ValueAt(step, position)).ToArray());
+            Array.ConvertAll(shown, position => paths[0].Select(step => ValueAt(step, position)).ToArray());
         Func<double, double> y = Panel(left, "coefficient", [0, .. lines.SelectMany(line => line)]);
         for (int i = lines.Length - 1; i >= 0; i--)
         {
             (string colour, int thickness) = i < Colours.Length ? (Colours[i], 2) : ("#aaa", 1);
-            svg.Line(lines[i].Select((value, step) => (X(left, places[step]), y(value))), colour, thickness);
-            if (places.Length == 1)
+            svg.Line(lines[i].Select((value, step) => (X(left, places[paths[0][step]]), y(value))), colour, thickness);
+            if (paths[0].Length == 1)
             {
-                svg.Dot(X(left, places[0]), y(lines[i][0]), colour);
+                svg.Dot(X(left, places[paths[0][0]]), y(lines[i][0]), colour);
             }
         }
 
@@ -91,24 +105,35 @@ internal sealed class PathPlot
 
     private void DrawLosses(int left)
     {
-        (double X, double Mean, double Error)[] points =
-        [
-            .. fit.Path.Index().Where(step => IsScored(step.Item))
-                .Select(step =>
-                    (X(left, places[step.Index]), step.Item.ValidationLoss!.Value, step.Item.StandardError ?? 0)),
-        ];
+        (double X, double Mean, double Error)[][] curves = Array.ConvertAll(paths, path => path.Where(IsScored)
+            .Select(step => (X(left, places[step]), step.Measure!.Value, step.StandardError ?? 0)).ToArray());
+        string name = PathReport.NameOf(fit.Measure);
         Func<double, double> y = Panel(
             left,
-            fit.Folds > 0 ? $"held-out loss ± standard error, {fit.Folds} folds" : "validation loss",
-            [.. points.SelectMany(point => new[] { point.Mean - point.Error, point.Mean + point.Error })]);
+            fit.Folds > 0 ? $"held-out {name} ± standard error, {fit.Folds} folds" : $"validation {name}",
+            [
+                .. curves[0].SelectMany(point => new[] { point.Mean - point.Error, point.Mean + point.Error }),
+                .. curves.SelectMany(curve => curve).Select(point => point.Mean),
+            ]);
         svg.Area(
             [
-                .. points.Select(point => (point.X, y(point.Mean + point.Error))),
-                .. points.Reverse().Select(point => (point.X, y(point.Mean - point.Error))),
+                .. curves[0].Select(point => (point.X, y(point.Mean + point.Error))),
+                .. curves[0].Reverse().Select(point => (point.X, y(point.Mean - point.Error))),
             ],
             "#cfe4f2");
-        svg.Line(points.Select(point => (point.X, y(point.Mean))), Colours[0], 2);
-        Array.ForEach(points, point => svg.Dot(point.X, y(point.Mean), Colours[0]));
+        for (int i = curves.Length - 1; i >= 0; i--)
+        {
+            string colour = Colours[i % Colours.Length];
+            svg.Line(curves[i].Select(point => (point.X, y(point.Mean))), colour, 2);
+            Array.ForEach(curves[i], point => svg.Dot(point.X, y(point.Mean), colour));
+            if (curves.Length > 1)
+            {
+                svg.Text(
+                    left + PanelWidth + 6, Top + 10 + (i * LineHeight), $"l1 ratio {paths[i][0].L1Ratio:g3}",
+                    $""" fill="{colour}" """, "start");
+            }
+        }
+
         MarkChosen(left);
     }
 
@@ -120,17 +145,18 @@ internal sealed class PathPlot
     }
 
     private double X(int left, double place) =>
-        left + (PanelWidth * (places[^1] > places[0] ? (place - places[0]) / (places[^1] - places[0]) : 0.5));
+        left + (PanelWidth * (lastPlace > firstPlace ? (place - firstPlace) / (lastPlace - firstPlace) : 0.5));
 
     private void MarkChosen(int left)
     {
         PathStep chosen = fit.Chosen!;
-        double x = X(left, places[fit.Path.ToList().IndexOf(chosen)]);
+        double x = X(left, places[chosen]);
         svg.Line([(x, Top - 6), (x, Top + PanelHeight)], Axis, 1, "4 3");
         svg.Text(
-            Math.Clamp(x, left + 100, left + PanelWidth - 100),
+            chosen.L1Ratio is null ? Math.Clamp(x, left + 100, left + PanelWidth - 100) : left + (PanelWidth / 2),
             Top - 12,
-            $"kept: l1 {chosen.L1:g3}, {PlainText.Count(chosen.Positions.Length, "non-zero")}");
+            $"kept: l1 {chosen.L1:g3}, {(chosen.L1Ratio is null ? "" : $"l2 {chosen.L2:g3}, ")}"
+            + $"{PlainText.Count(chosen.Positions.Length, "non-zero")}");
     }
 
     /// <summary>Draws axes that hold the values, and returns where a value lies.</summary>
@@ -159,7 +185,7 @@ internal sealed class PathPlot
         }
 
         svg.Line([(left, Top), (left, Top + PanelHeight), (left + PanelWidth, Top + PanelHeight)], Axis, 1);
-        svg.Text(left + (PanelWidth / 2.0), Top + PanelHeight + 36, "l1");
+        svg.Text(left + (PanelWidth / 2.0), Top + PanelHeight + 36, paths[0][0].L1Ratio is null ? "l1" : "l1 + l2");
         svg.Text(0, 0, name, $""" transform="translate({left - 54} {Top + (PanelHeight / 2)}) rotate(-90)" """);
         return Y;
     }
@@ -168,10 +194,10 @@ internal sealed class PathPlot
     private IEnumerable<(double Place, double L1)> Ticks()
     {
         const int MostTicks = 6;
-        int first = (int)Math.Ceiling(places[0]), decades = (int)Math.Floor(places[^1]) - first + 1;
+        int first = (int)Math.Ceiling(firstPlace), decades = (int)Math.Floor(lastPlace) - first + 1;
         (double, double)[] all = isLogarithmic && decades >= 2
             ? [.. Enumerable.Range(first, decades).Select(place => ((double)place, Math.Pow(10, -place)))]
-            : [.. places.Zip(fit.Path, (place, step) => (place, step.L1))];
+            : [.. paths[0].Select(step => (places[step], StrengthOf(step)))];
         return all.Where((_, i) => i % ((all.Length + MostTicks - 1) / MostTicks) == 0);
     }
 }

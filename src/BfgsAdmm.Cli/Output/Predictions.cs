@@ -26,7 +26,7 @@ internal sealed class Predictions
     public Predictions(Model model, PredictionKind kind, DataSet data, double[] scores)
     {
         (this.model, width) = (model, model.Linear.Outputs);
-        numbers = kind == PredictionKind.Values && model.Loss != Loss.Poisson
+        numbers = kind == PredictionKind.Values && model.Loss.Labels != LabelKind.Counts
             ? [.. scores]
             : model.Linear.Expectations(scores);
         if (Array.FindIndex(numbers, number => !double.IsFinite(number)) is int at and >= 0)

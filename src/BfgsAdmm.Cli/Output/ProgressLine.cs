@@ -63,7 +63,7 @@ internal sealed class ProgressLine(bool isWanted = true) : IDisposable
             : "";
         Show(
             (progress.Fold > 0 ? $"fold {progress.Fold} of {progress.Folds}, " : progress.Folds > 0 ? "all rows, " : "")
-            + (progress.Step > 0 ? $"l1 {progress.Step} of {fitter.Path!.Count}, " : "") + $"round {solve.Round}, "
+            + (progress.Step > 0 ? $"step {progress.Step} of {fitter.Path!.Count}, " : "") + $"round {solve.Round}, "
             + $"objective {solve.Objective:G7}, residual {solve.Residual:0.0e0}, {Duration(Elapsed)}{left}");
     }
 

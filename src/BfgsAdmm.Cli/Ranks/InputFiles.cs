@@ -96,13 +96,9 @@ internal sealed class InputFiles
         bool IsOwn(long row) => (uint)(dealer.AgentOf(row) - first) < (uint)count;
         DataSet data = ReadFiltered(path, options, IsOwn);
         var own = new OwnRows(new int[data.Count], new long[data.Count]);
-        HashSet<long> dropped = [.. data.DroppedRows];
-        for (long row = 0, kept = 0; kept < data.Count; row++)
+        foreach ((int kept, long row) in data.Ordinals.Index())
         {
-            if (IsOwn(row) && !dropped.Contains(row))
-            {
-                (own.Agents[kept], own.Ordinals[kept++]) = (dealer.AgentOf(row) - first, row);
-            }
+            (own.Agents[kept], own.Ordinals[kept]) = (dealer.AgentOf(row) - first, row);
         }
 
         return ([data], own);

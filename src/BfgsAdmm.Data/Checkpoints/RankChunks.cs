@@ -14,6 +14,28 @@ internal static unsafe class RankChunks
         communicator.Exchange([new Transfer(rank, buffer.Pointer + 1, Doubles(chunk.Length), null, 0)]);
     }
 
+    /// <summary>Sends chunks that are not empty, and then one that is.</summary>
+    public static void SendAll(Communicator communicator, int rank, IEnumerable<byte[]> chunks)
+    {
+        foreach (byte[] chunk in chunks.Append([]))
+        {
+            Send(communicator, rank, chunk);
+        }
+    }
+
+    /// <summary>All ranks' chunks on rank 0, in order; none elsewhere.</summary>
+    public static List<byte[]> Collect(Communicator communicator, IEnumerable<byte[]> own)
+    {
+        if (communicator.Rank == 0)
+        {
+            IEnumerable<int> others = Enumerable.Range(1, communicator.Size - 1);
+            return [.. own, .. others.SelectMany(rank => Receive(communicator, rank))];
+        }
+
+        SendAll(communicator, 0, own);
+        return [];
+    }
+
     /// <summary>The chunks before the first empty one.</summary>
     public static IEnumerable<byte[]> Receive(Communicator communicator, int rank)
     {

@@ -8,8 +8,7 @@ internal static class LiblinearFormat
 {
     public static string SolverType(Loss loss, bool hasOffsets) =>
         hasOffsets ? throw Lacks("offsets")
-        : loss == Loss.Poisson ? throw Lacks("Poisson model")
-        : loss == Loss.Multinomial ? throw Lacks("multinomial model")
+        : loss.Labels is LabelKind.Counts or LabelKind.ManyClasses ? throw Lacks($"{loss} model")
         : loss == Loss.Logistic ? "L1R_LR"
         : loss == Loss.SquaredHinge ? "L1R_L2LOSS_SVC"
         : "L2R_L2LOSS_SVR";

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using BfgsAdmm.Data.Reading;
 using BfgsAdmm.Fitting;
+using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Data.Models;
 
@@ -40,23 +41,33 @@ internal sealed class ModelReader(Source source, JsonElement root)
                 $"this is no model written by fit --out: it lacks \"format\": \"{ModelWriter.Format}\".");
         }
 
-        if (Number("version") is var version && version is not (1 or 2 or ModelWriter.LatestVersion))
+        if (Number("version") is var version && version is not (1 or 2 or 3 or ModelWriter.LatestVersion))
         {
             throw source.Error(
                 $"the model has format version {(object?)version ?? "none"}, and this release reads versions 1 to " +
                 $"{ModelWriter.LatestVersion}.");
         }
 
-        double? delta = Number("huber_delta");
-        Loss loss =
-            (delta <= 0 ? throw Fault("huber_delta", "a positive number") : Loss.Named(Text("loss") ?? "", delta))
-            ?? throw Fault("loss", "a known loss");
+        Loss loss = ReadLoss();
         LabelCoding labels = ReadLabels(loss);
         LinearModel linear = loss.Labels == LabelKind.ManyClasses
             ? ReadClassCoefficients(loss, labels.Classes!.Count)
             : new(loss, Numbers("coefficients"), new[] { Number("intercept") ?? throw Fault("intercept", "a number") });
         return new Model(
             linear, labels, ReadColumns(linear.Features, version == 1 ? null : Items("columns", ReadInput)));
+    }
+
+    private Loss ReadLoss()
+    {
+        LossFamily family = LossFamily.Named(Text("loss") ?? "") ?? throw Fault("loss", "a known loss");
+        try
+        {
+            return family.With(family.Parameter is null ? null : Number(family.Parameter.Key));
+        }
+        catch (BadInputException)
+        {
+            throw Fault(family.Parameter!.Key, "a positive number that the loss takes");
+        }
     }
 
     private LabelCoding ReadLabels(Loss loss)

@@ -1,22 +1,24 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using BfgsAdmm.Data.Reading;
+using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Data.Models;
 
 internal static class ModelWriter
 {
     public const string Format = "bfgs-admm-model";
-    public const int LatestVersion = 3;
+    public const int LatestVersion = 4;
 
     /// <summary>
     /// The first version whose readers apply the model rightly. A key that they must not pass over raises it.
     /// </summary>
-    public static int VersionOf(Model model) =>
+    public static int VersionOf(Model model) => Math.Max(
+        model.Loss.Family.FirstModelFormat,
         model.Columns.Notation is { PointsGroup: true } or { MissingMarks: not null }
             || (model.ClassNames is { } classes && !Label.AllDiffer(classes, exactly: false)) ? 3
         : model is { Columns: { Inputs: null, Offsets: [] }, Labels.AreShares: false, Linear.Outputs: 1 } ? 1
-        : 2;
+        : 2);
 
     public static void Write(Model model, Stream stream)
     {
@@ -25,8 +27,7 @@ internal static class ModelWriter
             json.WriteStartObject();
             json.WriteString("format", Format);
             json.WriteNumber("version", VersionOf(model));
-            json.WriteString("loss", model.Loss.Name);
-            json.WriteNumberOrNull("huber_delta", model.Loss.Delta);
+            WriteLoss(json, model.Loss);
             json.WriteString("positive_label", model.Classes?.Positive);
             json.WriteString("negative_label", model.Classes?.Negative);
             json.WriteString("label_name", model.Columns.LabelName);
@@ -74,6 +75,16 @@ internal static class ModelWriter
         stream.WriteByte((byte)'\n');
     }
 
+    /// <summary>Its name, and the key of every family's parameter.</summary>
+    public static void WriteLoss(Utf8JsonWriter json, Loss loss)
+    {
+        json.WriteString("loss", loss.Name);
+        foreach (LossFamily family in LossFamily.All.Where(family => family.Parameter is not null))
+        {
+            json.WriteNumberOrNull(family.Parameter!.Key, family == loss.Family ? loss.Parameter : null);
+        }
+    }
+
     /// <summary>The keys that a model file and the report of a fit share.</summary>
     public static void WriteCoefficients(Utf8JsonWriter json, Model model)
     {
@@ -85,6 +96,7 @@ internal static class ModelWriter
         json.WriteArray("classes", many ? model.ClassNames : null, json.WriteStringValue);
         json.WriteArray("class_intercepts", many ? model.ClassIntercepts.ToArray() : null, json.WriteNumberValue);
         json.WriteMatrix("class_coefficients", model.Coefficients, many ? model.Linear.Outputs : null);
+        StandardErrorsWriter.Write(json, model.Fit?.Errors, model.Linear);
     }
 
     public static string Word<T>(T value)

@@ -33,12 +33,12 @@ internal static class ShardAgreement
 
     /// <summary>All ranks' notes on rank 0, each once; none elsewhere.</summary>
     public static IEnumerable<string> Notes(Communicator communicator, DataSet[] files) =>
-        Collect(communicator, files.SelectMany(file => file.Notes).Select(note => Encoding.UTF8.GetBytes(note)))
+        RankChunks.Collect(communicator, files.SelectMany(file => file.Notes).Select(Encoding.UTF8.GetBytes))
             .Select(bytes => Encoding.UTF8.GetString(bytes)).Distinct();
 
     private static ShardSummary MergeOverRanks(byte[] own, Communicator communicator)
     {
-        List<byte[]> all = Collect(communicator, [own]);
+        List<byte[]> all = RankChunks.Collect(communicator, [own]);
         if (communicator.Rank != 0)
         {
             return Unpack(RankChunks.Receive(communicator, 0).ToArray()[0]);
@@ -47,7 +47,7 @@ internal static class ShardAgreement
         byte[] merged = Pack(() => ShardSummary.Merge(all.Select(Unpack)));
         for (int rank = 1; rank < communicator.Size; rank++)
         {
-            Send(communicator, rank, [merged]);
+            RankChunks.SendAll(communicator, rank, [merged]);
         }
 
         return Unpack(merged);
@@ -69,28 +69,4 @@ internal static class ShardAgreement
     private static ShardSummary Unpack(byte[] message) => message[0] == Summarised
         ? ShardSummary.FromBytes(message.AsSpan(1))
         : throw new BadInputException(Encoding.UTF8.GetString(message.AsSpan(1)));
-
-    private static List<byte[]> Collect(Communicator communicator, IEnumerable<byte[]> own)
-    {
-        if (communicator.Rank == 0)
-        {
-            return
-            [
-                .. own,
-                .. Enumerable.Range(1, communicator.Size - 1)
-                    .SelectMany(rank => RankChunks.Receive(communicator, rank)),
-            ];
-        }
-
-        Send(communicator, 0, own);
-        return [];
-    }
-
-    private static void Send(Communicator communicator, int rank, IEnumerable<byte[]> chunks)
-    {
-        foreach (byte[] chunk in chunks.Append([]))
-        {
-            RankChunks.Send(communicator, rank, chunk);
-        }
-    }
 }

@@ -5,12 +5,15 @@ namespace BfgsAdmm;
 /// <summary>The model that a <see cref="Fitter"/> kept, and the path that it was chosen from.</summary>
 public sealed class FitResult
 {
-    internal FitResult(Solver solver, Problem problem, SolveResult solution)
+    internal FitResult(Fitter fitter, Solver solver, Problem problem, SolveResult solution)
     {
         (Solution, Status, Agents) = (solution, solution.Status, solver.Setup.Network.Total);
         Penalty = (problem.Regularizer ?? new Penalty()) as Penalty;
         (Loss, Meaning) = (problem.Loss, solver.Setup.Objective.Labels is { } labels ? LabelMeaning.Of(labels) : null);
         (Standardized, HasOffsets) = (problem.Standardizes, problem.Shards.Any(rows => !rows.Offsets.IsEmpty));
+        Measure = fitter.Measure;
+        StandardErrors =
+            fitter.StandardErrors is null ? null : new ErrorEstimate(fitter, problem, solver.Setup, this).Find();
     }
 
     /// <summary>Converged only if every solve did: one that stopped short may have hidden a better l1.</summary>
@@ -24,6 +27,20 @@ public sealed class FitResult
 
     /// <summary>The step of <see cref="Solution"/>; null without a path.</summary>
     public PathStep? Chosen { get; internal init; }
+
+    /// <summary>Null unless <see cref="Fitter.StandardErrors"/> asked for them.</summary>
+    public StandardErrors? StandardErrors { get; }
+
+    /// <summary>
+    /// With <see cref="Fitter.PredictsOutOfFold"/>: for each of this process's rows, what <see cref="Predict"/> gives
+    /// at the chosen step of the fit that held it out. A row of weight 0 has NaN. Empty if the folds were cancelled.
+    /// </summary>
+    public ReadOnlyMemory<double> OutOfFold { get; internal set; }
+
+    /// <summary>Beside those, the number of each row's fold.</summary>
+    internal int?[] RowFolds { get; set; } = [];
+
+    internal HeldOutMeasure Measure { get; }
 
     internal int Agents { get; }
 
@@ -43,7 +60,7 @@ public sealed class FitResult
     private bool HasOffsets { get; }
 
     /// <summary>
-    /// For each row, the probability of the positive class (logistic), the expected count (Poisson), the probability
+    /// For each row, the probability of the positive class (logistic), the mean eᶻ (a log link), the probability
     /// of each class in turn (multinomial), or else the linear score. The rows' labels are not used.
     /// </summary>
     public double[] Predict(Rows rows)

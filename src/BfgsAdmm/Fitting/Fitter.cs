@@ -48,6 +48,18 @@ public sealed record Fitter
     /// <summary>Whether cross-validation keeps the largest l1 within one standard error of the least loss.</summary>
     public bool OneStandardError { get; init; }
 
+    /// <summary>What chooses the step, on the folds or the validation rows.</summary>
+    public HeldOutMeasure Measure { get; init; }
+
+    /// <summary>Whether cross-validation also gives <see cref="FitResult.OutOfFold"/>.</summary>
+    public bool PredictsOutOfFold { get; init; }
+
+    /// <summary>The kind of <see cref="FitResult.StandardErrors"/> to give, if any.</summary>
+    public StandardErrorKind? StandardErrors { get; init; }
+
+    /// <summary>What messages call a feature, given its number from 0.</summary>
+    internal Func<int, string>? FeatureName { get; init; }
+
     /// <summary>Where processes share one file, the place in it of each of this one's rows.</summary>
     internal long[]? RowOrdinals { get; init; }
 
@@ -112,7 +124,7 @@ public sealed record Fitter
         using var solver = new Solver(problem, Settings);
         SolveResult result =
             solver.Solve(onRound is null ? null : round => onRound(new() { Solve = round }), cancellation);
-        return new FitResult(solver, problem, result);
+        return new FitResult(this, solver, problem, result);
     }
 
     /// <summary>
@@ -130,6 +142,14 @@ public sealed record Fitter
         LabelMeaning meaning =
             LabelMeaning.Of(new RollCall(problem, Settings).Labels(problem, Communicator)!) with { Names = ClassNames };
         problem.LabelsAreShares = meaning.AreShares;
+        if (Measure != HeldOutMeasure.Loss
+            && (meaning.Classes == 0 || (Measure, meaning.Outputs) is (HeldOutMeasure.Auc, > 1)))
+        {
+            throw new BadInputException(Measure == HeldOutMeasure.Auc
+                ? "The AUC needs two classes, under the logistic or squared-hinge loss. Choose by another measure."
+                : "The error rate needs labels that are classes. Choose by the loss.");
+        }
+
         if (Validation is not null)
         {
             LinearModel.RequireFeatures(Validation, problem.Features);
@@ -182,6 +202,13 @@ public sealed record Fitter
             { Folds: not null, RowFolds: not null } => "Give a number of folds or each row's fold, not both.",
             { CrossValidates: true, Validation: not null } => "Choose on folds or on validation rows, not both.",
             { OneStandardError: true, CrossValidates: false } => "The one-standard-error rule needs folds.",
+            { PredictsOutOfFold: true, CrossValidates: false } => "Out-of-fold predictions need folds.",
+            _ when !Enum.IsDefined(Measure) || !Enum.IsDefined(StandardErrors ?? default) =>
+                "Measure or StandardErrors has no such value.",
+            { Measure: not HeldOutMeasure.Loss } when Path is null || problem.Loss is null =>
+                "A measure chooses a step of a path on held-out rows, but there are none.",
+            { Path.L1Ratios.IsEmpty: false } when problem.Regularizer is Penalty { L2: > 0 } =>
+                "With l1 ratios the path sets l2, so the penalty must have none of its own.",
             { Path: not null, Settings.Checkpoint: not null } => L1Path.NoCheckpoint,
             { Path: not null } when problem.Regularizer is not (null or Penalty) =>
                 "A path varies the l1 of a built-in penalty, so it cannot have a regulariser of your own.",
@@ -199,6 +226,9 @@ public sealed record Fitter
         new("balancing", $"{BalanceClasses}"),
         new("shares", $"{Shares}"),
         new("the path", Path is null ? "none" : Invariant($"{Path.Count} steps")),
+        new("the l1 ratios", string.Join(',', Path?.L1Ratios.ToArray().Select(each => Invariant($"{each}")) ?? [])),
+        new("the measure", $"{Measure}{(PredictsOutOfFold ? ", with predictions" : "")}"),
+        new("the standard errors", StandardErrors?.ToString() ?? "none"),
         new("the folds", RowFolds is not null ? "given" : Folds is null ? "none" : Invariant($"{Folds}")),
         new("the one-standard-error rule", $"{OneStandardError}"),
     ];

@@ -48,13 +48,15 @@ internal sealed class FoldPlan
                 string row = $"row {meaning.DescribeKind(kind)}";
                 throw new BadInputException(fitter.Folds is not null && meaning.Classes > 0
                     ? $"There is only one {row}, and cross-validation needs two: one to fit, and one to hold out."
-                    : $"Fold {fitter.FoldNames?[numbers[fold]] ?? $"{numbers[fold]}"} holds every {row}, which leaves "
+                    : $"Fold {NameOf(fold, fitter)} holds every {row}, which leaves "
                         + "none to fit when it is held out. Spread those rows over two folds or more.");
             }
         }
     }
 
     public int Count => numbers.Count;
+
+    public int Outputs => meaning.Outputs;
 
     /// <summary>The problem with the fold's rows at weight 0. It lasts until the next call.</summary>
     public Problem Training(int fold)
@@ -77,6 +79,17 @@ internal sealed class FoldPlan
 
     public HeldOutRows HeldOut(Arena arena, WorkerTeam team, int fold) =>
         new(arena, team, meaning, problem.Shards, place => foldOfRow.Span[place] == numbers[fold]);
+
+    /// <summary>The number that the user gave the fold, or that it was dealt from 1.</summary>
+    public string NameOf(int fold, Fitter fitter) => fitter.FoldNames?[numbers[fold]] ?? $"{numbers[fold]}";
+
+    /// <summary>The places, among the rows of all shards, of those that a fold holds out.</summary>
+    public IEnumerable<int> RowsOf(int fold) =>
+        Enumerable.Range(0, (int)foldOfRow.Length).Where(place => foldOfRow.Span[place] == numbers[fold]);
+
+    /// <summary>The number of each row's fold; null for a row without weight.</summary>
+    public int?[] Numbers() =>
+        [.. foldOfRow.Span.ToArray().Select(fold => fold == FoldDealer.None ? (int?)null : fold)];
 
     private IEnumerable<(Rows Shard, int Row)> AllRows() =>
         problem.Shards.SelectMany(shard => Enumerable.Range(0, shard.Count).Select(row => (shard, row)));

@@ -49,8 +49,14 @@ internal sealed unsafe class HeldOutRows
     /// <inheritdoc cref="ScoredLabels.LeastLoss"/>
     public double LeastLoss => labels.LeastLoss;
 
-    /// <summary>Σ w·ℓ beyond <see cref="LeastLoss"/>.</summary>
-    public double ExcessLoss(SolveResult result)
+    /// <inheritdoc cref="ScoredLabels.Classes"/>
+    public IEnumerable<(int Class, double Weight)> Classes => labels.Classes;
+
+    /// <inheritdoc cref="ScoredLabels.ExcessLoss"/>
+    public double ExcessLoss(Span<double> given) => labels.ExcessLoss(given);
+
+    /// <summary>The rows' scores, output after output. They last until the next call.</summary>
+    public Span<double> Scores(SolveResult result)
     {
         double[] intercepts = LinearModel.InterceptsOf(result);
         (int features, int count) = (result.Coefficients.Length / intercepts.Length, offsets.Span.Length);
@@ -70,7 +76,7 @@ internal sealed unsafe class HeldOutRows
             TensorPrimitives.Add(own, offsets.Span, own);
         }
 
-        return labels.ExcessLoss(scores.Span);
+        return scores.Span;
     }
 
     private static Pooled<int> Pick(Arena arena, int rows, Func<int, bool> isHeld)

@@ -66,7 +66,7 @@ internal sealed record LabelMeaning(Loss Loss, int Classes, double Positive = 1)
             double label = rows.Labels.Span[row];
             string? needs = rows.WeightOf(row) == 0 ? null : Loss.Labels switch
             {
-                LabelKind.Counts when label < 0 => "labels of 0 or more",
+                LabelKind.Counts => Loss.NeedOf(label),
                 LabelKind.ManyClasses when !(double.IsInteger(label) && label >= 0 && label < Classes) =>
                     $"class numbers from 0 to {Classes - 1}",
                 LabelKind.Shares when label is < 0 or > 1 => "shares from 0 to 1",

@@ -86,9 +86,9 @@ internal sealed record LinearModel(Loss Loss, ReadOnlyMemory<double> Coefficient
                 TensorPrimitives.Subtract(row, TensorPrimitives.Max(row), row);
                 TensorPrimitives.SoftMax(row, row);
             }
-            else if (Loss == Loss.Logistic || Loss == Loss.Poisson)
+            else
             {
-                row[0] = Loss == Loss.Logistic ? 1 / (1 + Math.Exp(-row[0])) : Math.Exp(row[0]);
+                row[0] = Loss.MeanAt(row[0]);
             }
         }
     }

@@ -5,15 +5,21 @@ namespace BfgsAdmm;
 /// <summary>The fit to all rows at one l1 of a path, and how well that l1 does on rows that were held out.</summary>
 public sealed class PathStep
 {
-    internal PathStep(double l1, SparseModel model, SolveResult result, StepScore score)
+    internal PathStep(PathPoint point, SparseModel model, SolveResult result, StepScore score)
     {
-        (L1, Model, Objective, Rounds) = (l1, model, result.Objective, result.Rounds);
-        (ValidationLoss, StandardError) = (score.Mean, score.StandardError);
+        (Point, Model, Objective, Rounds) = (point, model, result.Objective, result.Rounds);
+        (ValidationLoss, Measure, StandardError) = (score.Loss, score.Measure, score.StandardError);
         Status = result.Status == SolveStatus.Converged ? score.Status : result.Status;
     }
 
     /// <summary>The weight of the lasso term.</summary>
-    public double L1 { get; }
+    public double L1 => Point.L1;
+
+    /// <summary>The weight of the ridge term.</summary>
+    public double L2 => Point.L2;
+
+    /// <summary>The step's among <see cref="L1Grid.L1Ratios"/>, or null if there are none.</summary>
+    public double? L1Ratio => Point.Ratio;
 
     /// <summary>Converged only if every solve at this l1 did, in the folds too.</summary>
     public SolveStatus Status { get; }
@@ -27,9 +33,11 @@ public sealed class PathStep
     /// <summary>The mean loss on the held-out rows, without the penalty; null if there are none.</summary>
     public double? ValidationLoss { get; }
 
+    /// <summary>The held-out <see cref="Fitter.Measure"/>; null if no rows are held out.</summary>
+    public double? Measure { get; }
+
     /// <summary>
-    /// The standard error over the folds of that mean beyond the loss of a perfect prediction, which is half the
-    /// deviance; null without cross-validation.
+    /// The standard error of that over the folds, or for the loss of half the deviance; null without cross-validation.
     /// </summary>
     public double? StandardError { get; }
 
@@ -43,4 +51,6 @@ public sealed class PathStep
     public ReadOnlyMemory<double> Intercepts => Model.Intercepts;
 
     internal SparseModel Model { get; }
+
+    internal PathPoint Point { get; }
 }

@@ -16,6 +16,10 @@ internal sealed unsafe class ScoredLabels(Arena arena, LabelMeaning meaning, int
     /// <summary>Σ w·ℓ of predictions that meet every label. It is 0 except for counts and shares.</summary>
     public double LeastLoss { get; private set; }
 
+    /// <summary>Each row's class from 0 and its weight, if the labels are classes.</summary>
+    public IEnumerable<(int Class, double Weight)> Classes =>
+        Enumerable.Range(0, count).Select(row => (Math.Max((int)bank[Labels][row], 0), bank[Weights][row]));
+
     /// <summary>Every row must be added before the first is scored.</summary>
     public void Add(double label, double weight)
     {
@@ -23,7 +27,7 @@ internal sealed unsafe class ScoredLabels(Arena arena, LabelMeaning meaning, int
             : meaning.Loss.Labels == LabelKind.TwoClasses ? (2 * meaning.ClassOf(label)) - 1
             : label;
         (bank[Logarithms][count], bank[Weights][count]) = (label > 0 ? Math.Log(label) : 0, weight);
-        LeastLoss += meaning.Loss.Labels == LabelKind.Counts ? weight * Loss.LeastOfCount(label)
+        LeastLoss += meaning.Loss.Labels == LabelKind.Counts ? weight * meaning.Loss.Least(label)
             : meaning.AreShares ? weight * Entropy(label)
             : 0;
         (TotalWeight, count) = (TotalWeight + weight, count + 1);

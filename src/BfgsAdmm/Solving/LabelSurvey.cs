@@ -108,23 +108,25 @@ internal static class LabelSurvey
     private static LabelSummary WithCounts(
         LabelSummary summary, IReadOnlyList<Rows> shards, double high, Communicator communicator)
     {
-        RequireLabels(shards, label => label >= 0, $"the {summary.Loss} loss needs labels of 0 or more");
+        Loss loss = summary.Loss;
+        RequireLabels(shards, label => loss.NeedOf(label) is null, $"the {loss} loss needs {loss.NeedOf(-1)}");
         if (!(high > 0))
         {
             throw new BadInputException($"The {summary.Loss} loss needs a label above 0, but all are 0.");
         }
 
-        double[] means = Means(summary, shards, 4, communicator, (sums, share, y, offset) =>
+        double[] means = Means(summary, shards, 5, communicator, (sums, share, y, offset) =>
         {
-            (sums[0], sums[1], sums[2]) =
-                (sums[0] + (share * y), sums[1] + (share * y * y), sums[2] + (share * Loss.LeastOfCount(y)));
-            sums[3] += share * Math.Exp(offset);
+            double curvature = y > 0 ? loss.CurvatureAtLabel(y) : 0;
+            (sums[0], sums[1]) = (sums[0] + (share * curvature), sums[1] + (share * curvature * curvature));
+            (sums[2], sums[3]) = (sums[2] + (share * loss.Least(y)), sums[3] + (share * Math.Exp(offset)));
+            sums[4] += share * y;
         });
-        double intercept = Math.Log(means[0] / means[3]);
+        double intercept = Math.Log(means[4] / means[3]);
         return summary with
         {
-            MeanCount = means[0],
-            RmsCount = Math.Sqrt(means[1]),
+            MeanCurvature = means[0],
+            RmsCurvature = Math.Sqrt(means[1]),
             LeastLoss = means[2],
             LoneIntercept = double.IsFinite(intercept) ? intercept : 0,
         };

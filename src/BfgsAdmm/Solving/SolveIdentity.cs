@@ -79,7 +79,9 @@ internal static class SolveIdentity
     [
         new("features", Text(problem.Features)),
         new("intercept", problem.HasIntercept ? "yes" : "no"),
-        new("loss", problem.Loss?.Name ?? "custom"),
+
+        // Stored checkpoints have Huber's parameter under a name of its own.
+        new("loss", problem.Loss is not Loss loss ? "custom" : loss.Delta is null ? loss.Title : loss.Name),
         new("huber-delta", Text(problem.Loss?.Delta)),
         new("standardize", problem.Standardizes ? "yes" : "no"),
     ];

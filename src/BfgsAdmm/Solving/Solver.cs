@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics.Tensors;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Network;
 using BfgsAdmm.Numerics;
@@ -182,6 +183,13 @@ public sealed class Solver : IDisposable
 
         // So that rounding in the product with a weight cannot let a coefficient through.
         return all.Largest(largest) * (1 + 1e-12);
+    }
+
+    /// <summary>The largest curvature of the loss in any one feature, once the solver has solved.</summary>
+    internal double LargestCurvature()
+    {
+        Subspace all = Setup.Objective.All;
+        return all.Largest(all.Penalty.Features == 0 ? 0 : TensorPrimitives.Max(all.Scales[..all.Penalty.Features]));
     }
 
     private void AgreeOn(IRegularizer? regularizer)

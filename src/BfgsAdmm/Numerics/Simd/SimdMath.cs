@@ -10,6 +10,9 @@ internal static class SimdMath
     /// <summary>Arguments are clamped to this size, so results neither overflow nor become slow subnormals.</summary>
     public const double ExpLimit = 600;
 
+    /// <summary>Half of ln 2.</summary>
+    public const double SeriesLimit = 0.3465735902799727;
+
     [MethodImpl(Simd.Inline)]
     public static TV Exp<TV>(TV x)
         where TV : struct, ISimd<TV>
@@ -20,8 +23,14 @@ internal static class SimdMath
         TV shifted = TV.Fma(x, TV.Of(1.4426950408889634), TV.Of(Rounder));
         TV n = shifted - TV.Of(Rounder);
         TV r = TV.Fma(n, TV.Of(-1.9082149292705877e-10), TV.Fma(n, TV.Of(-0.6931471803691238), x));
+        return (TV.Fma(ExpRemainder(r), r * r, r) + TV.Of(1)) * TV.LowBitsToExponent(shifted);
+    }
 
-        // Taylor series on |r| ≤ ln2/2, as two interleaved chains.
+    /// <summary>(eʳ − 1 − r)/r² within <see cref="SeriesLimit"/> of 0: a series, as two interleaved chains.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static TV ExpRemainder<TV>(TV r)
+        where TV : struct, ISimd<TV>
+    {
         TV r2 = r * r;
         TV even = TV.Fma(r2, TV.Of(1.0 / 479001600), TV.Of(1.0 / 3628800));
         TV odd = TV.Fma(r2, TV.Of(1.0 / 6227020800), TV.Of(1.0 / 39916800));
@@ -33,7 +42,7 @@ internal static class SimdMath
         odd = TV.Fma(odd, r2, TV.Of(1.0 / 120));
         even = TV.Fma(even, r2, TV.Of(1.0 / 2));
         odd = TV.Fma(odd, r2, TV.Of(1.0 / 6));
-        return (TV.Fma(TV.Fma(odd, r, even), r2, r) + TV.Of(1)) * TV.LowBitsToExponent(shifted);
+        return TV.Fma(odd, r, even);
     }
 
     /// <summary>2·artanh(s) for 0 ≤ s ≤ 1/3. With s = e/(2+e) that is ln(1+e), accurate however small e is.</summary>

@@ -19,14 +19,14 @@ internal sealed record LabelSummary(Loss Loss, double Rows, double TotalWeight, 
     /// <summary>The largest size of any row's offset.</summary>
     public double LargestOffset { get; init; }
 
-    /// <summary>With counts, the intercept that fits them best on its own.</summary>
+    /// <summary>With counts, the intercept at which the predictions add up to them.</summary>
     public double LoneIntercept { get; init; }
 
-    /// <summary>With counts, their weighted mean.</summary>
-    public double MeanCount { get; init; }
+    /// <summary>With counts, the weighted mean of <see cref="Loss.CurvatureAtLabel"/>.</summary>
+    public double MeanCurvature { get; init; }
 
-    /// <summary>With counts, their weighted root mean square.</summary>
-    public double RmsCount { get; init; }
+    /// <summary>With counts, its weighted root mean square.</summary>
+    public double RmsCurvature { get; init; }
 
     /// <summary>The mean loss of a perfect fit. The solver measures losses from there.</summary>
     public double LeastLoss { get; init; }

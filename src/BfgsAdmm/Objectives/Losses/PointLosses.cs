@@ -22,6 +22,12 @@ internal unsafe interface IPointLoss<TSelf>
     /// </summary>
     static virtual TSelf Widen(TSelf loss, double factor) => loss;
 
+    /// <summary>For counts and amounts: whether a label may be 0.</summary>
+    static virtual bool TakesZero => true;
+
+    /// <summary>The least of the loss as it is reported, which <see cref="Evaluate"/> leaves out.</summary>
+    static virtual double Least(double label) => 0;
+
     /// <summary>The exponential is that of <see cref="Exponent"/>, if it is needed.</summary>
     TV Evaluate<TV>(TV z, TV y, double* logY, TV exponential, out TV slope, out TV curvature)
         where TV : struct, ISimd<TV>;
@@ -93,35 +99,6 @@ internal readonly unsafe struct SquaredLoss : IPointLoss<SquaredLoss>
 
     // The loss of the mean error is at most the mean loss.
     public InterceptReach Reach(double meanLoss, LabelSummary labels) => new(2 * Math.Sqrt(2 * meanLoss), 1);
-}
-
-/// <summary>
-/// Half the deviance, eᶻ − y − y·(z − ln y). The constant in eᶻ − y·z would drown small counts beside large ones.
-/// </summary>
-internal readonly unsafe struct PoissonLoss : IPointLoss<PoissonLoss>
-{
-    public static bool NeedsExponential => true;
-
-    [MethodImpl(Simd.Inline)]
-    public TV Evaluate<TV>(TV z, TV y, double* logY, TV exponential, out TV slope, out TV curvature)
-        where TV : struct, ISimd<TV>
-    {
-        curvature = exponential;
-        slope = curvature - y;
-
-        // Near the label, z − ln y is taken from the slope, so that their rounding errors cancel in the value.
-        TV ratio = slope / (curvature + y), size = TV.Abs(ratio), third = TV.Of(1.0 / 3);
-        TV near = SimdMath.TwiceArtanh(TV.Min(size, third));
-        TV logRatio = TV.IfNegative(size - third, TV.IfNegative(ratio, default(TV) - near, near), z - TV.Load(logY));
-
-        // Beyond its limit the exponential is clamped, and a finite value there would be a wrong one.
-        return TV.IfNegative(
-            TV.Of(SimdMath.ExpLimit) - z, TV.Of(double.PositiveInfinity), slope - (y * logRatio) + (z - z));
-    }
-
-    // ℓ ≥ y·(|z − ln y| − 1), which bounds the mean of z weighted by the counts.
-    public InterceptReach Reach(double meanLoss, LabelSummary labels) =>
-        new(2 * (1 + (meanLoss / labels.MeanCount)), labels.RmsCount / labels.MeanCount);
 }
 
 internal readonly unsafe struct HuberLoss(double delta, double widening = 1) : IPointLoss<HuberLoss>

@@ -195,12 +195,15 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
             Span<double> result = new(numbers, count),
                 curvatures = multiplies ? stackalloc double[RowMatrix.MostBlockRows] : result;
             curvatures = curvatures[..count];
-            TensorPrimitives.Multiply(
-                new Span<double>(rows.Weights, count), floor * owner.loss.TypicalCurvature / owner.Widening,
-                curvatures);
-            for (int row = 0; floor > 0 && owner.loss.Labels == LabelKind.Counts && row < count; row++)
+            if (floor > 0 && owner.loss.Labels == LabelKind.Counts)
             {
-                curvatures[row] *= owner.loss.SteepestCurvature(rows.Labels[row]);
+                AtLabels(rows, curvatures);
+            }
+            else
+            {
+                TensorPrimitives.Multiply(
+                    new Span<double>(rows.Weights, count), floor * owner.loss.TypicalCurvature / owner.Widening,
+                    curvatures);
             }
 
             if (recorded != null)
@@ -214,6 +217,18 @@ internal sealed unsafe class RowsLoss : AgentLoss, IPredictingLoss
             }
 
             return 0;
+        }
+
+        // Theirs has no bound, so it is taken where the prediction meets the label, or 1 if that is more.
+        private void AtLabels(LabelView rows, Span<double> curvatures)
+        {
+            const int Piece = RowMatrix.MostBlockRows;
+            double* labels = stackalloc double[Piece], z = stackalloc double[Piece], found = stackalloc double[Piece];
+            int count = curvatures.Length;
+            TensorPrimitives.Max(new Span<double>(rows.Labels, count), 1, new Span<double>(labels, count));
+            TensorPrimitives.Max(new Span<double>(rows.Logarithms, count), 0, new Span<double>(z, count));
+            owner.loss.Apply(z, new LabelView(labels, z, rows.Weights), found, count);
+            TensorPrimitives.Multiply(new Span<double>(found, count), floor, curvatures);
         }
     }
 
