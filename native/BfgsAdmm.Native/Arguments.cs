@@ -51,6 +51,16 @@ internal static unsafe class Arguments
     public static Memory<T> OptionalView<T>(T* start, int length)
         where T : unmanaged => start is null ? default : new CallerMemory<T>(start, length).Memory;
 
+    /// <summary>Fills the caller's array, unless it is null, with the values and then NaN.</summary>
+    public static void Deliver(ReadOnlySpan<double> values, double* array, int length)
+    {
+        if (array is not null)
+        {
+            new Span<double>(array, length).Fill(double.NaN);
+            values.CopyTo(new Span<double>(array, length));
+        }
+    }
+
     private sealed class CallerMemory<T>(T* start, int length) : MemoryManager<T>
         where T : unmanaged
     {

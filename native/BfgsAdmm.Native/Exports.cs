@@ -16,6 +16,7 @@ internal static unsafe partial class Exports
         Result,
         Info,
         Path,
+        Errors,
     }
 
     [UnmanagedCallersOnly(EntryPoint = "bfgs_admm_connect_part")]
@@ -30,6 +31,8 @@ internal static unsafe partial class Exports
             (nint)(delegate* unmanaged<nint, byte*, ErrorCode>)&Destroy,
             (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, CPath*, double*, long, CResult*, void*, byte*,
                 ErrorCode>)&FitPath,
+            (nint)(delegate* unmanaged<CProblem*, CPenalty*, CSettings*, CErrors*, double*, long, CResult*, void*,
+                byte*, ErrorCode>)&Fit,
             (nint)(delegate* unmanaged<CProblem*, CRows*, double*, long, double, double*, byte*, ErrorCode>)&Predict,
             (nint)(delegate* unmanaged<int, byte**, int>)&Command,
             (nint)(delegate* unmanaged<int>)&Rest,
@@ -130,7 +133,23 @@ internal static unsafe partial class Exports
     {
         try
         {
-            HostedFits.FitPath(problem, penalty, settings, path, x, length, result, host);
+            HostedFits.Fit(problem, penalty, settings, new PathRequest(path), x, length, result, host);
+            return ErrorCode.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Errors.Report(exception, error);
+        }
+    }
+
+    [UnmanagedCallersOnly]
+    private static ErrorCode Fit(
+        CProblem* problem, CPenalty* penalty, CSettings* settings, CErrors* errors, double* x, long length,
+        CResult* result, void* host, byte* error)
+    {
+        try
+        {
+            HostedFits.Fit(problem, penalty, settings, new ErrorsRequest(errors), x, length, result, host);
             return ErrorCode.Ok;
         }
         catch (Exception exception)
@@ -187,6 +206,7 @@ internal static unsafe partial class Exports
             StructKind.Result => () => Versioned.Initialise((CResult*)target, size),
             StructKind.Info => () => Versioned.Initialise((CInfo*)target, size),
             StructKind.Path => () => Versioned.Initialise((CPath*)target, size),
+            StructKind.Errors => () => Versioned.Initialise((CErrors*)target, size),
             _ => throw new AbiException(ErrorCode.Load, "libbfgs_admm.so and its part come from different versions."),
         };
         initialise();

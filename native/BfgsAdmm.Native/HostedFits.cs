@@ -6,19 +6,18 @@ using BfgsAdmm.Numerics;
 
 namespace BfgsAdmm.Native;
 
-/// <summary>The calls that need no solver of the host's: a whole path, and prediction.</summary>
+/// <summary>The calls that need no solver of the host's: a whole fit, and prediction.</summary>
 internal static unsafe class HostedFits
 {
-    public static void FitPath(
-        CProblem* problem, CPenalty* penalty, CSettings* givenSettings, CPath* path, double* x, long length,
+    public static void Fit(
+        CProblem* problem, CPenalty* penalty, CSettings* givenSettings, IFitRequest request, double* x, long length,
         CResult* result, void* environment)
     {
         CSettings settings = Versioned.ReadOrDefault(givenSettings);
         using MpiCommunicator? communicator = settings.OpenCommunicator();
         try
         {
-            (CProblem given, CPath steps, long resultSize) =
-                (Versioned.Read(problem), Versioned.Read(path), Versioned.Read(result).Size);
+            (CProblem given, long resultSize) = (Versioned.Read(problem), Versioned.Read(result).Size);
             PointShape shape = given.Shape();
             Span<double> point = shape.View(x, length).Span;
             var modes = new HostModes { Environment = environment };
@@ -26,7 +25,7 @@ internal static unsafe class HostedFits
             using var cancellation = new CancellationTokenSource();
             Problem posed = given.ToProblem(
                 shape.Features, Versioned.ReadOrDefault(penalty).ToRegularizer(shape.Features, modes), modes, arena);
-            Fitter fitter = steps.Apply(given.ToFitter(settings.ToSettings(communicator)), posed, arena);
+            Fitter fitter = request.Apply(given.ToFitter(settings.ToSettings(communicator)), posed, arena);
             shape.RequireClasses(posed, fitter.Communicator);
             FitResult fit = fitter.Fit(
                 posed,
@@ -35,8 +34,7 @@ internal static unsafe class HostedFits
                     : progress => HostedSolver.Report(progress, settings, modes, cancellation),
                 cancellation.Token);
             shape.Write(fit.Solution, point);
-            steps.Fill(fit, shape);
-            Versioned.Write(steps, path, steps.Size);
+            request.Answer(fit, shape);
             Versioned.Write(CResult.Of(fit.Solution, fit.Status), result, resultSize);
         }
         catch (Exception exception) when (communicator is not null)

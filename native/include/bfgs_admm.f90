@@ -26,6 +26,9 @@ module bfgs_admm
     integer(c_int), parameter :: BFGS_ADMM_LOSS_HUBER = 4
     integer(c_int), parameter :: BFGS_ADMM_LOSS_SQUARED_HINGE = 5
     integer(c_int), parameter :: BFGS_ADMM_LOSS_MULTINOMIAL = 6
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_GAMMA = 7
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_TWEEDIE = 8
+    integer(c_int), parameter :: BFGS_ADMM_LOSS_NEGATIVE_BINOMIAL = 9
     integer(c_int), parameter :: BFGS_ADMM_METHOD_AUTO = 0
     integer(c_int), parameter :: BFGS_ADMM_METHOD_PAPER = 1
     integer(c_int), parameter :: BFGS_ADMM_METHOD_FIRST_ORDER = 2
@@ -56,6 +59,11 @@ module bfgs_admm
     integer(c_int), parameter :: BFGS_ADMM_STATUS_STALLED = 4
     integer(c_int), parameter :: BFGS_ADMM_STATUS_DIVERGED = 5
     integer(c_int), parameter :: BFGS_ADMM_STATUS_NO_FINITE_OPTIMUM = 6
+    integer(c_int), parameter :: BFGS_ADMM_ERRORS_MODEL = 0
+    integer(c_int), parameter :: BFGS_ADMM_ERRORS_ROBUST = 1
+    integer(c_int), parameter :: BFGS_ADMM_MEASURE_LOSS = 0
+    integer(c_int), parameter :: BFGS_ADMM_MEASURE_ERROR = 1
+    integer(c_int), parameter :: BFGS_ADMM_MEASURE_AUC = 2
 
     type, bind(c) :: bfgs_admm_rows
         integer(c_int64_t) :: size, layout, count
@@ -73,6 +81,7 @@ module bfgs_admm
         type(c_ptr) :: user
         real(c_double) :: huber_delta
         integer(c_int64_t) :: classes, standardize, balance_classes, shares
+        real(c_double) :: tweedie_power, theta
     end type
 
     type, bind(c) :: bfgs_admm_penalty
@@ -122,6 +131,13 @@ module bfgs_admm
         integer(c_int64_t) :: hops
     end type
 
+    type, bind(c) :: bfgs_admm_errors
+        integer(c_int64_t) :: size, kind
+        type(c_ptr) :: standard_errors, p_values, lower, upper, reason
+        integer(c_int64_t) :: reason_capacity, exist
+        real(c_double) :: dispersion
+    end type
+
     type, bind(c) :: bfgs_admm_path
         integer(c_int64_t) :: size, steps
         real(c_double) :: last_share
@@ -131,6 +147,11 @@ module bfgs_admm
         integer(c_int64_t) :: one_standard_error
         type(c_ptr) :: l1s, validation_losses, standard_errors, coefficients, intercepts
         integer(c_int64_t) :: steps_done, chosen
+        type(c_ptr) :: l1_ratios
+        integer(c_int64_t) :: l1_ratio_count
+        real(c_double) :: ridge_last_share
+        integer(c_int64_t) :: measure
+        type(c_ptr) :: l2s, measures, out_of_fold
     end type
 
     type, bind(c) :: bfgs_admm_info
@@ -201,6 +222,23 @@ module bfgs_admm
         integer(c_int) function bfgs_admm_destroy(solver) bind(c)
             import
             type(c_ptr), value :: solver
+        end function
+
+        integer(c_int) function bfgs_admm_errors_init(errors, size) bind(c)
+            import
+            type(bfgs_admm_errors), intent(out) :: errors
+            integer(c_size_t), value :: size
+        end function
+
+        integer(c_int) function bfgs_admm_fit(problem, penalty, settings, errors, x, length, result) bind(c)
+            import
+            type(bfgs_admm_problem), intent(in) :: problem
+            type(bfgs_admm_penalty), intent(in) :: penalty
+            type(bfgs_admm_settings), intent(in) :: settings
+            type(bfgs_admm_errors), intent(inout) :: errors
+            real(c_double), intent(out) :: x(*)
+            integer(c_int64_t), value :: length
+            type(bfgs_admm_result), intent(inout) :: result
         end function
 
         integer(c_int) function bfgs_admm_path_init(path, size) bind(c)

@@ -57,6 +57,8 @@ int bfgs_admm_result_init(bfgs_admm_result *result, size_t size) { return init(R
 
 int bfgs_admm_path_init(bfgs_admm_path *path, size_t size) { return init(PATH, path, size); }
 
+int bfgs_admm_errors_init(bfgs_admm_errors *errors, size_t size) { return init(ERRORS, errors, size); }
+
 int bfgs_admm_get_info(bfgs_admm_info *info, size_t size) { return init(INFO, info, size); }
 
 int bfgs_admm_create(const bfgs_admm_problem *problem, const bfgs_admm_penalty *penalty,
@@ -115,6 +117,18 @@ int bfgs_admm_fit_path(const bfgs_admm_problem *problem, const bfgs_admm_penalty
     struct call call;
     if (enter(&call)) {
         call.code = call.part->fit_path(problem, penalty, settings, path, x, length, result, &call.host, error);
+    }
+
+    return leave(&call);
+}
+
+int bfgs_admm_fit(const bfgs_admm_problem *problem, const bfgs_admm_penalty *penalty,
+                  const bfgs_admm_settings *settings, bfgs_admm_errors *errors, double *x, int64_t length,
+                  bfgs_admm_result *result)
+{
+    struct call call;
+    if (enter(&call)) {
+        call.code = call.part->fit(problem, penalty, settings, errors, x, length, result, &call.host, error);
     }
 
     return leave(&call);

@@ -9,7 +9,7 @@
 
 enum { ERROR_CAPACITY = 2048 };
 
-enum struct_kind { ROWS, PROBLEM, PENALTY, SETTINGS, RESULT, INFO, PATH };
+enum struct_kind { ROWS, PROBLEM, PENALTY, SETTINGS, RESULT, INFO, PATH, ERRORS };
 
 struct part {
     int (*init)(int kind, void *target, size_t size, char *error);
@@ -20,6 +20,8 @@ struct part {
     int (*destroy)(bfgs_admm_solver *, char *error);
     int (*fit_path)(const bfgs_admm_problem *, const bfgs_admm_penalty *, const bfgs_admm_settings *, bfgs_admm_path *,
                     double *, int64_t, bfgs_admm_result *, const fenv_t *host, char *error);
+    int (*fit)(const bfgs_admm_problem *, const bfgs_admm_penalty *, const bfgs_admm_settings *, bfgs_admm_errors *,
+               double *, int64_t, bfgs_admm_result *, const fenv_t *host, char *error);
     int (*predict)(const bfgs_admm_problem *, const bfgs_admm_rows *, const double *, int64_t, double, double *,
                    char *error);
 

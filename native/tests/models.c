@@ -131,11 +131,50 @@ static void paths(void)
     REFUSED(bfgs_admm_predict(&f.problem, &f.rows, f.x, 2, 0, NULL), INPUT, "predictions is null");
 }
 
+/* Two groups of three amounts, with means 2 and 8, and no intercept: each coefficient is the log of its mean. */
+static void amounts_and_standard_errors(void)
+{
+    const double values[] = {1, 0, 1, 0, 1, 0, 0, 1, 0, 1, 0, 1}, labels[] = {1, 2, 3, 4, 8, 12};
+    double standard_errors[3], lower[3];
+    char reason[10];
+    bfgs_admm_errors errors;
+    struct fit f;
+    blank(&f);
+    f.rows.count = 6;
+    f.rows.values = values;
+    f.rows.labels = labels;
+    f.problem.rows = &f.rows;
+    f.problem.no_intercept = 1;
+    f.problem.loss = BFGS_ADMM_LOSS_GAMMA;
+    OK(bfgs_admm_errors_init(&errors, sizeof errors));
+    errors.standard_errors = standard_errors;
+    errors.lower = lower;
+    errors.reason = reason;
+    errors.reason_capacity = sizeof reason;
+
+    /* Pearson's residuals are 0 and four of a half, on four degrees of freedom. */
+    OK(bfgs_admm_fit(&f.problem, NULL, &f.settings, &errors, f.x, 2, &f.result));
+    EXPECT(fabs(f.x[1] - log(8)) < 1e-6 && errors.exist && !*reason && fabs(errors.dispersion - 0.25) < 1e-6);
+    EXPECT(fabs(standard_errors[0] - sqrt(0.25 / 3)) < 1e-6 && isnan(standard_errors[2]));
+    EXPECT(fabs(lower[0] - (log(2) - 2.776445 * sqrt(0.25 / 3))) < 1e-5);
+
+    f.problem.theta = 4;
+    REFUSED(bfgs_admm_fit(&f.problem, NULL, NULL, NULL, f.x, 2, &f.result), INPUT, "LOSS_NEGATIVE_BINOMIAL");
+    f.problem.loss = BFGS_ADMM_LOSS_NEGATIVE_BINOMIAL;
+    OK(bfgs_admm_fit(&f.problem, NULL, &f.settings, &errors, f.x, 2, &f.result));
+    EXPECT(fabs(standard_errors[0] - sqrt((1 / 2.0 + 1 / 4.0) / 3)) < 1e-6 && isnan(errors.dispersion));
+
+    f.penalty.l2 = 0.1;
+    OK(bfgs_admm_fit(&f.problem, &f.penalty, &f.settings, &errors, f.x, 2, &f.result));
+    EXPECT(!errors.exist && strcmp(reason, "A penalty") == 0 && isnan(standard_errors[0]) && f.x[1] > 1);
+}
+
 int main(int argc, char **argv)
 {
     CASE(standardizing);
     CASE(offsets_shares_and_balance);
     CASE(many_classes);
     CASE(paths);
+    CASE(amounts_and_standard_errors);
     return EXIT_FAILURE;
 }

@@ -25,6 +25,7 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
     [InlineData("models", "offsets_shares_and_balance")]
     [InlineData("models", "many_classes")]
     [InlineData("models", "paths")]
+    [InlineData("models", "amounts_and_standard_errors")]
     [InlineData("errors", "null_pointers")]
     [InlineData("errors", "bad_values")]
     [InlineData("errors", "newer_and_uninitialised_structs")]
@@ -51,6 +52,10 @@ public sealed class NativeTests(NativePrograms programs) : IClassFixture<NativeP
     [SkippableFact]
     public void FortranCrossValidatesManyClassesAndKeepsTheFeaturesThatMatter() =>
         Assert.Matches(@"features kept: 1 2( \d){0,2}\n", Succeed([programs.Fortran("examples/cross_validate.f90")]));
+
+    [SkippableFact]
+    public void FortranGetsTheStandardErrorOfARatioOfMeans() =>
+        Assert.Matches(@"ratio 4\.000, .* 0\.408", Succeed([programs.Fortran("examples/standard_errors.f90")]));
 
     [SkippableFact]
     public void FortranReadsTheErrorText()

@@ -92,7 +92,7 @@ public class NpyTests
         Assert.InRange(refused, 200, 1800);
     }
 
-    private static byte[] Npy(
+    internal static byte[] Npy(
         string type,
         bool columnMajor,
         int rows,
@@ -119,7 +119,7 @@ public class NpyTests
         return [.. file];
     }
 
-    private static byte[] Gzip(byte[] bytes)
+    internal static byte[] Gzip(byte[] bytes)
     {
         var packed = new MemoryStream();
         using (var packer = new GZipStream(packed, CompressionLevel.Fastest))
@@ -128,18 +128,5 @@ public class NpyTests
         }
 
         return packed.ToArray();
-    }
-
-    private sealed class CountingStream(byte[] bytes) : MemoryStream(bytes)
-    {
-        public long BytesRead { get; private set; }
-
-        // A derived stream's other reads all come here.
-        public override int Read(byte[] buffer, int offset, int count)
-        {
-            int read = base.Read(buffer, offset, count);
-            BytesRead += read;
-            return read;
-        }
     }
 }

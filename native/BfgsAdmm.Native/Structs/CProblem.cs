@@ -1,4 +1,5 @@
 using BfgsAdmm.Numerics;
+using BfgsAdmm.Objectives;
 
 namespace BfgsAdmm.Native.Structs;
 
@@ -18,6 +19,8 @@ internal unsafe struct CProblem : IVersioned<CProblem>
     public long Standardize;
     public long BalanceClasses;
     public long Shares;
+    public double TweediePower;
+    public double Theta;
 
     public static string Name => "bfgs_admm_problem";
 
@@ -57,12 +60,19 @@ internal unsafe struct CProblem : IVersioned<CProblem>
 
     public readonly Loss? BuiltInLoss()
     {
-        Loss huber = HuberDelta == 0 ? BfgsAdmm.Loss.Huber() : BfgsAdmm.Loss.Huber(HuberDelta);
-        Loss? loss = Arguments.Choice(
-            Loss, "problem.loss", null, BfgsAdmm.Loss.Logistic, BfgsAdmm.Loss.Squared, BfgsAdmm.Loss.Poisson, huber,
-            BfgsAdmm.Loss.SquaredHinge, BfgsAdmm.Loss.Multinomial);
-        Arguments.RefuseUnused(HuberDelta != 0 && loss != huber, "problem.huber_delta", "BFGS_ADMM_LOSS_HUBER");
-        return loss;
+        int number = Arguments.InRange(Loss, 0, LossFamily.All.Count, "problem.loss");
+        (LossFamily? family, double? parameter) = (LossFamily.All.ElementAtOrDefault(number - 1), null);
+        foreach ((string key, double value) in (ReadOnlySpan<(string, double)>)
+            [("huber_delta", HuberDelta), ("tweedie_power", TweediePower), ("theta", Theta)])
+        {
+            string owner = LossFamily.All.First(each => each.Parameter?.Key == key).Name;
+            Arguments.RefuseUnused(
+                value != 0 && family?.Name != owner, $"problem.{key}",
+                $"BFGS_ADMM_LOSS_{owner.Replace('-', '_').ToUpperInvariant()}");
+            parameter = value != 0 ? value : parameter;
+        }
+
+        return family?.With(parameter);
     }
 
     private readonly ILocalLoss[] OwnLosses(int count, HostModes modes)

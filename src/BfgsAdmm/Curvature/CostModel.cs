@@ -133,10 +133,11 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
         double hessian = AllowsWhole(space.Order) ? MatrixSeconds(gram, order) : double.PositiveInfinity;
         CommonBlock? block = hessian > QuickHessian ? BlockFor(space, entries, pass, round) : null;
 
-        // A Hessian has to beat the blocks that would be taken in its place.
+        // A Hessian has to beat the blocks that would be taken in its place, and the waits of their further rounds.
         double waste = block is CommonBlock common
-            ? Costs.HessiansToFinish
-                * (round + MatrixSeconds(GramWork(common.Entries, common.Order) / common.OneIn, common.Order))
+            ? (Costs.HessiansToFinish
+                * (round + MatrixSeconds(GramWork(common.Entries, common.Order) / common.OneIn, common.Order)))
+                + (WastedRounds(space) * terms.Network.Sum(1))
             : Math.Max(WastedRounds(space) * round, Costs.Negligible);
 
         // Without a ridge, exactly dependent columns call for a root, whose kernels are not blocked.

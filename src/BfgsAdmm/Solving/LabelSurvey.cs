@@ -160,7 +160,8 @@ internal static class LabelSurvey
             (sums, share, y, _) => sums[(int)y] += share);
         return Array.IndexOf(shares, 0) is int empty and >= 0
             ? throw new BadInputException(
-                $"Class {empty} of the multinomial loss has no weight: it has no rows, or all of them have weight 0.")
+                $"Class {empty} of the multinomial loss has no weight: "
+                + "the class has no rows, or all of them have weight 0.")
             : summary with { Outputs = shares.Length, LeastClassShare = shares.Min() };
     }
 

@@ -68,6 +68,13 @@ internal sealed unsafe class FaceFactor(Arena arena, DenseMetric metric)
         }
     }
 
+    /// <summary>Gives the pool the factor of a matrix that is about to be replaced, which needs such room.</summary>
+    public void Release()
+    {
+        (version, count) = (-1, 0);
+        factor.Dispose();
+    }
+
     /// <summary>Saves or restores the factor, whose last bits depend on the updates that it has had.</summary>
     public void Persist(StateArchive archive)
     {

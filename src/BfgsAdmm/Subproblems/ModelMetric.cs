@@ -110,6 +110,7 @@ internal abstract class ModelMetric(ModelParts parts, SplitMetric first) : IMetr
     protected void BuildBlock(AgentHessians? own, double share = 1)
     {
         DenseMetric block = first.Block;
+        first.Prox.Face.Release();
         block.Reset(first.BlockSpace.Size);
         parts.Hessian.Matrix(Site with { Space = first.BlockSpace }, block.Matrix, own);
         if (share != 1)

@@ -21,6 +21,9 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
     private const int FailuresThatForget = 4;
     private const int MostFailures = 40;
 
+    // A move whose columns cancel to this share of their squares is held back by rounding error alone.
+    private const double BlindShare = 1e-9;
+
     private readonly PairHistory history = new(arena, team, metric.Space);
     private readonly Pooled<double> violations = arena.New<double>(), direction = arena.New<double>();
     private Pooled<double> point = arena.New<double>(), trial = arena.New<double>();
@@ -113,7 +116,7 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
         }
 
         Place(aims: failures is 0 or FailuresThatForget);
-        if (!(Foretold < 0) && history.Count > 0)
+        if (history.Count > 0 && (!(Foretold < 0) || ProxRanBlind()))
         {
             history.Forget();
             Place(aims: true);
@@ -180,6 +183,30 @@ internal sealed class ProjectedBfgs(Arena arena, WorkerTeam team, SplitMetric me
                 y[j] += term.Weight / norm * (s[j] - (along * Point[j] / norm));
             }
         }
+    }
+
+    // Where the pairs and the block disagree, the prox sees a slope along dependent columns that is not there. Unless a
+    // penalty stops it, it would follow that for billions.
+    private bool ProxRanBlind()
+    {
+        ReadOnlySpan<int> positions = metric.Positions;
+        if (Penalty.IsSmooth || Penalty.ConfinesEveryFeature || positions.IsEmpty)
+        {
+            return false;
+        }
+
+        using Scratch move = new(positions.Length), product = new(positions.Length);
+        double apart = 0;
+        for (int i = 0; i < positions.Length; i++)
+        {
+            int j = positions[i];
+            move.Span[i] = Trial[j] - Point[j] - (length * Direction[j]);
+            apart += metric.Block.Diagonal[i] * move.Span[i] * move.Span[i];
+        }
+
+        metric.Block.Multiply(move.Span, product.Span);
+        double together = Vectors.Dot(move.Span, product.Span);
+        return together < BlindShare * apart && together > -SufficientDecrease * Foretold;
     }
 
     private void Learn(ReadOnlySpan<double> s, Span<double> y)

@@ -19,6 +19,7 @@ internal static class FlagCases
     public static FlagCase[] Cases { get; } =
     [
         new(All, "--label a"),
+        new(All, "--labels @labels.txt", "@plain.npy"),
         new(All, "--weight w"),
         new(Fits, "--offset w"),
         new(Fits, "--exposure w"),
@@ -43,6 +44,9 @@ internal static class FlagCases
 
         new(Fits, "--loss squared"),
         new(Fits, "--huber-delta 0.1", "@plain.csv --loss huber"),
+        new(Fits, "--tweedie-power 1.1", "@plain.csv --loss tweedie"),
+        new(Fits, "--theta 9", "@plain.csv --loss negative-binomial"),
+        new("fit", "--standard-errors robust"),
         new(Fits, "--l1 0.02"),
         new(Fits, "--l2 0.1"),
         new(Fits, "--no-intercept"),
@@ -72,6 +76,10 @@ internal static class FlagCases
         new("fit", "--path-steps 3", Path),
         new("fit", "--path-end 0.5", Path),
         new("fit", "--l1-grid 0.1,0.01"),
+        new("fit", "--l1-ratio 0,0.5", Path),
+        new("fit", "--cv-measure error", Path),
+        new("fit", "--cv-predictions @result", "@plain.csv --l1-path --cv 3"),
+        new("fit", "--validation-labels @labels.txt", "@plain.csv --validation @plain.npy"),
         new("fit", "--cv 3", Path),
         new("fit", "--folds w", Path),
         new("fit", "--cv-rule 1se", "@plain.csv --l1-path --cv 3"),

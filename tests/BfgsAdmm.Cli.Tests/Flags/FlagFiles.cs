@@ -29,6 +29,11 @@ public sealed partial class FlagFiles : IDisposable
         folder.Write("times.txt", Lines(row => $"9:10 9:20 9:30 9:40 {string.Join(' ', row)}"));
         folder.Write("plain.svm", Lines(row => $"{row[3]} 1:{row[0]} 2:{row[1]}"));
         folder.Write("shares.csv", "a,b,y\n" + Lines(row => $"{row[0]},{row[1]},0.{2 + (5 * row[3])}"));
+        folder.Write("labels.txt", Lines(row => $"{row[3]}"));
+        byte[] header = Encoding.ASCII.GetBytes("{'descr': '|i1', 'fortran_order': False, 'shape': (60, 3), }\n");
+        byte[] cells = [.. rows.SelectMany(row => row[..3], (_, cell) => (byte)cell)];
+        File.WriteAllBytes(
+            folder.PathOf("plain.npy"), [0x93, .. "NUMPY"u8, 1, 0, (byte)header.Length, 0, .. header, .. cells]);
         folder.Write("values.txt", "a 0\n");
         folder.Write("groups.txt", "a first\nb first\n");
         File.WriteAllBytes(

@@ -76,5 +76,42 @@ public sealed class GlmnetTests(Survey survey) : IClassFixture<Survey>
         Assert.NotEqual(0, fit.Number("nonzeros"));
     }
 
+    [SkippableTheory]
+    [InlineData("loss", "--label sick", Alone)]
+    [InlineData("error", "--label sick --cv-measure error", Ring)]
+    [InlineData("auc", "--label sick --cv-measure auc", Ranks)]
+    [InlineData("classes", "--label colour --loss multinomial --cv-measure error", Ranks)]
+    public void RidgeAndElasticNetAgreeByEveryMeasure(string name, string flags, string layout)
+    {
+        double[] both = survey.Answer($"mixed-{name}");
+        double[][] expected = [.. both.Chunk(both.Length / 2)];
+        object[] arguments =
+        [
+            survey.Path,
+            .. Survey.Flags(
+                $"{flags} --weight w --folds fold --standardize --l1-ratio 0,0.3 --l1-grid {Survey.FineGrid} "
+                + "--cv-rule 1se --tol 1e-7"),
+        ];
+
+        JsonElement fit = layout == Ranks
+            ? new Mpirun(Mpirun.OpenMpi, 2).Fit(arguments).Json
+            : Tool.Fit([.. arguments, .. layout.Split(' ')]);
+
+        int steps = expected[0].Length / 2;
+        JsonElement[][] paths = [.. fit.GetProperty("path").EnumerateArray().Chunk(steps)];
+        foreach ((JsonElement[] path, double[] theirs) in paths.Zip(expected))
+        {
+            // Where all scores tie, glmnet breaks the ties by the order of the rows.
+            int first = name == "auc" ? Array.FindLastIndex(path, step => step.Number("nonzeros") < 2) + 3 : 0;
+            Assert.Equal(theirs[first..steps], path[first..].Select(step => step.Number("measure")), Within(1e-6));
+            Assert.Equal(
+                theirs[(steps + first)..^1], path[first..].Select(step => step.Number("standard_error")), Within(1e-6));
+        }
+
+        int sign = name == "auc" ? -1 : 1;
+        int best = Enumerable.Range(0, 2).MinBy(mix => expected[mix][..steps].Min(each => sign * each));
+        Assert.True(paths[best][(int)expected[best][^1]].GetProperty("chosen").GetBoolean());
+    }
+
     private static Func<double, double, bool> Within(double tolerance) => (a, b) => Math.Abs(a - b) <= tolerance;
 }

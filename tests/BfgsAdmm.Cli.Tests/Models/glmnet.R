@@ -31,3 +31,18 @@ answer("shares", cbind(1 - d$share, d$share), "binomial", entropy, standardize =
 answer("shifted-shares", cbind(1 - d$share, d$share), "binomial", entropy, offset = d$shift)
 answer("logistic", d$sick, "binomial", offset = d$shift)
 answer("squared", d$claims, "gaussian", offset = d$shift)
+
+# For each alpha in turn: the measure and its standard error at each step, and the step that the 1se rule picks.
+mixes <- function(name, y, family, measure, scale = 1) {
+  along <- function(alpha) {
+    cv <- cv.glmnet(x, y, family = family, weights = d$w, foldid = d$fold, thresh = 1e-14, alpha = alpha,
+                    lambda = fine, type.measure = measure)
+    c(scale * cv$cvm, scale * cv$cvsd, cv$index["1se", 1] - 1)
+  }
+  cat(name, format(unlist(lapply(c(0, 0.3), along)), digits = 15), "\n")
+}
+
+mixes("mixed-loss", d$sick, "binomial", "deviance", 0.5)
+mixes("mixed-error", d$sick, "binomial", "class")
+mixes("mixed-auc", d$sick, "binomial", "auc")
+mixes("mixed-classes", factor(d$colour), "multinomial", "class")

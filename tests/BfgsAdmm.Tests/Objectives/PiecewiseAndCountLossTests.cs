@@ -15,6 +15,53 @@ public sealed unsafe class PiecewiseAndCountLossTests
         () => random.Next(3) * random.Next(40) / 2.0,
         (z, y) => (Math.Exp(z) - y - (y > 0 ? y * (z - Math.Log(y)) : 0), Math.Exp(z) - y, Math.Exp(z)));
 
+    [Fact]
+    public void TheGammaLossIsHalfTheDeviance() => AssertFormula(
+        Loss.Gamma,
+        () => random.Between(0.1, 10),
+        (z, y) => y / Math.Exp(z) is double ratio ? (ratio - 1 - Math.Log(ratio), 1 - ratio, ratio) : default);
+
+    [Theory]
+    [InlineData(1.2)]
+    [InlineData(1.75)]
+    public void TheTweedieLossIsHalfTheDeviance(double p) => AssertFormula(
+        Loss.Tweedie(p),
+        () => random.Next(3) * random.Between(0.1, 10),
+        (z, y) => (Math.Exp((2 - p) * z), y * Math.Exp((1 - p) * z)) is (double up, double down)
+            ? ((Math.Pow(y, 2 - p) / ((1 - p) * (2 - p))) - (down / (1 - p)) + (up / (2 - p)), up - down,
+                ((2 - p) * up) - ((1 - p) * down))
+            : default);
+
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(12)]
+    public void TheNegativeBinomialLossIsHalfTheDeviance(double theta) => AssertFormula(
+        Loss.NegativeBinomial(theta),
+        () => random.Next(3) * random.Next(40) / 2.0,
+        (z, y) => Math.Exp(z) is double mean
+            ? ((y > 0 ? y * Math.Log(y / mean) : 0) - ((y + theta) * Math.Log((y + theta) / (mean + theta))),
+                theta * (mean - y) / (mean + theta), (y + theta) * theta * mean / Math.Pow(mean + theta, 2))
+            : default);
+
+    [Theory]
+    [InlineData("gamma", 0)]
+    [InlineData("tweedie", 1.001)]
+    [InlineData("tweedie", 1.999)]
+    [InlineData("negative-binomial", 1e-3)]
+    [InlineData("negative-binomial", 1e12)]
+    public void AmountsOfAnySizeKeepTheirDigits(string name, double parameter)
+    {
+        Loss loss = Loss.Named(name, parameter)!;
+        foreach (double y in (double[])[name == "gamma" ? 1 : 0, 1e-3, 7, 1e9])
+        {
+            foreach (double miss in (double[])[-30, -0.7, -1e-4, 1e-4, 0.4, 30])
+            {
+                double z = (y > 0 ? Math.Log(y) : 0) + miss, expected = Oracle.ExactLoss.Of(loss, y, z, 0).Value;
+                Close.Equal(1, Apply(loss, [z], [y], [1]).Sum / expected, 1e-8, $"The value at {y}, off by {miss}");
+            }
+        }
+    }
+
     [Theory]
     [InlineData(0.7, 1)]
     [InlineData(0.05, 30)]
@@ -49,8 +96,10 @@ public sealed unsafe class PiecewiseAndCountLossTests
     public void APredictionBeyondDoublesNeverGivesAFiniteValue()
     {
         Assert.Equal(double.PositiveInfinity, Apply(Loss.Poisson, [800], [2], [1]).Sum);
+        Assert.Equal(double.PositiveInfinity, Apply(Loss.Gamma, [-800], [2], [1]).Sum);
+        Assert.All([0, 2], y => Assert.Equal(double.PositiveInfinity, Apply(Loss.Tweedie(), [1600], [y], [1]).Sum));
         Assert.All(
-            [Loss.Poisson, Loss.Huber(), Loss.SquaredHinge],
+            [Loss.Poisson, Loss.Huber(), Loss.SquaredHinge, Loss.Gamma, Loss.Tweedie(), Loss.NegativeBinomial()],
             loss => Assert.Equal(double.NaN, Apply(loss, [double.NaN], [1], [1]).Sum));
     }
 

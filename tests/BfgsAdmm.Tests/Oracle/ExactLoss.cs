@@ -11,6 +11,9 @@ internal static class ExactLoss
         double error = (z - y).High;
         return loss == Loss.Squared ? (error * error / 2, error, 1)
             : loss == Loss.Poisson ? Poisson(y, z)
+            : loss == Loss.Gamma ? Mirrored(Poisson(1, Math.Log(y) - z))
+            : loss.Name == "tweedie" ? Tweedie(y, z, loss.Parameter!.Value)
+            : loss.Name == "negative-binomial" ? NegativeBinomial(y, z, loss.Parameter!.Value)
             : loss == Loss.SquaredHinge ? Hinge((2 * y) - 1, z, mu)
             : loss.Delta is double delta ? Huber(error, delta, mu)
             : Logistic(y, z.High);
@@ -69,6 +72,40 @@ internal static class ExactLoss
 
         double beyond = Math.Abs(t) < 0.5 ? t * series : Math.Exp(t) - 1 - t;
         return (y * beyond, y * (Math.Abs(t) < 0.5 ? beyond + t : Math.Exp(t) - 1), y * Math.Exp(t));
+    }
+
+    private static (double, double, double) Mirrored((double Value, double Slope, double Curvature) each) =>
+        (each.Value, -each.Slope, each.Curvature);
+
+    // The sum of two exponentials in z, each less its tangent at the label.
+    private static (double, double, double) Tweedie(double y, Twofold z, double power)
+    {
+        (double a, double b) = (2 - power, power - 1);
+        if (y == 0)
+        {
+            return (Math.Exp(a * z.High) / a, Math.Exp(a * z.High), a * Math.Exp(a * z.High));
+        }
+
+        (Twofold t, double size) = (z - Math.Log(y), Math.Pow(y, a));
+        (double Value, double Slope, double Curvature) up = Poisson(1, a * t), down = Poisson(1, -b * t);
+        return (
+            size * ((up.Value / a) + (down.Value / b)), size * (up.Slope - down.Slope),
+            size * ((a * up.Curvature) + (b * down.Curvature)));
+    }
+
+    // With p = y/(y + θ) and t = z − ln y, it is (y + θ)·ln(p·exp((1 − p)·t) + (1 − p)·exp(−p·t)).
+    private static (double, double, double) NegativeBinomial(double y, Twofold z, double theta)
+    {
+        (double mean, double p, double rest) = (Math.Exp(z.High), y / (y + theta), theta / (y + theta));
+        (Twofold t, double share) = (z - (y > 0 ? Math.Log(y) : 0), theta / (theta + mean));
+        if (z.High > 300)
+        {
+            return ((theta * (z.High - Math.Log(y + theta))) - (y > 0 ? y * LogOnePlus(theta / y) : 0), theta, 1e-130);
+        }
+
+        double beyond = y == 0 ? mean / theta : (p * Poisson(1, rest * t).Item1) + (rest * Poisson(1, -p * t).Item1);
+        return (
+            (y + theta) * LogOnePlus(beyond), share * Poisson(y, z).Item2, (y + theta) * share * mean / (theta + mean));
     }
 
     // The maximum over s > 0 of s·shortfall − s²/4 + μ·ln s.

@@ -14,6 +14,27 @@ internal static class Models
             ],
             1)[0];
 
+    public static Loss AnyLossOfAmounts(Random random) => random.GetItems(
+        [Loss.Gamma, Loss.Tweedie(random.Between(1.02, 1.98)), Loss.NegativeBinomial(random.PowerOfTen(-1.5, 3))],
+        1)[0];
+
+    /// <summary>
+    /// Skewed amounts about a size from 1e-3 to 1e9, of which up to 99% are 0 where the loss allows. The first is not.
+    /// </summary>
+    public static Observation[] Amounts(Random random, Design design, Loss loss)
+    {
+        (double size, double spread) = (random.PowerOfTen(-3, 9), random.PowerOfTen(-1.5, 0.4));
+        double zeros = loss == Loss.Gamma ? 0 : random.GetItems([0, 0.3, 0.9, 0.99], 1)[0];
+        return [.. design.Rows.Zip(design.Signals).Select((each, i) => each.First with
+        {
+            Label = i > 0 && random.NextDouble() < zeros ? 0 : size * Math.Exp(each.Second + (spread * Normal(random))),
+        })];
+    }
+
+    /// <summary>The usual size of a slope where the predictions meet the mean of such amounts.</summary>
+    public static double SlopeOfAmounts(Observation[] rows, Loss loss) =>
+        ExactLoss.Of(loss, 0.5 * rows.Average(row => row.Label), Math.Log(rows.Average(row => row.Label)), 0).Slope;
+
     /// <summary>
     /// Labels of about the given size. The first rows hold every class; logistic labels are sometimes shares.
     /// </summary>

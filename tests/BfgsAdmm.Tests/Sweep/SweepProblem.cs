@@ -15,6 +15,9 @@ public enum Kind
     MixedRates,
     ZeroWeights,
     WideGroups,
+
+    /// <summary>The Gamma, Tweedie and negative binomial losses, on the designs of the other kinds.</summary>
+    Amounts,
 }
 
 /// <summary>One seeded problem of the sweep, split over agents.</summary>
@@ -29,7 +32,7 @@ internal sealed record SweepProblem(ExactProblem Exact, Problem Problem, SolverS
         }
 
         var random = new Random((seed * 16) + (int)kind);
-        ExactProblem exact = DrawModel(random, kind);
+        ExactProblem exact = kind == Kind.Amounts ? DrawAmounts(random) : DrawModel(random, kind);
         int agents = random.GetItems([1, 1, 2, 3, 8], 1)[0];
         bool sparse = exact.Features > 1000 || random.Next(2) == 0, ring = agents > 1 && random.Next(3) == 0;
         Rows[] shards = [.. Enumerable.Range(0, agents).Select(i =>
@@ -39,7 +42,7 @@ internal sealed record SweepProblem(ExactProblem Exact, Problem Problem, SolverS
             exact,
             Problem.FromShards(shards, exact.Loss, penalty, exact.Intercept),
             new SolverSettings { Graph = ring ? Graph.Ring(agents) : null, Threads = 1 },
-            $"{kind} {seed}: {exact.Loss}, {exact.Rows.Length}×{exact.Features}, l1 {penalty.L1:0e0}, "
+            $"{kind} {seed}: {exact.Loss.Title}, {exact.Rows.Length}×{exact.Features}, l1 {penalty.L1:0e0}, "
             + $"l2 {penalty.L2:0e0}, groups {penalty.GroupLasso:0e0}"
             + $"{(penalty.Lower.IsEmpty ? "" : ", bounds")}{(exact.Intercept ? "" : ", no intercept")}, "
             + $"{agents} agents{(ring ? " on a ring" : "")}");
@@ -76,6 +79,20 @@ internal sealed record SweepProblem(ExactProblem Exact, Problem Problem, SolverS
             ? Models.Grouped(random, design.Features, random.PowerOfTen(-3, -1), 1e-3)
             : Models.AnyPenalty(random, design.Features, loss, (slope, loss == Loss.Poisson ? 1 : size), mustConfine);
         return new ExactProblem(rows, design.Features, loss, penalty, Intercept: random.Next(5) > 0);
+    }
+
+    private static ExactProblem DrawAmounts(Random random)
+    {
+        Kind[] kinds = [Kind.AnyModel, Kind.AnyModel, Kind.Polynomial, Kind.Interactions, Kind.MixedRates];
+        Design design = DrawDesign(random, random.GetItems(kinds, 1)[0]);
+        Loss loss = Models.AnyLossOfAmounts(random);
+        Observation[] rows = Models.Amounts(random, design, loss);
+        rows = random.Next(2) == 0 ? rows : [.. rows.Select(row => row with { Offset = random.Between(-1, 2) })];
+        Penalty penalty = Models.AnyPenalty(
+            random, design.Features, loss, (Models.SlopeOfAmounts(rows, loss), 1), rows.Any(row => row.Label == 0));
+        return new ExactProblem(
+            random.Next(3) == 0 ? Weigh(random, rows, withZeros: true) : rows, design.Features, loss, penalty,
+            Intercept: random.Next(5) > 0);
     }
 
     private static Design DrawDesign(Random random, Kind kind)

@@ -13,8 +13,10 @@ public sealed class SweepTests(ITestOutputHelper output)
     public void NoneIsFalselyConvergedAndNoBoundIsBelowTheGap()
     {
         int count =
-            int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "72", CultureInfo.InvariantCulture);
-        Kind[] kinds = Enum.GetValues<Kind>();
+            int.Parse(Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP") ?? "80", CultureInfo.InvariantCulture);
+        Kind[] kinds = Environment.GetEnvironmentVariable("BFGS_ADMM_SWEEP_KIND") is string only
+            ? [Enum.Parse<Kind>(only)]
+            : Enum.GetValues<Kind>();
         List<(CurvatureKind Curvature, SolveResult Result, double Error)> runs = [];
         for (int number = 0; number < count; number++)
         {

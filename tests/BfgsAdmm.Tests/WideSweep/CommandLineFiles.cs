@@ -23,7 +23,7 @@ internal static class CommandLineFiles
         [
             Save("svm", rows.Select((row, i) => Line(row, i == 0 ? features : 0))),
             $"--loss {loss.Name}",
-            loss.Delta is null ? null : Invariant($"--huber-delta {loss.Delta}"),
+            loss.Parameter is null ? null : Invariant($"--{loss.Family.Parameter!.Name} {loss.Parameter}"),
             penalty.L1 > 0 ? Invariant($"--l1 {penalty.L1}") : null,
             penalty.L2 > 0 ? Invariant($"--l2 {penalty.L2}") : null,
             penalty.GroupLasso > 0 ? Invariant($"--group-lasso {penalty.GroupLasso}") : null,

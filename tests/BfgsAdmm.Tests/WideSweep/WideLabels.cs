@@ -16,6 +16,11 @@ internal static class WideLabels
         Observation[] rows = loss == Loss.Multinomial
             ? Classes(random, design)
             : Models.Label(random, design with { Signals = [.. design.Signals.Select(z => z - rarity)] }, loss, size);
+        return Weigh(random, rows);
+    }
+
+    public static Observation[] Weigh(Random random, Observation[] rows)
+    {
         double spread = random.Next(4) == 0 ? random.Between(0.3, 2) : 0;
         return [.. rows.Select(row => row with { Weight = random.PowerOfTen(-spread, spread) })];
     }
@@ -23,6 +28,8 @@ internal static class WideLabels
     /// <summary>Moves counts off 0 and shares off 0 and 1, so that every row's loss grows in both directions.</summary>
     public static Observation[] KeepInside(Random random, Observation[] rows, Loss loss) =>
         loss == Loss.Poisson ? [.. rows.Select(row => row with { Label = row.Label + 1 })]
+        : loss.Labels == LabelKind.Counts && rows.Average(row => row.Label) is double mean
+            ? [.. rows.Select(row => row with { Label = row.Label + (mean / 10) })]
         : loss == Loss.Logistic
             ? [.. rows.Select(row => row with { Label = (random.Next(1, 8) + (12 * row.Label)) / 20 })]
         : rows;

@@ -14,9 +14,13 @@ internal static class WidePenalties
     public static ExactProblem Apply(Random random, ExactProblem problem, bool standardize, double size)
     {
         (Loss loss, int features) = (problem.Loss, problem.Features);
-        double l1 = TwoDigits(Pull(problem, standardize) * random.PowerOfTen(-3, -0.3));
+        (double slope, double perLabel) = loss.Labels == LabelKind.Counts && loss != Loss.Poisson
+            && Models.SlopeOfAmounts(problem.Rows, loss) is double usual
+            ? (usual, 2 * usual / problem.Rows.Average(row => row.Label))
+            : (1, 1);
+        double l1 = TwoDigits(perLabel * Pull(problem, standardize) * random.PowerOfTen(-3, -0.3));
         double l2 = TwoDigits(
-            Math.Min((loss.Delta ?? size) / size, 1) * random.PowerOfTen(-3.5, 2) / problem.Rows.Length);
+            slope * Math.Min((loss.Delta ?? size) / size, 1) * random.PowerOfTen(-3.5, 2) / problem.Rows.Length);
         double bound = TwoDigits(size * random.PowerOfTen(-1, 0.7));
         bool across = loss == Loss.Multinomial && random.Next(3) == 0;
         bool canBeFree = loss != Loss.Multinomial && loss != Loss.SquaredHinge;
@@ -75,8 +79,9 @@ internal static class WidePenalties
         double[] weights = [.. Enumerable.Range(0, problem.Features).Select(j => free.Contains(j) ? 0.0 : 1)];
 
         // Repeating these rows with every label leaves the free features nothing that they could separate.
-        int[] labels = problem.Loss.Labels == LabelKind.Numbers ? []
+        double[] labels = problem.Loss.Labels == LabelKind.Numbers ? []
             : problem.Loss == Loss.Poisson ? [1]
+            : problem.Loss.Labels == LabelKind.Counts ? [problem.Rows.Average(row => row.Label)]
             : [.. Enumerable.Range(0, Math.Max(problem.Outputs, 2))];
         IEnumerable<Observation> repeats =
             Spanning(problem.Rows, free).SelectMany(row => labels.Select(label => row with { Label = label }));

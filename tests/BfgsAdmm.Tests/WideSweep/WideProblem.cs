@@ -10,6 +10,9 @@ namespace BfgsAdmm.Tests.WideSweep;
 /// <param name="Blocks">Sets of columns that may be nearly dependent among themselves.</param>
 internal sealed record WideProblem(ExactProblem Exact, int[][] Blocks)
 {
+    /// <summary>From here on, seeds draw the Gamma, Tweedie and negative binomial losses.</summary>
+    public const int FirstSeedOfAmounts = 10_000;
+
     // Every agent holds vectors as long as x, and on a graph several for each edge.
     private const long MostCoordinatesOfAllAgents = 2_500_000, MostOnAGraph = 600_000;
 
@@ -56,13 +59,16 @@ internal sealed record WideProblem(ExactProblem Exact, int[][] Blocks)
         uint mixed = (uint)seed * 2654435761;
         var random = new Random((int)((mixed ^ (mixed >> 15)) & int.MaxValue));
         (string name, Design design, int[][] blocks) = WideDesigns.Any(random);
-        Loss loss = Models.AnyLoss(random);
+        bool hasAmounts = seed >= FirstSeedOfAmounts;
+        Loss loss = hasAmounts ? Models.AnyLossOfAmounts(random) : Models.AnyLoss(random);
         bool standardize = random.Next(5) < 2, intercept = random.Next(4) > 0;
         bool numbers = loss.Labels == LabelKind.Numbers;
         double size = loss == Loss.Poisson ? Math.Round(random.PowerOfTen(0, 2.3))
             : numbers && random.Next(5) == 0 ? random.PowerOfTen(1, 5)
             : 1;
-        Observation[] rows = WideLabels.Draw(random, design, loss, size);
+        Observation[] rows = hasAmounts
+            ? WideLabels.Weigh(random, Models.Amounts(random, design, loss))
+            : WideLabels.Draw(random, design, loss, size);
         var exact = new ExactProblem(rows, design.Features, loss, new Penalty(), intercept);
         exact = WidePenalties.Apply(random, exact, standardize, numbers ? size : 1);
         return new WideProblem(exact, blocks) { Data = name, Standardize = standardize }.Spread(random);
@@ -123,7 +129,7 @@ internal sealed record WideProblem(ExactProblem Exact, int[][] Blocks)
         return
         [
             (true, $"{Exact.Rows.Length}×{Exact.Features} {Data}"),
-            (true, Exact.Outputs > 1 ? $"{Exact.Outputs} classes" : Exact.Loss.Name),
+            (true, Exact.Outputs > 1 ? $"{Exact.Outputs} classes" : Exact.Loss.Title),
             (penalty is { L1: 0, L2: 0, GroupLasso: 0 }, "no penalty"),
             (penalty.L1 > 0, Invariant($"l1 {penalty.L1:0.#e0}{(penalty.AcrossClasses ? " across classes" : "")}")),
             (penalty.L2 > 0, Invariant($"l2 {penalty.L2:0.#e0}")),

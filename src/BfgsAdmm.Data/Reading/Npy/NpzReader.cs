@@ -59,7 +59,9 @@ internal sealed unsafe class NpzReader
         catch (Exception exception) when (exception is InvalidDataException or EndOfStreamException)
         {
             throw source.Error(
-                $"the zip archive is damaged or truncated. {PlainText.Clean(exception.Message)}", exception);
+                $"the zip archive is damaged or truncated. {PlainText.Clean(exception.Message)} If it is a workbook, "
+                + "save the sheet as CSV.",
+                exception);
         }
     }
 

@@ -60,7 +60,7 @@ internal sealed class RowLosses
         : loss == Loss.Poisson ? Poisson
         : loss == Loss.SquaredHinge ? Hinge
         : loss.Delta is double delta ? (y, z) => Huber(z - y, delta)
-        : (y, z) => ExactLoss.Of(Loss.Logistic, y, z, 0);
+        : (y, z) => ExactLoss.Of(loss, y, z, 0);
 
     private static (double, double, double) Poisson(double y, double z)
     {
