@@ -7,7 +7,7 @@ internal static class Locations
 
     public static string Baseline => Path.Combine(Root, "perf", "baseline.json");
 
-    public static string DocsPage => Path.Combine(Root, "docs", "performance.md");
+    public static string Docs(string name) => Path.Combine(Root, "docs", name);
 
     public static string Artifact(string name) =>
         Path.Combine(Directory.CreateDirectory(Path.Combine(Root, "artifacts", "perf")).FullName, name);

@@ -19,7 +19,7 @@ var save =
     new Option<bool>("--save-baseline") { Description = "Replace the baseline's readings by those of this run." };
 var updateDocs = new Option<bool>("--update-docs")
 {
-    Description = "Rewrite the figures in docs/performance.md from each section's last full run.",
+    Description = "Rewrite the figures in the docs from each section's last full run.",
 };
 var child = new Option<bool>(Suite.ChildFlag) { Hidden = true };
 var root = new RootCommand("Measures the solver beside its peers, and fails if it has regressed.")

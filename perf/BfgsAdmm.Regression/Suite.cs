@@ -19,6 +19,7 @@ internal static class Suite
         [PathsSection.Name] = PathsSection.Run,
         [ClassesSection.Name] = ClassesSection.Run,
         [FoldsSection.Name] = FoldsSection.Run,
+        [AmountsSection.Name] = AmountsSection.Run,
         [DenseSection.Name] = DenseSection.Run,
         [WideSection.Name] = WideSection.Run,
         [CliffsSection.Name] = CliffsSection.Run,

@@ -55,9 +55,10 @@ internal sealed record LabelCoding(Loss Loss, IReadOnlyList<string>? Classes)
             double label = rows.Labels.Span[row];
             if (rows.WeightOf(row) > 0 && (AreShares ? label is < 0 or > 1 : Loss.NeedOf(label) is not null))
             {
+                string fault = label < 0 ? "negative" : "0";
                 throw data.Source.Error(data.LineOf(row), AreShares
                     ? $"the label is {new Label(label)}, but a share must lie from 0 to 1."
-                    : $"the label is {(label < 0 ? "negative" : "0")}, and the {Loss} loss needs {Loss.NeedOf(label)}.");
+                    : $"the label is {fault}, and the {Loss} loss needs {Loss.NeedOf(label)}.");
             }
         }
 

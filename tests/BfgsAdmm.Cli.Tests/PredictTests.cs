@@ -122,7 +122,7 @@ public sealed class PredictTests : IDisposable
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 4", "format version 4")]
+    [InlineData("\"version\": 1", "\"version\": 5", "format version 5")]
     [InlineData("[2, -0.5]", "[2]", "1 coefficients but 2 feature names")]
     [InlineData("[2, -0.5]", "[2, 1e999]", "\"coefficients\" must hold finite numbers")]
     [InlineData("\"logistic\"", "\"probit\"", "\"loss\" must hold a known loss")]

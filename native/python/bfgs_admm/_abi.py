@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import ctypes
+import functools
 import numbers
 import re
 from pathlib import Path
@@ -29,6 +30,7 @@ _library = ctypes.CDLL(str(_FOLDER / "libbfgs_admm.so"))
 _library.bfgs_admm_last_error.restype = ctypes.c_char_p
 
 
+@functools.cache
 def words(kind: str) -> dict[str, int]:
     """The header's constants of one kind, spelled as on the command line."""
     start = f"{kind.upper()}_"

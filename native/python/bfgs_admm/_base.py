@@ -46,6 +46,7 @@ class LinearEstimator(Options, BaseEstimator):
     fit_intercept: bool = True
     standardize: bool = False
     standard_errors: str | None = None
+    copy_X: bool | None = None
 
     def fit(
         self: Self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None, offset: ArrayLike | None = None
@@ -70,7 +71,7 @@ class LinearEstimator(Options, BaseEstimator):
             if offset is None and self._has_offsets and count:
                 raise ValueError("Other ranks have offsets, so this one needs them too.")
             rows = rows_of(
-                matrix, labels=per_row(self._code(labels, [each[1] for each in everyone]), count, "y"),
+                matrix, self.copy_X, labels=per_row(self._code(labels, [each[1] for each in everyone]), count, "y"),
                 weights=per_row(sample_weight, count, "sample_weight"), offsets=per_row(offset, count, "offset"))
             task = self._pose(rows, matrix.shape[1])
             self._request(task, matrix, labels)
@@ -185,7 +186,7 @@ class LinearEstimator(Options, BaseEstimator):
         if offset is None and self._has_offsets:
             raise ValueError("The model is fitted with offsets, so it needs offset=; for an exposure, its logarithm.")
         count, features = matrix.shape
-        rows = rows_of(matrix, offsets=per_row(offset, count, "offset"))
+        rows = rows_of(matrix, False, offsets=per_row(offset, count, "offset"))
         coefficients, intercepts = np.reshape(self.coef_, (self._outputs, features)), np.ravel(self.intercept_)
 
         def predict(problem: Struct, x: Array, intercept: float, outputs: int = 1) -> Array:

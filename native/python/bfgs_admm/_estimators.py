@@ -73,7 +73,7 @@ class GLMClassifier(ClassifierMixin, LinearEstimator):
         if not self._is_hinge() and self.loss not in ("logistic", "multinomial"):
             raise ValueError(f"loss must be logistic, multinomial or squared-hinge, but is {self.loss!r}.")
         try:
-            classes: Array = np.unique(labels)
+            classes = _distinct(labels)
         except TypeError:
             raise ValueError("y mixes kinds of label, or has gaps.") from None
         assert_all_finite(classes, input_name="y")
@@ -92,7 +92,8 @@ class GLMClassifier(ClassifierMixin, LinearEstimator):
         many = count > 2 or self.loss == "multinomial"
         self._loss_name = "multinomial" if many else self.loss.replace("_", "-")
         self._loss_fields = {"classes": count} if many else {}
-        return np.searchsorted(self.classes_, labels)
+        codes: Array = np.searchsorted(self.classes_, labels) if count > 2 else labels == self.classes_[1]
+        return codes
 
     def _pose(self, rows: _abi.Struct, features: int) -> Task:
         task = super()._pose(rows, features)
@@ -168,6 +169,15 @@ class GLMRegressorCV(GLMRegressor, PathEstimator):
     """A GLMRegressor whose l1, and with l1_ratio its l2, are chosen along a path by cross-validation."""
 
     l1: Any = None
+
+
+def _distinct(labels: Array) -> Array:
+    # Sorting would add a twentieth to a small fit of two classes.
+    if labels.size and labels.dtype.kind in "biuf":
+        low, high = labels.min(), labels.max()
+        labels = np.array([low, high]) if np.all((labels == low) | (labels == high)) else labels
+    distinct: Array = np.unique(labels)
+    return distinct
 
 
 def load(path: str | os.PathLike[str]) -> GLMClassifier | GLMRegressor:

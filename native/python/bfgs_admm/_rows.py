@@ -11,6 +11,9 @@ from sklearn.utils import check_array
 from . import _abi
 from ._abi import Array, Struct
 
+# Up to here the solver copies any rows into its quickest layout, which halves the time of a fit.
+_SMALL_BYTES = 64 << 20
+
 
 def checked_matrix(X: Any, may_be_empty: bool = False) -> Any:
     """A dense, CSR or CSC matrix of floats. It is a copy only if the library could not read X itself."""
@@ -34,8 +37,8 @@ def per_row(values: ArrayLike | None, count: int, name: str) -> Array | None:
     return np.require(np.broadcast_to(numbers, count), requirements=["A", "C"])
 
 
-def rows_of(X: Any, **fields: Any) -> Struct:
-    """For what checked_matrix gave."""
+def rows_of(X: Any, copy: bool | None, **fields: Any) -> Struct:
+    """For what checked_matrix gave. Unless told, it lends the matrix to the solver if that is large."""
     if not sparse.issparse(X):
         layout, values = "row-major" if X.flags.c_contiguous else "column-major", X
     else:
@@ -43,4 +46,5 @@ def rows_of(X: Any, **fields: Any) -> Struct:
         fields["columns"] = np.ascontiguousarray(X.indices, np.int32)
         fields["row_starts" if X.indptr.dtype == np.int32 else "row_starts64"] = np.ascontiguousarray(X.indptr)
     fields["values32" if X.dtype == np.float32 else "values"] = values
-    return Struct("rows", layout=_abi.words("layout")[layout], count=X.shape[0], lend=layout != "csc", **fields)
+    lend = layout != "csc" and not (values.nbytes <= _SMALL_BYTES if copy is None else copy)
+    return Struct("rows", layout=_abi.words("layout")[layout], count=X.shape[0], lend=lend, **fields)

@@ -16,7 +16,7 @@ CASES = [
     (GLMClassifier, {"loss": "logistic", "group_lasso": 0.02}),
     (GLMRegressor, {"loss": "squared"}),
     (GLMRegressor, {"loss": "tweedie", "tweedie_power": 1.7, "l1": 0.05}),
-    (GLMRegressor, {"loss": "negative-binomial", "theta": 3, "lower": 0}),
+    (GLMRegressor, {"loss": "negative-binomial", "theta": 3, "lower": 0, "l2": 0.01}),
 ]
 
 

@@ -1,8 +1,9 @@
 import pickle
+import sys
 
 import numpy as np
 import pytest
-from conftest import FEATURES
+from conftest import FEATURES, run
 from scipy import sparse
 from sklearn.linear_model import ElasticNet, LogisticRegression, TweedieRegressor
 from sklearn.metrics import roc_auc_score
@@ -30,7 +31,7 @@ def test_the_estimator_checks_pass(estimator):
 @pytest.mark.parametrize("ours, theirs, label", [
     (GLMRegressor(l1=0.03, l2=0.07), ElasticNet(alpha=0.1, l1_ratio=0.3, tol=1e-12), "squared"),
     (GLMClassifier(l2=0.01), LogisticRegression(C=1 / 6, tol=1e-12), "logistic"),
-    (GLMClassifier(l2=0.01), LogisticRegression(C=1 / 6, tol=1e-12, solver="newton-cg"), "multinomial"),
+    (GLMClassifier(l2=0.01), LogisticRegression(C=1 / 6, tol=1e-9, solver="newton-cg"), "multinomial"),
     (GLMRegressor(loss="tweedie", tweedie_power=1.3, l2=2),
      TweedieRegressor(power=1.3, alpha=2, tol=1e-12, solver="newton-cholesky"), "tweedie"),
 ])
@@ -71,12 +72,23 @@ def wide_indices(X):
     np.ndarray.tolist, sparse.csr_matrix, sparse.csc_matrix, sparse.coo_matrix, sparse.csr_array, scrambled,
     wide_indices,
 ])
-def test_every_layout_gives_one_fit(table, form):
+@pytest.mark.parametrize("copy", [True, False])
+def test_every_layout_gives_one_fit(table, form, copy):
     X = np.round(8 * table[NUMBERS].to_numpy()) / 8
     expected = GLMRegressor(l1=0.01, tol=1e-9).fit(X, table.squared)
-    found = GLMRegressor(l1=0.01, tol=1e-9).fit(form(X), table.squared)
+    found = GLMRegressor(l1=0.01, tol=1e-9, copy_X=copy).fit(form(X), table.squared)
     np.testing.assert_allclose(found.coef_, expected.coef_, atol=1e-8)
     np.testing.assert_allclose(found.predict(form(X)), X @ expected.coef_ + expected.intercept_, atol=1e-7)
+
+
+def test_a_large_array_is_not_copied():
+    script = """
+import resource, numpy, bfgs_admm
+X = numpy.random.default_rng(0).random((100_000, 400), numpy.float32)
+before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+bfgs_admm.GLMRegressor(l2=1, standardize=True).fit(X, X[:, 0])
+print(1024 * (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / X.nbytes)"""
+    assert float(run(sys.executable, "-c", script)) < 0.4
 
 
 def test_cross_validation_scores_and_predicts_as_separate_fits_do(table):

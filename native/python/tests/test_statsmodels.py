@@ -68,7 +68,7 @@ def test_many_classes_agree_once_they_add_up_to_zero(table, kind):
     model = GLMClassifier(standard_errors=kind, tol=1e-9).fit(table[FEATURES], table.multinomial)
     X, codes = design(table), pd.factorize(table.multinomial, sort=True)[0]
     theirs = sm.MNLogit(codes, X)
-    against_first = theirs.fit(disp=0, tol=1e-12).params.ravel("F")
+    against_first = theirs.fit(disp=0, tol=1e-9).params.ravel("F")
     bread, scores = np.linalg.inv(-theirs.hessian(against_first)), theirs.score_obs(against_first)
     covariance = bread if kind == "model" else bread @ scores.T @ scores @ bread
     centring = np.kron((np.eye(3) - 1 / 3)[:, 1:], np.eye(X.shape[1]))

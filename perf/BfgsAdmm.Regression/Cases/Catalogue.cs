@@ -12,7 +12,7 @@ internal static class Catalogue
 
     // Cases that their one section poses itself.
     public const string Words = "words", Wide = "wide", TwoRows = "two-rows", LeastSquares = "least-squares",
-        Groups = "groups", Singles = "singles";
+        Groups = "groups", Singles = "singles", Policies = "policies";
 
     private static readonly Dictionary<string, Case> Loaded = [];
     private static readonly Dictionary<string, Rows> RowsByFile = [];
@@ -34,7 +34,7 @@ internal static class Catalogue
 
     /// <summary>All that --cases takes.</summary>
     public static string[] Names { get; } =
-        [.. All, .. Nine, .. Clicks, Paper, TwoRows, Words, Wide, LeastSquares, Groups, Singles];
+        [.. All, .. Nine, .. Clicks, Paper, TwoRows, Words, Wide, LeastSquares, Groups, Singles, Policies];
 
     /// <summary>Those of the first eight with over half a million stored values.</summary>
     public static string[] Large { get; } = ["skin", "ijcnn1", "w8a", Fashion];

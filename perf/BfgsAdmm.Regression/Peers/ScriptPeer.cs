@@ -11,6 +11,8 @@ namespace BfgsAdmm.Regression.Peers;
 /// </summary>
 internal sealed class ScriptPeer : IDisposable
 {
+    private const string PythonVariable = "BFGS_ADMM_PYTHON";
+
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("bfgs-admm-");
     private readonly Process process;
     private readonly string needs;
@@ -39,6 +41,11 @@ internal sealed class ScriptPeer : IDisposable
             throw new NotMeasuredException($"needs {needs}");
         }
     }
+
+    /// <summary>A script for the system's Python, or for the one that the environment names.</summary>
+    public static ScriptPeer Python(string script, Rows rows, string package) => new(
+        Environment.GetEnvironmentVariable(PythonVariable) ?? "/usr/bin/python3", script, rows,
+        $"Debian's {package}, or {PythonVariable}");
 
     public void Write<T>(string name, ReadOnlySpan<T> array)
         where T : unmanaged => File.WriteAllBytes(Path.Combine(folder.FullName, name), MemoryMarshal.AsBytes(array));

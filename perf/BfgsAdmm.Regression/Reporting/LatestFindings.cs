@@ -1,4 +1,5 @@
 using System.Text.Json;
+using BfgsAdmm.Regression.Sections;
 
 namespace BfgsAdmm.Regression.Reporting;
 
@@ -7,6 +8,14 @@ namespace BfgsAdmm.Regression.Reporting;
 /// </summary>
 internal static class LatestFindings
 {
+    // What bears on choosing this solver. The others watch its parts.
+    private static readonly string[] ForUsers =
+    [
+        LiblinearSection.Name, LargeSection.Name, ColdSection.Name, ClicksSection.Name, PathsSection.Name,
+        ClassesSection.Name, FoldsSection.Name, AmountsSection.Name, RanksSection.Name, ProjectionSection.Name,
+        ProcessSection.Name,
+    ];
+
     public static void Keep(string section, Findings findings) =>
         File.WriteAllText(PathOf(section), JsonSerializer.Serialize(findings, BaselineFile.Json));
 
@@ -22,12 +31,18 @@ internal static class LatestFindings
 
         Findings[] all = [.. sections.Select(
             section => JsonSerializer.Deserialize<Findings>(File.ReadAllText(PathOf(section)), BaselineFile.Json)!)];
-        File.WriteAllText(Locations.DocsPage,
-            Markdown.Splice(File.ReadAllText(Locations.DocsPage), new RunReport("perf/run", all, []).Figures()));
-        const string Plot = Sections.ProjectionSection.Plot;
-        File.Copy(Locations.Artifact(Plot), Path.Combine(Locations.Root, "docs", "plots", Plot), overwrite: true);
+        var report = new RunReport("perf/run", all, []);
+        string Tables(bool forUsers) =>
+            string.Join("\n", all.Where(each => ForUsers.Contains(each.Section) == forUsers).Select(Markdown.Of));
+        Rewrite("performance.md", report.Heading() + Tables(forUsers: true));
+        Rewrite("benchmarks.md", report.Heading() + report.TargetsTable() + Tables(forUsers: false));
+        const string Plot = ProjectionSection.Plot;
+        File.Copy(Locations.Artifact(Plot), Locations.Docs($"plots/{Plot}"), overwrite: true);
         return null;
     }
+
+    private static void Rewrite(string page, string figures) =>
+        File.WriteAllText(Locations.Docs(page), Markdown.Splice(File.ReadAllText(Locations.Docs(page)), figures));
 
     private static string PathOf(string section) => Locations.Artifact($"latest-{section}.json");
 }

@@ -17,8 +17,9 @@ internal sealed record RunReport(string Command, IReadOnlyList<Findings> Section
         ? Markdown.Of(Sections.SelectMany(section => section.Targets)) + "\n"
         : "";
 
-    public string Figures() =>
-        $"`{Command}` on {Machine}.\n\n{TargetsTable()}{string.Join("\n", Sections.Select(Markdown.Of))}";
+    public string Heading() => $"`{Command}` on {Machine}.\n\n";
+
+    public string Figures() => $"{Heading()}{TargetsTable()}{string.Join("\n", Sections.Select(Markdown.Of))}";
 
     public string Verdict() => Failures.Count == 0
         ? $"Passed: {Sections.Sum(section => section.Readings.Count)} readings are within their limits.\n"

@@ -10,7 +10,6 @@ internal static class DenseSection
 {
     public const string Name = "dense";
 
-    private const string PythonVariable = "BFGS_ADMM_PYTHON";
     private const int GroupedFeatures = 10_000, GroupSize = 10;
     private const double ShareOfZeroing = 0.003, TightTolerance = 1e-7, MostViolationOverZeroing = 1e-6;
 
@@ -73,9 +72,7 @@ internal static class DenseSection
     private static (Rows, Fit, double) RunLstsq()
     {
         Rows rows = new Generated(3000, 2000) { ChainCorrelation = 0.99 }.For(Loss.Squared);
-        using var numpy = new ScriptPeer(
-            Environment.GetEnvironmentVariable(PythonVariable) ?? "/usr/bin/python3", "lstsq.py", rows,
-            $"Debian's python3-numpy, or {PythonVariable}");
+        using var numpy = ScriptPeer.Python("lstsq.py", rows, "python3-numpy");
         double seconds = Race.Best(2, 0, () => numpy.Ask("solve"))[0];
         return (rows, new Fit(numpy.Read("solution")), seconds);
     }

@@ -19,7 +19,8 @@ internal sealed class Mpirun(string mpi, int ranks)
 
     public string Library => mpi == OpenMpi ? "libmpi.so.40" : "libmpich.so.12";
 
-    public Process Start(params object[] command)
+    /// <summary>The launcher and its flags, but for the number of ranks.</summary>
+    public string[] Launcher()
     {
         string launcher = $"mpirun.{mpi}";
         Skip.IfNot(
@@ -35,7 +36,12 @@ internal sealed class Mpirun(string mpi, int ranks)
                 .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
                 .. ranks > Environment.ProcessorCount ? ["--mca", "mpi_yield_when_idle", "1"] : Array.Empty<string>(),
             ];
-        Process process = Tool.Start([launcher, .. flags, "-n", ranks, .. command], Variables);
+        return [launcher, .. flags];
+    }
+
+    public Process Start(params object[] command)
+    {
+        Process process = Tool.Start([.. Launcher(), "-n", ranks, .. command], Variables);
 
         // MPICH's launcher fails if the end of its input arrives just as the ranks exit.
         process.StandardInput.Close();

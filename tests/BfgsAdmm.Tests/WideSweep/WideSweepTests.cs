@@ -7,8 +7,9 @@ namespace BfgsAdmm.Tests.WideSweep;
 /// <summary>Problems of 2,500 to 200,000 features, checked independently. See <see cref="SweepOptions"/>.</summary>
 public sealed class WideSweepTests(ITestOutputHelper output)
 {
-    // Quick draws that between them have one agent and many, a graph, many classes, bounds and free features.
-    private static readonly int[] QuickSeeds = [3, 7, 8, 12, 17, 37, 71];
+    // Quick draws that between them have one agent and many, a graph, many classes, bounds, free features and
+    // amounts.
+    private static readonly int[] QuickSeeds = [3, 7, 8, 12, 17, 37, 71, 10_001, 10_002, 10_004];
 
     private readonly Lock reporting = new();
 
