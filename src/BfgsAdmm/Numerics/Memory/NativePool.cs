@@ -79,16 +79,19 @@ internal static unsafe class NativePool
         NativeMemory.AlignedFree(block);
     }
 
-    /// <summary>Gives the blocks that are kept for reuse back to the process.</summary>
+    /// <summary>Gives the blocks that are kept for reuse back to the system.</summary>
     public static void FreeIdle()
     {
         lock (Gate)
         {
-            foreach (ref nint head in IdleHeads.AsSpan())
+            for (int sizeClass = 0; sizeClass < IdleHeads.Length; sizeClass++)
             {
-                while (head is nint block and not 0)
+                while (IdleHeads[sizeClass] is nint block and not 0)
                 {
-                    head = *(nint*)block;
+                    IdleHeads[sizeClass] = *(nint*)block;
+
+                    // The C heap would keep the pages of a block in its middle.
+                    HugePages.Discard((void*)block, BytesOf(sizeClass));
                     NativeMemory.AlignedFree((void*)block);
                 }
             }
@@ -110,12 +113,16 @@ internal static unsafe class NativePool
         }
     }
 
+    private static long BytesOf(int sizeClass) =>
+        (ClassesPerDoubling + 1L + (sizeClass % ClassesPerDoubling)) << (sizeClass / ClassesPerDoubling);
+
     private static int SizeClass(ref long bytes)
     {
         long last = Math.Max(bytes, 4 * Alignment) - 1;
         int shift = BitOperations.Log2((ulong)last) - 2;
         long quarters = last >> shift;
-        bytes = (quarters + 1) << shift;
-        return (shift * ClassesPerDoubling) + (int)(quarters - ClassesPerDoubling);
+        int sizeClass = (shift * ClassesPerDoubling) + (int)(quarters - ClassesPerDoubling);
+        bytes = BytesOf(sizeClass);
+        return sizeClass;
     }
 }
