@@ -177,7 +177,7 @@ public sealed class DataSet
         conformed.Folds = NumberFolds(merged.FoldNames);
         if (merged.Inputs is not null)
         {
-            new ColumnEncoder(merged.Inputs, InputTallies, merged.Missing).Encode(conformed);
+            new ColumnEncoder(merged.Inputs, merged.Missing).Encode(conformed);
         }
 
         if (Format == DataFormat.Libsvm)

@@ -11,28 +11,33 @@ internal sealed class ColumnEncoder
     private const int NoFeature = -1;
 
     private readonly Rule[] rules;
-    private readonly bool fillsGaps, hasGaps;
+    private readonly bool fillsGaps;
 
     /// <param name="inputs">The agreed columns.</param>
-    /// <param name="tallies">What this shard found in each; null for a column that it lacks.</param>
     /// <param name="missing">What to do about the gaps that remain.</param>
-    public ColumnEncoder(IReadOnlyList<InputColumn> inputs, IReadOnlyList<ColumnTally?> tallies, MissingValues missing)
+    public ColumnEncoder(IReadOnlyList<InputColumn> inputs, MissingValues missing)
     {
         (rules, fillsGaps) = (new Rule[inputs.Count], missing == MissingValues.Mean);
-        hasGaps = tallies.Any(tally => tally?.Gaps.Count > 0);
         for (int place = 0, first = 0; place < inputs.Count; first += inputs[place++].Features)
         {
-            rules[place] = RuleFor(inputs[place], place < tallies.Count ? tallies[place]?.Levels?.Names : null, first);
+            rules[place] = new Rule(inputs[place], first);
         }
     }
 
-    /// <summary>The rows with a gap that was not filled.</summary>
+    /// <summary>The rows of the last batch with a gap that was not filled.</summary>
     public List<int> IncompleteRows { get; } = [];
 
+    /// <summary>Encodes one shard, or its next batch.</summary>
     public unsafe void Encode(DataSet data)
     {
-        bool isSparse = Array.Exists(rules, rule => rule.FeatureOfCode is not null);
-        if (!isSparse && !hasGaps && Array.TrueForAll(rules, rule => rule.ValueOfCode is null))
+        IncompleteRows.Clear();
+        foreach ((Rule rule, ColumnTally? tally) in rules.Zip(data.InputTallies))
+        {
+            rule.Learn(tally?.Levels?.Names ?? []);
+        }
+
+        bool isSparse = Array.Exists(rules, rule => rule.IsCategory);
+        if (!isSparse && !data.InputTallies.Any(tally => tally?.Gaps.Count > 0 || tally?.Levels is not null))
         {
             return;
         }
@@ -69,26 +74,11 @@ internal sealed class ColumnEncoder
         data.Store = isSparse ? sparse : dense;
     }
 
-    private static Rule RuleFor(InputColumn input, List<string>? seen, int first)
-    {
-        if (input.Kind != ColumnKind.Category)
-        {
-            return new Rule(
-                first, input.Mean ?? 0, null, seen?.ConvertAll(word => Booleans.ValueOf(word) ?? 0).ToArray());
-        }
-
-        Dictionary<string, int> features =
-            input.Levels.Index().ToDictionary(level => level.Item, level => first + level.Index);
-        int[] featureOfCode = [.. (seen ?? []).Select(level => features.GetValueOrDefault(level, NoFeature))];
-        return new Rule(features.GetValueOrDefault(InputColumn.MissingLevel, NoFeature), 1, featureOfCode, null);
-    }
-
-    private (int Feature, double Value) Entry(in Rule rule, double cell, int row)
+    private (int Feature, double Value) Entry(Rule rule, double cell, int row)
     {
         if (!double.IsNaN(cell))
         {
-            return rule.FeatureOfCode is int[] features ? (cell < features.Length ? features[(int)cell] : NoFeature, 1)
-                : (rule.Feature, rule.ValueOfCode is double[] values ? values[(int)cell] : cell);
+            return rule.EntryOf(cell);
         }
 
         if (!fillsGaps && (IncompleteRows.Count == 0 || IncompleteRows[^1] != row))
@@ -96,12 +86,32 @@ internal sealed class ColumnEncoder
             IncompleteRows.Add(row);
         }
 
-        return fillsGaps ? (rule.Feature, rule.Filling) : (NoFeature, 0);
+        return fillsGaps ? rule.Filling : (NoFeature, 0);
     }
 
-    /// <param name="Feature">A number's feature, or that of a category's gaps.</param>
-    /// <param name="Filling">The value of a gap.</param>
-    /// <param name="FeatureOfCode">For a category.</param>
-    /// <param name="ValueOfCode">For a boolean that was read as text.</param>
-    private readonly record struct Rule(int Feature, double Filling, int[]? FeatureOfCode, double[]? ValueOfCode);
+    private sealed class Rule(InputColumn input, int first)
+    {
+        private readonly Dictionary<string, int>? features = input.Kind == ColumnKind.Category
+            ? input.Levels.Index().ToDictionary(level => level.Item, level => first + level.Index)
+            : null;
+
+        // For a category, or a boolean that was read as text.
+        private readonly List<(int Feature, double Value)> entryOfCode = [];
+
+        public bool IsCategory => features is not null;
+
+        public (int Feature, double Value) Filling =>
+            IsCategory ? EntryOf(InputColumn.MissingLevel) : (first, input.Mean ?? 0);
+
+        /// <summary>Takes the words that the column has shown so far, in the order of their codes.</summary>
+        public void Learn(List<string> words) => entryOfCode.AddRange(words[entryOfCode.Count..].Select(EntryOf));
+
+        public (int Feature, double Value) EntryOf(double cell) =>
+            !IsCategory && entryOfCode.Count == 0 ? (first, cell)
+            : cell < entryOfCode.Count ? entryOfCode[(int)cell]
+            : (NoFeature, 1);
+
+        private (int Feature, double Value) EntryOf(string word) =>
+            features is null ? (first, Booleans.ValueOf(word) ?? 0) : (features.GetValueOrDefault(word, NoFeature), 1);
+    }
 }

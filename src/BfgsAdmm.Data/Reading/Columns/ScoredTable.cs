@@ -5,6 +5,7 @@ internal sealed class ScoredTable(ModelColumns model, ReadOptions options)
 {
     // Over all batches.
     private long rows, incomplete, unlabelled, firstUnlabelledLine;
+    private ColumnEncoder? encoder;
 
     private IReadOnlyList<InputColumn> Inputs => field ??=
         model.Inputs ?? [.. Enumerable.Repeat(new InputColumn(null, ColumnKind.Number), model.Features)];
@@ -13,7 +14,7 @@ internal sealed class ScoredTable(ModelColumns model, ReadOptions options)
     public DataSet Encode(DataSet data)
     {
         ColumnReview.Require(ShardSummary.Of(data), options);
-        var encoder = new ColumnEncoder(Inputs, data.InputTallies, options.MissingRule);
+        encoder ??= new ColumnEncoder(Inputs, options.MissingRule);
         encoder.Encode(data);
         data.IncompleteRows = [.. data.IncompleteRows.Union(encoder.IncompleteRows)];
         (data.Features, data.Layout) = (model.Features, model);
