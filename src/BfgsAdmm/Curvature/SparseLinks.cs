@@ -40,7 +40,10 @@ internal sealed unsafe class SparseLinks
     /// <summary>Whether all columns are linked, and their factor is complete.</summary>
     public bool IsExact { get; private set; }
 
-    public double WorkLimit { get; private set; }
+    /// <summary>The working set's entries, over all agents.</summary>
+    public double Entries { get; private set; }
+
+    public double WorkLimit => MostWork * Entries;
 
     public void Forget() => version = -1;
 
@@ -54,12 +57,11 @@ internal sealed unsafe class SparseLinks
 
         Units.Find(Space);
         int rare = Units.CountUpTo(RareRows);
-        (double entries, double pairs, double rarePairs) = Rows.CountPairs(Space, rare);
-        WorkLimit = MostWork * entries;
-        IsExact = pairs <= MostPairs * entries && FactorStaysSparse();
+        (Entries, double pairs, double rarePairs) = Rows.CountPairs(Space, rare);
+        IsExact = pairs <= MostPairs * Entries && FactorStaysSparse();
         if (!IsExact)
         {
-            Rows.Link(Space, rarePairs <= MostPairs * entries ? rare : 0);
+            Rows.Link(Space, rarePairs <= MostPairs * Entries ? rare : 0);
         }
 
         version = Space.Version;

@@ -9,7 +9,7 @@ namespace BfgsAdmm.Curvature;
 /// <summary>
 /// P = RᵀLLᵀR, which stands for the Hessian of sparse rows plus a diagonal. R is the root of each unit's block, or of a
 /// lone column's diagonal entry; L is the factor of what then couples the linked columns. Each class of a multinomial
-/// loss has a P of its own.
+/// loss has an R of its own, and an L too unless there is a <see cref="ClassCoupling"/>.
 /// </summary>
 internal sealed unsafe class SparseMetric(Arena arena, SparseLinks links, ColumnProfile columns)
 {
@@ -23,6 +23,9 @@ internal sealed unsafe class SparseMetric(Arena arena, SparseLinks links, Column
     private readonly SparseCholesky[] factors =
         [.. Enumerable.Range(0, columns.Outputs).Select(_ => new SparseCholesky(arena))];
 
+    private readonly ClassCoupling? coupling =
+        columns.Outputs > 1 ? new ClassCoupling(arena, links, columns.Outputs) : null;
+
     private int weakestOutput, weakestUnit;
 
     /// <summary>The least share of any column that is left beside the others of its unit, unless it is none.</summary>
@@ -32,16 +35,24 @@ internal sealed unsafe class SparseMetric(Arena arena, SparseLinks links, Column
     public ReadOnlySpan<int> WeakestUnit =>
         Units.PositionsOf(weakestOutput).Slice(Units.Units[weakestUnit].First, Units.Units[weakestUnit].Size);
 
+    public bool CouplesClasses => coupling is { IsFactored: true };
+
     private ColumnUnits Units => links.Units;
 
     private LinkedRows Rows => links.Rows;
 
     private ICollectives Network => links.Network;
 
+    /// <summary>The least updates and bytes that coupling the classes would take; ∞ if that is not to be had.</summary>
+    public (double Work, double Bytes) MeasureCoupling() =>
+        coupling is not null && links.IsExact ? coupling.Measure() : (double.PositiveInfinity, double.PositiveInfinity);
+
     /// <summary>
-    /// Takes the Hessian at a site, given its diagonal and what is added to that. ∞ leaves a coordinate out.
+    /// Takes the Hessian at a site, given its diagonal and what is added to that. ∞ leaves a coordinate out. After
+    /// <see cref="MeasureCoupling"/>, it may spend so many updates on coupling the classes.
     /// </summary>
-    public void Build(HessianSite site, ReadOnlySpan<double> diagonal, ReadOnlySpan<double> stiffness)
+    public void Build(
+        HessianSite site, ReadOnlySpan<double> diagonal, ReadOnlySpan<double> stiffness, double couplingWork = 0)
     {
         links.Prepare();
         scalings.Resize((long)factors.Length * Units.Columns);
@@ -58,56 +69,119 @@ internal sealed unsafe class SparseMetric(Arena arena, SparseLinks links, Column
         FindRoots(site, stiffness);
         using var scaled = new Scratch(Rows.RowStarts[^1]);
         using var products = new Scratch((long)factors.Length * Rows.Pairs);
-        for (int output = 0; output < factors.Length && Rows.Pairs > 0; output++)
+        using var tied = new Scratch(couplingWork > 0 ? (long)factors.Length * Rows.RowStarts[^1] : 0);
+        for (int output = 0; output < factors.Length && (Rows.Pairs > 0 || couplingWork > 0); output++)
         {
             Weigh(site, output, scaled.Pointer);
             Normalise(output, scaled.Pointer);
             Rows.Multiply(scaled.Pointer, products.Pointer + ((long)output * Rows.Pairs));
+            if (couplingWork > 0)
+            {
+                Tie(site, output, scaled.Pointer, tied.Pointer);
+            }
         }
 
-        Network.Sum(products.Span);
-        for (int output = 0; output < factors.Length; output++)
+        coupling?.IsFactored = false;
+        if (couplingWork > 0)
         {
-            SparseLower coupling = Rows.Matrix(products.Pointer + ((long)output * Rows.Pairs));
-            factors[output].Factor(coupling, links.IsExact, links.WorkLimit);
+            coupling!.Factor(tied.Pointer, products.Pointer, ColumnProfile.SumError / LeastRemainder, couplingWork);
+        }
+
+        if (!CouplesClasses)
+        {
+            FactorApart(products);
         }
     }
 
     /// <summary>
     /// Writes P⁻¹q, and leaves alone the result's coordinates that were left out. The result may be q.
     /// </summary>
-    [MethodImpl(Simd.Kernel)]
     public void Solve(ReadOnlySpan<double> q, Span<double> result)
     {
-        using var scratch = new Scratch(Units.Columns);
-        double* x = scratch.Pointer;
-        ReadOnlySpan<int> unitAt = Units.UnitAt;
+        long stride = CouplesClasses ? Units.Columns : 0;
+        using var x = new Scratch(CouplesClasses ? factors.Length * stride : Units.Columns);
         for (int output = 0; output < factors.Length; output++)
         {
-            ReadOnlySpan<int> positions = Units.PositionsOf(output);
-            double* scaling = ScalingsOf(output), roots = SquaresOf(output);
-            for (int place = 0; place < positions.Length; place++)
+            SolveRootTransposed(output, q, x.Pointer + (output * stride));
+            if (!CouplesClasses)
             {
-                x[place] = scaling[place] == 0 ? 0 : q[positions[place]] * (unitAt[place] < 0 ? scaling[place] : 1);
+                factors[output].Solve(x.Pointer);
+                SolveRoot(output, x.Pointer, result);
             }
+        }
 
-            foreach (ColumnUnit unit in Units.Units)
+        if (CouplesClasses)
+        {
+            coupling!.Solve(x.Pointer);
+            for (int output = 0; output < factors.Length; output++)
             {
-                new UnitRoot(roots, unit).SolveTransposed(x + unit.First);
+                SolveRoot(output, x.Pointer + (output * stride), result);
             }
+        }
+    }
 
-            factors[output].Solve(x);
-            foreach (ColumnUnit unit in Units.Units)
+    private void FactorApart(Scratch products)
+    {
+        Network.Sum(products.Span);
+        for (int output = 0; output < factors.Length; output++)
+        {
+            SparseLower matrix = Rows.Matrix(products.Pointer + ((long)output * Rows.Pairs));
+            factors[output].Factor(matrix, links.IsExact, links.WorkLimit);
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private void SolveRootTransposed(int output, ReadOnlySpan<double> q, double* x)
+    {
+        ReadOnlySpan<int> positions = Units.PositionsOf(output), unitAt = Units.UnitAt;
+        double* scaling = ScalingsOf(output), roots = SquaresOf(output);
+        for (int place = 0; place < positions.Length; place++)
+        {
+            x[place] = scaling[place] == 0 ? 0 : q[positions[place]] * (unitAt[place] < 0 ? scaling[place] : 1);
+        }
+
+        foreach (ColumnUnit unit in Units.Units)
+        {
+            new UnitRoot(roots, unit).SolveTransposed(x + unit.First);
+        }
+    }
+
+    [MethodImpl(Simd.Kernel)]
+    private void SolveRoot(int output, double* x, Span<double> result)
+    {
+        ReadOnlySpan<int> positions = Units.PositionsOf(output), unitAt = Units.UnitAt;
+        double* scaling = ScalingsOf(output), roots = SquaresOf(output);
+        foreach (ColumnUnit unit in Units.Units)
+        {
+            new UnitRoot(roots, unit).Solve(x + unit.First);
+        }
+
+        for (int place = 0; place < positions.Length; place++)
+        {
+            if (scaling[place] != 0)
             {
-                new UnitRoot(roots, unit).Solve(x + unit.First);
+                result[positions[place]] = x[place] * (unitAt[place] < 0 ? scaling[place] : 1);
             }
+        }
+    }
 
-            for (int place = 0; place < positions.Length; place++)
+    // A row couples two classes by minus the product of these.
+    private void Tie(HessianSite site, int output, double* normalised, double* tied)
+    {
+        ReadOnlySpan<int> starts = Rows.RowStarts;
+        using var roots = new Scratch(starts.Length - 1);
+        for (int agent = 0, row = 0; agent < site.Space.Losses.Length; agent++)
+        {
+            var loss = (MultinomialLoss)site.Space.Losses[agent];
+            loss.WriteRootOdds(site.Of(agent).Record, output, roots.Pointer + row);
+            row += loss.Matrix.Blocks * loss.Matrix.BlockRows;
+        }
+
+        for (int row = 0; row + 1 < starts.Length; row++)
+        {
+            for (long at = starts[row]; at < starts[row + 1]; at++)
             {
-                if (scaling[place] != 0)
-                {
-                    result[positions[place]] = x[place] * (unitAt[place] < 0 ? scaling[place] : 1);
-                }
+                tied[(at * factors.Length) + output] = roots.Pointer[row] * normalised[at];
             }
         }
     }

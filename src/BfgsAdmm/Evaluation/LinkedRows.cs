@@ -36,6 +36,14 @@ internal sealed unsafe class LinkedRows(Arena arena, ICollectives network, Colum
 
     public SparseLower Matrix(double* products) => new(Linked, pairStarts.Pointer, partners.Pointer, products);
 
+    /// <summary>The later columns that a linked one meets outside its unit, in the order of their pairs.</summary>
+    public ReadOnlySpan<int> PartnersOf(int place) =>
+        partners.Span[pairStarts.Pointer[place]..pairStarts.Pointer[place + 1]];
+
+    /// <summary>Where a linked column's entries lie, and where the linked entries of their rows end.</summary>
+    public ReadOnlySpan<(int Entry, int RowEnd)> EntriesOf(int place) =>
+        columnEntries.Span[columnStarts.Pointer[place]..columnStarts.Pointer[place + 1]];
+
     /// <summary>
     /// Over all agents: the entries, the pairs of them within rows, and those among the first so many places.
     /// </summary>
@@ -100,9 +108,8 @@ internal sealed unsafe class LinkedRows(Arena arena, ICollectives network, Colum
         for (int column = 0; column < Linked; column++)
         {
             int skipped = units.EndOf(column) - column;
-            for (int i = columnStarts.Pointer[column]; i < columnStarts.Pointer[column + 1]; i++)
+            foreach ((int entry, int end) in EntriesOf(column))
             {
-                (int entry, int end) = columnEntries.Pointer[i];
                 double value = scaled[entry];
                 for (int at = entry + skipped; at < end; at++)
                 {

@@ -14,12 +14,15 @@ internal sealed class NewtonSystem
     private const double Accuracy = 1e-5;
     private const int FirstPatience = 250;
 
+    // Coupled classes make every product dearer too, so their factor may cost this share of a search without it.
+    private const double CouplingShare = 0.25;
+
     private readonly ModelParts parts;
     private readonly RoundedObjective rounded;
     private readonly SparseMetric sparse;
     private readonly RowMetric? byRows;
     private readonly ClassShifts shifts;
-    private double productSeconds, sparseSeconds;
+    private double productSeconds, sparseSeconds, refusedWork;
     private int products, patience;
     private bool isIndexed, usesRows;
 
@@ -45,7 +48,10 @@ internal sealed class NewtonSystem
     public void Start(bool isNewRun)
     {
         (productSeconds, isIndexed) = (parts.Costs.Of(Space).Product, false);
-        (sparseSeconds, patience) = isNewRun ? (0, FirstPatience) : (sparseSeconds, patience);
+        if (isNewRun)
+        {
+            (sparseSeconds, refusedWork, patience) = (0, 0, FirstPatience);
+        }
     }
 
     /// <summary>
@@ -56,7 +62,9 @@ internal sealed class NewtonSystem
         EvaluatedPoint at, ReadOnlySpan<double> x, Span<double> gradient, Span<double> step, double least)
     {
         double gain = Minimise(new Equations(this, at, x, least, proof: null), gradient, step, patience).Gain;
-        sparseSeconds = usesRows ? sparseSeconds : (products + SparseMetric.BuildingProducts) * productSeconds;
+        sparseSeconds = usesRows || sparse.CouplesClasses
+            ? sparseSeconds
+            : (products + SparseMetric.BuildingProducts) * productSeconds;
 
         // A search that is cut short loses what it has learned of the flattest directions.
         patience = Math.Min(products < patience ? patience : 2 * patience, LimitedMetric.MostProducts);
@@ -103,13 +111,23 @@ internal sealed class NewtonSystem
         usesRows = TryBuildByRows(site, diagonal);
         if (!usesRows)
         {
-            sparse.Build(site, diagonal, rounded.Stiffness);
-            parts.Meter.Spend(SparseMetric.BuildingProducts / 2 * productSeconds);
+            BuildSparse(site, diagonal);
         }
 
         products = 0;
         rounded.Stiffness[..shifts.Stiffness.Length].CopyTo(shifts.Stiffness);
         shifts.Find(all: EliminatesShifts);
+    }
+
+    // A coupling that filled in beyond its limit is tried again only when the limit has doubled.
+    private void BuildSparse(HessianSite site, ReadOnlySpan<double> diagonal)
+    {
+        (double least, double bytes) = sparse.MeasureCoupling();
+        double most = CouplingShare * sparseSeconds / CostModel.SecondsPerEntry;
+        bool couples = Math.Max(least, 2 * refusedWork) < most && parts.Costs.Fits(bytes);
+        sparse.Build(site, diagonal, rounded.Stiffness, couples ? most : 0);
+        refusedWork = couples && !sparse.CouplesClasses ? most : refusedWork;
+        parts.Meter.Spend(SparseMetric.BuildingProducts / 2 * productSeconds);
     }
 
     private bool TryBuildByRows(HessianSite site, ReadOnlySpan<double> diagonal)

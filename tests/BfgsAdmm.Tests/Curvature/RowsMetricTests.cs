@@ -37,6 +37,33 @@ public sealed class RowsMetricTests
     }
 
     [SeededProperty(MaxTest = 40)]
+    public void CoupledClassesMakeItTheMultinomialHessian(Random random)
+    {
+        using var rig = new Rig();
+        int classes = random.Next(3, 6);
+        var sample = Sample.Draw(random, Loss.Squared, 150, random.Next(5, 30), density: 0.05) with
+        {
+            Loss = Loss.Multinomial,
+            Labels = [.. Enumerable.Range(0, 150).Select(row => (double)(row % classes))],
+        };
+        Array.ForEach(sample.Table, row => row[1] = row[0] == 0 ? 0 : random.Between(1, 2));
+        Setup setup = SetUp(rig, sample, agents: random.Next(1, 5));
+        Mat atEvenOdds = (Mat.Build.DenseIdentity(classes) - (1.0 / classes)) / classes;
+        Mat hessian = Hessian(sample).KroneckerProduct(atEvenOdds);
+        double[] stiffness = random.Values(hessian.RowCount, 1e-4, 1e-2), q = random.Values(hessian.RowCount);
+        Vec expected = (hessian + Mat.Build.DenseOfDiagonalArray(stiffness)).Solve(q.AsVector());
+        var metric = new SparseMetric(rig.Arena, setup.Parts.Links.Value, setup.Parts.Columns);
+        setup.Parts.Links.Value.Prepare();
+
+        double least = metric.MeasureCoupling().Work;
+        metric.Build(SiteOf(setup), hessian.Diagonal().ToArray(), stiffness, couplingWork: 100 * least);
+        metric.Solve(q, q);
+
+        Assert.True(metric.CouplesClasses);
+        Close.AtMost((q.AsVector() - expected).L2Norm(), 1e-6 * expected.L2Norm(), "The error");
+    }
+
+    [SeededProperty(MaxTest = 40)]
     public void AMetricOfFewRowsIsTheHessian(Random random)
     {
         using var rig = new Rig();
@@ -57,7 +84,7 @@ public sealed class RowsMetricTests
     }
 
     private static Setup SetUp(Rig rig, Sample sample, int agents) => rig.SetUp(
-        Problem.FromRows(sample.ToRows(Layout.Csr), Loss.Squared, null, intercept: false),
+        Problem.FromRows(sample.ToRows(Layout.Csr), sample.Loss, null, intercept: false),
         new SolverSettings { Agents = agents });
 
     private static HessianSite SiteOf(Setup setup) => new(setup.Parts.Space, setup.Incumbent.Anchor);

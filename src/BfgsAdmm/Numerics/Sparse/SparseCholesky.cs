@@ -21,6 +21,9 @@ internal readonly unsafe struct SparseLower(int order, int* starts, int* rows, d
 /// </summary>
 internal sealed unsafe class SparseCholesky(Arena arena)
 {
+    /// <summary>The most that an entry of the matrix takes, with its share of the factor.</summary>
+    public const int BytesPerEntry = (1 + MostFill) * (sizeof(int) + sizeof(double));
+
     // A smaller pivot may be rounding error. It is raised to 1, so that solves amplify no flat direction.
     private const double LeastPivot = 1e-10;
 

@@ -138,6 +138,17 @@ internal sealed unsafe class MultinomialLoss : AgentLoss, IPredictingLoss
         }
     }
 
+    /// <summary>Writes the root of each row's odds on one class, or 0 where the class has no curvature.</summary>
+    public void WriteRootOdds(Pooled<double> record, int label, double* roots)
+    {
+        for (long row = 0; row < shard.PaddedRows; row++)
+        {
+            double* probabilities = record.Pointer + (row * softmax.Width);
+            double curvature = softmax.Curvature(probabilities, label, floor: 0);
+            roots[row] = curvature > 0 ? probabilities[label] / Math.Sqrt(curvature) : 0;
+        }
+    }
+
     public void AddCaution(Pooled<double> record, double caution)
     {
         for (long row = 0; row < shard.PaddedRows; row++)
