@@ -63,11 +63,16 @@ internal sealed class Certificate(ModelParts parts, ICollectives network, WholeO
     /// <summary>The gap at which the solve would end, at a point with this value.</summary>
     public double FinalGap(double value, FirstOrderGap gap) => tolerance * tolerance * Scale.Yardstick(value, gap);
 
+    /// <summary>What steps may still gain once the solve could end; 0 where no bound could hide behind it.</summary>
+    public double Doubt(EvaluatedPoint point) =>
+        objective.All.Penalty.Regularizer is Penalty { HasBounds: true } ? FinalGap(point.Value, default) : 0;
+
     /// <summary>The verdict of the gradient alone, which never ends a solve.</summary>
     public Verdict Glance(EvaluatedPoint point)
     {
         Subspace all = objective.All;
-        var gap = FirstOrderGap.Of(parts.Team, all.Penalty, all.Scales, parts.Space.Places, point.X, point.Gradient);
+        var gap = FirstOrderGap.Of(
+            parts.Team, all.Penalty, all.Scales, parts.Space.Places, point.X, point.Gradient, Doubt(point));
         Span<double> sums = [gap.Whole, gap.Outside, gap.Energy];
         all.Join(sums);
         gap = new FirstOrderGap(sums[0], sums[1], sums[2]);

@@ -15,11 +15,12 @@ namespace BfgsAdmm.Stopping;
 internal readonly record struct FirstOrderGap(double Whole, double Outside, double Energy)
 {
     /// <summary>
-    /// Measures it from a point and its gradient in all coordinates, for a working set where none stand for all.
+    /// Measures it from a point and its gradient in all coordinates, for a working set where none stand for all. A zero
+    /// outside the set counts if its bound holds it with a gap of no more than <paramref name="doubt"/>.
     /// </summary>
     public static FirstOrderGap Of(
         WorkerTeam team, Regularization penalty, ReadOnlySpan<double> scales, ReadOnlySpan<int> workingSet,
-        ReadOnlySpan<double> x, ReadOnlySpan<double> gradient)
+        ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double doubt)
     {
         if (!penalty.IsBuiltIn)
         {
@@ -42,7 +43,25 @@ internal readonly record struct FirstOrderGap(double Whole, double Outside, doub
             team.Sweep(x.Length, new Summing(penalty.Terms, scales, workingSet, x, gradient, violations.Span), sums);
         }
 
-        return new FirstOrderGap(sums[0] / 2, sums[1] / 2, sums[2] / 2);
+        double held = 0;
+        for (int j = 0; doubt > 0 && !workingSet.IsEmpty && j < x.Length; j++)
+        {
+            double gap = x[j] == 0 ? DoubtfulHold(penalty.Terms[j], gradient[j], scales[j], doubt) : 0;
+            held += gap > 0 && workingSet.BinarySearch(j) < 0 ? gap : 0;
+        }
+
+        return new FirstOrderGap((sums[0] / 2) + held, (sums[1] / 2) + held, sums[2] / 2);
+    }
+
+    /// <summary>
+    /// The gap with which a bound holds a zero, if it is within the doubt, or else 0. Steps that gain so much can free
+    /// that zero, and beside a nearly dependent column it may then gain any amount.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    public static double DoubtfulHold(in CoordinatePenalty term, double slope, double scale, double doubt)
+    {
+        double hold = term.HoldAtZero(slope), gap = hold * hold / (2 * scale);
+        return gap <= doubt ? gap : 0;
     }
 
     // A prox step yields a subgradient u of g at a point p near x. The gap is that of ∇f + u, plus how far u is from

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using BfgsAdmm.Evaluation;
 using BfgsAdmm.Numerics;
 using BfgsAdmm.Objectives;
+using BfgsAdmm.Stopping;
 
 namespace BfgsAdmm.Methods;
 
@@ -24,9 +25,10 @@ internal static unsafe class FeatureSelector
     private const double TolerableExcess = 1.3;
 
     /// <summary>
-    /// Sets the working set for a point: with all zeros that move or nearly do, or with those pushed hardest.
+    /// Sets the working set for a point: with all zeros that move or nearly do, or with those pushed hardest. Zeros
+    /// that a bound holds within the <see cref="Certificate.Doubt"/> join it too.
     /// </summary>
-    public static void Select(Subspace space, Subspace all, EvaluatedPoint point, bool takesAll)
+    public static void Select(Subspace space, Subspace all, EvaluatedPoint point, double doubt, bool takesAll)
     {
         (int dimension, Regularization penalty) = (all.Size, all.Penalty);
         if (all.IsSpread && penalty.IsSmooth)
@@ -53,7 +55,7 @@ internal static unsafe class FeatureSelector
 
         using var scratch = new Scratch(2L * dimension);
         Span<double> scores = scratch.Span[..dimension], ranked = scratch.Span[dimension..];
-        Score(penalty, point.X, point.Gradient, all.Scales, scores);
+        Score(penalty, point.X, point.Gradient, all.Scales, doubt, scores);
         (int kept, int candidates) = Tally(scores, ranked);
         Span<double> totals = [kept, candidates];
         all.Join(totals);
@@ -118,7 +120,7 @@ internal static unsafe class FeatureSelector
     [MethodImpl(Simd.Kernel)]
     private static void Score(
         Regularization penalty, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, ReadOnlySpan<double> scales,
-        Span<double> scores)
+        double doubt, Span<double> scores)
     {
         PenaltyTerms terms = penalty.Terms;
         for (int j = 0; j < scores.Length; j++)
@@ -129,6 +131,12 @@ internal static unsafe class FeatureSelector
                 : excess <= 0 || (gradient[j] < 0 ? term.Upper : term.Lower) == 0 ? 0
                 : term.L1 == 0 ? double.PositiveInfinity
                 : excess / Math.Sqrt(scales[j]);
+        }
+
+        for (int j = 0; doubt > 0 && j < scores.Length; j++)
+        {
+            bool isDoubtful = FirstOrderGap.DoubtfulHold(terms[j], gradient[j], scales[j], doubt) > 0;
+            scores[j] = isDoubtful ? double.PositiveInfinity : scores[j];
         }
 
         for (int group = 0; group < penalty.Groups; group++)

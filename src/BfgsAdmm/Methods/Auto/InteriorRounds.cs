@@ -132,7 +132,7 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         bool grows = verdict.FirstOrder.Outside > (isFirst || isSpent ? 0 : LastLevel * Fall * level);
         if (grows)
         {
-            FeatureSelector.Select(Space, objective.All, here, takesAll: false);
+            FeatureSelector.Select(Space, objective.All, here, certificate.Doubt(here), takesAll: false);
             x.Resize(Space.Size);
             Space.Compress(here.X, x.Span);
             (isSpent, level) = (false, Math.Max(level, verdict.FirstOrder.Outside / LastLevel));

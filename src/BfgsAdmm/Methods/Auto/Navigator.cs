@@ -257,7 +257,7 @@ internal sealed class Navigator(
 
         // Far from the end, all columns that could move would be too many.
         bool takesAll = Planner.IsNearEnd(Verdict) && Proofs.BoundSlack * Verdict.FirstOrder.Whole <= Verdict.Yardstick;
-        FeatureSelector.Select(Space, incumbent.Objective.All, Anchor, takesAll);
+        FeatureSelector.Select(Space, incumbent.Objective.All, Anchor, certificate.Doubt(Anchor), takesAll);
         Parts.Costs.RequireWholeFits(Space.Order);
         incumbent.Verdict =
             Verdict.FirstOrder.Outside > 0 || model.Whole is null ? certificate.Glance(Anchor) : Verdict;

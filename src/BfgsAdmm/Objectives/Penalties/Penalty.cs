@@ -52,7 +52,9 @@ public sealed record Penalty : IRegularizer
     internal bool IsElasticNet => IsHomogeneous && L1Weights.IsEmpty;
 
     /// <summary>Whether it is an elastic net, perhaps with weights: one whose only kinks are at zero.</summary>
-    internal bool IsHomogeneous => IsSeparable && Lower.IsEmpty && Upper.IsEmpty;
+    internal bool IsHomogeneous => IsSeparable && !HasBounds;
+
+    internal bool HasBounds => !Lower.IsEmpty || !Upper.IsEmpty;
 
     /// <summary>Returns the penalty, without regard to the bounds.</summary>
     public double Value(ReadOnlySpan<double> x)
@@ -131,14 +133,14 @@ public sealed record Penalty : IRegularizer
             }
         }
 
-        if (!IsSeparable && (Groups.IsEmpty || !Lower.IsEmpty || !Upper.IsEmpty))
+        if (!IsSeparable && (Groups.IsEmpty || HasBounds))
         {
             throw new BadInputException(Groups.IsEmpty
                 ? "The group lasso needs each feature's group."
                 : "The group lasso cannot be combined with bounds.");
         }
 
-        if (AcrossClasses && !(IsSeparable && Lower.IsEmpty && Upper.IsEmpty))
+        if (AcrossClasses && !IsHomogeneous)
         {
             throw new BadInputException(
                 "A lasso across classes cannot be combined with the group lasso or with bounds.");

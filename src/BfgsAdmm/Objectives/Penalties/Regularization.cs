@@ -313,7 +313,7 @@ internal sealed unsafe class Regularization(Arena arena, CoefficientLayout layou
             return;
         }
 
-        bool alike = penalty.L1Weights.IsEmpty && penalty.Lower.IsEmpty && penalty.Upper.IsEmpty;
+        bool alike = penalty.L1Weights.IsEmpty && !penalty.HasBounds;
         terms.Resize(1 + (alike ? Math.Min(Features, 1) : Features));
         terms.Pointer[0] = CoordinatePenalty.None;
         for (int i = 0; i < terms.Length - 1; i++)
