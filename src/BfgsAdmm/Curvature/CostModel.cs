@@ -196,7 +196,14 @@ internal sealed class CostModel(CostTerms terms, ColumnProfile columns, bool has
             order *= 0.95;
         }
 
-        return CommonBlock.Within(space, columns, order, entries);
+        if (CommonBlock.Within(space, columns, order, entries) is not CommonBlock block)
+        {
+            return null;
+        }
+
+        // A larger sample saves rounds, so it may always cost a pass.
+        double affordable = Math.Ceiling(GramWork(block.Entries, block.Order) / pass);
+        return block with { OneIn = (int)Math.Clamp(affordable, 1, block.OneIn) };
     }
 
     private double GramWork(double entries, double order) =>
