@@ -221,6 +221,11 @@ internal sealed unsafe class NarrowSparseMatrix(Arena arena, WorkerTeam team, in
     {
         public override RowMatrix Select(ReadOnlySpan<int> columns, bool forPasses = true)
         {
+            if (source.Names.Length == 0 && columns.Length == source.Columns)
+            {
+                return source;
+            }
+
             using var renumbering = new Scratch((source.Columns / 4) + 1);
             source.PrepareSelection(selection, columns, new Span<ushort>(renumbering.Pointer, source.Columns));
             source.Team.For(source.Blocks, new BlockSelection(source, (ushort*)renumbering.Pointer, selection));

@@ -12,6 +12,9 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
 {
     private const int Height = MostBlockRows;
 
+    // Each loop gets the registers to itself.
+    private const MethodImplOptions Loop = Simd.Kernel | MethodImplOptions.NoInlining;
+
     // As many cache lines as a second-level cache holds with ease.
     private const int MostPrefetched = 2048;
 
@@ -152,34 +155,42 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
         int count = 0;
         for (int place = 0; place < Height; place++)
         {
-            (rows[count], places[count]) = (View.SourceOf((block * Height) + place), place);
-            count += rows[count] >= 0 ? 1 : 0;
+            int source = View.SourceOf((block * Height) + place);
+            (rows[count], places[count]) = (source, place);
+            count += source >= 0 ? 1 : 0;
         }
 
         ref double intercept = ref vector[View.StoredFeatures];
-        for (int first = 0, end = 0, number = 0; first < count; first = end)
+        for (int first = 0, end, number = 0; first < count; first = end)
         {
             ref readonly SparseChunk chunk = ref store.ChunkOf(rows[first], ref number);
-            double sum = 0;
-            for (; end < count && (uint)(rows[end] - chunk.FirstRow) < (uint)chunk.Count; end++)
+            end = first + Localise(chunk, rows + first, count - first);
+            var visiting = new Visiting(pass, rows + first, numbers + first, end - first);
+            if (pass == Pass.Multiply)
             {
-                rows[end] -= chunk.FirstRow;
-                double value = chunk.RowValues == null ? 1 : chunk.RowValues[rows[end]], factor = byRow[places[end]];
-                numbers[end] = factor * value * (pass == Pass.TransposeSquares ? value : 1);
-                sum += factor;
+                new Span<double>(visiting.Numbers, visiting.Count).Clear();
+                RunStrands(chunk, visiting, vector);
+                visiting.WriteProducts(chunk.RowValues, intercept, places + first, byRow);
             }
-
-            RunStrands(chunk, new Visiting(pass, rows + first, numbers + first, end - first), vector);
-            for (int i = first; pass == Pass.Multiply && i < end; i++)
+            else
             {
-                byRow[places[i]] = (numbers[i] * (chunk.RowValues == null ? 1 : chunk.RowValues[rows[i]])) + intercept;
-            }
-
-            if (pass != Pass.Multiply)
-            {
-                intercept += sum;
+                intercept += visiting.ReadFactors(chunk.RowValues, places + first, byRow);
+                RunStrands(chunk, visiting, vector);
             }
         }
+    }
+
+    // Numbers the leading rows that lie in a chunk from its start, and returns how many they are.
+    [MethodImpl(Loop)]
+    private static int Localise(in SparseChunk chunk, int* rows, int count)
+    {
+        (int first, uint size, nint done) = (chunk.FirstRow, (uint)chunk.Count, 0);
+        for (; done < count && (uint)(rows[done] - first) < size; done++)
+        {
+            rows[done] -= first;
+        }
+
+        return (int)done;
     }
 
     private void RunStrands(in SparseChunk chunk, Visiting visiting, double* vector)
@@ -215,7 +226,7 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
 
     private readonly struct Filtering(Visiting visit, ulong* wanted) : IStrandKernel
     {
-        [MethodImpl(Simd.Kernel | MethodImplOptions.NoInlining)]
+        [MethodImpl(Loop)]
         public void Run<TIndex, TValue>(in Strand strand, TIndex* indices, TValue* values)
             where TIndex : unmanaged
             where TValue : unmanaged
@@ -257,7 +268,37 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
 
         public readonly double* Numbers => numbers;
 
-        [MethodImpl(Simd.Kernel | MethodImplOptions.NoInlining)]
+        /// <summary>Takes the rows' factors from their places in a block, and returns their sum.</summary>
+        [MethodImpl(Loop)]
+        public readonly double ReadFactors(double* rowValues, int* places, double* byRow)
+        {
+            double* number = numbers;
+            double sum = 0;
+            for (nint i = 0, end = count; i < end; i++)
+            {
+                sum += number[i] = byRow[places[i]];
+            }
+
+            for (nint i = 0; rowValues != null && i < count; i++)
+            {
+                double value = rowValues[rows[i]];
+                number[i] = number[i] * value * (pass == Pass.TransposeSquares ? value : 1);
+            }
+
+            return sum;
+        }
+
+        [MethodImpl(Loop)]
+        public readonly void WriteProducts(double* rowValues, double intercept, int* places, double* byRow)
+        {
+            double* number = numbers;
+            for (nint i = 0, end = count; i < end; i++)
+            {
+                byRow[places[i]] = (rowValues == null ? number[i] : number[i] * rowValues[rows[i]]) + intercept;
+            }
+        }
+
+        [MethodImpl(Loop)]
         public readonly void Run<TIndex, TValue>(in Strand strand, TIndex* indices, TValue* values)
             where TIndex : unmanaged
             where TValue : unmanaged

@@ -32,10 +32,12 @@ internal readonly record struct PlacedRows(Rows Rows, bool IsPacked = true, doub
     {
         double BytesOf(Rows rows) => PackedBytes(rows, coding);
         double total = shards.Sum(BytesOf);
+        bool ReplacesCopy(Rows rows) => rows.MustBeCopied && BytesOf(rows) <= PackingAllowance * rows.Store.Bytes;
         bool Packs(Rows rows) => rows.Count == 0 || (!rows.IsLent && !HasFewRare(rows.Store)
             && (total <= Math.Min(RowStore.SmallBytes, budget)
-            || (ViewOf(rows, coding).IsDense && (rows.Features <= NarrowColumns
-                || (rows.MustBeCopied && BytesOf(rows) <= PackingAllowance * rows.Store.Bytes)))));
+            || (ViewOf(rows, coding).IsDense
+                ? rows.Features <= NarrowColumns || ReplacesCopy(rows)
+                : rows.Features < NarrowSparseMatrix.MostColumns && total <= budget && ReplacesCopy(rows))));
         require(shards.Sum(rows => Packs(rows) ? BytesOf(rows)
             : rows.MustBeCopied ? rows.Store.Entries * (double)(rows.IsSparse ? sizeof(ushort) : sizeof(float))
             : 0));
