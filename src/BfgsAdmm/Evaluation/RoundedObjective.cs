@@ -31,10 +31,10 @@ internal sealed unsafe class RoundedObjective(
     private bool RoundsRows => loss.Shape == LossShape.Pieces;
 
     /// <summary>Takes the working set as it now is, and the forces at a point as their own estimates.</summary>
-    public void Start(ReadOnlySpan<double> x, double level, double yardstick)
+    public void Start(ReadOnlySpan<double> x, double level, double softness)
     {
         corners = penalty.CountCorners() + (RoundsRows ? columns.AllRows : 0);
-        Round(level, yardstick);
+        Round(level, softness);
         stiffness.Resize(x.Length);
         space.Scales.CopyTo(stiffness.Span);
         penalty.Start(x, stiffness.Span);
@@ -47,13 +47,13 @@ internal sealed unsafe class RoundedObjective(
     }
 
     /// <summary>
-    /// Shares out what rounding may cost the objective, which is some share of a yardstick, among the corners.
+    /// Shares out what rounding may cost the objective among the corners, and sets how much the walls give.
     /// </summary>
-    public void Round(double level, double yardstick)
+    public void Round(double level, double softness)
     {
         double each = level / Math.Max(corners, 1);
         rowBarrier = each * columns.AllRows;
-        penalty.Round(each, level / yardstick);
+        penalty.Round(each, softness);
     }
 
     /// <summary>
@@ -99,6 +99,19 @@ internal sealed unsafe class RoundedObjective(
         network.Team.For(RoundsRows ? estimates.Length : 0, new Following(this));
         Vectors.AddScaled(x, length, step);
         return length;
+    }
+
+    /// <summary>Whether a step from the point that was linearised outruns any corner.</summary>
+    public bool IsOutrun(ReadOnlySpan<double> x, ReadOnlySpan<double> step)
+    {
+        Span<double> rows = [0];
+        if (RoundsRows)
+        {
+            line.Aim(step);
+            network.MeanOfFew(new Outrunning(this, line), rows);
+        }
+
+        return rows[0] > 0 || penalty.IsOutrun(x, step);
     }
 
     private RowsLoss LossOf(int agent) => (RowsLoss)space.Losses[agent];
@@ -150,6 +163,12 @@ internal sealed unsafe class RoundedObjective(
     {
         public void Write(int agent, Span<double> share) =>
             owner.RowsOf(agent).Probe(line.Origin(agent), line.Changes(agent), t, share);
+    }
+
+    private readonly struct Outrunning(RoundedObjective owner, LineSearch line) : IAgentShare
+    {
+        public void Write(int agent, Span<double> share) =>
+            share[0] = owner.RowsOf(agent).CountOutrun(line.Origin(agent), line.Changes(agent));
     }
 
     private readonly struct Following(RoundedObjective owner) : IJob

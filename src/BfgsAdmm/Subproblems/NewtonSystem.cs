@@ -61,7 +61,7 @@ internal sealed class NewtonSystem
     public double Solve(
         EvaluatedPoint at, ReadOnlySpan<double> x, Span<double> gradient, Span<double> step, double least)
     {
-        double gain = Minimise(new Equations(this, at, x, least, proof: null), gradient, step, patience).Gain;
+        double gain = Minimise(new Equations(this, at, x, least, isProof: false), gradient, step, patience).Gain;
         sparseSeconds = usesRows || sparse.CouplesClasses
             ? sparseSeconds
             : (products + SparseMetric.BuildingProducts) * productSeconds;
@@ -77,10 +77,10 @@ internal sealed class NewtonSystem
     public double Prove(EvaluatedPoint at, ReadOnlySpan<double> x, Span<double> gradient, ProofTerms terms)
     {
         using var step = new Scratch(x.Length);
-        double noise = ColumnProfile.NoiseOfSums(x.Length, at.Value);
-        var equations = new Equations(this, at, x, terms.Gap, noise);
+        var equations = new Equations(this, at, x, terms.Gap, isProof: true);
         (double gap, double gain) = Minimise(equations, gradient, step.Span, LimitedMetric.MostProducts);
-        return gap <= noise && (usesRows || sparse.LeastRemainder >= AccurateRoot.Resolvable)
+        return gap <= equations.Noise && (usesRows || sparse.LeastRemainder >= AccurateRoot.Resolvable)
+            && !rounded.IsOutrun(x, step.Span)
             ? gain
             : double.PositiveInfinity;
     }
@@ -170,14 +170,17 @@ internal sealed class NewtonSystem
         }
     }
 
-    // A proof goes on down to the given gap, unless it gains more than matters.
+    // A proof goes on down to the noise, unless it gains more than matters.
     private readonly ref struct Equations(
-        NewtonSystem owner, EvaluatedPoint at, ReadOnlySpan<double> point, double matters, double? proof)
+        NewtonSystem owner, EvaluatedPoint at, ReadOnlySpan<double> point, double matters, bool isProof)
         : IPreconditionedSystem
     {
         private readonly ReadOnlySpan<double> point = point;
 
         public HessianSite Site => new(owner.Space, at);
+
+        /// <summary>Below this gap a search follows rounding error, without limit where columns are dependent.</summary>
+        public double Noise => ColumnProfile.NoiseOfSums(point.Length, at.Value);
 
         public void Multiply(ReadOnlySpan<double> x, Span<double> product)
         {
@@ -208,9 +211,9 @@ internal sealed class NewtonSystem
         }
 
         // While the products have cost less than the metric, a step goes on as far as double precision allows.
-        public bool IsDone(double gap, double gain) => proof is double noise
-            ? gap <= noise || gain > matters
+        public bool IsDone(double gap, double gain) => gap <= Noise || (isProof
+            ? gain > matters
             : gap <= Math.Pow(Accuracy, owner.products < SparseMetric.BuildingProducts / 2 ? 4 : 1)
-                * Math.Max(gain, matters);
+                * Math.Max(gain, matters));
     }
 }

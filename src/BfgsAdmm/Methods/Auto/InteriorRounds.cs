@@ -31,7 +31,7 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
     private readonly EvaluatedPoint here;
     private readonly Pooled<double> x;
     private Verdict verdict;
-    private double level, steppedLevel, gainAtLevel, caution;
+    private double level, steppedLevel, softness, gainAtLevel, caution;
     private int ageAtLevel;
     private bool isSpent;
 
@@ -51,6 +51,9 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
 
     private Subspace Space => parts.Space;
 
+    private double LastGain =>
+        Math.Max(LastLevel * verdict.FinalGap, ObjectiveScale.NoiseGap(here.Value, verdict.FirstOrder.Energy, 1));
+
     /// <summary>
     /// Starts from a point, at a <em>level</em>: what the rounding of all corners may cost the objective.
     /// </summary>
@@ -59,6 +62,7 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         x.Resize(Space.Size);
         Space.Compress(point.X, x.Span);
         (level, caution, gainAtLevel, ageAtLevel, isSpent) = (firstLevel, firstLevel, 0, 0, false);
+        softness = double.PositiveInfinity;
         Evaluate(isFirst: true);
     }
 
@@ -80,10 +84,12 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
     {
         using var scratch = new Scratch(2L * Space.Size);
         Span<double> gradient = scratch.Span[..Space.Size], step = scratch.Span[Space.Size..];
-        rounded.Round(steppedLevel = level, verdict.Yardstick);
+        rounded.Round(steppedLevel = level, HardenWalls());
         rounded.Linearise(here, x.Span, gradient, caution);
         double gain = newton.Solve(here, x.Span, gradient, step, least: rounded.HasCorners ? level : 0);
+        bool isLast = gain <= LastGain && (level <= LastGain || !rounded.HasCorners) && !rounded.IsOutrun(x.Span, step);
         double length = gain > 0 && double.IsFinite(gain) ? rounded.Advance(x.Span, step, -2 * gain) : 0;
+        isSpent = isLast || !(length > 0);
         Adapt(gain, length);
         Evaluate(isFirst: false);
     }
@@ -96,19 +102,20 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         }
 
         using var gradient = new Scratch(Space.Size);
-        rounded.Start(x.Span, steppedLevel, verdict.Yardstick);
+        rounded.Start(x.Span, steppedLevel, softness);
         rounded.Linearise(here, x.Span, gradient.Span, caution: 0);
         return (rounded.HasCorners ? steppedLevel : 0) + (2 * newton.Prove(here, x.Span, gradient.Span, terms));
     }
 
+    // They stay hard if the level rises again. Else the jolt of each hardening could send it back up for ever.
+    private double HardenWalls() => softness = Math.Min(softness, level / verdict.Yardstick);
+
     private void Adapt(double gain, double length)
     {
         (ageAtLevel, gainAtLevel) = (ageAtLevel + 1, gainAtLevel + gain);
-        double noise = ObjectiveScale.NoiseGap(here.Value, verdict.FirstOrder.Energy, 1);
-        double last = Math.Max(LastLevel * verdict.FinalGap, noise);
+        double last = LastGain;
         bool isWhole = length > 1 - Fall, isShort = length < 0.5;
         caution = isShort ? Math.Max(caution, gain) / (2 * Math.Max(length, Fall)) : isWhole ? caution / 4 : caution;
-        isSpent = !(length > 0) || (gain <= last && (level <= last || !rounded.HasCorners));
 
         // A fall of the level is itself worth about the new level, so a whole step that gains no more has kept up.
         if (gain <= Fall * level || (isWhole && gain <= 2 * level))
@@ -141,7 +148,7 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         if (isFirst || grows)
         {
             newton.Start(isFirst);
-            rounded.Start(x.Span, level, verdict.Yardstick);
+            rounded.Start(x.Span, level, HardenWalls());
         }
     }
 }

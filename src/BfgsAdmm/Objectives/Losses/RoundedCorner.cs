@@ -51,6 +51,16 @@ internal readonly struct RoundedCorner
         return slack / ((width * slack) + gap);
     }
 
+    /// <summary>
+    /// Whether Newton's step takes the force further beyond its limit than it now is within. The curvature then fades
+    /// along the step, and says nothing of what can be gained.
+    /// </summary>
+    public bool IsOutrun(double a, double step)
+    {
+        double force = Force(a), target = force + (Curvature(a, force, force) * step);
+        return hasTwoSides ? Math.Abs(target) > 1 + Math.Max(1 - Math.Abs(force), LeastSlack) : target < -force;
+    }
+
     /// <summary>The estimate after a whole Newton step from a.</summary>
     public double Follow(double a, double estimate, double step)
     {

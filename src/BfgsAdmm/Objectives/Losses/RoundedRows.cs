@@ -69,6 +69,20 @@ internal readonly unsafe struct RoundedRows(Loss loss, Shard shard, double barri
         }
     }
 
+    /// <summary>How many rows' corners a change of the predictions outruns.</summary>
+    [MethodImpl(Simd.Kernel)]
+    public int CountOutrun(double* start, double* change)
+    {
+        double* weights = shard.From(0).Weights;
+        int count = 0;
+        for (nint row = 0; row < shard.PaddedRows; row++)
+        {
+            count += weights[row] > 0 && corner.IsOutrun(Variable(row, start[row]), Sign(row) * change[row]) ? 1 : 0;
+        }
+
+        return count;
+    }
+
     // The error of a Huber loss, or the shortfall of a hinge's margin.
     [MethodImpl(Simd.Inline)]
     private double Variable(nint row, double prediction)

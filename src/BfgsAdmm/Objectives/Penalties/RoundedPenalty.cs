@@ -174,6 +174,33 @@ internal sealed class RoundedPenalty(Arena arena, Regularization penalty)
         }
     }
 
+    /// <inheritdoc cref="RoundedCorner.IsOutrun"/>
+    public bool IsOutrun(ReadOnlySpan<double> x, ReadOnlySpan<double> step)
+    {
+        for (int j = 0; j < penalty.Features; j++)
+        {
+            for (int kind = Lasso; kind <= Upper; kind++)
+            {
+                if (TryKink(j, kind, x[j], out Kink kink) && kink.Corner.IsOutrun(kink.Variable, kink.Sign * step[j]))
+                {
+                    return true;
+                }
+            }
+        }
+
+        for (int group = 0; group < penalty.Groups; group++)
+        {
+            GroupTerm term = penalty.Group(group);
+            double norm = term.Norm(x);
+            if (norm > 0 && RoundedCorner.OfSize(0, barrier / term.Weight).IsOutrun(norm, term.Dot(x, step) / norm))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     private static bool Has(in CoordinatePenalty term, int kind) =>
         kind == Lasso ? term.L1 > 0 : double.IsFinite(kind == Lower ? term.Lower : term.Upper);
 
