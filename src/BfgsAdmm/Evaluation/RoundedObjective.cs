@@ -31,10 +31,10 @@ internal sealed unsafe class RoundedObjective(
     private bool RoundsRows => loss.Shape == LossShape.Pieces;
 
     /// <summary>Takes the working set as it now is, and the forces at a point as their own estimates.</summary>
-    public void Start(ReadOnlySpan<double> x, double level, double softness)
+    public void Start(ReadOnlySpan<double> x, double level, double yardstick)
     {
         corners = penalty.CountCorners() + (RoundsRows ? columns.AllRows : 0);
-        Round(level, softness);
+        Round(level, yardstick);
         stiffness.Resize(x.Length);
         space.Scales.CopyTo(stiffness.Span);
         penalty.Start(x, stiffness.Span);
@@ -47,13 +47,13 @@ internal sealed unsafe class RoundedObjective(
     }
 
     /// <summary>
-    /// Shares out what rounding may cost the objective among the corners, and sets how much the walls give.
+    /// Shares out what rounding may cost the objective, which is some share of a yardstick, among the corners.
     /// </summary>
-    public void Round(double level, double softness)
+    public void Round(double level, double yardstick)
     {
         double each = level / Math.Max(corners, 1);
         rowBarrier = each * columns.AllRows;
-        penalty.Round(each, softness);
+        penalty.Round(each, level / yardstick);
     }
 
     /// <summary>

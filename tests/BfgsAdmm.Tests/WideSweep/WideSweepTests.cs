@@ -8,8 +8,8 @@ namespace BfgsAdmm.Tests.WideSweep;
 public sealed class WideSweepTests(ITestOutputHelper output)
 {
     // Quick draws that between them have one agent and many, a graph, many classes, bounds, free features and
-    // amounts.
-    private static readonly int[] QuickSeeds = [3, 7, 8, 12, 17, 37, 71, 10_001, 10_002, 10_004];
+    // amounts. In 631 and 899 a Newton step outruns the rounded corners, so that its small gain proves nothing.
+    private static readonly int[] QuickSeeds = [3, 7, 8, 12, 17, 37, 71, 631, 899, 10_001, 10_002, 10_004];
 
     private readonly Lock reporting = new();
 

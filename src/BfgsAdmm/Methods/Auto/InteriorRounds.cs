@@ -31,7 +31,7 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
     private readonly EvaluatedPoint here;
     private readonly Pooled<double> x;
     private Verdict verdict;
-    private double level, steppedLevel, softness, gainAtLevel, caution;
+    private double level, steppedLevel, gainAtLevel, caution;
     private int ageAtLevel;
     private bool isSpent;
 
@@ -62,7 +62,6 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         x.Resize(Space.Size);
         Space.Compress(point.X, x.Span);
         (level, caution, gainAtLevel, ageAtLevel, isSpent) = (firstLevel, firstLevel, 0, 0, false);
-        softness = double.PositiveInfinity;
         Evaluate(isFirst: true);
     }
 
@@ -84,7 +83,7 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
     {
         using var scratch = new Scratch(2L * Space.Size);
         Span<double> gradient = scratch.Span[..Space.Size], step = scratch.Span[Space.Size..];
-        rounded.Round(steppedLevel = level, HardenWalls());
+        rounded.Round(steppedLevel = level, verdict.Yardstick);
         rounded.Linearise(here, x.Span, gradient, caution);
         double gain = newton.Solve(here, x.Span, gradient, step, least: rounded.HasCorners ? level : 0);
         bool isLast = gain <= LastGain && (level <= LastGain || !rounded.HasCorners) && !rounded.IsOutrun(x.Span, step);
@@ -102,13 +101,10 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         }
 
         using var gradient = new Scratch(Space.Size);
-        rounded.Start(x.Span, steppedLevel, softness);
+        rounded.Start(x.Span, steppedLevel, verdict.Yardstick);
         rounded.Linearise(here, x.Span, gradient.Span, caution: 0);
         return (rounded.HasCorners ? steppedLevel : 0) + (2 * newton.Prove(here, x.Span, gradient.Span, terms));
     }
-
-    // They stay hard if the level rises again. Else the jolt of each hardening could send it back up for ever.
-    private double HardenWalls() => softness = Math.Min(softness, level / verdict.Yardstick);
 
     private void Adapt(double gain, double length)
     {
@@ -148,7 +144,7 @@ internal sealed class InteriorRounds : PilotedMethod, IWitness
         if (isFirst || grows)
         {
             newton.Start(isFirst);
-            rounded.Start(x.Span, level, HardenWalls());
+            rounded.Start(x.Span, level, verdict.Yardstick);
         }
     }
 }
