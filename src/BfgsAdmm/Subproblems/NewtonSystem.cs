@@ -179,7 +179,7 @@ internal sealed class NewtonSystem
 
         public HessianSite Site => new(owner.Space, at);
 
-        /// <summary>Below this gap a search follows rounding error, without limit where columns are dependent.</summary>
+        /// <summary>Below this gap a search follows rounding error, for ever if columns are dependent.</summary>
         public double Noise => ColumnProfile.NoiseOfSums(point.Length, at.Value);
 
         public void Multiply(ReadOnlySpan<double> x, Span<double> product)

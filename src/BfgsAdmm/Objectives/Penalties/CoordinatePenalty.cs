@@ -24,7 +24,7 @@ internal readonly record struct CoordinatePenalty(double L1, double L2, double L
     [MethodImpl(Simd.Inline)]
     public bool RestsAtZero(double slope) => Math.Abs(slope) <= L1;
 
-    /// <summary>By how much a slope must change before x leaves a bound at 0; or 0 if no bound holds it there.</summary>
+    /// <summary>By how much a slope must change before x leaves a bound at 0; 0 if none holds it there.</summary>
     [MethodImpl(Simd.Inline)]
     public double HoldAtZero(double slope) =>
         slope != 0 && (slope < 0 ? Upper : Lower) == 0 && Lower < Upper ? Math.Abs(slope) + L1 : 0;
