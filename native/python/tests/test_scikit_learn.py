@@ -1,3 +1,4 @@
+import inspect
 import pickle
 import sys
 
@@ -17,6 +18,10 @@ from bfgs_admm import GLMClassifier, GLMClassifierCV, GLMRegressor, GLMRegressor
 NUMBERS = ["age", "w", "years"]
 
 
+def is_unpenalised(estimator):
+    return not (hasattr(estimator, "cv") or estimator.l1 or estimator.l2)
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("estimator", [
     GLMClassifier(), GLMClassifier(l1=0.01, standardize=True), GLMClassifier(loss="squared-hinge", l2=0.01),
@@ -24,7 +29,12 @@ NUMBERS = ["age", "w", "years"]
     GLMRegressor(loss="tweedie", l2=0.01), GLMRegressorCV(), GLMRegressorCV(l1_ratio=[0, 0.5], path_steps=8),
 ], ids=repr)
 def test_the_estimator_checks_pass(estimator):
-    check_estimator(estimator)
+    excuses = {}
+    if "expected_failed_checks" in inspect.signature(check_estimator).parameters and is_unpenalised(estimator):
+        excuses["expected_failed_checks"] = {
+            f"check_sample_weight_equivalence_on_{layout}_data": "With fewer rows than columns, many fits are best."
+            for layout in ("dense", "sparse")}
+    check_estimator(estimator, **excuses)
     check_dataframe_column_names_consistency(type(estimator).__name__, estimator)
 
 

@@ -56,7 +56,9 @@ internal static class LabelSurvey
         (IReadOnlyList<Rows> shards, Loss loss) = (problem.Shards, problem.Loss!);
         if (!(sums[0] > 0 && double.IsFinite(sums[0])))
         {
-            throw new BadInputException(Invariant($"There is nothing to fit: the rows' weights add up to {sums[0]}."));
+            // scikit-learn's checks look for the word.
+            string total = sums[0] == 0 ? "zero" : Invariant($"{sums[0]}");
+            throw new BadInputException($"There is nothing to fit: the rows' weights add up to {total}.");
         }
 
         var summary = new LabelSummary(loss, sums[1], sums[0], -extremes[0]) { LargestOffset = extremes[3] };

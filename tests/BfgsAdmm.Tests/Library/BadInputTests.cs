@@ -52,7 +52,7 @@ public sealed class BadInputTests
 
         ["two classes, but every label is 1"] = () => Fit(Dense([1, 2], 1, [1, 1]), Loss.Logistic),
         ["Row 1 has label 2"] = () => Fit(Dense([1, 2, 3], 1, [1, 2, 3]), Loss.Logistic),
-        ["weights add up to 0"] = () => Fit(Dense([1, 2], 1, [0, 1], [0, 0]), Loss.Squared),
+        ["weights add up to zero"] = () => Fit(Dense([1, 2], 1, [0, 1], [0, 0]), Loss.Squared),
         ["nothing to fit"] = () => Fit(Dense([], 1, []), Loss.Squared),
         ["too large to square"] = () => Fit(Dense([1e200, 2], 1, [1, 0]), Loss.Squared),
         ["NaN or infinite at the starting point"] =
