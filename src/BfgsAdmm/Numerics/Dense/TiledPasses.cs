@@ -86,7 +86,7 @@ internal sealed unsafe class TiledMatrix<TV> : TiledMatrix
         new Selector(new TiledMatrix<TV>(arena, Rows, Columns, BlockRows, Values));
 
     // One loop over both blocks keeps memory streaming in while the cached block is summed.
-    [MethodImpl(Simd.Kernel | MethodImplOptions.NoInlining)]
+    [MethodImpl(Simd.Loop)]
     private static void AdvanceRows(double* at, double* next, double* factors, double* sum, double* x, double* end)
     {
         TV f0 = TV.Load(factors), f1 = TV.Load(factors + TV.Width), f2 = TV.Load(factors + (2 * TV.Width)),

@@ -60,6 +60,9 @@ internal static class Simd
     /// <summary>Skips tiered compilation, whose first tier does not inline the vector operations.</summary>
     public const MethodImplOptions Kernel = MethodImplOptions.AggressiveOptimization;
 
+    /// <summary>A kernel that is never inlined, so that its loop gets the registers to itself.</summary>
+    public const MethodImplOptions Loop = Kernel | MethodImplOptions.NoInlining;
+
     public static bool IsWide => Vector512.IsHardwareAccelerated;
 
     public static bool IsPortable => Vector.IsHardwareAccelerated;

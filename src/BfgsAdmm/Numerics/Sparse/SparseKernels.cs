@@ -22,10 +22,7 @@ internal static unsafe class SparseKernels
 {
     private const int Height = RowMatrix.MostBlockRows;
 
-    // Each loop gets the registers to itself.
-    private const MethodImplOptions Loop = Simd.Kernel | MethodImplOptions.NoInlining;
-
-    [MethodImpl(Loop)]
+    [MethodImpl(Simd.Loop)]
     public static void Multiply<TValue>(SparseBlock block, double* x, double* products)
         where TValue : unmanaged
     {
@@ -37,7 +34,7 @@ internal static unsafe class SparseKernels
         }
     }
 
-    [MethodImpl(Loop)]
+    [MethodImpl(Simd.Loop)]
     public static void AddRows<TValue>(SparseBlock block, double* factors, double* target)
         where TValue : unmanaged
     {
@@ -49,7 +46,7 @@ internal static unsafe class SparseKernels
         }
     }
 
-    [MethodImpl(Loop)]
+    [MethodImpl(Simd.Loop)]
     public static void AddSquaredRows(SparseBlock block, double* factors, double* target)
     {
         for (nint place = 0; place < Height; place++)
@@ -61,7 +58,7 @@ internal static unsafe class SparseKernels
     }
 
     /// <summary>Adds Σ weight·row·rowᵀ to the lower triangle.</summary>
-    [MethodImpl(Loop)]
+    [MethodImpl(Simd.Loop)]
     public static void AddGram<TValue>(SparseBlock block, double* weights, SquareView gram)
         where TValue : unmanaged
     {
@@ -78,7 +75,7 @@ internal static unsafe class SparseKernels
     }
 
     /// <summary>The same for a block's rows written out.</summary>
-    [MethodImpl(Loop)]
+    [MethodImpl(Simd.Loop)]
     public static void AddGram(RowEntries* rows, bool areOnes, double* weights, SquareView gram)
     {
         for (RowEntries* end = rows + Height; rows < end; rows++, weights++)
@@ -99,7 +96,7 @@ internal static unsafe class SparseKernels
     /// Copies the entries whose columns have a new number, and writes where each row's begin and how many they are.
     /// Returns their number. Every entry is written and only the kept ones advance, as a branch could not be predicted.
     /// </summary>
-    [MethodImpl(Loop)]
+    [MethodImpl(Simd.Loop)]
     public static long Filter(
         SparseBlock block, ushort* renumbered, ushort* columns, double* values, int* firsts, int* lengths)
     {

@@ -216,7 +216,7 @@ internal sealed unsafe class WideSparseMatrix(Arena arena, WorkerTeam team, int 
     }
 
     // Neighbouring entries share a row, and each addition would wait for the last. Eight strands take turns instead.
-    [MethodImpl(Simd.Kernel | MethodImplOptions.NoInlining)]
+    [MethodImpl(Simd.Loop)]
     private void MultiplyTile(long* start, double* x, double* products)
     {
         nint strand = (nint)(start[1] - start[0]) / 8, half = 4 * strand;

@@ -12,9 +12,6 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
 {
     private const int Height = MostBlockRows;
 
-    // Each loop gets the registers to itself.
-    private const MethodImplOptions Loop = Simd.Kernel | MethodImplOptions.NoInlining;
-
     // As many cache lines as a second-level cache holds with ease.
     private const int MostPrefetched = 2048;
 
@@ -181,7 +178,7 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
     }
 
     // Numbers the leading rows that lie in a chunk from its start, and returns how many they are.
-    [MethodImpl(Loop)]
+    [MethodImpl(Simd.Loop)]
     private static int Localise(in SparseChunk chunk, int* rows, int count)
     {
         (int first, uint size, nint done) = (chunk.FirstRow, (uint)chunk.Count, 0);
@@ -226,7 +223,7 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
 
     private readonly struct Filtering(Visiting visit, ulong* wanted) : IStrandKernel
     {
-        [MethodImpl(Loop)]
+        [MethodImpl(Simd.Loop)]
         public void Run<TIndex, TValue>(in Strand strand, TIndex* indices, TValue* values)
             where TIndex : unmanaged
             where TValue : unmanaged
@@ -269,7 +266,7 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
         public readonly double* Numbers => numbers;
 
         /// <summary>Takes the rows' factors from their places in a block, and returns their sum.</summary>
-        [MethodImpl(Loop)]
+        [MethodImpl(Simd.Loop)]
         public readonly double ReadFactors(double* rowValues, int* places, double* byRow)
         {
             double* number = numbers;
@@ -288,7 +285,7 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
             return sum;
         }
 
-        [MethodImpl(Loop)]
+        [MethodImpl(Simd.Loop)]
         public readonly void WriteProducts(double* rowValues, double intercept, int* places, double* byRow)
         {
             double* number = numbers;
@@ -298,7 +295,7 @@ internal sealed unsafe class StoredSparseMatrix : StoredMatrix
             }
         }
 
-        [MethodImpl(Loop)]
+        [MethodImpl(Simd.Loop)]
         public readonly void Run<TIndex, TValue>(in Strand strand, TIndex* indices, TValue* values)
             where TIndex : unmanaged
             where TValue : unmanaged
